@@ -1,0 +1,3 @@
+from market.admin import feeds, master, operations
+
+__all__ = ["feeds", "master", "operations"]

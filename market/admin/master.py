@@ -1,0 +1,91 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from simple_history.admin import SimpleHistoryAdmin
+
+from market.corrections import resource_or_rules_changed
+from market.models import Coordinator, Location, Membership, Resource, RuleSet, User
+
+
+class MembershipInline(admin.TabularInline):
+    model = Membership
+    extra = 1
+    autocomplete_fields = ["user", "sc"]
+
+
+@admin.register(User)
+class UserAdmin(DjangoUserAdmin):
+    inlines = [MembershipInline]
+    list_display = ["username", "acts_for", "email", "is_active", "is_staff"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).prefetch_related("memberships")
+
+    def acts_for(self, user: User) -> str:
+        return ", ".join(membership.sc_id for membership in user.memberships.all())
+
+
+class MasterAdmin(SimpleHistoryAdmin):
+    """Trades and feeds name master data by its code, so a stored code is never changed or deleted."""
+
+    code_field = ""
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return [self.code_field] if obj and self.code_field else []
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+@admin.register(Coordinator)
+class CoordinatorAdmin(MasterAdmin):
+    code_field = "sc_id"
+    inlines = [MembershipInline]
+    list_display = ["sc_id", "name", "active_from", "active_to"]
+    search_fields = ["sc_id", "name"]
+
+
+@admin.register(Location)
+class LocationAdmin(MasterAdmin):
+    code_field = "code"
+    list_display = ["code", "kind"]
+    list_filter = ["kind"]
+    search_fields = ["code"]
+
+
+class EffectiveDatedAdmin(MasterAdmin):
+    save_as = True
+
+    def save_model(self, request: HttpRequest, obj: Any, form: forms.ModelForm, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        dates = [obj.effective_from, form.initial.get("effective_from") if change else None]
+        if any(dates):
+            resource_or_rules_changed(min(filter(None, dates)))
+
+
+class ResourceForm(forms.ModelForm):
+    def clean_resource_id(self) -> str:
+        typed: str = self.cleaned_data["resource_id"]
+        stored = Resource.objects.filter(resource_id__iexact=typed).values_list("resource_id", flat=True).first()
+        if self.instance.pk and stored != self.instance.resource_id:
+            raise forms.ValidationError("A resource keeps its ID. To add another resource, use 'Save as new'.")
+        return stored or typed
+
+
+@admin.register(Resource)
+class ResourceAdmin(EffectiveDatedAdmin):
+    form = ResourceForm
+    list_display = ["resource_id", "effective_from", "kind", "sc", "node", "hub", "pmax_mw"]
+    list_select_related = ["sc", "node", "hub"]
+    list_filter = ["kind"]
+    search_fields = ["resource_id", "sc__sc_id"]
+    autocomplete_fields = ["sc", "node"]
+
+
+@admin.register(RuleSet)
+class RuleSetAdmin(EffectiveDatedAdmin):
+    list_display = ["name", "effective_from", "da_close", "rt_close_minutes", "rt_price_minutes"]

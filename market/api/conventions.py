@@ -1,0 +1,95 @@
+"""What every API route shares: one error shape, decimals as strings."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, RequestDataTooBig
+from django.core.exceptions import ValidationError as DjangoValidationError
+from django.http import Http404
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiResponse
+from rest_framework import exceptions, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView, exception_handler
+
+from market.models import User
+from market.values import MW_PLACES
+
+
+def user_of(request: Request) -> User:
+    assert isinstance(request.user, User)  # every route demands sign-in
+    return request.user
+
+
+def decimal_field(places: int = MW_PLACES, **options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(max_digits=None, decimal_places=places, **options)
+
+
+class StrictSerializer(serializers.Serializer):
+    """Refuses a field that it does not know, because a misspelt one would otherwise be dropped unseen."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := data.keys() - self.fields.keys()):
+            raise serializers.ValidationError({ascii(name)[1:-1]: ["There is no such field."] for name in unknown})
+        return super().to_internal_value(data)
+
+
+class ProblemSerializer(serializers.Serializer):
+    field = serializers.CharField(allow_blank=True, help_text="A path such as `rows.0.mw`.")
+    message = serializers.CharField()
+
+
+class ErrorSerializer(serializers.Serializer):
+    code = serializers.CharField()
+    message = serializers.CharField()
+    problems = ProblemSerializer(many=True)
+
+
+class Schema(AutoSchema):
+    """Adds the error shape to every operation."""
+
+    def _get_response_bodies(self, direction: Any = "response") -> Any:
+        error = OpenApiResponse(ErrorSerializer, "The request was refused.")
+        return super()._get_response_bodies(direction) | {"4XX": self._get_response_for_code(error, "4XX")}
+
+
+def _problems(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str]]:
+    if isinstance(detail, Mapping):
+        for name, inner in detail.items():
+            yield from _problems(inner, path if name == "non_field_errors" else (*path, str(name)))
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _problems(inner, path if isinstance(inner, str) else (*path, str(index)))
+    else:
+        yield {"field": ".".join(path), "message": str(detail)}
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, DjangoValidationError):
+        error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    elif isinstance(error, Http404):
+        error = exceptions.NotFound()
+    elif isinstance(error, PermissionDenied):
+        error = exceptions.PermissionDenied(*error.args)
+    elif isinstance(error, RequestDataTooBig | RecursionError):
+        error = exceptions.ParseError("The request is too large. Split it.")
+    response = exception_handler(error, context)
+    if response is not None and isinstance(error, exceptions.APIException):
+        problems = list(_problems(error.detail))
+        message = " ".join(": ".join(filter(None, problem.values())) for problem in problems[:5])
+        is_about_fields = isinstance(error, exceptions.ValidationError)
+        response.data = {
+            "code": error.default_code,
+            "message": message,
+            "problems": problems * is_about_fields,
+        }
+    return response
+
+
+class NoSuchRoute(APIView):
+    schema = None
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        raise exceptions.NotFound

@@ -1,0 +1,26 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+
+class MarketConfig(AppConfig):
+    name = "market"
+
+    def ready(self) -> None:
+        from market.db.append_only import install_triggers
+        from market.files import feeds, master, prices, rule_file
+        from market.files.kinds import FileKind, file_kinds
+
+        post_migrate.connect(install_triggers, sender=self)
+        for name, kind in {
+            "coordinators": FileKind("Scheduling Coordinators", "coordinators.csv", master.load_coordinators, True),
+            "locations": FileKind("Locations", "locations.csv", master.load_locations, True),
+            "resources": FileKind("Resources", "resources.csv", master.load_resources, True),
+            "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules),
+            "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids),
+            "schedules": FileKind("Schedules", "schedules.csv", feeds.load_schedules),
+            "awards": FileKind("Day-ahead ancillary awards", "awards.csv", feeds.load_awards),
+            "costs": FileKind("Ancillary and uplift costs", "costs.csv", feeds.load_costs),
+            "obligations": FileKind("Obligations before trades", "obligations.csv", feeds.load_obligations),
+            "prices": FileKind("Prices", "prices/**/*", prices.load_prices),
+        }.items():
+            file_kinds.register(name, kind)

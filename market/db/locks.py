@@ -1,0 +1,32 @@
+"""Transaction-long locks on PostgreSQL. SQLite needs none: its immediate transactions run one at a time.
+
+The order is fixed, so that nothing deadlocks: hours, then books, then the rows of `TradeDay`.
+"""
+
+from collections.abc import Iterable
+from zlib import crc32
+
+from django.db import connection
+
+from market.hours import Hour
+
+_HOURS, _BOOKS = 28_001, 28_002
+# Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.
+_HOUR_LOCKS, _BOOK_LOCKS = 256, 64
+
+
+def _take(function: str, space: int, keys: set[int]) -> None:
+    if keys and connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {function}(%s, key) FROM unnest(%s::int[]) key", [space, sorted(keys)])
+
+
+def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
+    """Submissions share an hour; a stage or a feed has it alone. One lock covers both markets."""
+    keys = {int(hour.starts_at.timestamp()) // 3600 % _HOUR_LOCKS for hour in hours}
+    _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
+
+
+def lock_books(names: Iterable[str]) -> None:
+    """A book is whatever two writers must not change at once, such as one resource's trades."""
+    _take("pg_advisory_xact_lock", _BOOKS, {crc32(name.encode()) % _BOOK_LOCKS for name in names})

@@ -1,0 +1,173 @@
+"""Loads bids, schedules, awards, costs and obligations. A later row replaces an earlier one."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from functools import partial
+from typing import TypeVar
+
+from market.codes import ANCILLARY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Feed, Market, Product
+from market.corrections import mark_complete, supply_changed
+from market.db.bulk import write_rows
+from market.db.locks import lock_hours
+from market.files.cells import feed_number, hour_in, known, one_of
+from market.files.errors import FileError, Problem
+from market.files.kinds import Completes, Load
+from market.files.table import FieldError, Layout, Record, one_value_each, parse_records, read_table
+from market.hours import Hour, hours_of
+from market.lookups import load_directory
+from market.models import Award, Bid, Cost, Obligation, Schedule
+from market.models.feeds import COST_PLACES, HourlyRow
+from market.stages import flag_for_settlement
+from market.values import LARGEST, ZERO, parse_decimal
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+_LARGEST_COST = Decimal(10**11)
+_WHOLE_HOUR = 0
+_INTERVALS = {"0": _WHOLE_HOUR} | {f"{n}{end}": n for n in (1, 2, 3, 4) for end in ("", ".0")}
+_market = one_of(MARKET_SPELLINGS)
+_ancillary = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY})
+_rated = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY | {Product.UCT}})
+
+
+def _hourly_layout(*columns: str, optional: tuple[str, ...] = ()) -> Layout:
+    numbers = [column for column in columns if column in ("mw", "cost", "quantity_mw")]
+    return Layout(["trade_date", "hour", *columns], optional, numbers=numbers, dates=["trade_date"])
+
+
+BIDS = _hourly_layout("market", "resource_id", "mw")
+SCHEDULES = _hourly_layout("market", "resource_id", "mw", optional=("interval",))
+AWARDS = _hourly_layout("resource_id", "product", "mw")
+COSTS = _hourly_layout("product", "cost", "quantity_mw")
+OBLIGATIONS = _hourly_layout("product", "sc_id", "mw")
+
+
+def _read(load: Load, layout: Layout, parse: Callable[[Record], tuple[K, V]], what: str) -> dict[K, V]:
+    name = load.file.name
+    return one_value_each(name, parse_records(name, read_table(load.file, layout), parse), what)
+
+
+def _resource_parser() -> Callable[[str], str]:
+    resources = load_directory(resources=None).resources
+    return known({code: versions[0].resource_id for code, versions in resources.items()}, "resource")
+
+
+def _store(
+    load: Load, model: type[HourlyRow], key: list[str], names: list[str], rows: Mapping[tuple, tuple]
+) -> set[Hour]:
+    """Stores values keyed by an Hour and then `key`. Returns their hours, now locked."""
+    hours = {hour for hour, *_ in rows}
+    lock_hours(hours if load.completes != Completes.DAYS else _whole_days(hours))
+    full_key = ["trade_date", "hour", *key]
+    flat = ((*hour, *rest, *values, load.source.pk) for (hour, *rest), values in rows.items())
+    write_rows(model, [*full_key, *names, "source"], flat, key=full_key)
+    return hours
+
+
+def _whole_days(hours: set[Hour]) -> set[Hour]:
+    return {each for day in {hour.trade_date for hour in hours} for each in hours_of(day)}
+
+
+def _store_energy(load: Load, feed: Feed, values: Mapping[tuple[Hour, Market, str], Decimal]) -> str:
+    model = Bid if feed == Feed.BIDS else Schedule
+    hours = _store(load, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
+    source = load.source
+    summary = f"{len(values):,} {feed} in {len(hours):,} hours"
+    if load.completes == Completes.NOTHING:
+        if feed == Feed.BIDS:
+            supply_changed(hours, source.loaded_at)
+        return f"{summary}, not marked complete."
+    complete = {(market.value, hour) for hour, market, _ in values}
+    if load.completes == Completes.DAYS:
+        complete = {(market, each) for market, hour in complete for each in hours_of(hour.trade_date)}
+    reason = f"Loaded from {source.name}"
+    mark_complete(feed=feed, market_hours=complete, user=source.loaded_by, reason=reason, now=source.loaded_at)
+    return f"{summary}; {len(complete):,} market hours marked complete."
+
+
+def load_bids(load: Load) -> str:
+    resource = _resource_parser()
+
+    def parse(record: Record) -> tuple[tuple[Hour, Market, str], Decimal]:
+        key = hour_in(record), record.value("market", _market), record.value("resource_id", resource)
+        return key, record.value("mw", feed_number)
+
+    return _store_energy(load, Feed.BIDS, _read(load, BIDS, parse, "resource and hour"))
+
+
+def load_schedules(load: Load) -> str:
+    resource = _resource_parser()
+    first_lines: dict[tuple[Hour, Market, str], int] = {}
+
+    def parse(record: Record) -> tuple[tuple[tuple[Hour, Market, str], int], Decimal]:
+        key = hour_in(record), record.value("market", _market), record.value("resource_id", resource)
+        interval = record.optional("interval", one_of(_INTERVALS)) or _WHOLE_HOUR
+        if interval and key[1] == Market.DA:
+            raise FieldError("interval", "a day-ahead schedule is hourly. Leave this blank")
+        first_lines.setdefault(key, record.line)
+        return (key, interval), record.value("mw", feed_number)
+
+    parts: dict[tuple[Hour, Market, str], dict[int, Decimal]] = defaultdict(dict)
+    for (key, interval), mw in _read(load, SCHEDULES, parse, "resource and interval").items():
+        parts[key][interval] = mw
+    problems = [
+        Problem(
+            f"{key[2]} in {key[0]} has {', '.join(str(n or 'an hourly row') for n in sorted(intervals))}. "
+            "Give intervals 1 to 4, or one hourly row",
+            first_lines[key],
+            "interval",
+        )
+        for key, intervals in parts.items()
+        if set(intervals) not in ({_WHOLE_HOUR}, {1, 2, 3, 4})
+    ]
+    if problems:
+        raise FileError(load.file.name, problems)
+    means = {key: sum(intervals.values(), ZERO) / len(intervals) for key, intervals in parts.items()}
+    return _store_energy(load, Feed.SCHEDULES, means)
+
+
+def load_awards(load: Load) -> str:
+    resource = _resource_parser()
+
+    def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
+        mw = record.value("mw", feed_number)
+        if mw < 0:
+            raise FieldError("mw", "an award cannot be negative")
+        return (
+            hour_in(record),
+            record.value("resource_id", resource),
+            record.value("product", _ancillary),
+        ), (mw,)
+
+    awards = _read(load, AWARDS, parse, "resource, product and hour")
+    hours = _store(load, Award, ["resource_id", "product"], ["mw"], awards)
+    supply_changed(hours, load.source.loaded_at)
+    return f"{len(awards):,} awards in {len(hours):,} hours."
+
+
+def load_costs(load: Load) -> str:
+    def parse(record: Record) -> tuple[tuple[Hour, Product], tuple[Decimal, Decimal | None]]:
+        cost = record.value("cost", partial(parse_decimal, places=COST_PLACES, largest=_LARGEST_COST))
+        quantity_mw = record.optional("quantity_mw", feed_number)
+        if quantity_mw and abs(cost / quantity_mw) > LARGEST:
+            raise FieldError("quantity_mw", f"this makes a rate beyond the limit of {LARGEST:,} $/MW")
+        return (hour_in(record), record.value("product", _rated)), (cost, quantity_mw)
+
+    costs = _read(load, COSTS, parse, "product and hour")
+    hours = _store(load, Cost, ["product"], ["cost", "quantity_mw"], costs)
+    flag_for_settlement(hour.trade_date for hour in hours)
+    return f"{len(costs):,} costs in {len(hours):,} hours."
+
+
+def load_obligations(load: Load) -> str:
+    coordinator = known(load_directory(coordinators=None).coordinators, "SC")
+
+    def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
+        key = hour_in(record), record.value("sc_id", coordinator).sc_id, record.value("product", _rated)
+        return key, (record.value("mw", feed_number),)
+
+    obligations = _read(load, OBLIGATIONS, parse, "SC, product and hour")
+    hours = _store(load, Obligation, ["sc", "product"], ["mw"], obligations)
+    return f"{len(obligations):,} obligations in {len(hours):,} hours."

@@ -1,0 +1,121 @@
+"""Loads SCs, locations and resources. A file adds and updates; it never removes."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+from simple_history.utils import bulk_create_with_history, bulk_update_with_history
+
+from market.codes import LocationKind, ResourceKind, fold
+from market.corrections import resource_or_rules_changed
+from market.db.locks import lock_books
+from market.files.cells import known, one_of
+from market.files.kinds import Load
+from market.files.table import FieldError, Layout, Record, one_value_each, parse_records, read_table
+from market.hours import FIRST_DATE
+from market.lookups import load_directory
+from market.models import Coordinator, Location, Resource
+from market.values import MW_PLACES, parse_date, parse_decimal
+
+M = TypeVar("M", bound=Model)
+
+_ACTIVE_DATES = ["active_from", "active_to"]
+COORDINATORS = Layout(["sc_id", "name"], _ACTIVE_DATES, dates=_ACTIVE_DATES)
+LOCATIONS = Layout(["location", "kind"])
+RESOURCES = Layout(
+    ["resource_id", "sc_id", "node", "hub", "pmax_mw"],
+    ["kind", "effective_from"],
+    numbers=["pmax_mw"],
+    dates=["effective_from"],
+)
+
+
+def _store(
+    load: Load,
+    layout: Layout,
+    model: type[M],
+    *,
+    build: Callable[[Record], M],
+    identity: Callable[[M], Hashable],
+    fields: list[str],
+) -> tuple[list[M], str]:
+    """Returns the rows that were added or changed, and a summary."""
+    built: dict[Hashable, M] = {}
+    relations = [field.name for field in model._meta.concrete_fields if field.is_relation]
+
+    def values_of(row: M) -> list[object]:
+        return [row.serializable_value(name) for name in fields]
+
+    def parse(record: Record) -> tuple[Hashable, list[object]]:
+        row = build(record)
+        try:
+            row.clean_fields(exclude=relations)
+            row.clean()
+        except ValidationError as error:
+            name, causes = next(iter(error.message_dict.items()))
+            raise FieldError("location" if name == "code" else name, causes[0]) from error
+        built.setdefault(identity(row), row)
+        return identity(row), values_of(row)
+
+    one_value_each(load.file.name, parse_records(load.file.name, read_table(load.file, layout), parse), "ID")
+    lock_books(["master data"])
+    stored = {identity(row): row for row in model._default_manager.all()}
+    added = [row for key, row in built.items() if key not in stored]
+    changed = [row for key, row in built.items() if key in stored and values_of(row) != values_of(stored[key])]
+    for row in changed:
+        row.pk = stored[identity(row)].pk
+    audit = {"default_user": load.source.loaded_by, "default_change_reason": load.source.name[:100]}
+    bulk_create_with_history(added, model, **audit)
+    bulk_update_with_history(changed, model, fields, **audit)
+    unchanged = len(built) - len(added) - len(changed)
+    return added + changed, f"{len(added):,} added, {len(changed):,} changed, {unchanged:,} unchanged."
+
+
+def load_coordinators(load: Load) -> str:
+    def build(record: Record) -> Coordinator:
+        dates = {name: record.optional(name, partial(parse_date, any_year=True)) for name in _ACTIVE_DATES}
+        return Coordinator(sc_id=record.value("sc_id", str), name=record.value("name", str), **dates)
+
+    fields = ["name", *_ACTIVE_DATES]
+    return _store(load, COORDINATORS, Coordinator, build=build, identity=lambda sc: fold(sc.pk), fields=fields)[1]
+
+
+def load_locations(load: Load) -> str:
+    def build(record: Record) -> Location:
+        kind = record.value("kind", one_of(LocationKind.__members__))
+        return Location(code=record.value("location", str), kind=kind.value)
+
+    return _store(load, LOCATIONS, Location, build=build, identity=lambda row: fold(row.pk), fields=["kind"])[1]
+
+
+def load_resources(load: Load) -> str:
+    directory = load_directory(coordinators=None, locations=None, resources=None)
+    hubs = {code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB}
+    # Trades and feeds name a resource by its ID, so all its versions keep one spelling.
+    spellings = {code: versions[0].resource_id for code, versions in directory.resources.items()}
+
+    def build(record: Record) -> Resource:
+        resource_id = record.value("resource_id", str)
+        return Resource(
+            resource_id=spellings.setdefault(fold(resource_id), resource_id),
+            effective_from=record.optional("effective_from", parse_date) or FIRST_DATE,
+            kind=(record.optional("kind", one_of(ResourceKind.__members__)) or ResourceKind.GEN).value,
+            sc_id=record.value("sc_id", known(directory.coordinators, "SC")).sc_id,
+            node_id=record.value("node", known(directory.locations, "location")).code,
+            hub_id=record.optional("hub", known(hubs, "trading hub")),
+            pmax_mw=record.optional("pmax_mw", partial(parse_decimal, places=MW_PLACES)),
+        )
+
+    written, summary = _store(
+        load,
+        RESOURCES,
+        Resource,
+        build=build,
+        identity=lambda row: (row.resource_id, row.effective_from),
+        fields=["kind", "sc", "node", "hub", "pmax_mw"],
+    )
+    if written:
+        resource_or_rules_changed(min(row.effective_from for row in written))
+    return summary

@@ -1,0 +1,66 @@
+"""Loads `rules.toml`: a rule set, given as changes to one that is already stored."""
+
+import re
+import tomllib
+from dataclasses import asdict, fields, replace
+from datetime import time
+from typing import Any
+
+from market.corrections import resource_or_rules_changed
+from market.files.errors import FileError, Problem
+from market.files.kinds import Load
+from market.hours import FIRST_DATE
+from market.models import RuleSet
+from market.rules import Rules
+from market.values import parse_date
+
+_EXPECTED = {time: 'a time such as "11:00"', int: "a whole number", bool: "true or false", str: "text"}
+
+
+def _setting(key: str, value: Any) -> Any:
+    kinds = {field.name: type(field.default) for field in fields(Rules)}
+    if key == "effective_from":
+        return parse_date(str(value))
+    if key == "rule_set":
+        stored = RuleSet.objects.filter(name__iexact=str(value).strip()).order_by("pk").first()
+        if stored is None:
+            raise ValueError(f"is not one of {', '.join(RuleSet.objects.values_list('name', flat=True))}")
+        return stored.rules
+    if key not in kinds:
+        raise ValueError(f"is not a setting. They are rule_set, effective_from, {', '.join(kinds)}")
+    if kinds[key] is time and isinstance(value, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", value.strip()):
+        hour, minute, *second = map(int, value.split(":"))
+        return time(hour, minute, sum(second))
+    if type(value) is not kinds[key]:
+        raise ValueError(f"must be {_EXPECTED[kinds[key]]}")
+    return value
+
+
+def load_rules(load: Load) -> str:
+    name, text = load.file.name, load.file.text()
+
+    def problem(key: str, cause: str) -> Problem:
+        lines = enumerate(text.splitlines(), start=1)
+        return Problem(cause, next((number for number, line in lines if line.strip().startswith(key)), None), key)
+
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise FileError(name, f"is not TOML: {error}") from error
+    settings: dict[str, Any] = {"name": name}
+    for key, value in document.items():
+        try:
+            settings[key] = _setting(key, value)
+        except ValueError as error:
+            raise FileError(name, [problem(key, str(error))]) from error
+    effective_from = settings.pop("effective_from", FIRST_DATE)
+    rules = replace(settings.pop("rule_set", Rules()), **settings)
+    if faults := rules.faults():
+        raise FileError(name, [problem(key, cause) for key, cause in faults.items()])
+    # The set that it displaces is kept, no longer in force.
+    for displaced in RuleSet.objects.filter(effective_from=effective_from):
+        displaced.effective_from = None
+        displaced.save()
+    RuleSet.objects.create(effective_from=effective_from, **asdict(rules) | {"name": rules.name[:100]})
+    resource_or_rules_changed(effective_from)
+    return f"In force from trade date {effective_from}."

@@ -1,0 +1,122 @@
+"""What the ISO's other systems deliver, and the files that it came in."""
+
+from django.db import models
+
+from market.codes import MAX_CODE_LENGTH, Feed, Market, PriceMarket, choices_of
+from market.db.fields import ExactField
+from market.hours import Hour
+from market.models.master import Coordinator, User
+from market.values import FEED_PLACES
+
+COST_PLACES = 6
+
+
+class SourceFile(models.Model):
+    kind = models.CharField(max_length=40)
+    name = models.CharField(max_length=255)
+    sha256 = models.CharField("SHA-256", max_length=64)
+    loaded_at = models.DateTimeField()
+    loaded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    summary = models.TextField()
+
+    class Meta:
+        verbose_name = "loaded file"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class HourlyRow(models.Model):
+    trade_date = models.DateField()
+    hour = models.SmallIntegerField()
+    source = models.ForeignKey(SourceFile, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        abstract = True
+
+
+class ResourceEnergy(HourlyRow):
+    market = models.CharField(max_length=2, choices=choices_of(Market))
+    resource_id = models.CharField("resource ID", max_length=MAX_CODE_LENGTH)
+    # Two more places hold the mean of four intervals exactly.
+    mw = ExactField("MW", decimal_places=FEED_PLACES + 2)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.UniqueConstraint(fields=["trade_date", "resource_id", "hour", "market"], name="one_%(class)s")
+        ]
+
+
+class Bid(ResourceEnergy):
+    """The top of a resource's energy bid, self-schedule included."""
+
+
+class Schedule(ResourceEnergy):
+    """A day-ahead schedule, or the hour's mean HASP advisory schedule."""
+
+
+class Award(HourlyRow):
+    resource_id = models.CharField("resource ID", max_length=MAX_CODE_LENGTH)
+    product = models.CharField(max_length=3)
+    mw = ExactField("MW", decimal_places=FEED_PLACES)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["trade_date", "resource_id", "hour", "product"], name="one_award")
+        ]
+
+
+class Cost(HourlyRow):
+    product = models.CharField(max_length=3)
+    cost = ExactField(decimal_places=COST_PLACES)
+    quantity_mw = ExactField("quantity (MW)", decimal_places=FEED_PLACES, null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade_date", "hour", "product"], name="one_cost")]
+
+
+class Obligation(HourlyRow):
+    sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", verbose_name="SC")
+    product = models.CharField(max_length=3)
+    mw = ExactField("MW before trades", decimal_places=FEED_PLACES)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade_date", "sc", "hour", "product"], name="one_obligation")]
+
+
+class Price(models.Model):
+    """One interval's LMP. A correction is a further row: the one with the highest id holds."""
+
+    location = models.CharField(max_length=MAX_CODE_LENGTH, help_text="In upper case.")
+    market = models.CharField(max_length=4, choices=choices_of(PriceMarket))
+    starts_at = models.DateTimeField()
+    lmp = ExactField("LMP", decimal_places=FEED_PLACES)
+    energy = ExactField(decimal_places=FEED_PLACES, null=True)
+    congestion = ExactField(decimal_places=FEED_PLACES, null=True)
+    loss = ExactField(decimal_places=FEED_PLACES, null=True)
+    greenhouse_gas = ExactField(decimal_places=FEED_PLACES, null=True)
+    source = models.ForeignKey(SourceFile, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["location", "market", "starts_at"])]
+
+
+class CompleteFeed(models.Model):
+    """Says that an hour's bids or schedules are all in, so an absent resource has zero."""
+
+    feed = models.CharField(max_length=9, choices=choices_of(Feed))
+    market = models.CharField(max_length=2, choices=choices_of(Market))
+    trade_date = models.DateField()
+    hour = models.SmallIntegerField()
+    marked_at = models.DateTimeField()
+    marked_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    reason = models.CharField(max_length=300)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["trade_date", "hour", "market", "feed"], name="one_complete_feed")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.market} {self.feed} for {Hour(self.trade_date, self.hour)}"

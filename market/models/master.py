@@ -1,0 +1,136 @@
+"""Who trades, and where."""
+
+from functools import cached_property
+
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models.functions import Upper
+from simple_history.models import HistoricalRecords
+
+from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of
+from market.db.fields import ExactField
+from market.hours import FIRST_DATE
+from market.values import LARGEST, MW_PLACES
+
+# SQLite and PostgreSQL agree on letter case only within ASCII.
+plain_code = RegexValidator(r"\A[ -~]+\Z", "Use only unaccented letters, digits, spaces and punctuation.")
+url_safe_code = RegexValidator(
+    r"\A[A-Za-z0-9][\x20A-Za-z0-9_.&-]*\Z", "Use only unaccented letters, digits, spaces and . _ & -"
+)
+
+
+class Coordinator(models.Model):
+    sc_id = models.CharField("SC ID", primary_key=True, max_length=MAX_CODE_LENGTH, validators=[url_safe_code])
+    name = models.CharField(max_length=200)
+    active_from = models.DateField(null=True, blank=True, help_text="First trade date. Blank: no limit.")
+    active_to = models.DateField(null=True, blank=True, help_text="Last trade date. Blank: no limit.")
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = "Scheduling Coordinator"
+        ordering = ["sc_id"]
+        constraints = [
+            models.UniqueConstraint(
+                Upper("sc_id"), name="one_sc_id", violation_error_message="That SC ID is already in use."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.sc_id
+
+    def clean(self) -> None:
+        if self.active_from and self.active_to and self.active_to < self.active_from:
+            raise ValidationError({"active_to": "This is before the first active date."})
+
+
+class User(AbstractUser):
+    notifications_read_through = models.BigIntegerField(default=0, editable=False)
+
+    @cached_property
+    def sc_ids(self) -> list[str]:
+        """The SCs that this user acts for. Every visibility rule starts here."""
+        return list(self.memberships.order_by("sc_id").values_list("sc_id", flat=True))
+
+    def mark_notifications_read(self, *, through: int) -> None:
+        behind = User.objects.filter(pk=self.pk, notifications_read_through__lt=through)
+        behind.update(notifications_read_through=through)
+
+
+class Membership(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="memberships", verbose_name="SC")
+    history = HistoricalRecords()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "sc"], name="one_membership")]
+
+    def __str__(self) -> str:
+        return f"{self.user} acts for {self.sc_id}"
+
+
+class Location(models.Model):
+    code = models.CharField(primary_key=True, max_length=MAX_CODE_LENGTH, validators=[plain_code])
+    kind = models.CharField(max_length=16, choices=choices_of(LocationKind))
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [
+            models.UniqueConstraint(
+                Upper("code"), name="one_location", violation_error_message="That code is already in use."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Resource(models.Model):
+    """One version of a resource. It holds from `effective_from` until the next version begins."""
+
+    resource_id = models.CharField("resource ID", max_length=MAX_CODE_LENGTH, validators=[plain_code])
+    effective_from = models.DateField(
+        default=FIRST_DATE,
+        help_text="To change a resource from some trade date on, save it as new with that date.",
+    )
+    kind = models.CharField(max_length=4, choices=choices_of(ResourceKind), default=ResourceKind.GEN.value)
+    sc = models.ForeignKey(Coordinator, models.PROTECT, verbose_name="SC")
+    node = models.ForeignKey(Location, models.PROTECT, related_name="+")
+    hub = models.ForeignKey(
+        Location,
+        models.PROTECT,
+        related_name="+",
+        null=True,
+        blank=True,
+        limit_choices_to={"kind": LocationKind.HUB.value},
+        help_text="Converted MW settle here.",
+    )
+    pmax_mw = ExactField(
+        "PMax (MW)",
+        decimal_places=MW_PLACES,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(LARGEST)],
+    )
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["resource_id", "-effective_from"]
+        constraints = [
+            models.UniqueConstraint(
+                Upper("resource_id"),
+                "effective_from",
+                name="one_resource_version",
+                violation_error_message="That resource already has a version from that date.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.resource_id
+
+    def clean(self) -> None:
+        needed = {} if self.kind == ResourceKind.LOAD else {"hub": self.hub_id, "pmax_mw": self.pmax_mw}
+        if missing := {name: "A generator needs this." for name, value in needed.items() if value is None}:
+            raise ValidationError(missing)

@@ -1,0 +1,60 @@
+"""What has been done on the market's clock, and what has not."""
+
+from datetime import timedelta
+
+from django.db import models
+
+from market.codes import Market, choices_of
+from market.db.append_only import AppendOnly
+from market.hours import Hour
+from market.models.master import User
+
+
+class MarketHour(models.Model):
+    """An hour in one market. It exists once something is traded in it; only then has it stages to run."""
+
+    market = models.CharField(max_length=2, choices=choices_of(Market))
+    trade_date = models.DateField()
+    hour = models.SmallIntegerField()
+    starts_at = models.DateTimeField()
+    cycled_at = models.DateTimeField("last pre-market cycle", null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["starts_at", "market"], name="one_market_hour")]
+        indexes = [models.Index(fields=["trade_date"])]
+
+    def __str__(self) -> str:
+        return f"{self.market} {self.period}"
+
+    @property
+    def period(self) -> Hour:
+        return Hour(self.trade_date, self.hour)
+
+
+class StageRecord(models.Model):
+    market_hour = models.ForeignKey(MarketHour, models.PROTECT, related_name="records", db_index=False)
+    stage = models.CharField(max_length=40)
+    done_at = models.DateTimeField(null=True)
+    waiting_for = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["market_hour", "stage"], name="one_stage_record")]
+
+
+class StageRerun(AppendOnly):
+    market_hour = models.ForeignKey(MarketHour, models.PROTECT, related_name="reruns")
+    stage = models.CharField(max_length=40)
+    ran_at = models.DateTimeField()
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reason = models.CharField(max_length=300)
+
+
+class TradeDay(models.Model):
+    """Says whether anything that a date's statement rests on has changed since it was last settled."""
+
+    trade_date = models.DateField(primary_key=True)
+    needs_settling = models.BooleanField()
+
+
+class SandboxClock(models.Model):
+    ahead = models.DurationField(default=timedelta)

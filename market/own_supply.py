@@ -1,0 +1,50 @@
+"""An SC's own resources, with their bids, schedules and awards. Nobody else's are ever shown."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from market.codes import UPWARD_ANCILLARY, Market
+from market.hours import hour_starts
+from market.lookups import load_directory
+from market.models import Award, Bid, Resource, Schedule, User
+from market.reference import ResourceFacts
+
+
+@dataclass
+class SupplyHour:
+    hour: int
+    da_bid_mw: Decimal | None
+    da_schedule_mw: Decimal | None
+    upward_awards_mw: Decimal | None
+    rt_bid_mw: Decimal | None
+    rt_schedule_mw: Decimal | None
+
+
+def resources_visible_to(user: User, day: date) -> list[ResourceFacts]:
+    """The resources that the user's SCs schedule on that trade date."""
+    ever_owned = Resource.objects.filter(sc__in=user.sc_ids).values_list("resource_id", flat=True)
+    directory = load_directory(resources=ever_owned)
+    versions = (directory.resource(code, day) for code in sorted(directory.resources))
+    return [version for version in versions if version and version.sc_id in user.sc_ids]
+
+
+def supply_of(resource: ResourceFacts, day: date) -> list[SupplyHour]:
+    own = {"resource_id": resource.resource_id, "trade_date": day}
+    bids = {(bid.market, bid.hour): bid.mw for bid in Bid.objects.filter(**own)}
+    schedules = {(each.market, each.hour): each.mw for each in Schedule.objects.filter(**own)}
+    awards: dict[int, Decimal] = defaultdict(Decimal)
+    for award in Award.objects.filter(**own, product__in=UPWARD_ANCILLARY):
+        awards[award.hour] += award.mw
+    return [
+        SupplyHour(
+            label,
+            bids.get((Market.DA, label)),
+            schedules.get((Market.DA, label)),
+            awards.get(label),
+            bids.get((Market.RT, label)),
+            schedules.get((Market.RT, label)),
+        )
+        for label in hour_starts(day)
+    ]

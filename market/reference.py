@@ -1,0 +1,65 @@
+"""Master data and rule sets as plain values, for the rules to read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from market.codes import fold
+from market.rules import Rules
+
+
+@dataclass(frozen=True)
+class CoordinatorFacts:
+    sc_id: str
+    active_from: date | None = None
+    active_to: date | None = None
+
+    def is_active_on(self, day: date) -> bool:
+        return (self.active_from or day) <= day <= (self.active_to or day)
+
+
+@dataclass(frozen=True)
+class LocationFacts:
+    code: str
+    kind: str
+
+
+@dataclass(frozen=True)
+class ResourceFacts:
+    resource_id: str
+    effective_from: date
+    kind: str
+    sc_id: str
+    node: str
+    node_kind: str
+    hub: str | None
+    pmax_mw: Decimal | None
+
+
+@dataclass(frozen=True)
+class Directory:
+    """Master data by folded code. A resource's versions run newest first."""
+
+    coordinators: Mapping[str, CoordinatorFacts]
+    locations: Mapping[str, LocationFacts]
+    resources: Mapping[str, Sequence[ResourceFacts]]
+
+    def coordinator(self, code: str) -> CoordinatorFacts | None:
+        return self.coordinators.get(fold(code))
+
+    def location(self, code: str) -> LocationFacts | None:
+        return self.locations.get(fold(code))
+
+    def resource(self, code: str, day: date) -> ResourceFacts | None:
+        return next((v for v in self.resources.get(fold(code), ()) if v.effective_from <= day), None)
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    """Rule sets with the trade date from which each is in force, newest first."""
+
+    in_force: Sequence[tuple[date, Rules]] = ()
+
+    def on(self, trade_date: date) -> Rules:
+        return next((rules for first, rules in self.in_force if first <= trade_date), None) or Rules()

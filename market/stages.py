@@ -1,0 +1,212 @@
+"""The market's clock work. What is due and not done is read from the database on every pass, so a lost
+message, a doubled one or downtime changes no result."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import partial
+
+from django.db import transaction
+from django.db.models import Count, Q
+
+from market.codes import Market
+from market.db.bulk import write_rows
+from market.db.locks import lock_hours
+from market.hours import Hour, describe_hours
+from market.lookups import load_rulebook
+from market.models import Alert, MarketHour, StageRecord, StageRerun, TradeDay, User
+from market.registry import Registry
+from market.rules import Rules
+
+logger = logging.getLogger(__name__)
+
+CLOSE = "close"
+
+
+@dataclass(frozen=True)
+class StageCall:
+    """Some hours of one market and trade date, locked. `admin` is set when one runs the stage again."""
+
+    market: str
+    hours: Sequence[Hour]
+    now: datetime
+    admin: User | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A step that each market hour takes once, after those registered before it.
+
+    `run` returns the hours that it could not finish, each with what it waits for.
+    """
+
+    title: str
+    due_at: Callable[[Rules, str, Hour], datetime]
+    run: Callable[[StageCall], Mapping[Hour, str]]
+
+
+stages: Registry[Stage] = Registry("stage")
+# Work that recurs and finds for itself what is due. It follows the stages on every pass.
+sweeps: Registry[Callable[[datetime], None]] = Registry("sweep")
+
+
+@dataclass(frozen=True, order=True)
+class PendingStage:
+    due_at: datetime
+    trade_date: date
+    market: str
+    position: int
+    name: str
+    hours: tuple[Hour, ...]
+
+
+def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
+    """Puts these hours on the clock's list of work."""
+    names = ["market", "trade_date", "hour", "starts_at"]
+    rows = sorted((market, *hour, hour.starts_at) for market, hour in market_hours)
+    write_rows(MarketHour, names, rows, key=["starts_at", "market"], keep_stored=True)
+
+
+def hours_past(stage: str, hours: Iterable[Hour]) -> set[tuple[str, Hour]]:
+    """The market hours, on the same dates as these, that have finished the stage."""
+    records = StageRecord.objects.filter(
+        stage=stage, done_at__isnull=False, market_hour__trade_date__in={hour.trade_date for hour in hours}
+    )
+    rows = records.values_list("market_hour__market", "market_hour__trade_date", "market_hour__hour")
+    return {(market, Hour(trade_date, label)) for market, trade_date, label in rows}
+
+
+def flag_for_settlement(trade_dates: Iterable[date]) -> None:
+    """Call this last in a transaction: it waits for a settlement of those dates that is under way."""
+    rows = [(day, True) for day in sorted(set(trade_dates))]
+    write_rows(TradeDay, ["trade_date", "needs_settling"], rows, key=["trade_date"])
+
+
+def pending_stages() -> list[PendingStage]:
+    """Every stage not yet done, whether due or not, in the order in which they must run."""
+    names = [name for name, _ in stages.items()]
+    finished = Count("records", filter=Q(records__done_at__isnull=False, records__stage__in=names))
+    unfinished = MarketHour.objects.alias(finished=finished).filter(finished__lt=len(names))
+    done: dict[tuple[str, Hour], set[str | None]] = defaultdict(set)
+    rows = MarketHour.objects.filter(pk__in=unfinished).order_by("starts_at")
+    for market, trade_date, label, name, done_at in rows.values_list(
+        "market", "trade_date", "hour", "records__stage", "records__done_at"
+    ):
+        done[market, Hour(trade_date, label)].add(name if done_at else None)
+    rulebook = load_rulebook()
+    groups = defaultdict(list)
+    for position, (name, stage) in enumerate(stages.items()):
+        for market, hour in (key for key, its_stages in done.items() if name not in its_stages):
+            due_at = stage.due_at(rulebook.on(hour.trade_date), market, hour)
+            groups[due_at, hour.trade_date, market, position, name].append(hour)
+    return sorted(PendingStage(*key, tuple(hours)) for key, hours in groups.items())
+
+
+@transaction.atomic
+def run_stage(name: str, call: StageCall) -> None:
+    """Runs the stage on those of the hours that are ready for it and have not had it."""
+    lock_hours(call.hours)
+    names = [each for each, _ in stages.items()]
+    earlier = set(names[: names.index(name)])
+    ready: dict[Hour, MarketHour] = {}
+    waited_for: dict[Hour, str] = {}
+    market_hours = MarketHour.objects.filter(market=call.market, starts_at__in=[h.starts_at for h in call.hours])
+    for market_hour in market_hours.order_by("starts_at").prefetch_related("records"):
+        records = {record.stage: record for record in market_hour.records.all()}
+        done = {stage for stage, record in records.items() if record.done_at}
+        if earlier <= done and name not in done:
+            ready[market_hour.period] = market_hour
+            waited_for[market_hour.period] = records[name].waiting_for if name in records else ""
+    if not ready:
+        return
+    waiting = stages[name].run(StageCall(call.market, list(ready), call.now, call.admin))
+    write_rows(
+        StageRecord,
+        ["market_hour", "stage", "done_at", "waiting_for"],
+        [(row.pk, name, None if h in waiting else call.now, waiting.get(h, "")) for h, row in ready.items()],
+        key=["market_hour", "stage"],
+    )
+    newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
+    for alert in _describe_waits(newly_waiting):
+        Alert.objects.create(created_at=call.now, title=alert)
+        logger.warning(alert)
+    flag_for_settlement(hour.trade_date for hour in ready if hour not in waiting)
+
+
+def _describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
+    """One sentence for the hours of a date whose stage waits for the same thing."""
+    labels = defaultdict(list)
+    for name, market, hour, need in waits:
+        labels[hour.trade_date, market, stages[name].title.lower(), need].append(hour.label)
+    return [
+        f"{market} {day} HE {describe_hours(day, waiting)}: {title} waits for {need}."
+        for (day, market, title, need), waiting in sorted(labels.items())
+    ]
+
+
+def waiting_stages() -> list[str]:
+    records = StageRecord.objects.filter(done_at=None).exclude(waiting_for="").select_related("market_hour")
+    return _describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
+
+
+def run_each(work: Iterable[Callable[[], object]]) -> None:
+    """Runs every piece of work, so that one that fails holds up no other, and then raises the failures."""
+    failures = []
+    for run in work:
+        try:
+            run()
+        except Exception as failure:
+            failures.append(failure)
+    if failures:
+        raise ExceptionGroup("Some of the market's due work failed.", failures)
+
+
+def _due_stages(now: datetime) -> list[Callable[[], None]]:
+    due = [pending for pending in pending_stages() if pending.due_at <= now]
+    return [partial(run_stage, each.name, StageCall(each.market, each.hours, now)) for each in due]
+
+
+def run_due_work(now: datetime) -> None:
+    """One pass of the clock."""
+    run_each([*_due_stages(now), *(partial(sweep, now) for sweep in sweeps)])
+
+
+def run_stages_on_time(*, after: datetime, through: datetime) -> None:
+    """Lives through a stretch of simulated time, running each stage at the instant when it falls due."""
+    for instant in sorted({each.due_at for each in pending_stages() if after < each.due_at <= through}):
+        run_each(_due_stages(instant))
+
+
+@transaction.atomic
+def run_stage_again(
+    *, name: str, market_hours: Sequence[MarketHour], admin: User, reason: str, now: datetime
+) -> list[MarketHour]:
+    """Repeats a finished stage on corrected data, with the finished stages that rest on it.
+
+    Returns the hours that had finished the stage; the others are left alone.
+    """
+    lock_hours(each.period for each in market_hours)
+    finished = hours_past(name, (each.period for each in market_hours))
+    chosen = [each for each in market_hours if (each.market, each.period) in finished]
+    names = [each for each, _ in stages.items()]
+    # RT's supply is net of final DA, so all of RT's stages come after all of DA's.
+    sequence = [(market.value, stage) for market in Market for stage in names]
+    repeats = defaultdict(set)
+    for market_hour in chosen:
+        for market, stage in sequence[sequence.index((market_hour.market, name)) :]:
+            repeats[market, stage].add(market_hour.period)
+    for (market, stage), hours in repeats.items():
+        repeats[market, stage] = {hour for m, hour in hours_past(stage, hours) if m == market} & hours
+        StageRecord.objects.filter(
+            stage=stage, market_hour__market=market, market_hour__starts_at__in=[h.starts_at for h in hours]
+        ).update(done_at=None)
+    for trade_date in sorted({each.trade_date for each in chosen}):
+        for market, stage in sequence:
+            if on_date := [hour for hour in repeats[market, stage] if hour.trade_date == trade_date]:
+                run_stage(stage, StageCall(market, on_date, now, admin))
+    StageRerun.objects.bulk_create(
+        StageRerun(market_hour=each, stage=name, ran_at=now, user=admin, reason=reason) for each in chosen
+    )
+    return chosen

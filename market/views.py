@@ -1,0 +1,40 @@
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from market import clock
+from market.forms import TradeDateField
+from market.hours import ONE_DAY, trade_date_at
+from market.models import Notification
+from market.own_supply import resources_visible_to, supply_of
+from market.web import Request, page_of
+
+
+class DayForm(forms.Form):
+    trade_date = TradeDateField()
+
+
+@require_safe
+def resources(request: Request) -> HttpResponse:
+    form = DayForm({"trade_date": request.GET.get("trade_date") or trade_date_at(clock.now()) + ONE_DAY})
+    day = form.cleaned_data["trade_date"] if form.is_valid() else None
+    own = resources_visible_to(request.user, day) if day else []
+    chosen = next((each for each in own if each.resource_id == request.GET.get("resource")), own[0] if own else None)
+    hours = supply_of(chosen, day) if chosen and day else []
+    return render(
+        request,
+        "market/resources.html",
+        {"form": form, "day": day, "own": own, "chosen": chosen, "hours": hours},
+    )
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def notifications(request: Request) -> HttpResponse:
+    own = Notification.objects.visible_to(request.user).order_by("-id")
+    if request.method == "POST":
+        through = request.POST.get("through", "")
+        if through.isdecimal() and len(through) < 19 and own.filter(pk=through).exists():
+            request.user.mark_notifications_read(through=int(through))
+        return redirect("notifications")
+    return render(request, "market/notifications.html", {"page": page_of(request, own, 25)})

@@ -1,0 +1,18 @@
+"""The `intersc` command."""
+
+import os
+import sys
+
+from django.conf import settings
+from django.core.management import execute_from_command_line
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if sys.argv[1:2] == ["migrate"] and not os.environ.get("DATABASE_URL"):
+        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    execute_from_command_line(sys.argv)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from market.codes import PRICE_MINUTES
+from market.files.errors import FileError
+from market.files.export import write_csv
+from market.files.price_reports import read_prices
+from market.files.source import InputFile
+from market.hours import PACIFIC
+from market.reference import Directory
+from market.values import ZERO, plain
+from trades.files import SENDER_COLUMNS, read_trades, tidied
+from trades.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
+
+
+class Command(BaseCommand):
+    help = "Prints a file of prices or trades as the portal understands it, as clean CSV. Stores nothing."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=["prices", "trades"])
+        parser.add_argument("path", type=Path, metavar="FILE")
+
+    def handle(self, *, kind: str, path: Path, **_: Any) -> None:
+        try:
+            (self._prices if kind == "prices" else self._trades)(InputFile.from_path(path))
+        except FileError as error:
+            raise CommandError(str(error), returncode=2) from error
+
+    def _prices(self, file: InputFile) -> None:
+        report = read_prices(file)
+        rows = (
+            (location, market, starts_at.isoformat(), PRICE_MINUTES[market], plain(values[0] or ZERO))
+            for (location, market, starts_at), values in sorted(report.prices.items())
+        )
+        write_csv(self.stdout, ["location", "market", "start", "minutes", "lmp"], rows)
+        if report.without_lmp:
+            self.stderr.write(f"{file.name}: {report.without_lmp:,} intervals have no LMP and are left out.")
+
+    def _trades(self, file: InputFile) -> None:
+        rows = []
+        for sent_at, submitter, row in read_trades(file, needs_sender=False):
+            self._warn_if_unreadable(file, row)
+            clean = tidied(row)
+            when = sent_at and sent_at.astimezone(PACIFIC).isoformat()
+            rows.append((when, submitter, *(getattr(clean, name) for name in TEXT_FIELDS)))
+        write_csv(self.stdout, [*SENDER_COLUMNS, *TEXT_FIELDS], rows)
+
+    def _warn_if_unreadable(self, file: InputFile, row: Row) -> None:
+        try:
+            hours_in(row)
+            draft_of(row, Directory({}, {}, {}))
+        except RowRefusedError as error:
+            place = ", ".join(filter(None, [file.name, f"line {row.line}", error.refusal.field]))
+            self.stderr.write(f"{place}: {error} This row would be rejected.")

@@ -1,0 +1,47 @@
+"""Keeps open pages current: one small poll says whether anything has changed, and only then do they reload."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.functional import SimpleLazyObject
+from django.views.decorators.http import require_safe
+from django_htmx.http import trigger_client_event
+
+from market import clock
+from market.models import Notification, User
+from market.web import Request
+from portal.sandbox.events import is_catching_up, upcoming
+
+
+def _counts(user: User) -> dict[str, int]:
+    # Every change is notified. A count, unlike the highest id, also sees one that commits out of order.
+    unread = Q(id__gt=user.notifications_read_through)
+    return Notification.objects.visible_to(user).aggregate(total=Count("id"), unread=Count("id", filter=unread))
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    def header() -> dict[str, Any]:
+        assert isinstance(request.user, User)
+        now = clock.now()
+        shown = {"now": now, "unread": _counts(request.user)["unread"]}
+        if settings.SANDBOX:
+            shown |= {"events": upcoming(request.user, now), "catching_up": is_catching_up(now)}
+        return shown
+
+    return {"sandbox": settings.SANDBOX, "header": SimpleLazyObject(header)}
+
+
+@require_safe
+def pulse(request: Request) -> HttpResponse:
+    """A page's first poll has seen nothing, so a change made while the page was being built is not missed."""
+    now = clock.now()
+    # The minute is part of it because windows close, and countdowns run, with nothing stored.
+    version = f"{_counts(request.user)['total']}.{int(now.timestamp()) // 60}"
+    if settings.SANDBOX and is_catching_up(now):
+        version += ".behind"
+    if request.GET.get("seen") == version:
+        return HttpResponse(status=204)
+    return trigger_client_event(render(request, "partials/pulse.html", {"version": version}), "market-changed")

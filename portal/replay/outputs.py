@@ -1,0 +1,109 @@
+"""What a replay writes, and its summary."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from market.files.export import write_csv
+from market.stages import waiting_stages
+from market.values import MW_PLACES, ZERO
+from portal.replay.scenario import Played
+from settlement.models import Run
+from settlement.statements import CSV_COLUMNS, both_sides
+from trades.codes import Status
+from trades.files import tidied
+from trades.receipts import verdicts
+
+RESULT_COLUMNS = (
+    "line", "submitter", "product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name",
+    "mw", "status", "valid_mw", "cpt_mw", "reason", "code",
+)  # fmt: skip
+_MOST_LISTED = 10
+
+
+@dataclass
+class Summary:
+    statuses: Counter[str] = field(default_factory=Counter)
+    line_count: int = 0
+    charged: Decimal = ZERO
+    paid: Decimal = ZERO
+    held: Counter[str] = field(default_factory=Counter)
+    waiting: list[str] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.held and not self.waiting
+
+    def __str__(self) -> str:
+        counts = ", ".join(f"{self.statuses[each]:,} {each}" for each in Status if self.statuses[each])
+        troubles = [*self.waiting, *(f"{count:,} lines. {reason}" for reason, count in self.held.items())]
+        lines = [
+            f"{self.statuses.total():,} submitted hours: {counts or 'none'}.",
+            f"{self.line_count:,} statement lines: ${self.charged:,.2f} charged, ${self.paid:,.2f} paid, "
+            f"{self.held.total():,} held.",
+            *(f"  {trouble}" for trouble in troubles[:_MOST_LISTED]),
+        ]
+        if len(troubles) > _MOST_LISTED:
+            lines.append(f"  And {len(troubles) - _MOST_LISTED:,} more.")
+        return "\n".join(lines)
+
+
+def _mw(value: Decimal | None) -> str:
+    return "" if value is None else f"{value:.{MW_PLACES}f}"
+
+
+def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
+    typed_submitters = {each.row.line: each.submitter for each in played.rows}
+    senders = {submission.pk: submission.sc_id for submission in played.submissions}
+    for verdict in verdicts(played.submissions):
+        row = verdict.row
+        clean = tidied(row)
+        where = row.from_sc, row.to_sc, row.location
+        if verdict.trade:
+            terms = verdict.trade.terms
+            where = terms.from_sc, terms.to_sc, terms.location or row.location
+            clean = clean._replace(market=terms.market)
+        summary.statuses[verdict.status] += 1
+        yield (
+            row.line,
+            senders[verdict.submission_id] or typed_submitters[row.line],
+            clean.product,
+            clean.market,
+            verdict.trade_date or clean.trade_date,
+            row.hour if verdict.hour is None else verdict.hour,
+            *where,
+            row.name,
+            row.mw,
+            verdict.status,
+            _mw(verdict.valid_mw),
+            _mw(verdict.cpt_mw),
+            verdict.message,
+            verdict.code,
+        )
+
+
+def _statement(summary: Summary) -> Iterator[tuple[object, ...]]:
+    latest = {run.trade_date: run for run in Run.objects.order_by("trade_date", "version")}
+    for run in latest.values():
+        for line in both_sides(run.trade_date, run.lines.all()):
+            summary.line_count += 1
+            if line.amount is None:
+                summary.held[line.note] += 1
+            else:
+                summary.charged += max(line.amount, ZERO)
+                summary.paid -= min(line.amount, ZERO)
+            yield line[: len(CSV_COLUMNS)]
+
+
+def write_outputs(played: Played, out: Path) -> Summary:
+    summary = Summary()
+    for name, columns, rows in (
+        ("results.csv", RESULT_COLUMNS, _results(played, summary)),
+        ("statement.csv", CSV_COLUMNS, _statement(summary)),
+    ):
+        with (out / name).open("w", encoding="utf-8", newline="") as sink:
+            write_csv(sink, columns, rows)
+    summary.waiting = waiting_stages()
+    return summary

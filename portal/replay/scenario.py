@@ -1,0 +1,92 @@
+"""Plays a scenario folder through the portal's own services."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from market.codes import fold
+from market.files.errors import FileError
+from market.files.kinds import Completes, file_kinds, load_file
+from market.files.source import InputFile
+from market.hours import FIRST_DATE, pacific_instant
+from market.lookups import load_rulebook
+from market.models import MarketHour
+from market.stages import run_due_work, run_stages_on_time
+from trades.codes import Channel
+from trades.files import FileRow, read_trades
+from trades.models import Submission
+from trades.submitting import submit
+
+# Called with what is being done, how much of it is done, and how much there is.
+Progress = Callable[[str, int, int], None]
+
+_BEGINNING = pacific_instant(FIRST_DATE)
+_NOT_DATA = {".md", ".pdf"}
+
+
+@dataclass(frozen=True)
+class Played:
+    rows: Sequence[FileRow]
+    submissions: Sequence[Submission]
+
+
+def _feed_files(folder: Path) -> list[tuple[str, Path]]:
+    found = []
+    for name, kind in file_kinds.items():
+        paths = [
+            path
+            for path in sorted(folder.glob(kind.pattern))
+            if path.is_file()
+            and path.suffix.lower() not in _NOT_DATA
+            and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+        ]
+        if kind.required and not paths:
+            raise FileError(kind.pattern, f"is missing from {folder}")
+        found += [(name, path) for path in paths]
+    return found
+
+
+def _submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
+    """Rows with one time and submitter, in order of time. Those whose time cannot be read come first."""
+    groups = defaultdict(list)
+    for row in sorted(rows, key=_sent_at):
+        groups[row.submitted_at, fold(row.submitter)].append(row)
+    return list(groups.values())
+
+
+def _sent_at(row: FileRow) -> datetime:
+    return row.submitted_at or _BEGINNING
+
+
+def play(folder: Path, progress: Progress) -> Played:
+    if not folder.is_dir():
+        raise FileError(str(folder), "is not a folder")
+    files = _feed_files(folder)
+    rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
+    now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
+    for done, (kind, path) in enumerate(files, start=1):
+        load_file(kind=kind, file=InputFile.from_path(path), now=now, completes=Completes.HOURS)
+        progress("Loading files", done, len(files))
+
+    groups = _submissions_in(rows)
+    submissions = []
+    for group in groups:
+        sent_at = _sent_at(group[0])
+        if sent_at > now:
+            run_stages_on_time(after=now, through=sent_at)
+            now = sent_at
+        own_rows = [each.row for each in group]
+        submissions.append(submit(submitter=group[0].submitter, rows=own_rows, received_at=now, channel=Channel.FILE))
+        progress("Submitting", len(submissions), len(groups))
+
+    rulebook = load_rulebook()
+    trade_dates = sorted(set(MarketHour.objects.values_list("trade_date", flat=True)))
+    for done, trade_date in enumerate(trade_dates, start=1):
+        statement_at = max(now, rulebook.on(trade_date).statement_at(trade_date))
+        run_stages_on_time(after=now, through=statement_at)
+        now = statement_at
+        run_due_work(now)
+        progress("Closing and settling", done, len(trade_dates))
+    return Played(rows, submissions)

@@ -1,0 +1,12 @@
+import os
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+if not settings.HAS_SECRET_KEY:
+    raise ImproperlyConfigured("Set SECRET_KEY to a long random string, or run `intersc demo`, which makes one.")
+
+application = get_wsgi_application()

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class SettlementConfig(AppConfig):
+    name = "settlement"
+
+    def ready(self) -> None:
+        from market.stages import sweeps
+        from settlement.charges import charges, energy, obligations
+        from settlement.runs import settle_due
+
+        charges.register("energy", energy)
+        charges.register("obligations", obligations)
+        sweeps.register("settlement", settle_due)

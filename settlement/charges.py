@@ -1,0 +1,108 @@
+"""What each final trade is charged (tariff 28.1.2, 28.1.6.3, 28.2, 28.3). A positive amount is a charge."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from market.codes import ANCILLARY, ENERGY, Product
+from market.hours import Hour
+from market.reference import Directory
+from market.registry import Registry
+from market.rules import Rules
+from settlement import money
+from settlement.pricing import Costs, Held, Lmps, Quote, hourly_price, price_market, user_rate
+from trades.state import HourState
+
+
+class Transfer(NamedTuple):
+    """A charge to the From-SC, which the To-SC mirrors. Held, it has no price and no amount."""
+
+    charge: str
+    market: str
+    hour: int
+    from_sc: str
+    to_sc: str
+    trade: int | None
+    location: str
+    name: str
+    price_location: str
+    mwh: Decimal
+    price: Decimal | None
+    amount: Decimal | None
+    note: str
+
+
+@dataclass
+class Day:
+    """All that one trade date's charges rest on. `trades` are the hours whose MW are final."""
+
+    rules: Rules
+    trades: Sequence[HourState]
+    directory: Directory
+    lmps: Lmps
+    costs: Costs
+    _prices: dict[tuple[str, str, Hour], Quote] = field(default_factory=dict)
+
+    def price(self, location: str, market: str, hour: Hour) -> Quote:
+        key = location, market, hour
+        if key not in self._prices:
+            self._prices[key] = hourly_price(self.lmps, location, price_market(market, self.rules), hour)
+        return self._prices[key]
+
+
+charges: Registry[Callable[[Day], Iterable[Transfer]]] = Registry("charge")
+
+
+def _transfer(
+    state: HourState, charge: str, mwh: Decimal, quote: Quote, *, at: str = "", sign: int = 1, note: str = ""
+) -> Transfer:
+    trade, terms = state.trade, state.trade.terms
+    what = (
+        charge,
+        terms.market,
+        state.hour.label,
+        terms.from_sc,
+        terms.to_sc,
+        trade.id,
+        terms.location,
+        trade.name,
+    )
+    if isinstance(quote, Held):
+        return Transfer(*what, at, mwh, None, None, quote.reason)
+    return Transfer(*what, at, mwh, money.display_price(quote), money.amount(sign * mwh, quote), note)
+
+
+def _at_location(day: Day, state: HourState, charge: str, mwh: Decimal, location: str | None) -> Transfer:
+    terms = state.trade.terms
+    if not location:
+        return _transfer(state, charge, mwh, Held(f"Held: the master data does not price {terms.location}."))
+    return _transfer(state, charge, mwh, day.price(location, terms.market, state.hour), at=location)
+
+
+def energy(day: Day) -> Iterator[Transfer]:
+    """What is kept settles at its own location, and what was converted at the resource's zone hub."""
+    for state in day.trades:
+        terms, figures = state.trade.terms, state.figures
+        if terms.product not in ENERGY:
+            continue
+        node: str | None = terms.location
+        hub = None
+        if terms.product == Product.PHY:
+            resource = day.directory.resource(terms.location, terms.trade_date)
+            node, hub = (resource.node, resource.hub) if resource else (None, None)
+        if figures.valid_mw:
+            yield _at_location(day, state, "ENERGY", figures.valid_mw, node)
+        if figures.cpt_mw:
+            yield _at_location(day, state, "CPT", figures.cpt_mw, hub)
+
+
+def obligations(day: Day) -> Iterator[Transfer]:
+    """Ancillary and uplift trades, at the user rate."""
+    for state in day.trades:
+        product, mw = state.trade.terms.product, state.figures.valid_mw
+        if product not in ENERGY and mw:
+            from_sc_pays = product in ANCILLARY and day.rules.ancillary_from_sc_pays
+            note = "The From-SC pays the To-SC." if from_sc_pays else "The To-SC pays the From-SC."
+            rate = user_rate(day.costs, product, state.hour.label)
+            yield _transfer(state, str(product), mw, rate, sign=1 if from_sc_pays else -1, note=note)

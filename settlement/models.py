@@ -1,0 +1,91 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+from django.urls import reverse
+
+from market.codes import MAX_CODE_LENGTH
+from market.db.append_only import AppendOnly
+from market.db.fields import ExactField
+from market.models import Coordinator, User
+from market.values import MW_PLACES
+from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
+from trades.models import Trade
+
+
+class Run(AppendOnly):
+    """One version of a trade date's settlement, for the whole market."""
+
+    trade_date = models.DateField()
+    version = models.PositiveIntegerField()
+    published_at = models.DateTimeField()
+    rule_set = models.CharField(max_length=100)
+    rt_price_minutes = models.PositiveIntegerField("RT price interval")
+    ancillary_from_sc_pays = models.BooleanField("the From-SC pays on ancillary trades")
+
+    class Meta:
+        verbose_name = "settlement run"
+        constraints = [models.UniqueConstraint(fields=["trade_date", "version"], name="one_run_version")]
+
+    def __str__(self) -> str:
+        return f"{self.trade_date} version {self.version}"
+
+
+class Line(AppendOnly):
+    """A charge. `amount` is the From-SC's, and the To-SC's is its mirror, so a run cannot be out of balance."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="lines", db_index=False)
+    charge = models.CharField(max_length=24)
+    market = models.CharField(max_length=2)
+    hour = models.SmallIntegerField()
+    from_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="From-SC")
+    to_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="To-SC")
+    trade = models.ForeignKey(Trade, models.PROTECT, null=True, related_name="+", db_index=False)
+    location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    price_location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    mwh = ExactField("MWh", decimal_places=MW_PLACES)
+    price = ExactField(decimal_places=PRICE_DISPLAY_PLACES, null=True, help_text="For display only.")
+    amount = ExactField("From-SC's amount", decimal_places=CENT_PLACES, null=True)
+    note = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["run", "from_sc"]), models.Index(fields=["run", "to_sc"])]
+
+
+class StatementQuerySet(models.QuerySet["Statement"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(sc__in=user.sc_ids)
+
+    def latest_versions(self) -> Self:
+        later = Statement.objects.filter(
+            sc=OuterRef("sc"), trade_date=OuterRef("trade_date"), version__gt=OuterRef("version")
+        )
+        return self.filter(~Exists(later))
+
+
+class Statement(AppendOnly):
+    """One SC's part of a run. It gets a new version only when its own lines change."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="statements")
+    sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="SC")
+    trade_date = models.DateField()
+    version = models.PositiveIntegerField()
+    net_amount = ExactField(decimal_places=CENT_PLACES, help_text="Positive: a charge to the SC.")
+    line_count = models.PositiveIntegerField()
+    held_count = models.PositiveIntegerField()
+
+    objects = StatementQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sc", "trade_date", "version"], name="one_statement")]
+
+    def __str__(self) -> str:
+        return f"{self.sc_id} {self.trade_date} version {self.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("statement", args=[self.pk])
+
+    @property
+    def lines(self) -> models.QuerySet[Line]:
+        return Line.objects.filter(Q(from_sc=self.sc_id) | Q(to_sc=self.sc_id), run=self.run_id)

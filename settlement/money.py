@@ -1,0 +1,22 @@
+"""Exact arithmetic. Prices and rates stay fractions; an amount is rounded once."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+CENT_PLACES = 2
+PRICE_DISPLAY_PLACES = 5
+
+
+def _rounded_ratio(numerator: int, denominator: int, places: int) -> Decimal:
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(-units if numerator < 0 else units).scaleb(-places)
+
+
+def amount(mwh: Decimal, price: Fraction) -> Decimal:
+    """To the cent, halves away from zero."""
+    numerator, denominator = mwh.as_integer_ratio()
+    return _rounded_ratio(numerator * price.numerator, denominator * price.denominator, CENT_PLACES)
+
+
+def display_price(price: Fraction) -> Decimal:
+    return _rounded_ratio(price.numerator, price.denominator, PRICE_DISPLAY_PLACES)

@@ -1,0 +1,49 @@
+"""The price of an hour (tariff 28.1.2), and its user rates (tutorial 4.2 and 5.2)."""
+
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.codes import PRICE_MINUTES, Market, PriceMarket, fold
+from market.hours import Hour
+from market.rules import Rules
+
+
+class Held(NamedTuple):
+    """Stands in for a price that cannot be known yet."""
+
+    reason: str
+
+
+Quote = Fraction | Held
+Lmps = Mapping[tuple[str, str, datetime], Decimal]
+Costs = Mapping[tuple[str, int], tuple[Decimal, Decimal | None]]
+
+
+def price_market(market: str, rules: Rules) -> PriceMarket:
+    if market == Market.DA:
+        return PriceMarket.DA
+    return PriceMarket.RTD if rules.rt_price_minutes == 5 else PriceMarket.FMM
+
+
+def hourly_price(lmps: Lmps, location: str, source: PriceMarket, hour: Hour) -> Quote:
+    """The plain mean of all the hour's intervals, never of some of them."""
+    minutes = PRICE_MINUTES[source]
+    starts = [hour.starts_at + timedelta(minutes=offset) for offset in range(0, 60, minutes)]
+    found = [lmps[key] for start in starts if (key := (fold(location), source, start)) in lmps]
+    if len(found) == len(starts):
+        return Fraction(sum(found)) / len(starts)
+    if source == PriceMarket.DA:
+        return Held(f"Held: there is no day-ahead price for {location} in this hour.")
+    return Held(f"Held: {location} has {len(found)} of this hour's {len(starts)} {minutes}-minute prices.")
+
+
+def user_rate(costs: Costs, product: str, label: int) -> Quote:
+    if (product, label) not in costs:
+        return Held(f"Held: there is no {product} cost for this hour.")
+    cost, quantity_mw = costs[product, label]
+    if quantity_mw is None or quantity_mw <= 0:
+        return Held(f"Held: this hour's {product} cost has no quantity to divide by.")
+    return Fraction(cost) / Fraction(quantity_mw)

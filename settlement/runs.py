@@ -1,0 +1,120 @@
+"""Settles a trade date, and publishes a new version whenever the result differs from the last."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import partial
+
+from django.db import transaction
+
+from market.codes import Product, fold
+from market.db.bulk import batches, write_rows
+from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.lookups import load_directory, load_rulebook
+from market.models import Cost, Notification, Price, TradeDay
+from market.rules import Rules
+from market.stages import run_each
+from market.values import ZERO
+from settlement.charges import Day, Transfer, charges
+from settlement.models import Line, Run, Statement
+from settlement.pricing import Costs, Lmps, price_market
+from trades.journal import load_states
+from trades.models import TradeHour
+
+
+def settle_due(now: datetime) -> None:
+    rulebook = load_rulebook()
+    changed = TradeDay.objects.filter(needs_settling=True).order_by("trade_date").values_list("pk", flat=True)
+    run_each(partial(settle, day, now) for day in changed if rulebook.on(day).statement_at(day) <= now)
+
+
+@transaction.atomic
+def settle(trade_date: date, now: datetime) -> Run | None:
+    """Returns the new run, or None if no line has changed."""
+    # This also locks the date: a load or stage that commits later flags it again.
+    write_rows(TradeDay, ["trade_date", "needs_settling"], [(trade_date, False)], key=["trade_date"])
+    rules = load_rulebook().on(trade_date)
+    day = _load_day(trade_date, rules)
+    transfers = [transfer for charge in charges for transfer in charge(day)]
+    last = Run.objects.filter(trade_date=trade_date).order_by("version").last()
+    difference = Counter(transfers)
+    if last:
+        difference.subtract(map(Transfer._make, last.lines.values_list(*Transfer._fields)))
+    affected = {sc for transfer, count in difference.items() if count for sc in (transfer.from_sc, transfer.to_sc)}
+    if not affected:
+        return None
+    run = Run.objects.create(
+        trade_date=trade_date,
+        version=last.version + 1 if last else 1,
+        published_at=now,
+        rule_set=rules.name,
+        rt_price_minutes=rules.rt_price_minutes,
+        ancillary_from_sc_pays=rules.ancillary_from_sc_pays,
+    )
+    write_rows(Line, ["run", *Transfer._fields], ((run.pk, *transfer) for transfer in transfers))
+    _publish(run, transfers, affected)
+    return run
+
+
+def _load_day(trade_date: date, rules: Rules) -> Day:
+    starts = [hour.starts_at for hour in hours_of(trade_date)]
+    trades = load_states(TradeHour.objects.filter(starts_at__in=starts, valid_mw__isnull=False))
+    terms = {state.trade.terms for state in trades}
+    directory = load_directory(resources={each.location for each in terms if each.product == Product.PHY})
+    locations = {each.location for each in terms if each.product == Product.APN}
+    for versions in directory.resources.values():
+        locations.update(code for version in versions for code in (version.node, version.hub) if code)
+    sources = {price_market(each.market, rules) for each in terms}
+    return Day(rules, trades, directory, _load_lmps(trade_date, locations, sources), load_costs(trade_date))
+
+
+def _load_lmps(trade_date: date, locations: Iterable[str], sources: Iterable[str]) -> Lmps:
+    prices = Price.objects.filter(
+        market__in=sources,
+        starts_at__gte=pacific_instant(trade_date),
+        starts_at__lt=pacific_instant(trade_date + ONE_DAY),
+    ).order_by("id")
+    return {
+        row[:3]: row[3]
+        for some in batches(map(fold, locations))
+        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", "lmp")
+    }
+
+
+def load_costs(trade_date: date) -> Costs:
+    rows = Cost.objects.filter(trade_date=trade_date).values_list("product", "hour", "cost", "quantity_mw")
+    return {row[:2]: row[2:] for row in rows}
+
+
+def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
+    amounts = defaultdict(list)
+    for transfer in transfers:
+        amounts[transfer.from_sc].append(transfer.amount)
+        amounts[transfer.to_sc].append(transfer.amount and -transfer.amount)
+    earlier = Counter(Statement.objects.filter(run__trade_date=run.trade_date).values_list("sc", flat=True))
+    statements = Statement.objects.bulk_create(
+        Statement(
+            run=run,
+            sc_id=sc_id,
+            trade_date=run.trade_date,
+            version=earlier[sc_id] + 1,
+            net_amount=sum(filter(None, amounts[sc_id]), ZERO),
+            line_count=len(amounts[sc_id]),
+            held_count=amounts[sc_id].count(None),
+        )
+        for sc_id in sorted(sc_ids)
+    )
+    Notification.objects.bulk_create(map(_notice, statements))
+
+
+def _notice(statement: Statement) -> Notification:
+    net = statement.net_amount
+    text = f"Net {'payment' if net < 0 else 'charge'} of ${abs(net):,.2f}."
+    if statement.held_count:
+        text += f" Lines held: {statement.held_count:,}."
+    return Notification(
+        sc_id=statement.sc_id,
+        created_at=statement.run.published_at,
+        title=f"Statement for {statement.trade_date}, version {statement.version}",
+        lines=[{"text": text, "url": statement.get_absolute_url()}],
+    )

@@ -1,0 +1,62 @@
+import csv
+import subprocess
+from collections import Counter
+
+import pytest
+
+from portal.replay.outputs import write_outputs
+from portal.replay.scenario import play
+from tests.support import INTERSC, shared
+
+TRADES = "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw\n"
+SMALL = {
+    "coordinators.csv": "sc_id,name\nA,Example A\nB,Example B\n",
+    "locations.csv": "location,kind\nNP15,HUB\n",
+    "resources.csv": "resource_id,sc_id,node,hub,pmax_mw\n",
+    "trades.csv": TRADES + "".join(f"2026-07-14T11:30-07:00,{sc},APN,DA,2026-07-15,1,A,B,NP15,=X,,5\n" for sc in "AB"),
+}
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def replay(folder, files, *options):
+    for name, text in (SMALL | files).items():
+        (folder / name).write_text(text)
+    command = [*INTERSC, "replay", folder, "--out", folder / "out", *options]
+    return subprocess.run(command, capture_output=True, text=True, cwd=folder)
+
+
+@pytest.mark.parametrize("scenario", ["worked-examples", "long-day", "real-prices"])
+def test_every_status_mw_and_cent_is_as_expected(db, tmp_path, scenario):
+    folder = shared(f"scenarios/{scenario}")
+    assert write_outputs(play(folder, lambda *_: None), tmp_path).is_complete
+    for name in ("results.csv", "statement.csv"):
+        expected, found = rows_of(folder / "expected" / name), rows_of(tmp_path / name)
+        columns = list(expected[0])
+        assert Counter(tuple(r[c] for c in columns) for r in found) == Counter(tuple(r.values()) for r in expected)
+
+
+def test_a_missing_price_exits_3_and_a_name_stays_text(tmp_path):
+    assert replay(tmp_path, {}).returncode == 3
+    lines = rows_of(tmp_path / "out/statement.csv")
+    assert [(line["name"], line["price"], line["amount"]) for line in lines] == [("'=X", "", "")] * 2
+
+
+def test_rules_move_the_close_and_a_bad_row_falls_alone(tmp_path):
+    trades = SMALL["trades.csv"] + "noon,A,APN,DA,2026-07-15,1,A,B,NP15,,,5\n"
+    assert replay(tmp_path, {"rules.toml": 'da_close = "11:00"', "trades.csv": trades}).returncode == 0
+    codes = {row["line"]: row["code"] for row in rows_of(tmp_path / "out/results.csv")}
+    assert codes == {"2": "WINDOW_CLOSED", "3": "WINDOW_CLOSED", "4": "BAD_ROW"}
+
+
+def test_an_unreadable_input_exits_2_naming_file_line_and_field(tmp_path):
+    done = replay(tmp_path, {"locations.csv": "location,kind\nNP15,HUB\nX,PLACE\n"})
+    assert done.returncode == 2
+    assert "locations.csv, line 3, kind: 'PLACE' is not one of" in done.stderr
+
+
+def test_a_named_database_must_be_empty(tmp_path):
+    url = f"sqlite:///{tmp_path}/kept.sqlite3"
+    assert [replay(tmp_path, {}, "--database", url).returncode for _ in range(2)] == [3, 2]

@@ -1,0 +1,41 @@
+from django.contrib import admin
+
+from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
+from trades.models import Event, Rejection, Submission, Trade, TradeHour
+from trades.state import Figures
+
+
+class HourInline(ReadOnlyInline):
+    model = TradeHour
+    fields = ["hour", *Figures._fields, "depends_on"]
+    ordering = ["starts_at"]
+
+
+class EventInline(ReadOnlyInline):
+    model = Event
+    fields = ["at", "hour", "step", "side", "user", *Figures._fields]
+    ordering = ["id"]
+    classes = ["collapse"]
+
+
+@admin.register(Trade)
+class TradeAdmin(ReadOnlyAdmin):
+    list_display = ["trade_date", "market", "product", "from_sc", "to_sc", "location", "name"]
+    list_filter = ["market", "product"]
+    date_hierarchy = "trade_date"
+    search_fields = ["name", "location", "from_sc__sc_id", "to_sc__sc_id"]
+    inlines = [HourInline, EventInline]
+    view_on_site = False
+
+
+class RejectionInline(ReadOnlyInline):
+    model = Rejection
+
+
+@admin.register(Submission)
+class SubmissionAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "sc", "user", "received_at", "channel", "accepted_hours", "rejected_hours"]
+    list_select_related = ["sc", "user"]
+    search_fields = ["sc__sc_id"]
+    inlines = [RejectionInline]
+    view_on_site = False

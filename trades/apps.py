@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+
+
+class TradesConfig(AppConfig):
+    name = "trades"
+
+    def ready(self) -> None:
+        from market.rules import Rules
+        from market.stages import CLOSE, Stage, stages
+        from trades.closing import close_trading
+        from trades.screening import CORE_RULES, screening_rules
+
+        for rule in CORE_RULES:
+            screening_rules.register(rule.__name__, rule)
+        stages.register(CLOSE, Stage("Close", Rules.closes_at, close_trading))

@@ -1,0 +1,21 @@
+"""The close of trading. It needs no feed, so it is never held up."""
+
+from market.hours import Hour
+from market.stages import StageCall
+from trades.codes import Status, Step
+from trades.journal import Journal, load_states
+from trades.matching import at_close
+from trades.models import TradeHour
+
+
+def close_trading(call: StageCall) -> dict[Hour, str]:
+    journal = Journal(call.now, admin=call.admin)
+    still_open = TradeHour.objects.filter(
+        starts_at__in=[hour.starts_at for hour in call.hours],
+        trade__market=call.market,
+        status__in=[Status.UNMATCHED, Status.MATCHED],
+    )
+    for state in load_states(still_open):
+        journal.change(state, at_close(state.trade.terms.product, state.figures), Step.CLOSED)
+    journal.finish()
+    return {}

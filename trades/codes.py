@@ -1,0 +1,78 @@
+"""The vocabulary of a trade's life."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    REJECTED = "RJ"
+    UNMATCHED = "U"
+    MATCHED = "MT"
+    OBSOLETE = "O"
+    CANCELLED = "CX"
+    CONDITIONALLY_VALID = "CV"
+    CONDITIONALLY_MODIFIED = "CM"
+    CONDITIONALLY_INVALID = "CI"
+    VALID = "V"
+    MODIFIED = "M"
+    INVALID = "I"
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", " ").capitalize()
+
+
+STATUS_CHOICES = [(status.value, status.label) for status in Status]
+CONDITIONAL = frozenset({Status.CONDITIONALLY_VALID, Status.CONDITIONALLY_MODIFIED, Status.CONDITIONALLY_INVALID})
+MATCHED_AND_OPEN = CONDITIONAL | {Status.MATCHED}
+CLOSED = frozenset({Status.VALID, Status.MODIFIED, Status.INVALID})
+# What a scheduler can still mend, the most urgent first.
+NEEDS_ATTENTION = (Status.CONDITIONALLY_INVALID, Status.UNMATCHED, Status.CONDITIONALLY_MODIFIED)
+
+
+class Action(StrEnum):
+    SUBMIT = "submit"
+    CANCEL = "cancel"
+
+
+class Role(StrEnum):
+    FROM = "FROM"
+    TO = "TO"
+
+
+class Channel(StrEnum):
+    PAGE = "page"
+    API = "api"
+    FILE = "file"
+
+
+class Caution(StrEnum):
+    """A warning on an hour that was accepted."""
+
+    REPEATED_IN_SUBMISSION = "REPEATED_IN_SUBMISSION"
+    OTHER_SELLER_REPLACED = "OTHER_SELLER_REPLACED"
+    RANGE_ENDS_AT_25 = "RANGE_ENDS_AT_25"
+
+
+class Cause(StrEnum):
+    """Why a physical trade got less than it asked for."""
+
+    BID = "BID"
+    SCHEDULE = "SCHEDULE"
+    UPSTREAM = "UPSTREAM"
+    OVERSOLD = "OVERSOLD"
+    OVERSOLD_AND_UPSTREAM = "OVERSOLD_AND_UPSTREAM"
+    NO_PARENT = "NO_PARENT"
+    CIRCLE = "CIRCLE"
+    BROKEN_UPSTREAM = "BROKEN_UPSTREAM"
+
+
+class Step(StrEnum):
+    """What made an entry in a trade's history."""
+
+    SUBMITTED = "submitted"
+    REPLACED = "replaced"
+    CANCELLED = "cancelled"
+    SIDE_LOST = "side_lost"
+    VALIDATED = "validated"
+    CLOSED = "closed"
+    CONFIRMED = "confirmed"

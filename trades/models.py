@@ -1,0 +1,160 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from market.codes import MAX_CODE_LENGTH, Market, Product, choices_of
+from market.db.append_only import AppendOnly
+from market.db.fields import ExactField
+from market.hours import Hour
+from market.models import Coordinator, User
+from market.values import MW_PLACES
+from trades.codes import STATUS_CHOICES, Channel, Role, Step
+from trades.state import Figures, Terms, describe_trade
+
+
+class TradeQuerySet(models.QuerySet["Trade"]):
+    def visible_to(self, user: User) -> Self:
+        """The one rule behind every page, export and route: an SC sees the trades that it is party to."""
+        return self.filter(Q(from_sc__in=user.sc_ids) | Q(to_sc__in=user.sc_ids))
+
+
+class Trade(models.Model):
+    """The terms of a trade on one trade date, shared by both SCs. Sides that agree on them meet here."""
+
+    trade_date = models.DateField()
+    market = models.CharField(max_length=2, choices=choices_of(Market))
+    product = models.CharField(max_length=3, choices=choices_of(Product))
+    from_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="From-SC")
+    to_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="To-SC")
+    location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    name_key = models.TextField(blank=True, editable=False)
+
+    objects = TradeQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["to_sc", "trade_date", "name_key", "from_sc", "location", "product", "market"],
+                name="one_trade",
+            )
+        ]
+        indexes = [models.Index(fields=["from_sc", "trade_date"])]
+
+    def __str__(self) -> str:
+        return describe_trade(self.terms, self.name)
+
+    def get_absolute_url(self) -> str:
+        return reverse("trade", args=[self.pk])
+
+    @property
+    def terms(self) -> Terms:
+        parties = self.from_sc_id, self.to_sc_id
+        return Terms(self.trade_date, self.market, self.product, *parties, self.location, self.name_key)
+
+
+class HourFigures(models.Model):
+    """The columns of `Figures`."""
+
+    hour = models.SmallIntegerField()
+    status = models.CharField(max_length=2, choices=STATUS_CHOICES)
+    from_mw = ExactField("From-SC's MW", decimal_places=MW_PLACES, null=True)
+    to_mw = ExactField("To-SC's MW", decimal_places=MW_PLACES, null=True)
+    supported_mw = ExactField("supported MW", decimal_places=MW_PLACES, null=True)
+    cut_cause = models.CharField(max_length=24, blank=True)
+    valid_mw = ExactField("valid MW", decimal_places=MW_PLACES, null=True)
+    cpt_mw = ExactField("CPT MW", decimal_places=MW_PLACES, null=True)
+    cpt_cause = models.CharField("CPT cause", max_length=24, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def figures(self) -> Figures:
+        return Figures(*(getattr(self, name) for name in Figures._fields))
+
+
+class TradeHour(HourFigures):
+    """Where one hour of a trade stands now."""
+
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="hours", db_index=False)
+    depends_on = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    is_root = models.BooleanField()
+    # These two repeat what the trade says, so that one index finds an hour's work or one chain.
+    starts_at = models.DateTimeField()
+    resource_id = models.CharField(max_length=MAX_CODE_LENGTH, blank=True, help_text="Blank unless a PHY.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade", "hour"], name="one_trade_hour")]
+        indexes = [models.Index(fields=["starts_at", "resource_id"])]
+
+    @property
+    def period(self) -> Hour:
+        return Hour(self.trade.trade_date, self.hour)
+
+
+class Event(HourFigures, AppendOnly):
+    """One change to an hour of a trade.
+
+    `side` is set when an SC made it, and `user` is then that SC's user. Otherwise `user` is the admin
+    who ran a stage again, or nobody.
+    """
+
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="events")
+    at = models.DateTimeField()
+    step = models.CharField(max_length=10, choices=choices_of(Step))
+    side = models.CharField(max_length=4, choices=choices_of(Role), blank=True)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+
+
+class SubmissionQuerySet(models.QuerySet["Submission"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(sc__in=user.sc_ids)
+
+
+class Submission(AppendOnly):
+    """What an SC sent, word for word. `sc` is empty when a file names a submitter that does not exist."""
+
+    sc = models.ForeignKey(Coordinator, models.PROTECT, null=True, related_name="+", verbose_name="SC")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    received_at = models.DateTimeField()
+    channel = models.CharField(max_length=8, choices=choices_of(Channel))
+    rows = models.JSONField()
+    accepted_hours = models.PositiveIntegerField()
+    rejected_hours = models.PositiveIntegerField()
+
+    objects = SubmissionQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"Submission {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("submission", args=[self.pk])
+
+
+class Side(models.Model):
+    """An accepted hour of a submitted row. A cancel has no MW. Only the SC that sent it may see it."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="sides")
+    line = models.PositiveIntegerField()
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides")
+    hour = models.SmallIntegerField()
+    role = models.CharField(max_length=4, choices=choices_of(Role))
+    mw = ExactField("MW", decimal_places=MW_PLACES, null=True)
+    reference = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
+    warning = models.CharField(max_length=24, blank=True)
+    ended_as = models.CharField(max_length=2, blank=True, help_text="O or CX. Blank while the side stands.")
+
+
+class Rejection(AppendOnly):
+    """A submitted hour that failed screening, or a whole row whose hours could not be read."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="rejections")
+    line = models.PositiveIntegerField()
+    trade_date = models.DateField(null=True)
+    hour = models.SmallIntegerField(null=True)
+    code = models.CharField(max_length=64)
+    field = models.CharField(max_length=64, blank=True)
+    message = models.TextField()

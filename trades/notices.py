@@ -1,0 +1,78 @@
+"""Tells each SC what one transaction did to its trades, in one notification."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from heapq import nsmallest
+
+from django.urls import reverse
+
+from market.hours import describe_hours
+from market.models import Notification
+from trades.codes import NEEDS_ATTENTION, Status
+from trades.explanations import explain
+from trades.state import HourState, describe_trade
+
+MOST_LINES = 20
+_BAD_NEWS = (Status.REJECTED, Status.INVALID, *NEEDS_ATTENTION, Status.MODIFIED)
+_RANK: dict[str, int] = {status: rank for rank, status in enumerate(dict.fromkeys([*_BAD_NEWS, *Status]))}
+
+
+@dataclass
+class _Inbox:
+    groups: list[list[HourState]] = field(default_factory=list)
+    rejections: list[dict[str, str]] = field(default_factory=list)
+    hours: Counter[str] = field(default_factory=Counter)
+
+
+class Notices:
+    def __init__(self) -> None:
+        self._latest: dict[tuple[int | None, int], HourState] = {}
+        self._inboxes: dict[str, _Inbox] = defaultdict(_Inbox)
+
+    def add_changes(self, states: Iterable[HourState]) -> None:
+        self._latest.update(((state.trade.id, state.hour.label), state) for state in states)
+
+    def add_rejection(self, sc_id: str, *, text: str, hours: int, url: str = "") -> None:
+        self._inboxes[sc_id].rejections.append({"text": text, "url": url})
+        self._inboxes[sc_id].hours[Status.REJECTED] += hours
+
+    def send(self, now: datetime) -> None:
+        groups = defaultdict(list)
+        for state in self._latest.values():
+            groups[state.trade.id, state.figures.status].append(state)
+        for (_, status), states in groups.items():
+            terms = states[0].trade.terms
+            for sc_id in (terms.from_sc, terms.to_sc):
+                self._inboxes[sc_id].groups.append(states)
+                self._inboxes[sc_id].hours[status] += len(states)
+        Notification.objects.bulk_create(
+            Notification(sc_id=sc_id, created_at=now, title=_title(inbox), lines=_lines(inbox))
+            for sc_id, inbox in self._inboxes.items()
+        )
+
+
+def _title(inbox: _Inbox) -> str:
+    counts = sorted(inbox.hours.items(), key=lambda item: _RANK[item[0]])
+    return ", ".join(f"{n:,} hour{'s' * (n != 1)} {Status(status).label.lower()}" for status, n in counts)
+
+
+def _lines(inbox: _Inbox) -> list[dict[str, str]]:
+    lines = inbox.rejections[:MOST_LINES]
+    worst = nsmallest(MOST_LINES - len(lines), inbox.groups, key=lambda states: _RANK[states[0].figures.status])
+    lines += map(_line, worst)
+    if left_out := len(inbox.rejections) + len(inbox.groups) - len(lines):
+        lines.append({"text": f"And {left_out:,} more. Each trade's history has the detail.", "url": reverse("trades")})
+    return lines
+
+
+def _line(states: Sequence[HourState]) -> dict[str, str]:
+    trade, figures = states[0].trade, states[0].figures
+    day = trade.terms.trade_date
+    hours = describe_hours(day, (state.hour.label for state in states))
+    alike = all(state.figures == figures for state in states)
+    detail = explain(trade.terms, figures) if alike else "The MW vary by hour."
+    status = Status(figures.status).label.lower()
+    text = f"{describe_trade(trade.terms, trade.name)}, {day} HE {hours}: {status}. {detail}"
+    return {"text": text, "url": reverse("trade", args=[trade.id])}

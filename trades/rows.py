@@ -1,0 +1,173 @@
+"""A submitted row: as it was typed, and as it is understood."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple, TypeVar
+
+from market.codes import ENERGY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Market, Product, fold
+from market.hour_selection import parse_hour_label, parse_hour_selection
+from market.hours import Hour, dates_through, hours_of
+from market.reference import Directory
+from market.values import MW_PLACES, parse_date, parse_decimal
+from trades.codes import Action
+
+T = TypeVar("T")
+
+MAX_DAYS_IN_A_ROW = 366
+
+
+class Row(NamedTuple):
+    """Text, from a form, the API or a file. `fault` says why a file's row could not be split into cells."""
+
+    line: int
+    action: str = ""
+    product: str = ""
+    market: str = ""
+    trade_date: str = ""
+    end_date: str = ""
+    hour: str = ""
+    start_hour: str = ""
+    end_hour: str = ""
+    from_sc: str = ""
+    to_sc: str = ""
+    location: str = ""
+    name: str = ""
+    depends_on: str = ""
+    mw: str = ""
+    reference: str = ""
+    fault: str = ""
+
+
+TEXT_FIELDS = Row._fields[1:-1]
+
+
+class Refusal(NamedTuple):
+    """Why an hour is rejected: a stable code, the field at fault, and how to mend it."""
+
+    code: str
+    field: str
+    message: str
+
+
+class RowRefusedError(Exception):
+    def __init__(self, code: str, field: str, message: str) -> None:
+        super().__init__(message)
+        self.refusal = Refusal(code, field, message)
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """A row's values, with known codes spelled as the master data spells them. A cancel has no MW."""
+
+    action: Action
+    product: Product
+    market: Market
+    from_sc: str
+    to_sc: str
+    location: str
+    name: str
+    depends_on: str
+    mw: Decimal | None
+    reference: str
+
+
+def name_key(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip()).casefold()
+
+
+def _parsed(row: Row, field: str, code: str, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(getattr(row, field))
+    except ValueError as error:
+        cause = str(error)
+        raise RowRefusedError(code, field, f"{cause[:1].upper()}{cause[1:]}.") from error
+
+
+def _dates(row: Row) -> list[date]:
+    first = _parsed(row, "trade_date", "BAD_DATE", parse_date)
+    last = _parsed(row, "end_date", "BAD_DATE", parse_date) if row.end_date.strip() else first
+    if last < first:
+        raise RowRefusedError("BAD_DATE", "end_date", f"The end date is before {first}. Correct one of them.")
+    if (last - first).days >= MAX_DAYS_IN_A_ROW:
+        raise RowRefusedError("BAD_DATE", "end_date", f"A row covers at most {MAX_DAYS_IN_A_ROW} days. Shorten it.")
+    return dates_through(first, last)
+
+
+def _unbroken_span(row: Row, days: list[date]) -> list[Hour]:
+    """Tariff 28.1.4: from a start date and hour to an end date and hour."""
+    if row.hour.strip():
+        raise RowRefusedError("BAD_HOURS", "hour", "Give hours, or a start and an end hour, but not both.")
+    first = Hour(days[0], _parsed(row, "start_hour", "BAD_HOURS", parse_hour_label))
+    last = Hour(days[-1], _parsed(row, "end_hour", "BAD_HOURS", parse_hour_label))
+    for field, end in (("start_hour", first), ("end_hour", last)):
+        if not end.exists:
+            raise RowRefusedError("NO_SUCH_HOUR", field, f"{end.trade_date} has no hour {end.label}. Pick another.")
+    if last.starts_at < first.starts_at:
+        raise RowRefusedError("BAD_HOURS", "end_hour", "The span ends before it starts. Swap its ends.")
+    return [h for day in days for h in hours_of(day) if first.starts_at <= h.starts_at <= last.starts_at]
+
+
+def hours_in(row: Row) -> list[Hour]:
+    """The hours that a row names, in time order. Some may not exist."""
+    if row.fault:
+        raise RowRefusedError("BAD_ROW", "", row.fault)
+    days = _dates(row)
+    if row.start_hour.strip() or row.end_hour.strip():
+        return _unbroken_span(row, days)
+    selection = _parsed(row, "hour", "BAD_HOURS", parse_hour_selection)
+    hours = [Hour(day, label) for day in days for label in selection.labels_on(day)]
+    if not hours:
+        raise RowRefusedError("BAD_HOURS", "hour", f"Those dates have no '{selection}' hours. Name the hours.")
+    return hours
+
+
+def ends_a_range_at_25(row: Row) -> bool:
+    return "25" in row.hour and parse_hour_selection(row.hour).has_range_ending_in_25
+
+
+def draft_of(row: Row, directory: Directory) -> Draft:
+    action = row.action.strip().lower() or Action.SUBMIT
+    if action not in tuple(Action):
+        raise RowRefusedError("BAD_ACTION", "action", f"'{row.action}' is no action. Write submit or cancel.")
+    product = PRODUCT_SPELLINGS.get(fold(row.product))
+    if product is None:
+        message = f"'{row.product}' cannot be submitted. The products are {', '.join(Product)}."
+        raise RowRefusedError("BAD_PRODUCT", "product", message)
+    market = MARKET_SPELLINGS.get(fold(row.market) or ("" if product in ENERGY else Market.RT))
+    if market is None:
+        raise RowRefusedError("BAD_MARKET", "market", f"'{row.market}' is no market. Write DA or RT.")
+    for field in ("name", "depends_on", "reference"):
+        if re.search(r"[\x00-\x1f\x7f]", getattr(row, field).strip()):
+            raise RowRefusedError("BAD_TEXT", field, "This holds a line break or control character. Remove it.")
+    mw = None
+    if action == Action.SUBMIT:
+        mw = _parsed(row, "mw", "BAD_MW", lambda text: parse_decimal(text, places=MW_PLACES))
+    return Draft(
+        action=Action(action),
+        product=product,
+        market=market,
+        from_sc=coordinator_code(row.from_sc, directory),
+        to_sc=coordinator_code(row.to_sc, directory),
+        location=_location_code(row.location, product, directory),
+        name=row.name.strip(),
+        depends_on=row.depends_on.strip(),
+        mw=mw,
+        reference=row.reference.strip(),
+    )
+
+
+def coordinator_code(text: str, directory: Directory) -> str:
+    found = directory.coordinator(text)
+    return found.sc_id if found else text.strip()
+
+
+def _location_code(text: str, product: Product, directory: Directory) -> str:
+    if product == Product.PHY:
+        versions = directory.resources.get(fold(text))
+        return versions[0].resource_id if versions else text.strip()
+    found = directory.location(text)
+    return found.code if found else text.strip()

@@ -1,0 +1,158 @@
+"""Submittal screening (tariff 28.1.2, 28.1.6.1, 28.2.2, 28.3.2). Each hour stands or falls alone."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import NamedTuple
+
+from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold
+from market.hours import Hour, pacific_text
+from market.reference import Directory, ResourceFacts
+from market.registry import Registry
+from market.rules import Rules
+from market.values import plain
+from trades.codes import Action
+from trades.rows import Draft, Refusal
+
+OVER_PMAX = "OVER_PMAX"
+WINDOW_CLOSED = "WINDOW_CLOSED"
+
+
+class Candidate(NamedTuple):
+    """One hour of one row, with all that a rule may ask about it."""
+
+    submitter: str
+    draft: Draft
+    hour: Hour
+    received_at: datetime
+    rules: Rules
+    directory: Directory
+
+    @property
+    def resource(self) -> ResourceFacts | None:
+        return self.directory.resource(self.draft.location, self.hour.trade_date)
+
+
+ScreeningRule = Callable[[Candidate], Refusal | None]
+screening_rules: Registry[ScreeningRule] = Registry("screening rule")
+
+
+def screen(candidate: Candidate) -> Refusal | None:
+    """The first refusal, in the order of registration. A rule may rely on those before it."""
+    for rule in screening_rules:
+        if refusal := rule(candidate):
+            return refusal
+    return None
+
+
+def parties(candidate: Candidate) -> Refusal | None:
+    draft, day = candidate.draft, candidate.hour.trade_date
+    cancels = draft.action == Action.CANCEL
+    named = {"submitter": candidate.submitter, "from_sc": draft.from_sc, "to_sc": draft.to_sc}
+    if cancels and draft.product in ENERGY and not draft.from_sc:
+        del named["from_sc"]  # no part of an energy side's identity
+    for field, code in named.items():
+        coordinator = candidate.directory.coordinator(code)
+        if coordinator is None:
+            return Refusal("UNKNOWN_SC", field, f"'{code}' is not a known SC. Check the SC ID.")
+        if not cancels and not coordinator.is_active_on(day):
+            return Refusal("INACTIVE_SC", field, f"{code} is not active on {day}. Check the SC and the date.")
+    if draft.from_sc == draft.to_sc:
+        return Refusal("SAME_SC", "to_sc", "The From-SC and the To-SC are the same. Name your counterparty.")
+    if "from_sc" in named and candidate.submitter not in (draft.from_sc, draft.to_sc):
+        return Refusal("NOT_A_PARTY", "from_sc", f"{candidate.submitter} must be the From-SC or the To-SC.")
+    return None
+
+
+def market_fits_product(candidate: Candidate) -> Refusal | None:
+    draft = candidate.draft
+    if draft.product not in ENERGY and draft.market != Market.RT:
+        return Refusal("WRONG_MARKET", "market", f"{draft.product} trades only in real time. Choose RT.")
+    return None
+
+
+def window(candidate: Candidate) -> Refusal | None:
+    market, hour = candidate.draft.market, candidate.hour
+    if not hour.exists:
+        return Refusal("NO_SUCH_HOUR", "hour", f"{hour.trade_date} has no hour {hour.label}. Leave it out.")
+    if candidate.received_at < (opens_at := candidate.rules.opens_at(market, hour)):
+        message = f"{market} trading for this hour opens at {pacific_text(opens_at)}. Send it again then."
+        return Refusal("WINDOW_NOT_OPEN", "hour", message)
+    if candidate.received_at >= candidate.rules.closes_at(market, hour):
+        return too_late(candidate)
+    return None
+
+
+def too_late(candidate: Candidate) -> Refusal:
+    market = candidate.draft.market
+    closed_at = pacific_text(candidate.rules.closes_at(market, candidate.hour))
+    instead = "Trade it in RT instead" if market == Market.DA else "Choose a later hour"
+    return Refusal(WINDOW_CLOSED, "hour", f"{market} trading for this hour closed at {closed_at}. {instead}.")
+
+
+def location_fits_product(candidate: Candidate) -> Refusal | None:
+    draft = candidate.draft
+    place, resource = candidate.directory.location(draft.location), candidate.resource
+    if draft.product == Product.APN:
+        fits = place is not None and place.kind in (LocationKind.HUB, LocationKind.LAP)
+        advice = "An APN trades at a trading hub or a default LAP. Name one."
+    elif draft.product == Product.PHY:
+        fits = resource is not None and _can_deliver(resource)
+        advice = "A PHY trades at a generating unit or Physical Scheduling Plant. Give its resource ID."
+    elif draft.product in ANCILLARY:
+        fits = not draft.location
+        advice = "An ancillary trade has no location. Leave it blank."
+    else:
+        at_a_tie = place is not None and place.kind == LocationKind.SCHEDULING_POINT
+        fits = not at_a_tie and (resource is None or _can_deliver(resource))
+        advice = "Nothing trades at a scheduling point or a load. Leave it blank."
+    if fits:
+        return None
+    given = f"'{draft.location}' does not fit. " if draft.location else ""
+    return Refusal("WRONG_LOCATION", "location", given + advice)
+
+
+def _can_deliver(resource: ResourceFacts) -> bool:
+    return resource.kind != ResourceKind.LOAD and resource.node_kind != LocationKind.SCHEDULING_POINT
+
+
+def names(candidate: Candidate) -> Refusal | None:
+    draft = candidate.draft
+    if draft.product == Product.PHY and not draft.name:
+        return Refusal("NAME_REQUIRED", "name", "A PHY needs a name, the same on both sides. Give it one.")
+    for field, text in (("name", draft.name), ("reference", draft.reference)):
+        if len(text) > MAX_CODE_LENGTH:
+            return _too_long(field)
+    return None
+
+
+def _too_long(field: str) -> Refusal:
+    return Refusal("TEXT_TOO_LONG", field, f"The {field} has more than {MAX_CODE_LENGTH} characters. Shorten it.")
+
+
+def quantity(candidate: Candidate) -> Refusal | None:
+    if candidate.draft.mw is not None and candidate.draft.mw < 0:
+        return Refusal("NEGATIVE_MW", "mw", "MW cannot be negative. To trade the other way, swap the two SCs.")
+    return None
+
+
+def physical_limits(candidate: Candidate) -> Refusal | None:
+    """Tariff 28.1.6.1 and tutorial 3.4."""
+    draft = candidate.draft
+    if draft.product != Product.PHY or draft.mw is None or (resource := candidate.resource) is None:
+        return None
+    schedules_it = candidate.submitter == resource.sc_id
+    if resource.pmax_mw is not None and draft.mw > resource.pmax_mw:
+        figure = f" of {plain(resource.pmax_mw)} MW" if schedules_it else ""
+        return Refusal(OVER_PMAX, "mw", f"{plain(draft.mw)} MW is above the resource's PMax{figure}. Lower it.")
+    if candidate.submitter != draft.from_sc:
+        return None
+    if not schedules_it and fold(draft.depends_on) in ("", fold(resource.resource_id)):
+        message = (
+            f"{draft.from_sc} does not schedule {resource.resource_id}. "
+            "Under 'depends on', name the trade by which you buy this energy."
+        )
+        return Refusal("DEPENDS_ON_REQUIRED", "depends_on", message)
+    return _too_long("depends_on") if len(draft.depends_on) > MAX_CODE_LENGTH else None
+
+
+CORE_RULES = (parties, market_fits_product, window, location_fits_product, names, quantity, physical_limits)

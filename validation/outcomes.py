@@ -1,0 +1,101 @@
+"""What each stage of physical validation makes of a chain (tariff 28.1.6.2 and 28.1.6.3).
+
+Each function takes the matched PHYs of one resource, market and hour, and returns their new figures in order.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from market.codes import fold
+from market.reference import ResourceFacts
+from market.values import ZERO
+from trades.codes import CLOSED, Cause, Status
+from trades.rows import name_key
+from trades.state import Figures, HourState
+from validation.chains import Link, Support, support
+
+Chain = Sequence[HourState]
+
+_UNJOINED = (Cause.NO_PARENT, Cause.CIRCLE, Cause.BROKEN_UPSTREAM)
+_AT_CLOSE = {
+    Status.CONDITIONALLY_VALID: Status.VALID,
+    Status.CONDITIONALLY_MODIFIED: Status.MODIFIED,
+    Status.CONDITIONALLY_INVALID: Status.INVALID,
+}
+
+
+def is_root(state: HourState, resource: ResourceFacts | None) -> bool:
+    return (
+        resource is not None
+        and state.trade.terms.from_sc == resource.sc_id
+        and fold(state.depends_on) in ("", fold(resource.resource_id))
+    )
+
+
+def _link(state: HourState, ask_mw: Decimal | None) -> Link:
+    terms = state.trade.terms
+    return Link(terms.from_sc, terms.to_sc, terms.name_key, name_key(state.depends_on), state.is_root, ask_mw or ZERO)
+
+
+def _bid_support(chain: Chain, supply_mw: Decimal) -> list[Support]:
+    return support([_link(state, state.figures.from_mw) for state in chain], supply_mw, Cause.BID)
+
+
+def _conditional_status(found: Support) -> Status:
+    if not found.cause:
+        return Status.CONDITIONALLY_VALID
+    return Status.CONDITIONALLY_MODIFIED if found.mw else Status.CONDITIONALLY_INVALID
+
+
+def before_close(chain: Chain, supply_mw: Decimal | None) -> list[Figures]:
+    """With no bid in yet, a PHY that is joined to the resource stays matched."""
+    outcomes = []
+    for state, found in zip(chain, _bid_support(chain, supply_mw or ZERO), strict=True):
+        sides = state.figures.from_mw, state.figures.to_mw
+        if supply_mw is None and found.cause not in _UNJOINED:
+            outcomes.append(Figures(Status.MATCHED, *sides))
+        else:
+            outcomes.append(Figures(_conditional_status(found), *sides, found.mw, found.cause))
+    return outcomes
+
+
+def at_close(chain: Chain, supply_mw: Decimal) -> list[Figures]:
+    outcomes = []
+    for state, found in zip(chain, _bid_support(chain, supply_mw), strict=True):
+        now = state.figures
+        if now.status in CLOSED and (now.supported_mw, now.cut_cause) == found:
+            outcomes.append(now)  # closed the same way before, and perhaps confirmed since
+            continue
+        # With nothing supported there is nothing to confirm, so the MW are final already.
+        final = None if found.mw else ZERO
+        status = _AT_CLOSE[_conditional_status(found)]
+        outcomes.append(Figures(status, now.from_mw, now.to_mw, found.mw, found.cause, final, final))
+    return outcomes
+
+
+def after_market(chain: Chain, supply_mw: Decimal) -> list[Figures]:
+    """What the schedule does not cover is converted to a CPT."""
+    links = [_link(state, state.figures.supported_mw) for state in chain]
+    outcomes = []
+    for state, link, kept in zip(chain, links, support(links, supply_mw, Cause.SCHEDULE), strict=True):
+        now = state.figures
+        if link.ask_mw:
+            status = Status.MODIFIED if now.cut_cause or kept.cause else Status.VALID
+            now = now._replace(status=status, valid_mw=kept.mw, cpt_mw=link.ask_mw - kept.mw, cpt_cause=kept.cause)
+        outcomes.append(now)
+    return outcomes
+
+
+def day_ahead_mw(chain: Chain) -> Decimal:
+    """What the DA roots keep at the node; a resale is the same energy.
+
+    Until they are confirmed, this is the most that they can keep as things stand.
+    """
+    total = ZERO
+    for figures in (state.figures for state in chain if state.is_root):
+        total += next((mw for mw in (figures.valid_mw, figures.supported_mw, figures.from_mw) if mw is not None), 0)
+    return total
+
+
+def is_final(chain: Chain) -> bool:
+    return all(state.figures.valid_mw is not None for state in chain if state.is_root)
