@@ -67,7 +67,8 @@ def parse_hour_selection(text: str) -> HourSelection:
     matches = [_ITEM.fullmatch(item) for item in items]
     spans = [(int(match[1]), int(match[2] or match[1])) for match in matches if match]
     if not spans or len(spans) < len(items):
-        raise ValueError(f"'{text}' names no hours. Write 7, 7-22, a list (1,2,5), all, peak or offpeak")
+        fault = f"'{text}' names no hours" if lowered else "the hours are missing"
+        raise ValueError(f"{fault}. Write 7, 7-22, a list (1,2,5), all, peak or offpeak")
     for first, last in spans:
         if first != last and not (1 <= first <= REPEATED_HOUR and 1 <= last <= REPEATED_HOUR):
             raise ValueError(f"{first}-{last} is outside the day. Hours end at 1 to 24")

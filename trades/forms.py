@@ -25,10 +25,10 @@ class EntryForm(forms.Form):
     depends_on = _text("Depends on", "If you resell a PHY: the name of your purchase.")
     trade_date = _text("Trade date", type="date")
     end_date = _text("Through", "Optional.", type="date")
-    hour = _text("Hours ending", "7, 7-22, 1,2,5, all, peak or offpeak, on each day.")
-    start_hour = _text("Or from HE", "On the first date.", inputmode="numeric")
-    end_hour = _text("Unbroken to HE", "On the last date.", inputmode="numeric")
     mw = _text("MW", inputmode="decimal")
+    hour = _text("Hours ending", "7, 7-22, 1,2,5, all, peak or offpeak, on each day.")
+    start_hour = _text("Or an unbroken span, from HE", "On the first date.", inputmode="numeric")
+    end_hour = _text("to HE", "On the last date.", inputmode="numeric")
     reference = _text("Your reference", "Optional. Only you see it.")
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
