@@ -28,6 +28,8 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Decimal:
     cleaned = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(cleaned):
+        if re.fullmatch(r"[+-]?[\d.]+ or [+-]?\d+", cleaned):
+            raise ValueError(f"this could be {cleaned}. Save the file comma-separated, with decimal points")
         if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", cleaned):
             raise ValueError(f"'{text}' can be read two ways. Use a decimal point and no thousands separator")
         raise ValueError(f"'{text}' is not a number" if cleaned else "a number is needed")

@@ -1,5 +1,6 @@
 """The `intersc` command."""
 
+import io
 import os
 import sys
 
@@ -11,6 +12,8 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if sys.argv[1:2] == ["migrate"] and not os.environ.get("DATABASE_URL"):
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # `read` prints users' text, whatever the locale
     execute_from_command_line(sys.argv)
 
 

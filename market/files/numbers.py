@@ -22,10 +22,10 @@ def _bare(cell: str) -> str:
 def number_cleaner(cells: Collection[str], delimiter: str) -> Callable[[str], str]:
     """A function that rewrites this file's numbers plainly.
 
-    What could be read two ways keeps a comma, so the parser refuses it by name.
+    What could be read two ways comes out as no number, so the parser refuses it by name.
     """
     bare = {_bare(cell) for cell in cells}
-    if not any("," in cell for cell in bare):
+    if delimiter != ";" and not any("," in cell for cell in bare):
         return _bare
     # In a comma-separated file, 1.234 is a decimal as it stands.
     telling = [c for c in bare if not _EITHER.fullmatch(c) or (delimiter == "," and "." in c)]
@@ -42,6 +42,9 @@ def number_cleaner(cells: Collection[str], delimiter: str) -> Callable[[str], st
                 return number.replace(".", "").replace(",", ".")
         elif not commas and (points or delimiter == ",") and _COMMA_GROUPS.fullmatch(number):
             return number.replace(",", "")
+        elif (commas or not points) and delimiter != "," and _EITHER.fullmatch(number):
+            # Semicolons come from the locales in which 10.000 is ten thousand.
+            return f"{number.replace(',', '.')} or {re.sub('[.,]', '', number)}"
         return number
 
     return clean

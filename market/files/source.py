@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from market.files.errors import FileError
 
 MAX_BYTES = 512 * 1024 * 1024
 _TOO_LARGE = f"is larger than the limit of {MAX_BYTES // 2**20} MB. Split it"
+_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -63,10 +65,9 @@ class InputFile:
                 return self.content.decode(encoding)
         if b"\x00" in self.content[:2]:
             return self.content.decode("utf-16-be" if self.content[0] == 0 else "utf-16-le")
-        try:
-            return self.content.decode()
-        except UnicodeDecodeError:
-            return self.content.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+        # Byte by byte, so that one pasted Windows character does not garble the rest of a UTF-8 file.
+        text = self.content.decode(errors="surrogateescape")
+        return _NOT_UTF8.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
     def unzipped(self) -> list["InputFile"]:
         """The files in an archive, or this file if it is none."""

@@ -66,3 +66,14 @@ def test_real_price_files():
         assert min(each.starts_at for each in prices).isoformat() == expected["first_start"]
     with pytest.raises(FileError, match="error 1001: Invalid Parameters"):
         read_prices(InputFile.from_path(shared("oasis/INVALID_REQUEST.xml")))
+
+
+@pytest.mark.parametrize("cost", ["10.000", "10,000"])
+def test_a_number_that_could_be_ten_or_ten_thousand_is_refused(market, cost):
+    text = f"trade_date;hour;product;cost;quantity_mw\n{DAY};1;SPT;{cost};900"
+    with pytest.raises(FileError, match=r"line 2, cost: this could be 10\.000 or 10000"):
+        load_file(kind="costs", file=InputFile("costs.csv", text.encode()), now=MORNING)
+
+
+def test_a_stray_windows_byte_does_not_garble_utf8():
+    assert InputFile("names.csv", "caf\xe9 ".encode() + b"\x92").text() == "caf\xe9 \u2019"

@@ -1,4 +1,5 @@
 import csv
+import os
 import subprocess
 from collections import Counter
 
@@ -60,3 +61,11 @@ def test_an_unreadable_input_exits_2_naming_file_line_and_field(tmp_path):
 def test_a_named_database_must_be_empty(tmp_path):
     url = f"sqlite:///{tmp_path}/kept.sqlite3"
     assert [replay(tmp_path, {}, "--database", url).returncode for _ in range(2)] == [3, 2]
+
+
+def test_read_prints_clean_csv_in_any_locale(tmp_path):
+    header = "Product;Market;Trade Date;Hour;From SC;To SC;Location;Name;MW"
+    (tmp_path / "t.csv").write_text(f"{header}\nsrt;rt;7/15/2026;HE07;A;B;;Caf\xe9;2,5", encoding="utf-16")
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    printed = subprocess.check_output([*INTERSC, "read", "trades", tmp_path / "t.csv"], env=environment)
+    assert printed.decode().splitlines()[1] == ",,submit,SPT,RT,2026-07-15,,7,,,A,B,,Caf\xe9,,2.5,"
