@@ -7,7 +7,7 @@ import pytest
 
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
-from tests.support import INTERSC, shared
+from tests.support import HEADERS, INTERSC, shared
 
 TRADES = "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw\n"
 SMALL = {
@@ -69,3 +69,13 @@ def test_read_prints_clean_csv_in_any_locale(tmp_path):
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     printed = subprocess.check_output([*INTERSC, "read", "trades", tmp_path / "t.csv"], env=environment)
     assert printed.decode().splitlines()[1] == ",,submit,SPT,RT,2026-07-15,,7,,,A,B,,Caf\xe9,,2.5,"
+
+
+def test_the_short_day_settles_each_hour_at_its_own_price(tmp_path):
+    sides = (f"2026-03-07T09:00-08:00,{sc},APN,DA,2026-03-08,2-4,A,B,NP15,,,1\n" for sc in "AB")
+    # 01:00 PST and 03:00 PDT are one hour apart.
+    prices = f"{HEADERS['prices']}\n2026-03-08T09:00Z,NP15,DAM,LMP,20\n2026-03-08T10:00Z,NP15,DAM,LMP,40\n"
+    (tmp_path / "prices").mkdir()
+    assert replay(tmp_path, {"trades.csv": TRADES + "".join(sides), "prices/dam.csv": prices}).returncode == 0
+    charged = {line["hour"]: line["amount"] for line in rows_of(tmp_path / "out/statement.csv") if line["sc_id"] == "A"}
+    assert charged == {"2": "20.00", "4": "40.00"}
