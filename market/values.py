@@ -29,7 +29,9 @@ def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Deci
     cleaned = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(cleaned):
         if re.fullmatch(r"[+-]?[\d.]+ or [+-]?\d+", cleaned):
-            raise ValueError(f"this could be {cleaned}. Save the file comma-separated, with decimal points")
+            raise ValueError(
+                f"this could be {cleaned}. Use decimal points and no thousands separators, in a comma-separated file"
+            )
         if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", cleaned):
             raise ValueError(f"'{text}' can be read two ways. Use a decimal point and no thousands separator")
         raise ValueError(f"'{text}' is not a number" if cleaned else "a number is needed")

@@ -1,6 +1,7 @@
 """What every API route shares: one error shape, decimals as strings."""
 
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, RequestDataTooBig
@@ -36,7 +37,7 @@ class StrictSerializer(serializers.Serializer):
 
 
 class ProblemSerializer(serializers.Serializer):
-    field = serializers.CharField(allow_blank=True, help_text="A path such as `rows.0.mw`.")
+    field = serializers.CharField(allow_blank=True, help_text="A path such as `hours.0`.")
     message = serializers.CharField()
 
 
@@ -65,6 +66,10 @@ def _problems(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str
         yield {"field": ".".join(path), "message": str(detail)}
 
 
+def error_sentences(detail: Any) -> str:
+    return " ".join(": ".join(filter(None, problem.values())) for problem in islice(_problems(detail), 5))
+
+
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, DjangoValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
@@ -77,7 +82,7 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.APIException):
         problems = list(_problems(error.detail))
-        message = " ".join(": ".join(filter(None, problem.values())) for problem in problems[:5])
+        message = error_sentences(error.detail)
         is_about_fields = isinstance(error, exceptions.ValidationError)
         response.data = {
             "code": error.default_code,

@@ -34,17 +34,27 @@ def number_cleaner(cells: Collection[str], delimiter: str) -> Callable[[str], st
         _DECIMAL_COMMA.fullmatch(cell) or (_POINT_GROUPS.fullmatch(cell) and not _EITHER.fullmatch(cell))
         for cell in telling
     )
+    # A lone 12,5 may be one person's slip, and must not move other rows a thousandfold. So reading 1.000 or
+    # 1,000 against the delimiter's own custom takes a number with both marks, such as 1.234,5.
+    has_both_marks = any("," in cell and "." in cell for cell in bare)
+    only_commas, only_points = commas and not points, points and not commas
+    is_decimal = {
+        ".": delimiter == "," or (not commas and (points or delimiter != ";")),
+        ",": only_commas and (delimiter != "," or has_both_marks),
+    }
+    is_grouping = {
+        ".": only_commas and has_both_marks,
+        ",": not commas if delimiter == "," else only_points and (delimiter != ";" or has_both_marks),
+    }
 
     def clean(cell: str) -> str:
         number = _bare(cell)
-        if commas and not points:
-            if _POINT_GROUPS.fullmatch(number) or _DECIMAL_COMMA.fullmatch(number):
-                return number.replace(".", "").replace(",", ".")
-        elif not commas and (points or delimiter == ",") and _COMMA_GROUPS.fullmatch(number):
-            return number.replace(",", "")
-        elif (commas or not points) and delimiter != "," and _EITHER.fullmatch(number):
-            # Semicolons come from the locales in which 10.000 is ten thousand.
-            return f"{number.replace(',', '.')} or {re.sub('[.,]', '', number)}"
-        return number
+        if _EITHER.fullmatch(number):
+            mark = number[-4]
+            small, large = number.replace(mark, "."), number.replace(mark, "")
+            return small if is_decimal[mark] else large if is_grouping[mark] else f"{small} or {large}"
+        if only_commas and (_POINT_GROUPS.fullmatch(number) or _DECIMAL_COMMA.fullmatch(number)):
+            return number.replace(".", "").replace(",", ".")
+        return number.replace(",", "") if _COMMA_GROUPS.fullmatch(number) else number
 
     return clean

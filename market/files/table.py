@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple, TypeVar
 
 from market.files.errors import FileError, Problem
@@ -118,16 +118,25 @@ def records_in(name: str, text: str, layout: Layout) -> list[Record]:
     named_width = 1 + max(index for index, cell in enumerate(header_cells) if cell.strip())
     records = []
     for line, cells in rows:
-        if cells == header_cells or not "".join(cells).strip():
+        joined = "".join(cells)
+        if cells == header_cells or not joined.strip():
             continue
         picked = {column: unguard(cells[index].strip()) for index, column in wanted if index < len(cells)}
-        for column, cell in picked.items():
-            if "\n" in cell and header.delimiter in cell:
-                raise FileError(name, [Problem("a quote opens here and swallows later rows", line, column)])
+        if "\n" in joined or "\r" in joined:
+            _refuse_swallowed_rows(name, line, cells, header, needed_width)
         records.append(Record(line, picked, _misalignment(cells, needed_width, named_width)))
     _refuse_day_first_dates(name, records, layout)
     _clean_numbers(records, layout, header.delimiter)
     return records
+
+
+def _refuse_swallowed_rows(name: str, line: int, cells: list[str], header: Header, needed_width: int) -> None:
+    """A quote left open takes later rows into its cell. A column that is not read may hold a note of several lines."""
+    for cell, column in zip_longest(cells, header.names, fillvalue=""):
+        delimiters = "".join(cell.splitlines()[1:]).count(header.delimiter)
+        is_row_like = delimiters >= (1 if column else max(1, needed_width // 2))
+        if is_row_like or (len(cell.splitlines()) > 1 and len(cells) > header.width):
+            raise FileError(name, [Problem("a quote opens here and swallows later rows. Close it", line, column)])
 
 
 def _misalignment(cells: list[str], needed_width: int, named_width: int) -> str:

@@ -4,13 +4,16 @@ from decimal import Decimal
 import pytest
 
 from market.files.errors import FileError
+from market.files.feeds import BIDS
 from market.files.kinds import load_file
+from market.files.numbers import number_cleaner
 from market.files.price_reports import read_prices
 from market.files.source import InputFile
+from market.files.table import read_table
 from market.lookups import load_rulebook
 from market.models import Bid, Price
 from market.values import parse_date
-from tests.support import DAY, MORNING, load, shared
+from tests.support import DAY, HEADERS, MORNING, load, shared
 
 
 @pytest.mark.parametrize(
@@ -77,3 +80,32 @@ def test_a_number_that_could_be_ten_or_ten_thousand_is_refused(market, cost):
 
 def test_a_stray_windows_byte_does_not_garble_utf8():
     assert InputFile("names.csv", "caf\xe9 ".encode() + b"\x92").text() == "caf\xe9 \u2019"
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "cell", "elsewhere", "read_as"),
+    [
+        (",", "1,000", "5", "1000"),
+        (",", "1,000", "12,5", "1.000 or 1000"),
+        (",", "14.458", "12,5", "14.458"),
+        (";", "14.458", "12,5", "14.458 or 14458"),
+        (";", "14,458", "12.5", "14.458 or 14458"),
+        (";", "14,458", "12,5", "14.458"),
+        (";", "14.458", "12.5", "14.458"),
+        (";", "14.458", "1.200,5", "14458"),
+        ("\t", "14.458", "5", "14.458"),
+    ],
+)
+def test_one_odd_number_cannot_move_another_a_thousandfold(delimiter, cell, elsewhere, read_as):
+    assert number_cleaner([cell, elsewhere], delimiter)(cell) == read_as
+
+
+def test_an_open_quote_in_an_unread_column_is_refused_but_a_long_note_is_not():
+    def table(note):
+        return read_table(
+            InputFile("b.csv", f"{HEADERS['bids']},note\nDA,{DAY},1,G,5,{note}\nDA,{DAY},2,G,5,\n".encode()), BIDS
+        )
+
+    assert [record.line for record in table('"rush,\nplease, now"')] == [2, 4]
+    with pytest.raises(FileError, match="line 2: a quote opens here"):
+        table('"rush')

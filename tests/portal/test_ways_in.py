@@ -43,7 +43,6 @@ def test_submit_match_read_and_cancel_with_a_token(signed_in):
 def test_a_user_acts_only_for_its_own_scs(signed_in):
     desk = signed_in("A", "C")
     assert post(desk, "submissions", rows=[ROW]).json()["problems"][0]["field"] == "submitter"
-    assert post(desk, "submissions", rows=[{"mv": 1}]).json()["problems"][0]["field"] == "rows.0.mv"
     assert post(desk, "submissions", rows=[ROW], submitter="B").status_code == 403
     assert post(desk, "submissions", rows=[ROW], submitter="a").status_code == 201
 
@@ -139,3 +138,13 @@ def test_an_admin_needs_a_reason_to_run_a_stage_again(market, admin_client):
     for reason in ("", "corrected schedule"):
         admin_client.post("/admin/market/markethour/", form | {"reason": reason})
     assert StageRerun.objects.get().reason == "corrected schedule"
+
+
+@pytest.mark.parametrize("bad", [{"mv": 1}, {"mw": True}, {"hour": [1]}, {"name": "x" * 201}, {"name": "\0"}, None, 7])
+def test_a_row_of_the_wrong_shape_does_not_cost_the_good_ones(signed_in, bad):
+    receipt = post(signed_in("A"), "submissions", rows=[bad, ROW]).json()
+    assert [(v["status"], v["code"]) for v in receipt["verdicts"]] == [("RJ", "BAD_ROW"), ("U", ""), ("U", "")]
+
+
+def test_a_cursor_that_names_no_possible_row_is_not_found(signed_in):
+    assert signed_in("A").get("/api/v1/trades/?cursor=cD1hYmM=").status_code == 404

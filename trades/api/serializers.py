@@ -3,11 +3,12 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market.api.conventions import StrictSerializer, decimal_field, user_of
+from market.api.conventions import StrictSerializer, decimal_field, error_sentences, user_of
 from trades.codes import STATUS_CHOICES, Step
 from trades.models import Submission, Trade
 from trades.reading import hours_seen_by
 from trades.receipts import verdicts
+from trades.rows import Row
 
 MAX_ROWS = 20_000
 
@@ -36,12 +37,26 @@ class RowSerializer(StrictSerializer):
     reference = _text("Your own reference. The other SC never sees it.")
 
 
+@extend_schema_field(RowSerializer)
+class RowField(serializers.Field):
+    """A row of the wrong shape becomes a row with a fault, to be rejected by itself. Its line is set later."""
+
+    def to_internal_value(self, data: Any) -> Row:
+        given = RowSerializer(data=data)
+        if given.is_valid():
+            return Row(0, **{name: value or "" for name, value in given.validated_data.items()})
+        return Row(0, fault=error_sentences(given.errors))
+
+    def run_validation(self, data: Any = None) -> Row:
+        return self.to_internal_value(data)
+
+
 class ActingSerializer(StrictSerializer):
     submitter = serializers.CharField(required=False, help_text="Needed only where it could be several of your SCs.")
 
 
 class NewSubmissionSerializer(ActingSerializer):
-    rows = serializers.ListField(child=RowSerializer(), min_length=1, max_length=MAX_ROWS)
+    rows = serializers.ListField(child=RowField(), min_length=1, max_length=MAX_ROWS)
 
 
 class CancelSerializer(ActingSerializer):

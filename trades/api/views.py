@@ -18,7 +18,6 @@ from trades.cancelling import cancel_side
 from trades.codes import Channel
 from trades.filters import TradeFilter
 from trades.models import Submission, Trade
-from trades.rows import Row
 from trades.submitting import submit
 
 
@@ -57,10 +56,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet):
     def create(self, request: Request) -> Response:
         """Submits, replaces or cancels sides. 201 means that it is stored; `rejected_hours` says if any failed."""
         body, user = _body(request, serializers.NewSubmissionSerializer), user_of(request)
-        rows = [
-            Row(line, **{name: value or "" for name, value in row.items()})
-            for line, row in enumerate(body["rows"], start=1)
-        ]
+        rows = [row._replace(line=line) for line, row in enumerate(body["rows"], start=1)]
         submitter = _submitter(body, user.sc_ids)
         return _receipt(submit(submitter=submitter, rows=rows, received_at=clock.now(), channel=Channel.API, user=user))
 
