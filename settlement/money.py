@@ -1,10 +1,12 @@
 """Exact arithmetic. Prices and rates stay fractions; an amount is rounded once."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
 CENT_PLACES = 2
 PRICE_DISPLAY_PLACES = 5
+NO_MONEY = Decimal("0.00")
 
 
 def _rounded_ratio(numerator: int, denominator: int, places: int) -> Decimal:
@@ -16,6 +18,11 @@ def amount(mwh: Decimal, price: Fraction) -> Decimal:
     """To the cent, halves away from zero."""
     numerator, denominator = mwh.as_integer_ratio()
     return _rounded_ratio(numerator * price.numerator, denominator * price.denominator, CENT_PLACES)
+
+
+def total(amounts: Iterable[Decimal | None]) -> Decimal:
+    """A held line has no amount, and adds nothing."""
+    return sum(filter(None, amounts), NO_MONEY)
 
 
 def display_price(price: Fraction) -> Decimal:

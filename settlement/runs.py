@@ -14,7 +14,7 @@ from market.lookups import load_directory, load_rulebook
 from market.models import Cost, Notification, Price, TradeDay
 from market.rules import Rules
 from market.stages import run_each
-from market.values import ZERO
+from settlement import money
 from settlement.charges import Day, Transfer, charges
 from settlement.models import Line, Run, Statement
 from settlement.pricing import Costs, Lmps, price_market
@@ -98,7 +98,7 @@ def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
             sc_id=sc_id,
             trade_date=run.trade_date,
             version=earlier[sc_id] + 1,
-            net_amount=sum(filter(None, amounts[sc_id]), ZERO),
+            net_amount=money.total(amounts[sc_id]),
             line_count=len(amounts[sc_id]),
             held_count=amounts[sc_id].count(None),
         )

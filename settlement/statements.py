@@ -62,7 +62,7 @@ def lines_of(statement: Statement) -> list[StatementLine]:
 class ChargeTotal:
     charge: str
     mwh: Decimal = ZERO
-    amount: Decimal = Decimal("0.00")
+    amount: Decimal = money.NO_MONEY
     held: int = 0
 
 
@@ -113,6 +113,6 @@ def allocations(statement: Statement, lines: Iterable[StatementLine]) -> list[Al
         if isinstance(rate, Held) or None in amounts:
             found.append(Allocation(product, label, mw, None, None, None, None))
         else:
-            before, trades = money.amount(mw, rate), sum(filter(None, amounts), Decimal("0.00"))
+            before, trades = money.amount(mw, rate), money.total(amounts)
             found.append(Allocation(product, label, mw, money.display_price(rate), before, trades, before + trades))
     return sorted(found, key=lambda each: (each.product, place_in_day(each.hour)))

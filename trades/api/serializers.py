@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -41,14 +42,16 @@ class RowSerializer(StrictSerializer):
 class RowField(serializers.Field):
     """A row of the wrong shape becomes a row with a fault, to be rejected by itself. Its line is set later."""
 
-    def to_internal_value(self, data: Any) -> Row:
-        given = RowSerializer(data=data)
-        if given.is_valid():
-            return Row(0, **{name: value or "" for name, value in given.validated_data.items()})
-        return Row(0, fault=error_sentences(given.errors))
+    @cached_property
+    def _reader(self) -> RowSerializer:
+        # One for all the rows: building its fields costs far more than reading a row.
+        return RowSerializer(error_messages={"null": "No data provided"})
 
     def run_validation(self, data: Any = None) -> Row:
-        return self.to_internal_value(data)
+        try:
+            return Row(0, **{name: value or "" for name, value in self._reader.run_validation(data).items()})
+        except serializers.ValidationError as error:
+            return Row(0, fault=error_sentences(error.detail))
 
 
 class ActingSerializer(StrictSerializer):
