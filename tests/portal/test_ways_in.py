@@ -9,9 +9,11 @@ from django.core.management import call_command
 from django.test import Client
 from knox.models import AuthToken
 
+from market import clock
 from market.models import Bid, CompleteFeed, MarketHour, StageRerun
 from settlement.models import Statement
-from tests.support import DAY, HEADERS, agree, converted_trade, load, physical, send, state, statuses
+from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, agree, converted_trade, load, physical, send, state, statuses
+from trades.api.serializers import ActingSerializer
 from trades.models import Submission, Trade
 
 ROW = {"product": "APN", "market": "DA", "trade_date": DAY, "hour": "1-2", "from_sc": "A", "to_sc": "B"}
@@ -148,3 +150,17 @@ def test_a_row_of_the_wrong_shape_does_not_cost_the_good_ones(signed_in, bad):
 
 def test_a_cursor_that_names_no_possible_row_is_not_found(signed_in):
     assert signed_in("A").get("/api/v1/trades/?cursor=cD1hYmM=").status_code == 404
+
+
+def test_time_spent_reading_a_request_does_not_make_it_late(signed_in, monkeypatch):
+    read = ActingSerializer.to_internal_value
+
+    def read_until_the_close(self, data):
+        monkeypatch.setattr(clock, "now", lambda: DA_CLOSE)
+        return read(self, data)
+
+    monkeypatch.setattr(ActingSerializer, "to_internal_value", read_until_the_close)
+    seller = signed_in("A")
+    assert post(seller, "submissions", rows=[ROW]).json()["accepted_hours"] == 2
+    monkeypatch.setattr(clock, "now", lambda: MORNING)
+    assert post(seller, f"trades/{Trade.objects.get().pk}/cancel", hours=[1]).json()["accepted_hours"] == 1

@@ -1,4 +1,5 @@
 from collections.abc import Collection
+from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,6 +20,12 @@ from trades.codes import Channel
 from trades.filters import TradeFilter
 from trades.models import Submission, Trade
 from trades.submitting import submit
+
+
+def _received_at(request: Request) -> datetime:
+    """The whole body must be in by the close, but the time taken to check it does not count."""
+    _ = request.data
+    return clock.now()
 
 
 def _body(request: Request, form: type[BaseSerializer]) -> dict[str, Any]:
@@ -55,10 +62,11 @@ class Submissions(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=serializers.NewSubmissionSerializer, responses={201: serializers.ReceiptSerializer})
     def create(self, request: Request) -> Response:
         """Submits, replaces or cancels sides. 201 means that it is stored; `rejected_hours` says if any failed."""
+        now = _received_at(request)
         body, user = _body(request, serializers.NewSubmissionSerializer), user_of(request)
         rows = [row._replace(line=line) for line, row in enumerate(body["rows"], start=1)]
         submitter = _submitter(body, user.sc_ids)
-        return _receipt(submit(submitter=submitter, rows=rows, received_at=clock.now(), channel=Channel.API, user=user))
+        return _receipt(submit(submitter=submitter, rows=rows, received_at=now, channel=Channel.API, user=user))
 
 
 class Trades(viewsets.ReadOnlyModelViewSet):
@@ -83,6 +91,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"], filter_backends=[])
     def cancel(self, request: Request, pk: str) -> Response:
         """Cancels your side of this trade."""
+        now = _received_at(request)
         trade, user = self.get_object(), user_of(request)
         body = _body(request, serializers.CancelSerializer)
         sc_id = _submitter(body, reading.own_roles(trade, user).values())
@@ -92,7 +101,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
                 trade=trade,
                 sc_id=sc_id,
                 labels=labels,
-                received_at=clock.now(),
+                received_at=now,
                 channel=Channel.API,
                 user=user,
             )
