@@ -6,11 +6,14 @@ class MarketConfig(AppConfig):
     name = "market"
 
     def ready(self) -> None:
+        from market.api.idempotency import forget_old_keys
         from market.db.append_only import install_triggers
         from market.files import feeds, master, prices, rule_file
         from market.files.kinds import FileKind, file_kinds
+        from market.stages import sweeps
 
         post_migrate.connect(install_triggers, sender=self)
+        sweeps.register("old idempotency keys", forget_old_keys)
         for name, kind in {
             "coordinators": FileKind("Scheduling Coordinators", "coordinators.csv", master.load_coordinators, True),
             "locations": FileKind("Locations", "locations.csv", master.load_locations, True),

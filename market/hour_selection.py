@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 
-from market.hours import ONE_DAY, REPEATED_HOUR, hour_starts, place_in_day
+from market.hours import ONE_DAY, REPEATED_HOUR, Hour, hour_starts, place_in_day
 
 _LABEL = r"(?:he|hr|h)?\s*(\d{1,2})(?:\.0+)?"
 _ITEM = re.compile(rf"{_LABEL}(?:\s*(?:[-\u2013\u2014]|to)\s*{_LABEL})?", re.ASCII)
@@ -83,3 +83,11 @@ def parse_hour_label(text: str) -> int:
     if not match:
         raise ValueError(f"'{text}' is not one hour. Write its hour-ending number, such as 7 or HE07")
     return int(match[1])
+
+
+def hours_named(day: date, text: str) -> list[Hour]:
+    """The hours of one date, all of which must exist."""
+    hours = [Hour(day, label) for label in parse_hour_selection(text).labels_on(day)]
+    if not hours or not all(hour.exists for hour in hours):
+        raise ValueError(f"{day} does not have those hours")
+    return hours

@@ -1,10 +1,12 @@
 """Trade dates and their hours, numbered as OASIS numbers them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from zoneinfo import ZoneInfo
+
+T = TypeVar("T")
 
 PACIFIC = ZoneInfo("America/Los_Angeles")
 ONE_HOUR = timedelta(hours=1)
@@ -66,6 +68,16 @@ def dates_through(first: date, last: date) -> list[date]:
 def place_in_day(label: int) -> float:
     """Orders labels in time, on any day."""
     return 2.5 if label == REPEATED_HOUR else label
+
+
+def carried_over(by_label: Mapping[int, T], source: date | None, target: date) -> dict[int, T]:
+    """One day's values on another. An hour that the first lacks takes hour 2's, which comes just before it.
+
+    With no `source`, the values are those of a 24-hour day, unless they include an hour 25.
+    """
+    known = hour_starts(source) if source else {*range(1, 25), *by_label}
+    sources = {label: label if label in known else 2 for label in hour_starts(target)}
+    return {label: by_label[origin] for label, origin in sources.items() if origin in by_label}
 
 
 def describe_hours(trade_date: date, labels: Iterable[int]) -> str:

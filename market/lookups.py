@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
 from typing import TypeVar
 
 from django.db.models import Model, QuerySet
@@ -9,8 +11,10 @@ from django.db.models.functions import Upper
 from django.db.models.lookups import In
 
 from market.codes import fold
-from market.models import Coordinator, Location, Resource, RuleSet
+from market.hours import Hour
+from market.models import Coordinator, Location, Resource, RuleSet, WindowExtension
 from market.reference import CoordinatorFacts, Directory, LocationFacts, ResourceFacts, Rulebook
+from market.rules import Rules
 
 M = TypeVar("M", bound=Model)
 
@@ -52,4 +56,7 @@ def load_directory(
 
 def load_rulebook() -> Rulebook:
     rule_sets = RuleSet.objects.filter(effective_from__isnull=False).order_by("-effective_from")
-    return Rulebook([(each.effective_from, each.rules) for each in rule_sets if each.effective_from])
+    extensions = WindowExtension.objects.order_by("closes_at").values_list("market", "trade_date", "hour", "closes_at")
+    extended = {(market, Hour(day, label)): closes_at for market, day, label, closes_at in extensions}
+    in_force = [*((each.effective_from, each.rules) for each in rule_sets if each.effective_from), (date.min, Rules())]
+    return Rulebook([(first, replace(rules, extended_closes=extended)) for first, rules in in_force])

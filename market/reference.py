@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from market.codes import fold
+from market.hours import Hour
 from market.rules import Rules
 
 
@@ -63,3 +64,7 @@ class Rulebook:
 
     def on(self, trade_date: date) -> Rules:
         return next((rules for first, rules in self.in_force if first <= trade_date), None) or Rules()
+
+    def is_open(self, market: str, hour: Hour, now: datetime) -> bool:
+        rules = self.on(hour.trade_date)
+        return rules.opens_at(market, hour) <= now < rules.closes_at(market, hour)

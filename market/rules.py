@@ -1,6 +1,7 @@
 """The settings of a rule set, and the timeline that follows from them (tutorial 3.1)."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta
 
 from market.codes import Market
@@ -26,6 +27,10 @@ class Rules:
     rt_price_minutes: int = 5
     ancillary_from_sc_pays: bool = False
     statement_delay_minutes: int = 60
+    da_reminder_minutes: int = 60
+    rt_reminder_minutes: int = 20
+    # Not a setting: the later closes that an admin has given to single market hours.
+    extended_closes: Mapping[tuple[str, Hour], datetime] = field(default_factory=dict, compare=False)
 
     def opens_at(self, market: str, hour: Hour) -> datetime:
         if market == Market.DA:
@@ -35,10 +40,16 @@ class Rules:
         return hour.starts_at - timedelta(minutes=self.rt_open_minutes)
 
     def closes_at(self, market: str, hour: Hour) -> datetime:
-        return _before(market, hour, self.da_close, self.rt_close_minutes)
+        usual = _before(market, hour, self.da_close, self.rt_close_minutes)
+        return max(usual, self.extended_closes.get((market, hour), usual))
+
+    def reminds_at(self, market: str, hour: Hour) -> datetime:
+        lead = self.da_reminder_minutes if market == Market.DA else self.rt_reminder_minutes
+        return self.closes_at(market, hour) - timedelta(minutes=lead)
 
     def confirms_at(self, market: str, hour: Hour) -> datetime:
-        return _before(market, hour, self.da_confirmation, self.rt_confirmation_minutes)
+        usual = _before(market, hour, self.da_confirmation, self.rt_confirmation_minutes)
+        return max(usual, self.extended_closes.get((market, hour), usual))
 
     def cycle_is_due(self, market: str, hour: Hour, *, last_at: datetime | None, now: datetime) -> bool:
         first_at = self.opens_at(market, hour) if market == Market.DA else hour.starts_at - RT_CYCLE_FROM
@@ -75,8 +86,13 @@ class Rules:
                 0 <= self.statement_delay_minutes <= MINUTES_IN_A_WEEK,
                 "must be between zero and a week",
             ),
+            "da_reminder_minutes": (0 <= self.da_reminder_minutes <= 24 * 60, "must be between zero and a day"),
+            "rt_reminder_minutes": (0 <= self.rt_reminder_minutes <= 24 * 60, "must be between zero and a day"),
         }
         return {setting: complaint for setting, (holds, complaint) in checks.items() if not holds}
+
+
+SETTINGS = tuple(each.name for each in fields(Rules) if each.compare)
 
 
 def _before(market: str, hour: Hour, da_time: time, rt_minutes: int) -> datetime:

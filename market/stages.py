@@ -14,9 +14,11 @@ from django.db.models import Count, Q
 from market.codes import Market
 from market.db.bulk import write_rows
 from market.db.locks import lock_hours
+from market.errors import ConflictError
 from market.hours import Hour, describe_hours
 from market.lookups import load_rulebook
 from market.models import Alert, MarketHour, StageRecord, StageRerun, TradeDay, User
+from market.models.notifications import Topic
 from market.registry import Registry
 from market.rules import Rules
 
@@ -110,13 +112,16 @@ def run_stage(name: str, call: StageCall) -> None:
     lock_hours(call.hours)
     names = [each for each, _ in stages.items()]
     earlier = set(names[: names.index(name)])
+    # Read under the lock, because a window may have been extended since this work was found due.
+    rulebook = load_rulebook()
     ready: dict[Hour, MarketHour] = {}
     waited_for: dict[Hour, str] = {}
     market_hours = MarketHour.objects.filter(market=call.market, starts_at__in=[h.starts_at for h in call.hours])
     for market_hour in market_hours.order_by("starts_at").prefetch_related("records"):
         records = {record.stage: record for record in market_hour.records.all()}
         done = {stage for stage, record in records.items() if record.done_at}
-        if earlier <= done and name not in done:
+        due_at = stages[name].due_at(rulebook.on(market_hour.trade_date), call.market, market_hour.period)
+        if earlier <= done and name not in done and (call.admin or due_at <= call.now):
             ready[market_hour.period] = market_hour
             waited_for[market_hour.period] = records[name].waiting_for if name in records else ""
     if not ready:
@@ -130,7 +135,7 @@ def run_stage(name: str, call: StageCall) -> None:
     )
     newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
     for alert in _describe_waits(newly_waiting):
-        Alert.objects.create(created_at=call.now, title=alert)
+        Alert.objects.create(created_at=call.now, topic=Topic.MARKET, title=alert)
         logger.warning(alert)
     flag_for_settlement(hour.trade_date for hour in ready if hour not in waiting)
 
@@ -210,3 +215,15 @@ def run_stage_again(
         StageRerun(market_hour=each, stage=name, ran_at=now, user=admin, reason=reason) for each in chosen
     )
     return chosen
+
+
+def run_stage_again_in(
+    *, stage: str, market: str, hours: Sequence[Hour], admin: User, reason: str, now: datetime
+) -> list[MarketHour]:
+    traded = MarketHour.objects.filter(market=market, starts_at__in=[hour.starts_at for hour in hours])
+    ran = run_stage_again(
+        name=stage, market_hours=list(traded.order_by("starts_at")), admin=admin, reason=reason, now=now
+    )
+    if not ran:
+        raise ConflictError("None of those hours has finished that stage.", code="stage_not_done")
+    return ran

@@ -1,6 +1,7 @@
 """One settings module, set by the environment. docs/operations.md lists the variables."""
 
 import secrets
+from ipaddress import ip_network
 from pathlib import Path
 
 import environ
@@ -77,7 +78,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "portal.pulse.page_context",
             ],
-            "builtins": ["market.templatetags.market", "trades.templatetags.trades"],
+            "builtins": ["market.templatetags.market", "trades.templatetags.trades", "django.templatetags.static"],
         },
     }
 ]
@@ -85,6 +86,7 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
 AUTH_USER_MODEL = "market.User"
+KNOX_TOKEN_MODEL = "knox.AuthToken"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
@@ -93,14 +95,25 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "login"
 
+SIMPLE_HISTORY_REVERT_DISABLED = True
+
 USE_I18N = False
 TIME_ZONE = "America/Los_Angeles"
 FORMAT_MODULE_PATH = "portal.formats"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2000
+
+PUBLIC_URL = env.str("INTERSC_PUBLIC_URL", default="").rstrip("/")
+WEBHOOK_NETWORKS = [ip_network(each.strip()) for each in env.list("INTERSC_WEBHOOK_NETWORKS", default=[])]
+SENDS_EMAIL = bool(env.str("EMAIL_URL", default=""))
+if SENDS_EMAIL:
+    vars().update(env.email_url("EMAIL_URL"))
+DEFAULT_FROM_EMAIL = env.str("INTERSC_FROM_EMAIL", default="intersc@localhost")
+EMAIL_TIMEOUT = 10
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "knox.auth.TokenAuthentication",
+        "market.api.authentication.ScopedTokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
@@ -127,11 +140,20 @@ CELERY_BROKER_URL = env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / '
 if CELERY_BROKER_URL.startswith("sqla+"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
 CELERY_TASK_DEFAULT_QUEUE = env.str("INTERSC_QUEUE", default="intersc")
+# A worker takes both queues unless it is given one, so slow receivers can be kept away from the closes.
+OUTBOX_QUEUE = f"{CELERY_TASK_DEFAULT_QUEUE}-outbox"
+CELERY_TASK_QUEUES = {
+    name: {"exchange": name, "routing_key": name} for name in (CELERY_TASK_DEFAULT_QUEUE, OUTBOX_QUEUE)
+}
+CELERY_TASK_ROUTES = {"portal.tasks.empty_outbox": {"queue": OUTBOX_QUEUE}}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Beat needs no memory of its own: the database says what is due.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "portal.tasks.tick", "schedule": TICK_SECONDS, "options": {"expires": 60}}}
+CELERY_BEAT_SCHEDULE = {
+    name: {"task": f"portal.tasks.{name}", "schedule": TICK_SECONDS, "options": {"expires": 60}}
+    for name in ("tick", "empty_outbox")
+}
 
 LOGGING = {
     "version": 1,

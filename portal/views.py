@@ -1,23 +1,22 @@
-from datetime import timedelta
-
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
-from knox.models import AuthToken
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
 
 from market import clock
 from market.codes import Market
+from market.forms import DayForm
+from market.hours import ONE_DAY, dates_through, trade_date_at
 from market.lookups import load_rulebook
 from market.models import Notification
 from market.timeline import next_to_close
 from market.web import Request
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
-from trades.reading import needing_attention
+from trades.attention import needing_attention
+from trades.position import position_of
 
-TOKEN_LIFETIME = timedelta(days=365)
+_MOST_CONCERNS = 25
 
 
 @login_not_required
@@ -28,28 +27,21 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def dashboard(request: Request) -> HttpResponse:
-    now, rulebook = clock.now(), load_rulebook()
-    statements = Statement.objects.visible_to(request.user).latest_versions()
+    user, now, rulebook = request.user, clock.now(), load_rulebook()
+    closes = {market.value: next_to_close(rulebook, market, now) for market in Market}
+    asked, today = DayForm(request.GET), trade_date_at(now)
+    day = asked.cleaned_data["trade_date"] if asked.is_valid() else closes[Market.DA][0].trade_date
     context = {
         "now": now,
-        "closes": {market.value: next_to_close(rulebook, market, now) for market in Market},
-        "attention": needing_attention(request.user, now),
-        "notifications": Notification.objects.visible_to(request.user).order_by("-id")[:5],
-        "statements": statements.order_by("-trade_date", "sc")[:5],
+        "closes": closes,
+        "attention": needing_attention(
+            user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=request.GET.get("need", "")
+        ),
+        "day": day,
+        "days": dates_through(today, today + 2 * ONE_DAY),
+        "positions": {sc_id: position_of(sc_id, day) for sc_id in user.sc_ids},
+        "notifications": Notification.objects.visible_to(user).defer("trade_ids").order_by("-id")[:4],
+        "statements": Statement.objects.visible_to(user).latest_versions().order_by("-trade_date", "sc")[:3],
         "practice_resource": SUNNY,
     }
     return render(request, "portal/dashboard.html", context)
-
-
-@never_cache
-@require_http_methods(["GET", "HEAD", "POST"])
-def tokens(request: Request) -> HttpResponse:
-    made = AuthToken.objects.create(request.user, TOKEN_LIFETIME)[1] if request.method == "POST" else None
-    own = AuthToken.objects.filter(user=request.user).order_by("-created")
-    return render(request, "portal/tokens.html", {"tokens": own, "made": made})
-
-
-@require_POST
-def revoke_token(request: Request, key: str) -> HttpResponse:
-    get_object_or_404(AuthToken, user=request.user, token_key=key).delete()
-    return redirect("tokens")

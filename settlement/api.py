@@ -5,8 +5,9 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers, viewsets
 
-from market.api.conventions import decimal_field, user_of
+from market.api.conventions import ID, decimal_field, user_of
 from market.filters import TradeDateFilter
+from market.roles import ScRole
 from settlement.models import Statement
 from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from settlement.statements import allocations, hours_not_final, lines_of
@@ -86,9 +87,11 @@ class Statements(viewsets.ReadOnlyModelViewSet):
 
     queryset = Statement.objects.none()
     filterset_class = StatementFilter
-    lookup_value_regex = "[0-9]+"
+    lookup_value_regex = ID
 
     def get_queryset(self) -> QuerySet[Statement]:
+        if self.action == "list":
+            user_of(self.request).require(ScRole.SETTLEMENT_ANALYST)
         return Statement.objects.visible_to(user_of(self.request)).select_related("run")
 
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:

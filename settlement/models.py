@@ -55,7 +55,7 @@ class Line(AppendOnly):
 
 class StatementQuerySet(models.QuerySet["Statement"]):
     def visible_to(self, user: User) -> Self:
-        return self.filter(sc__in=user.sc_ids)
+        return self.filter(sc__in=user.settles_for)
 
     def latest_versions(self) -> Self:
         later = Statement.objects.filter(

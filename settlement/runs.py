@@ -12,6 +12,8 @@ from market.db.bulk import batches, write_rows
 from market.hours import ONE_DAY, hours_of, pacific_instant
 from market.lookups import load_directory, load_rulebook
 from market.models import Cost, Notification, Price, TradeDay
+from market.models.notifications import Topic
+from market.outbox.queueing import notify
 from market.rules import Rules
 from market.stages import run_each
 from settlement import money
@@ -104,7 +106,7 @@ def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
         )
         for sc_id in sorted(sc_ids)
     )
-    Notification.objects.bulk_create(map(_notice, statements))
+    notify(map(_notice, statements))
 
 
 def _notice(statement: Statement) -> Notification:
@@ -115,6 +117,9 @@ def _notice(statement: Statement) -> Notification:
     return Notification(
         sc_id=statement.sc_id,
         created_at=statement.run.published_at,
+        topic=Topic.STATEMENT,
+        is_important=True,
+        statement_id=statement.pk,
         title=f"Statement for {statement.trade_date}, version {statement.version}",
         lines=[{"text": text, "url": statement.get_absolute_url()}],
     )

@@ -1,9 +1,9 @@
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from market.files.export import write_csv
+from market.downloads import download
+from market.roles import ScRole
 from market.web import Request, page_of
 from settlement.models import Statement
 from settlement.statements import CSV_COLUMNS, allocations, hours_not_final, lines_of, totals_by_charge
@@ -11,6 +11,7 @@ from settlement.statements import CSV_COLUMNS, allocations, hours_not_final, lin
 
 @require_safe
 def statements(request: Request) -> HttpResponse:
+    request.user.require(ScRole.SETTLEMENT_ANALYST)
     own = Statement.objects.visible_to(request.user).latest_versions().select_related("run")
     return render(request, "settlement/statements.html", {"page": page_of(request, own.order_by("-trade_date", "sc"))})
 
@@ -36,8 +37,4 @@ def statement(request: Request, pk: int) -> HttpResponse:
 @require_safe
 def statement_csv(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(Statement.objects.visible_to(request.user), pk=pk)
-    response = HttpResponse(content_type="text/csv; charset=utf-8")
-    response["Content-Disposition"] = content_disposition_header(True, f"statement {shown}.csv") or ""
-    response.write("\ufeff")  # without it, Excel reads UTF-8 as Windows-1252
-    write_csv(response, CSV_COLUMNS, (line[: len(CSV_COLUMNS)] for line in lines_of(shown)))
-    return response
+    return download(f"statement {shown}", "csv", CSV_COLUMNS, (line[: len(CSV_COLUMNS)] for line in lines_of(shown)))

@@ -1,27 +1,56 @@
 import pytest
+from django.db import connection
 from django.test import Client
 from hypothesis import settings
 
 from market import clock
-from market.models import Membership, User
-from tests.support import MORNING, load_master_data
+from market.outbox import addresses
+from tests.support import MORNING, load_master_data, member
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def names(monkeypatch):
+    """The only names that resolve. No test looks a real one up."""
+    known = {}
+
+    def resolve(host, port):
+        if host not in known:
+            raise OSError(host)
+        return known[host]
+
+    monkeypatch.setattr(addresses, "resolve", resolve)
+    return known
+
+
 @pytest.fixture
-def market(db, monkeypatch):
+def set_clock(monkeypatch):
+    return lambda instant: monkeypatch.setattr(clock, "now", lambda: instant)
+
+
+@pytest.fixture
+def market(db, set_clock):
     load_master_data()
-    monkeypatch.setattr(clock, "now", lambda: MORNING)
+    set_clock(MORNING)
+
+
+@pytest.fixture
+def shared_market(transactional_db, market):
+    """The market, committed, so that other threads see it."""
+    yield
+    if connection.vendor == "sqlite":  # emptying the tables afterwards would trip these
+        with connection.cursor() as cursor:
+            for (name,) in cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
+                cursor.execute(f"DROP TRIGGER {name}")
 
 
 @pytest.fixture
 def signed_in(market):
-    def client_for(*sc_ids):
+    def client_for(*sc_ids, **options):
         client = Client()
-        client.user = User.objects.create_user(f"user-of-{'-'.join(sc_ids)}")
-        Membership.objects.bulk_create(Membership(user=client.user, sc_id=sc_id) for sc_id in sc_ids)
+        client.user = member(*sc_ids, **options)
         client.force_login(client.user)
         return client
 

@@ -9,6 +9,8 @@ import pytest
 
 from market.files.kinds import Completes, load_file
 from market.files.source import InputFile
+from market.models import Membership, User
+from market.roles import flags_of
 from market.stages import run_due_work
 from trades.codes import Channel
 from trades.models import TradeHour
@@ -60,6 +62,24 @@ def load_master_data():
     load("coordinators", *(f"{sc},Example {sc},," for sc in "ABCDE"), "OLD,Example,,2026-07-14")
     load("locations", "NP15,HUB", "LAP,LAP", "NODE,PNODE", "TIE,SCHEDULING_POINT")
     load("resources", "G,A,NODE,NP15,200,GEN", "H,E,NODE,NP15,200,PSP", "TOWN,B,NODE,,,LOAD")
+
+
+def member(*sc_ids, roles=("trader", "settlement_analyst"), name=""):
+    name = name or f"user-of-{'-'.join(sc_ids)}"
+    user, _ = User.objects.get_or_create(username=name, email=f"{name}@example.com")
+    for sc_id in sc_ids:
+        Membership.objects.update_or_create(user=user, sc_id=sc_id, defaults=flags_of(roles))
+    return user
+
+
+def post(client, path, headers=None, **body):
+    return client.post(f"/api/v1/{path}/", body, content_type="application/json", headers=headers)
+
+
+def get(client, path, **query):
+    reply = client.get(f"/api/v1/{path}/", query)
+    assert reply.status_code == 200, reply.text
+    return reply.json()
 
 
 def row(line=1, **changes):

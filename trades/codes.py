@@ -38,6 +38,10 @@ class Role(StrEnum):
     FROM = "FROM"
     TO = "TO"
 
+    @property
+    def other(self) -> "Role":
+        return Role.TO if self == Role.FROM else Role.FROM
+
 
 class Channel(StrEnum):
     PAGE = "page"
@@ -51,6 +55,7 @@ class Caution(StrEnum):
     REPEATED_IN_SUBMISSION = "REPEATED_IN_SUBMISSION"
     OTHER_SELLER_REPLACED = "OTHER_SELLER_REPLACED"
     RANGE_ENDS_AT_25 = "RANGE_ENDS_AT_25"
+    HOUR_25_LEFT_OUT = "HOUR_25_LEFT_OUT"
 
 
 class Cause(StrEnum):

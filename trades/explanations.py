@@ -7,7 +7,7 @@ from decimal import ROUND_DOWN, Decimal
 
 from market.codes import ANCILLARY, Market, Product
 from market.values import ZERO, plain
-from trades.codes import CLOSED, Cause, Caution, Status, Step
+from trades.codes import CLOSED, Cause, Caution, Role, Status, Step
 from trades.state import Figures, Terms
 
 _CAUSES = {
@@ -31,6 +31,19 @@ CAUTIONS: dict[str, str] = {
         "To keep both, give one a second name."
     ),
     Caution.RANGE_ENDS_AT_25: "Hour 25 follows hour 2, so this range stops there. The whole day is 1-24.",
+    Caution.HOUR_25_LEFT_OUT: "This day has an hour 25 between hours 2 and 3, and you gave it no MW.",
+}
+_SELLER_ADVICE = dict.fromkeys(Cause, "Ask your seller to firm up its supply, or agree a smaller sale.") | {
+    Cause.BID: "Raise the resource's bid, or agree smaller sales.",
+    Cause.OVERSOLD: "Buy more under that name, or agree smaller sales.",
+    Cause.OVERSOLD_AND_UPSTREAM: "Buy more under that name, or agree smaller sales.",
+    Cause.NO_PARENT: "Get your purchase matched, or correct 'depends on'.",
+    Cause.CIRCLE: "Make it depend on a purchase that leads to the resource.",
+}
+_ENDINGS: dict[str, str] = {
+    Status.REJECTED: "UNMATCHED_AT_CLOSE",
+    Status.CANCELLED: "CANCELLED",
+    Status.OBSOLETE: "REPLACED",
 }
 _STEPS = {
     Step.SUBMITTED: "{sc} submitted its side.",
@@ -104,6 +117,42 @@ def explain_standing(terms: Terms, figures: Figures) -> str:
 def explain_step(terms: Terms, figures: Figures, step: str, side: str) -> str:
     what = _STEPS[Step(step)].format(sc=terms.party(side), mw=plain(figures.side_mw(side) or ZERO))
     return what if step in (Step.REPLACED, Step.CANCELLED) else f"{what} {explain(terms, figures)}"
+
+
+def explain_estimate(terms: Terms, asked: Decimal, estimate: tuple[Decimal, str] | None, *, sells: bool) -> str:
+    """What a dry run can say of a PHY's support."""
+    if estimate is None:
+        waits_for = "the resource's bid is in and any purchase behind it is matched" if sells else "it is matched"
+        return f"Its support will show once {waits_for}."
+    mw, cause = estimate
+    if not cause:
+        return f"All {plain(asked)} MW would be supported."
+    return f"{plain(mw)} of {plain(asked)} MW would be supported: {_because(terms, cause)}."
+
+
+def reason_code(figures: Figures) -> str:
+    """A stable code for what `explain` says."""
+    if figures.status == Status.UNMATCHED:
+        return "NO_FROM_SIDE" if figures.from_mw is None else "NO_TO_SIDE" if figures.to_mw is None else "MW_DIFFER"
+    if figures.cpt_cause:
+        return f"CONVERTED_{figures.cpt_cause}"
+    return f"CUT_{figures.cut_cause}" if figures.cut_cause else _ENDINGS.get(figures.status, "AGREED")
+
+
+def advice(terms: Terms, figures: Figures, role: Role) -> str:
+    """What one side can do about an open hour that is unmatched, cut or invalid."""
+    other = terms.party(role.other)
+    if figures.status == Status.UNMATCHED:
+        if figures.side_mw(role) is None:
+            return f"Accept it, or tell {other} that you will not."
+        if figures.side_mw(role.other) is None:
+            return f"Ask {other} to submit its side."
+        return f"Accept their MW, or ask {other} to take yours."
+    if not figures.cut_cause:
+        return ""
+    if role == Role.TO:
+        return f"Ask {other} to firm up its supply, or buy the shortfall elsewhere."
+    return _SELLER_ADVICE[Cause(figures.cut_cause)]
 
 
 def tariff_section(terms: Terms, figures: Figures) -> str:

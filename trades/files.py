@@ -1,5 +1,6 @@
 """Reads a file of trades. A bad row is kept, to be rejected by itself."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
@@ -9,12 +10,24 @@ from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
 from market.files.source import InputFile
 from market.files.table import FieldError, Layout, Record, read_table
 from market.hour_selection import parse_hour_selection
+from market.hours import REPEATED_HOUR
 from market.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
 from trades.codes import Action
 from trades.rows import TEXT_FIELDS, Row
 
 _REQUIRED = ["product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name", "mw"]
 SENDER_COLUMNS = ["submitted_at", "submitter"]
+# An export marks so the rows that are only the counterparty's.
+NO_ACTION = "none"
+HOUR_COLUMNS = {label: f"he{label}" for label in range(1, REPEATED_HOUR + 1)}
+# Hour 0 is read only to be refused: a table that starts there counts hours by their beginning.
+_READ_HOURS = {0: "he0"} | HOUR_COLUMNS
+_HOUR_SPELLINGS = {
+    f"{prefix}{number}": column
+    for label, column in _READ_HOURS.items()
+    for prefix in ("", "h", "he", "hr", "hour", "hourending")
+    for number in (label, f"{label:02}")
+}
 
 
 class FileRow(NamedTuple):
@@ -27,7 +40,15 @@ def read_trades(file: InputFile, *, needs_sender: bool) -> list[FileRow]:
     """With `needs_sender`, as in a scenario, each row must say who sent it and when."""
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
-    layout = Layout(required, optional, numbers=["mw"], dates=["trade_date", "end_date"])
+    hourly = list(_READ_HOURS.values())
+    layout = Layout(
+        required,
+        [*optional, *hourly],
+        numbers=["mw", *hourly],
+        dates=["trade_date", "end_date"],
+        other_names=_HOUR_SPELLINGS,
+        stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
+    )
     return [_file_row(record, needs_sender) for record in read_table(file, layout)]
 
 
@@ -38,7 +59,8 @@ def _file_row(record: Record, needs_sender: bool) -> FileRow:
         submitted_at = (record.value if needs_sender else record.optional)("submitted_at", parse_instant)
     except FieldError as error:
         fault = fault or f"submitted_at {error}."
-    row = Row._make([record.line, *map(record.text, TEXT_FIELDS), fault])
+    hourly_mw = {str(label): mw for label, column in _READ_HOURS.items() if (mw := record.cells.get(column))}
+    row = Row._make([record.line, *map(record.text, TEXT_FIELDS), fault, hourly_mw or None])
     return FileRow(submitted_at, record.text("submitter"), row)
 
 
@@ -58,3 +80,11 @@ def tidied(row: Row) -> Row:
         with suppress(ValueError, KeyError):
             clean[field] = str(read(clean[field]))
     return Row(**clean)
+
+
+def in_long_form(row: Row) -> list[Row]:
+    """A row with its hours as columns becomes one row for each MW."""
+    labels = defaultdict(list)
+    for label, mw in (row.hourly_mw or {}).items():
+        labels[mw].append(label)
+    return [row._replace(hour=",".join(each), mw=mw, hourly_mw=None) for mw, each in labels.items()] or [row]

@@ -1,24 +1,99 @@
+from datetime import timedelta
+
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from market import clock
 from market.codes import Market, Product, choices_of
 from market.filters import TradeDateFilter
-from trades.codes import STATUS_CHOICES
-from trades.models import Trade, TradeHour
+from market.hours import trade_date_at
+from trades.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
+from trades.models import Side, Trade, TradeHour
+
+# A saved view with one of these stays right as the days pass.
+_DAYS_AHEAD = {"yesterday": (-1, -1), "today": (0, 0), "tomorrow": (1, 1), "coming": (0, 366), "past": (-36500, -1)}
+
+
+def _has_hour(*conditions: Q, **equals: object) -> Exists:
+    return Exists(TradeHour.objects.filter(*conditions, trade=OuterRef("pk"), **equals))
 
 
 class TradeFilter(django_filters.FilterSet):
-    trade_date = TradeDateFilter(label="Trade date")
-    market = django_filters.ChoiceFilter(choices=choices_of(Market), empty_label="Both")
-    product = django_filters.ChoiceFilter(choices=choices_of(Product), empty_label="All")
-    status = django_filters.ChoiceFilter(
-        choices=STATUS_CHOICES, method="has_status", label="Any hour is", empty_label="Any status"
+    """It needs the request, because a reference is searched for only on the user's own sides."""
+
+    search = django_filters.CharFilter(method="mentions", label="SC, location, name or reference", max_length=200)
+    days = django_filters.ChoiceFilter(
+        choices=[(name, "Today and later" if name == "coming" else name.capitalize()) for name in _DAYS_AHEAD],
+        method="in_days",
+        label="Days",
+        empty_label="Any",
     )
-    search = django_filters.CharFilter(method="mentions", label="SC, location or name", max_length=200)
+    trade_date = TradeDateFilter(label="Trade date")
+    date_from = TradeDateFilter("trade_date", "gte", label="From")
+    date_to = TradeDateFilter("trade_date", "lte", label="Through")
+    market = django_filters.ChoiceFilter(choices=choices_of(Market), label="Market", empty_label="Both")
+    product = django_filters.ChoiceFilter(choices=choices_of(Product), label="Product", empty_label="All")
+    side = django_filters.ChoiceFilter(
+        choices=[(Role.FROM.value, "Selling"), (Role.TO.value, "Buying")],
+        method="on_side",
+        label="Side",
+        empty_label="Both",
+    )
+    status = django_filters.ChoiceFilter(
+        choices=[("awaiting_me", "Awaiting your side"), ("troubled", "Unmatched, cut or invalid"), *STATUS_CHOICES],
+        method="has_status",
+        label="Any hour is",
+        empty_label="Any status",
+    )
+    reference = django_filters.CharFilter(method="has_reference", label="Your reference, exactly", max_length=200)
+
+    def _as(self, role: str, prefix: str = "") -> Q:
+        return Q(**{f"{prefix}{role.lower()}_sc__in": self.request.user.sc_ids})
+
+    def _own_side(self, **lookup: str) -> Exists:
+        own = Side.objects.filter(trade=OuterRef("pk"), submission__sc__in=self.request.user.sc_ids)
+        return Exists(own.filter(**lookup))
+
+    def in_days(self, trades: QuerySet[Trade], name: str, days: str) -> QuerySet[Trade]:
+        today = trade_date_at(clock.now())
+        return trades.filter(trade_date__range=[today + timedelta(days=ahead) for ahead in _DAYS_AHEAD[days]])
+
+    def on_side(self, trades: QuerySet[Trade], name: str, role: str) -> QuerySet[Trade]:
+        return trades.filter(self._as(role))
 
     def has_status(self, trades: QuerySet[Trade], name: str, status: str) -> QuerySet[Trade]:
-        return trades.filter(Exists(TradeHour.objects.filter(trade=OuterRef("pk"), status=status)))
+        if status == "awaiting_me":
+            unanswered = {role: _has_hour(status=Status.UNMATCHED, **{f"{role.lower()}_mw": None}) for role in Role}
+            return trades.filter(
+                (self._as(Role.FROM) & unanswered[Role.FROM]) | (self._as(Role.TO) & unanswered[Role.TO])
+            )
+        return trades.filter(_has_hour(status__in=NEEDS_ATTENTION if status == "troubled" else [status]))
+
+    def has_reference(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
+        return trades.filter(self._own_side(reference=text))
 
     def mentions(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
         parties = Q(from_sc__sc_id__icontains=text) | Q(to_sc__sc_id__icontains=text)
-        return trades.filter(parties | Q(location__icontains=text) | Q(name_key__contains=text.casefold()))
+        terms = Q(location__icontains=text) | Q(name_key__contains=text.casefold())
+        return trades.filter(parties | terms | self._own_side(reference__icontains=text))
+
+
+SORT_COLUMNS = {
+    "trade_date": "date",
+    "market": "market",
+    "product": "product",
+    "from_sc_id": "from",
+    "to_sc_id": "to",
+    "location": "location",
+    "name_key": "name",
+}
+
+
+class BlotterFilter(TradeFilter):
+    """The API pages by id, so only the blotter and its export sort."""
+
+    sort = django_filters.OrderingFilter(fields=SORT_COLUMNS)
+
+    def filter_queryset(self, queryset: QuerySet[Trade]) -> QuerySet[Trade]:
+        found: QuerySet[Trade] = super().filter_queryset(queryset)
+        return found.order_by(*found.query.order_by, "-trade_date", "market", "-id")

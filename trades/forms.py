@@ -1,12 +1,20 @@
-"""The entry form. It only gathers text: every rule is applied by `submit`."""
+"""The trading pages' forms. They gather text: the market's rules are applied by the services."""
 
-from typing import Any
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from django import forms
 
 from market.codes import MARKET_TITLES, PRODUCT_TITLES
-from market.models import User
-from trades.rows import TEXT_FIELDS, Row
+from market.downloads import FILE_TYPES
+from market.forms import TradeDateField, sc_choice
+from market.hour_selection import HourSelection, parse_hour_selection
+from market.values import MW_PLACES, parse_decimal
+from trades.accepting import Acceptance, Seen
+from trades.amending import MOST_TRADES
+from trades.exports import LAYOUTS
+from trades.rows import Row
 
 
 def _text(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -14,29 +22,38 @@ def _text(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, required=False, max_length=200, widget=widget)
 
 
+def _date(label: str) -> forms.CharField:
+    return forms.CharField(label=label, required=False, max_length=200, widget=forms.DateInput(attrs={"type": "date"}))
+
+
 class EntryForm(forms.Form):
-    submitter = forms.ChoiceField(label="Acting for")
+    """`mw` and the hours beside it fill the grid, and are then emptied."""
+
+    FILL = ("mw", "hour", "start_hour", "end_hour")
+
+    submitter = forms.ChoiceField()
     product = forms.ChoiceField(choices=[(code, f"{code}: {title}") for code, title in PRODUCT_TITLES.items()])
     market = forms.ChoiceField(choices=list(MARKET_TITLES.items()))
-    from_sc = _text("From-SC (seller)", list="coordinators")
-    to_sc = _text("To-SC (buyer)", list="coordinators")
-    location = _text("Location", "APN: a hub or LAP. PHY: a resource ID.", list="locations")
-    name = _text("Name", "The same on both sides. A PHY needs one.")
-    depends_on = _text("Depends on", "If you resell a PHY: the name of your purchase.")
-    trade_date = _text("Trade date", type="date")
-    end_date = _text("Through", "Optional.", type="date")
+    trade_date = _date("Trade date")
+    end_date = _date("Through")
+    from_sc = _text("Seller (From-SC)", list="coordinators")
+    to_sc = _text("Buyer (To-SC)", list="coordinators")
+    location = _text("Location", list="locations")
+    name = _text("Name", "The same on both sides.")
+    depends_on = _text("Depends on", "Only if you resell.", list="purchases")
+    reference = _text("Your reference", "Only your SC sees it.")
     mw = _text("MW", inputmode="decimal")
-    hour = _text("Hours ending", "7, 7-22, 1,2,5, all, peak or offpeak, on each day.")
-    start_hour = _text("Or an unbroken span, from HE", "On the first date.", inputmode="numeric")
-    end_hour = _text("to HE", "On the last date.", inputmode="numeric")
-    reference = _text("Your reference", "Optional. Only you see it.")
+    hour = _text("Hours ending", placeholder="7-22")
+    start_hour = _text("From HE, first date", inputmode="numeric")
+    end_hour = _text("To HE, last date", inputmode="numeric")
+    title = forms.CharField(label="Template title", required=False, max_length=60)
 
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["submitter"] = forms.ChoiceField(label="Acting for", choices=[(sc, sc) for sc in user.sc_ids])
+    def __init__(self, data: dict[str, Any], *, sc_ids: Sequence[str]) -> None:
+        super().__init__(data)
+        self.fields["submitter"] = sc_choice("Acting for", sc_ids)
 
-    def row(self) -> Row:
-        return Row(1, **{name: self.cleaned_data[name] for name in TEXT_FIELDS if name in self.fields})
+    def row(self, *names: str) -> Row:
+        return Row.from_json({"line": 1} | {name: self.cleaned_data.get(name, "") for name in names})
 
 
 class CancelForm(forms.Form):
@@ -44,5 +61,84 @@ class CancelForm(forms.Form):
     hours = forms.TypedMultipleChoiceField(
         choices=[(label, label) for label in range(1, 26)],
         coerce=int,
-        error_messages={"required": "Tick the hours that you want to cancel."},
+        error_messages={"required": "tick those that you want to cancel."},
     )
+
+
+class Pick(NamedTuple):
+    """A trade that the user pointed at, as `SC:id:version`, and for a near miss `:id:version` of its own side."""
+
+    sc_id: str
+    acceptance: Acceptance
+
+
+class PicksField(forms.Field):
+    widget = forms.MultipleHiddenInput
+    default_error_messages = {"required": "tick some first.", "invalid": "reload the page, and tick them again."}
+
+    def to_python(self, value: Any) -> list[Pick]:
+        picks = []
+        for text in value or ():
+            sc_id, *parts = text.split(":")
+            ids, versions = parts[::2], parts[1::2]
+            if len(parts) not in (2, 4) or not all(each.isdecimal() and len(each) < 19 for each in ids):
+                raise forms.ValidationError(self.error_messages["invalid"])
+            theirs, *mine = map(Seen, map(int, ids), versions)
+            picks.append(Pick(sc_id, Acceptance(theirs, instead_of=next(iter(mine), None))))
+        if len(picks) > MOST_TRADES:
+            raise forms.ValidationError(f"tick at most {MOST_TRADES:,} at a time.")
+        return picks
+
+
+class ActionForm(forms.Form):
+    do = forms.ChoiceField(choices=[(name, name) for name in ("accept", "amend", "cancel", "copy")])
+    pick = PicksField(label="Trades")
+    depends_on = _text("Depends on")
+    hours = _text("In hours", placeholder="all")
+    mw = _text("New MW", inputmode="decimal")
+    copy_to = TradeDateField(label="Copy to", required=False)
+
+    def clean_hours(self) -> HourSelection:
+        try:
+            return parse_hour_selection(self.cleaned_data["hours"] or "all")
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from error
+
+    def clean_mw(self) -> Decimal | None:
+        try:
+            return parse_decimal(self.cleaned_data["mw"], places=MW_PLACES) if self.data.get("do") == "amend" else None
+        except ValueError as error:
+            raise forms.ValidationError(f"{error}.") from error
+
+    def clean_copy_to(self) -> Any:
+        if self.data.get("do") == "copy" and not self.cleaned_data["copy_to"]:
+            raise forms.ValidationError("choose a trade date.")
+        return self.cleaned_data["copy_to"]
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(label="CSV or XLSX file")
+
+    def __init__(self, *args: Any, sc_ids: Sequence[str]) -> None:
+        super().__init__(*args)
+        if len(sc_ids) > 1:
+            choices = [("", "Whichever party is mine"), *((sc_id, sc_id) for sc_id in sc_ids)]
+            self.fields["submitter"] = forms.ChoiceField(
+                label="Rows with no submitter are from", choices=choices, required=False
+            )
+
+
+class TableForm(forms.Form):
+    """A wrong value in a link falls back to long CSV."""
+
+    file_type = forms.ChoiceField(choices=[(each, each) for each in FILE_TYPES])
+    layout = forms.ChoiceField(choices=[(each, each) for each in LAYOUTS])
+
+    def chosen(self) -> tuple[str, str]:
+        self.is_valid()
+        return self.cleaned_data.get("file_type", "csv"), self.cleaned_data.get("layout", "long")
+
+
+class SaveViewForm(forms.Form):
+    title = forms.CharField(max_length=60)
+    query = forms.CharField(max_length=2000, required=False)

@@ -1,7 +1,8 @@
+from collections.abc import Collection
 from typing import Self
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from market.codes import MAX_CODE_LENGTH, Market, Product, choices_of
@@ -17,7 +18,10 @@ from trades.state import Figures, Terms, describe_trade
 class TradeQuerySet(models.QuerySet["Trade"]):
     def visible_to(self, user: User) -> Self:
         """The one rule behind every page, export and route: an SC sees the trades that it is party to."""
-        return self.filter(Q(from_sc__in=user.sc_ids) | Q(to_sc__in=user.sc_ids))
+        return self.of(user.sc_ids)
+
+    def of(self, sc_ids: Collection[str]) -> Self:
+        return self.filter(Q(from_sc__in=sc_ids) | Q(to_sc__in=sc_ids))
 
 
 class Trade(models.Model):
@@ -133,6 +137,11 @@ class Submission(AppendOnly):
     def get_absolute_url(self) -> str:
         return reverse("submission", args=[self.pk])
 
+    @property
+    def submitters(self) -> dict[int, str]:
+        """By line."""
+        return {row["line"]: self.sc_id or "" for row in self.rows}
+
 
 class Side(models.Model):
     """An accepted hour of a submitted row. A cancel has no MW. Only the SC that sent it may see it."""
@@ -158,3 +167,63 @@ class Rejection(AppendOnly):
     code = models.CharField(max_length=64)
     field = models.CharField(max_length=64, blank=True)
     message = models.TextField()
+
+
+class UploadQuerySet(models.QuerySet["Upload"]):
+    def visible_to(self, user: User) -> Self:
+        """Its own user's, for as long as that user trades for every SC in it."""
+        others = Upload.scs.through.objects.filter(upload=OuterRef("pk")).exclude(coordinator__in=user.trades_for)
+        return self.filter(~Exists(others), user=user)
+
+
+class Upload(models.Model):
+    """Rows from a file, or copies of trades, kept for a while so that they can be previewed and then sent once."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    scs = models.ManyToManyField(Coordinator, related_name="+")
+    name = models.CharField(max_length=255)
+    created_at = models.DateTimeField(db_index=True)
+    batches = models.JSONField(help_text="Pairs of a submitter and its rows.")
+    left_out = models.PositiveIntegerField(help_text="Rows that were marked not to be sent.")
+    sent_at = models.DateTimeField(null=True)
+    submissions = models.ManyToManyField(Submission, related_name="+")
+
+    objects = UploadQuerySet.as_manager()
+
+    def get_absolute_url(self) -> str:
+        return reverse("upload", args=[self.pk])
+
+    @property
+    def submitters(self) -> dict[int, str]:
+        """By line."""
+        return {row["line"]: submitter for submitter, rows in self.batches for row in rows}
+
+
+class TemplateQuerySet(models.QuerySet["TradeTemplate"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(sc__in=user.trades_for)
+
+
+class TradeTemplate(models.Model):
+    """Terms and a day's shape, shared by an SC's traders."""
+
+    sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False)
+    title = models.CharField(max_length=60)
+    terms = models.JSONField()
+    hourly_mw = models.JSONField()
+
+    objects = TemplateQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sc", "title"], name="one_template")]
+
+
+class SavedView(models.Model):
+    """A user's name for some filters of the blotter."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    title = models.CharField(max_length=60)
+    query = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "title"], name="one_saved_view")]

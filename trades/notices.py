@@ -10,12 +10,17 @@ from django.urls import reverse
 
 from market.hours import describe_hours
 from market.models import Notification
+from market.models.notifications import Topic
+from market.outbox.queueing import notify
 from trades.codes import NEEDS_ATTENTION, Status
 from trades.explanations import explain
+from trades.models import Submission
 from trades.state import HourState, describe_trade
 
 MOST_LINES = 20
 _BAD_NEWS = (Status.REJECTED, Status.INVALID, *NEEDS_ATTENTION, Status.MODIFIED)
+# Whoever sends the first side expects it to be unmatched.
+_BAD_NEWS_TO_SENDER = set(_BAD_NEWS) - {Status.UNMATCHED}
 _RANK: dict[str, int] = {status: rank for rank, status in enumerate(dict.fromkeys([*_BAD_NEWS, *Status]))}
 
 
@@ -28,6 +33,7 @@ class _Inbox:
 
 class Notices:
     def __init__(self) -> None:
+        self.submission: Submission | None = None
         self._latest: dict[tuple[int | None, int], HourState] = {}
         self._inboxes: dict[str, _Inbox] = defaultdict(_Inbox)
 
@@ -38,7 +44,7 @@ class Notices:
         self._inboxes[sc_id].rejections.append({"text": text, "url": url})
         self._inboxes[sc_id].hours[Status.REJECTED] += hours
 
-    def send(self, now: datetime) -> None:
+    def send(self, now: datetime, *, reminder: str = "") -> None:
         groups = defaultdict(list)
         for state in self._latest.values():
             groups[state.trade.id, state.figures.status].append(state)
@@ -47,9 +53,20 @@ class Notices:
             for sc_id in (terms.from_sc, terms.to_sc):
                 self._inboxes[sc_id].groups.append(states)
                 self._inboxes[sc_id].hours[status] += len(states)
-        Notification.objects.bulk_create(
-            Notification(sc_id=sc_id, created_at=now, title=_title(inbox), lines=_lines(inbox))
-            for sc_id, inbox in self._inboxes.items()
+        notify(self._notification(sc_id, inbox, now, reminder) for sc_id, inbox in self._inboxes.items())
+
+    def _notification(self, sc_id: str, inbox: _Inbox, now: datetime, reminder: str) -> Notification:
+        # Only the SC that sent it is told which submission this was: the others may be third parties.
+        own = self.submission if self.submission and self.submission.sc_id == sc_id else None
+        return Notification(
+            sc_id=sc_id,
+            created_at=now,
+            topic=Topic.REMINDER if reminder else Topic.TRADES,
+            is_important=not set(inbox.hours).isdisjoint(_BAD_NEWS_TO_SENDER if own else _BAD_NEWS),
+            title=": ".join(filter(None, [reminder or str(own or ""), _title(inbox)])),
+            lines=_lines(inbox),
+            trade_ids=sorted({states[0].trade.id or 0 for states in inbox.groups}),
+            submission_id=own.pk if own else None,
         )
 
 

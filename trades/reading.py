@@ -1,24 +1,26 @@
 """A trade as one user may see it. Pages and the API both read it from here."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
 
 from django.db.models import Prefetch, QuerySet
 
-from market.hours import describe_hours, hour_starts
-from market.lookups import load_rulebook
+from market.hours import describe_hours
 from market.models import User
-from trades.codes import NEEDS_ATTENTION, Role, Status
-from trades.explanations import explain_standing, explain_step, tariff_section
-from trades.models import Event, Trade, TradeHour
+from trades.codes import Role
+from trades.explanations import explain_standing, explain_step, reason_code, tariff_section
+from trades.models import Event, Side, Trade, TradeHour
 from trades.state import Figures
 
 
 def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
-    return trades.prefetch_related(Prefetch("hours", TradeHour.objects.order_by("starts_at")))
+    return trades.prefetch_related(
+        Prefetch("hours", TradeHour.objects.order_by("starts_at")),
+        Prefetch("sides", Side.objects.filter(ended_as="").exclude(reference="").order_by("role"), "referenced_sides"),
+    )
 
 
 def own_roles(trade: Trade, user: User) -> dict[Role, str]:
@@ -28,27 +30,33 @@ def own_roles(trade: Trade, user: User) -> dict[Role, str]:
 
 @dataclass(frozen=True)
 class HourView:
-    """`depends_on` is blank unless the user acts for the From-SC."""
+    """`depends_on` and `reference` are the user's own, never the other side's."""
 
     hour: int
     starts_at: datetime
     figures: Figures
     depends_on: str
+    reference: str
+    reason: str
     explanation: str
     tariff_section: str
 
 
 def hours_seen_by(user: User, trade: Trade) -> list[HourView]:
     """The trade must come from `with_hours`."""
-    terms, sells = trade.terms, trade.from_sc_id in user.sc_ids
+    terms, roles = trade.terms, own_roles(trade, user)
+    sides: list[Side] = trade.referenced_sides  # type: ignore[attr-defined]
+    references = {side.hour: side.reference for side in reversed(sides) if side.role in roles}
     return [
         HourView(
             hour=each.hour,
             starts_at=each.starts_at,
-            figures=each.figures,
-            depends_on=each.depends_on if sells else "",
-            explanation=explain_standing(terms, each.figures),
-            tariff_section=tariff_section(terms, each.figures),
+            figures=(figures := each.figures),
+            depends_on=each.depends_on if Role.FROM in roles else "",
+            reference=references.get(each.hour, ""),
+            reason=reason_code(figures),
+            explanation=explain_standing(terms, figures),
+            tariff_section=tariff_section(terms, figures),
         )
         for each in trade.hours.all()
     ]
@@ -98,44 +106,3 @@ def condensed(trade: Trade, history: Iterable[HistoryEntry]) -> list[tuple[Histo
         for key in sorted(alike, key=lambda key: key[:1]):
             lines.append((alike[key][0], describe_hours(trade.trade_date, (e.hour for e in alike[key]))))
     return lines[::-1]
-
-
-@dataclass(frozen=True)
-class Concern:
-    """Hours of one trade that the user can still mend."""
-
-    trade: Trade
-    status: str
-    hours: str
-    explanation: str
-    closes_at: datetime
-
-
-def needing_attention(user: User, now: datetime) -> list[Concern]:
-    """The soonest to close first."""
-    rulebook = load_rulebook()
-    troubled = TradeHour.objects.filter(
-        trade__in=Trade.objects.visible_to(user), starts_at__gt=now, status__in=NEEDS_ATTENTION
-    )
-    groups = defaultdict(list)
-    for each in troubled.select_related("trade").order_by("starts_at"):
-        closes_at = rulebook.on(each.trade.trade_date).closes_at(each.trade.market, each.period)
-        if closes_at > now:
-            groups[each.trade, each.figures].append((closes_at, each.hour))
-    concerns = [
-        Concern(
-            trade=trade,
-            status=figures.status,
-            hours=describe_hours(trade.trade_date, (label for _, label in hours)),
-            explanation=explain_standing(trade.terms, figures),
-            closes_at=hours[0][0],
-        )
-        for (trade, figures), hours in groups.items()
-    ]
-    return sorted(concerns, key=lambda each: (each.closes_at, NEEDS_ATTENTION.index(Status(each.status))))
-
-
-def strip(trade: Trade) -> Sequence[tuple[int, TradeHour | None]]:
-    """Every hour of the trade's day, with the trade's own where it has one."""
-    own = {each.hour: each for each in trade.hours.all()}
-    return [(label, own.get(label)) for label in hour_starts(trade.trade_date)]

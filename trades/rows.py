@@ -2,26 +2,30 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
-from market.codes import ENERGY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Market, Product, fold
+from market.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
 from market.hour_selection import parse_hour_label, parse_hour_selection
-from market.hours import Hour, dates_through, hours_of
+from market.hours import REPEATED_HOUR, Hour, dates_through, describe_hours, hours_of, place_in_day
 from market.reference import Directory
 from market.values import MW_PLACES, parse_date, parse_decimal
-from trades.codes import Action
+from trades.codes import Action, Caution
 
 T = TypeVar("T")
 
 MAX_DAYS_IN_A_ROW = 366
+HOUR_LABELS = frozenset(map(str, range(1, REPEATED_HOUR + 1)))
 
 
 class Row(NamedTuple):
-    """Text, from a form, the API or a file. `fault` says why a file's row could not be split into cells."""
+    """Text, from a form, the API or a file. `fault` says why a row could not be read at all.
+
+    `hourly_mw` gives each hour's MW by its label, instead of `hour` and `mw`.
+    """
 
     line: int
     action: str = ""
@@ -40,9 +44,35 @@ class Row(NamedTuple):
     mw: str = ""
     reference: str = ""
     fault: str = ""
+    hourly_mw: Mapping[str, str] | None = None
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(**stored)
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if value not in ("", None)}
+
+    @property
+    def description(self) -> str:
+        parts = self.market, self.product, self.name, self.from_sc, "\u2192", self.to_sc, self.location
+        return " ".join(part[:MAX_CODE_LENGTH] for part in parts if part)
+
+    def mw_in(self, label: int | None) -> str:
+        return self.hourly_mw.get(str(label), "") if self.hourly_mw else self.mw
+
+    def with_mw(self, day: date, mw_by_label: Mapping[int, str]) -> Self:
+        """This row for those hours of one date, in the shorter of its two forms."""
+        if len(sizes := set(mw_by_label.values())) == 1:
+            return self._replace(trade_date=str(day), hour=describe_hours(day, mw_by_label), mw=sizes.pop())
+        return self._replace(trade_date=str(day), hourly_mw={str(label): mw for label, mw in mw_by_label.items()})
 
 
-TEXT_FIELDS = Row._fields[1:-1]
+TEXT_FIELDS = Row._fields[1 : Row._fields.index("fault")]
+
+
+def numbered(rows: Iterable[Row]) -> list[Row]:
+    return [row._replace(line=line) for line, row in enumerate(rows, start=1)]
 
 
 class Refusal(NamedTuple):
@@ -87,7 +117,7 @@ def _parsed(row: Row, field: str, code: str, parse: Callable[[str], T]) -> T:
         raise RowRefusedError(code, field, f"{cause[:1].upper()}{cause[1:]}.") from error
 
 
-def _dates(row: Row) -> list[date]:
+def dates_in(row: Row) -> list[date]:
     first = _parsed(row, "trade_date", "BAD_DATE", parse_date)
     last = _parsed(row, "end_date", "BAD_DATE", parse_date) if row.end_date.strip() else first
     if last < first:
@@ -111,11 +141,25 @@ def _unbroken_span(row: Row, days: list[date]) -> list[Hour]:
     return [h for day in days for h in hours_of(day) if first.starts_at <= h.starts_at <= last.starts_at]
 
 
+def _hours_with_mw(row: Row, hourly_mw: Mapping[str, str], days: list[date]) -> list[Hour]:
+    if (row.hour + row.start_hour + row.end_hour + row.mw).strip():
+        raise RowRefusedError("BAD_HOURS", "hour", "Give MW for each hour, or hours and one MW, but not both.")
+    if unknown := sorted(hourly_mw.keys() - HOUR_LABELS):
+        raise RowRefusedError("BAD_HOURS", "hour", f"There is no hour '{unknown[0]}'. Hours end at 1 to 24, and 25.")
+    named = [Hour(day, label) for day in days for label in sorted(map(int, hourly_mw), key=place_in_day)]
+    existing = {hour.label for hour in named if hour.exists}
+    # An hour that none of the dates has is kept, to be refused, unless it is only a spreadsheet's spare zero.
+    spare = {label for label in map(int, hourly_mw) if existing and not row.mw_in(label).strip("0.")}
+    return [hour for hour in named if hour.exists or hour.label not in existing | spare]
+
+
 def hours_in(row: Row) -> list[Hour]:
     """The hours that a row names, in time order. Some may not exist."""
     if row.fault:
         raise RowRefusedError("BAD_ROW", "", row.fault)
-    days = _dates(row)
+    days = dates_in(row)
+    if row.hourly_mw:
+        return _hours_with_mw(row, row.hourly_mw, days)
     if row.start_hour.strip() or row.end_hour.strip():
         return _unbroken_span(row, days)
     selection = _parsed(row, "hour", "BAD_HOURS", parse_hour_selection)
@@ -125,8 +169,13 @@ def hours_in(row: Row) -> list[Hour]:
     return hours
 
 
-def ends_a_range_at_25(row: Row) -> bool:
-    return "25" in row.hour and parse_hour_selection(row.hour).has_range_ending_in_25
+def caution_on(row: Row, hour: Hour) -> str:
+    """A warning for a good hour of a row that probably does not mean what it says."""
+    if row.hourly_mw:
+        has_gap = hour.label == 2 and "3" in row.hourly_mw and "25" not in row.hourly_mw
+        return Caution.HOUR_25_LEFT_OUT if has_gap and Hour(hour.trade_date, REPEATED_HOUR).exists else ""
+    ends_at_25 = "25" in row.hour and parse_hour_selection(row.hour).has_range_ending_in_25
+    return Caution.RANGE_ENDS_AT_25 if ends_at_25 else ""
 
 
 def draft_of(row: Row, directory: Directory) -> Draft:

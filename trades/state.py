@@ -1,11 +1,15 @@
 """A trade and its hours as plain values, which the rules read and change."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from typing import NamedTuple, Protocol
 
+from market.codes import fold
 from market.hours import Hour
+from market.reference import ResourceFacts
 from trades.codes import Role, Status, Step
 
 
@@ -29,6 +33,9 @@ class TradeRef:
     terms: Terms
     name: str
     id: int | None = None
+
+    def __str__(self) -> str:
+        return describe_trade(self.terms, self.name)
 
 
 class Figures(NamedTuple):
@@ -71,3 +78,14 @@ def describe_trade(terms: Terms, name: str) -> str:
     where = f" at {terms.location}" if terms.location else ""
     called = f" \u201c{name}\u201d" if name else ""
     return f"{terms.market} {terms.product}{called} {terms.from_sc} \u2192 {terms.to_sc}{where}"
+
+
+def version_of(hours: Iterable[tuple[int, Figures]]) -> str:
+    """Changes when either side's MW change in any hour, and at no other time."""
+    sides = sorted(f"{label} {figures.from_mw} {figures.to_mw}" for label, figures in hours)
+    return sha256(repr(sides).encode()).hexdigest()[:16]
+
+
+def draws_on_resource(from_sc: str, depends_on: str, resource: ResourceFacts | None) -> bool:
+    """Whether a PHY is a root: sold by the SC that schedules the resource, and resting on nothing else."""
+    return resource is not None and from_sc == resource.sc_id and fold(depends_on) in ("", fold(resource.resource_id))

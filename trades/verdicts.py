@@ -1,40 +1,16 @@
 """Stores the verdict on each hour of a submission, and tells SCs of rejections."""
 
 from collections import defaultdict
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import NamedTuple
 
 from market.db.bulk import batches, write_rows
-from market.hours import Hour, describe_hours
+from market.hours import describe_hours
 from trades.codes import Role, Status
+from trades.intake import Accepted, Refused
 from trades.journal import Journal
 from trades.matching import Standing, terms_of
 from trades.models import Rejection, Side, Submission
-from trades.rows import Refusal, Row
-from trades.screening import OVER_PMAX, Candidate
+from trades.screening import OVER_PMAX
 from trades.state import describe_trade
-
-
-class Refused(NamedTuple):
-    row: Row
-    hour: Hour | None
-    refusal: Refusal
-    candidate: Candidate | None = None
-
-
-@dataclass(slots=True)
-class Accepted:
-    row: Row
-    side: Standing
-    mw: Decimal | None
-    reference: str
-    caution: str = ""
-    ended_as: str = ""
-
-    def columns(self) -> tuple[object, ...]:
-        where = self.row.line, self.side.state.trade.id, self.side.state.hour.label, self.side.role
-        return *where, self.mw, self.reference, self.caution, self.ended_as
 
 
 def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[Standing, Status]) -> None:
@@ -51,7 +27,20 @@ def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[St
     write_rows(
         Side,
         ["submission", "line", "trade", "hour", "role", "mw", "reference", "warning", "ended_as"],
-        ((submission.pk, *each.columns()) for each in accepted),
+        (
+            (
+                submission.pk,
+                e.row.line,
+                e.side.state.trade.id,
+                e.side.state.hour.label,
+                e.side.role,
+                e.mw,
+                e.reference,
+                e.caution,
+                e.ended_as,
+            )
+            for e in accepted
+        ),
     )
 
 
@@ -69,7 +58,7 @@ def store_rejections(submission: Submission, refused: list[Refused], journal: Jo
         when = ""
         if hour:
             when = f", {hour.trade_date} HE {describe_hours(hour.trade_date, (e.hour.label for e in group if e.hour))}"
-        text = f"Submission {submission.pk}, line {row.line}{when}: rejected. {refusal.message}"
+        text = f"Line {row.line}{when}: rejected. {refusal.message}"
         journal.notices.add_rejection(
             str(submission.sc_id), text=text, hours=len(group), url=submission.get_absolute_url()
         )

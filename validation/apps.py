@@ -8,11 +8,13 @@ class ValidationConfig(AppConfig):
         from market.corrections import supply_listeners
         from market.rules import Rules
         from market.stages import Stage, stages, sweeps
+        from trades.checking import support_estimators
         from trades.submitting import chain_listeners
-        from validation import final, pre_market
+        from validation import estimates, final, pre_market
 
         stages.register(final.FINAL_VALIDATION, Stage("Final validation", Rules.closes_at, final.validate_at_close))
         stages.register(final.CONFIRMATION, Stage("Confirmation", Rules.confirms_at, final.confirm))
         sweeps.register("pre-market cycle", pre_market.run_cycle)
         chain_listeners.register("pre-market validation", pre_market.validate_changed_chains)
+        support_estimators.register("pre-market validation", estimates.estimate_support)
         supply_listeners.register("pre-market validation", pre_market.validate_hours)

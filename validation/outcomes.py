@@ -6,12 +6,11 @@ Each function takes the matched PHYs of one resource, market and hour, and retur
 from collections.abc import Sequence
 from decimal import Decimal
 
-from market.codes import fold
 from market.reference import ResourceFacts
 from market.values import ZERO
 from trades.codes import CLOSED, Cause, Status
 from trades.rows import name_key
-from trades.state import Figures, HourState
+from trades.state import Figures, HourState, draws_on_resource
 from validation.chains import Link, Support, support
 
 Chain = Sequence[HourState]
@@ -25,11 +24,7 @@ _AT_CLOSE = {
 
 
 def is_root(state: HourState, resource: ResourceFacts | None) -> bool:
-    return (
-        resource is not None
-        and state.trade.terms.from_sc == resource.sc_id
-        and fold(state.depends_on) in ("", fold(resource.resource_id))
-    )
+    return draws_on_resource(state.trade.terms.from_sc, state.depends_on, resource)
 
 
 def _link(state: HourState, ask_mw: Decimal | None) -> Link:

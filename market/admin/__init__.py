@@ -1,3 +1,3 @@
-from market.admin import feeds, master, operations
+from market.admin import feeds, master, operations, outbox
 
-__all__ = ["feeds", "master", "operations"]
+__all__ = ["feeds", "master", "operations", "outbox"]

@@ -3,10 +3,12 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from simple_history.admin import SimpleHistoryAdmin
 
+from market import clock, closed_dates
 from market.corrections import resource_or_rules_changed
 from market.models import Coordinator, Location, Membership, Resource, RuleSet, User
 
@@ -34,6 +36,12 @@ class MasterAdmin(SimpleHistoryAdmin):
 
     code_field = ""
 
+    def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        # The library saves an old copy on a POST for anyone who may view it, even with its button hidden.
+        if request.method == "POST":
+            raise PermissionDenied
+        return super().history_form_view(request, *args, **kwargs)
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return [self.code_field] if obj and self.code_field else []
 
@@ -57,17 +65,49 @@ class LocationAdmin(MasterAdmin):
     search_fields = ["code"]
 
 
+class VersionForm(forms.ModelForm):
+    correction = forms.CharField(
+        label="Reason for correcting the past",
+        max_length=100,
+        required=False,
+        help_text="Only for a mistake in how closed hours are priced. Their statements get a new version.",
+    )
+
+    def versions(self) -> QuerySet:
+        raise NotImplementedError
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]  # this is what gives the instance its new values
+        if self.errors:
+            return
+        first_open = closed_dates.first_open_date(clock.now())
+        rewritten = closed_dates.rewritten_fields(list(self.versions()), self.instance, first_open)
+        if barred := rewritten - closed_dates.CORRECTABLE:
+            self.add_error("effective_from", f"{closed_dates.refusal(barred, first_open)}, with 'Save as new'.")
+        elif rewritten and not self.cleaned_data["correction"]:
+            self.add_error("correction", f"{closed_dates.refusal(rewritten, first_open)}, or give a reason here.")
+
+
 class EffectiveDatedAdmin(MasterAdmin):
     save_as = True
 
     def save_model(self, request: HttpRequest, obj: Any, form: forms.ModelForm, change: bool) -> None:
+        obj._change_reason = form.cleaned_data["correction"]
         super().save_model(request, obj, form, change)
         dates = [obj.effective_from, form.initial.get("effective_from") if change else None]
         if any(dates):
             resource_or_rules_changed(min(filter(None, dates)))
 
 
-class ResourceForm(forms.ModelForm):
+class RuleSetForm(VersionForm):
+    def versions(self) -> QuerySet:
+        return RuleSet.objects.all()
+
+
+class ResourceForm(VersionForm):
+    def versions(self) -> QuerySet:
+        return Resource.objects.filter(resource_id=self.instance.resource_id)
+
     def clean_resource_id(self) -> str:
         typed: str = self.cleaned_data["resource_id"]
         stored = Resource.objects.filter(resource_id__iexact=typed).values_list("resource_id", flat=True).first()
@@ -88,4 +128,5 @@ class ResourceAdmin(EffectiveDatedAdmin):
 
 @admin.register(RuleSet)
 class RuleSetAdmin(EffectiveDatedAdmin):
+    form = RuleSetForm
     list_display = ["name", "effective_from", "da_close", "rt_close_minutes", "rt_price_minutes"]

@@ -1,23 +1,64 @@
 from django import forms
-from django.contrib import admin, messages
-from django.db.models import QuerySet
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
 from market import clock
 from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
-from market.hours import pacific_text
-from market.models import Alert, MarketHour, StageRerun, User
-from market.stages import run_stage_again, stages
+from market.admin.services import AddedByService, MarketHoursForm
+from market.extensions import extend_window
+from market.forms import DayForm
+from market.health import job_health
+from market.hours import ONE_DAY, describe_hours, pacific_text, trade_date_at
+from market.models import Alert, Delivery, MarketHour, StageRerun, User, WindowExtension
+from market.models.outbox import DeliveryState
+from market.operations import day_status, pricing_feeds
+from market.stages import run_stage_again_in, stages
 
 
-class RerunForm(forms.Form):
+class RerunForm(MarketHoursForm):
     stage = forms.ChoiceField(
         choices=lambda: [(name, stage.title) for name, stage in stages.items()],
-        help_text="Finished stages that rest on it run again too. Any change adds history and a statement version.",
+        help_text="Finished stages that rest on it run again too. Any change adds history and a statement version. "
+        "SCs are told only that data was corrected.",
     )
-    reason = forms.CharField(max_length=300, help_text="Kept for the ISO. SCs are told only that data was corrected.")
+    field_order = ["stage"]
+
+    def call_service(self, user: User) -> str:
+        ran = run_stage_again_in(admin=user, now=clock.now(), **self.cleaned_data)
+        labels = describe_hours(self.day, (each.hour for each in ran))
+        return f"{stages[self.cleaned_data['stage']].title} ran again for HE {labels}, which had finished it."
+
+
+@admin.register(StageRerun)
+class StageRerunAdmin(AddedByService):
+    service_form = RerunForm
+    add_title = "Run a stage again"
+    list_display = ["market_hour", "stage", "ran_at", "user", "reason"]
+    list_select_related = ["market_hour", "user"]
+
+
+class ExtensionForm(MarketHoursForm):
+    minutes = forms.IntegerField(
+        min_value=1, max_value=24 * 60, help_text="At most up to the confirmation. Every SC is told your reason."
+    )
+    field_order = ["market", "trade_date", "hours", "minutes"]
+
+    def call_service(self, user: User) -> str:
+        extend_window(admin=user, now=clock.now(), **self.cleaned_data)
+        return f"Extended {len(self.cleaned_data['hours'])} hours by {self.cleaned_data['minutes']} minutes."
+
+
+@admin.register(WindowExtension)
+class WindowExtensionAdmin(AddedByService):
+    service_form = ExtensionForm
+    add_title = "Extend a window"
+    list_display = ["__str__", "closes_at", "made_at", "user", "reason"]
+    list_select_related = ["user"]
 
 
 class RerunInline(ReadOnlyInline):
@@ -32,7 +73,6 @@ class MarketHourAdmin(ReadOnlyAdmin):
     ordering = ["-trade_date", "market", "starts_at"]
     readonly_fields = ["progress"]
     inlines = [RerunInline]
-    actions = ["run_again"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).prefetch_related("records")
@@ -45,23 +85,34 @@ class MarketHourAdmin(ReadOnlyAdmin):
         rows = ((stage.title, states.get(name, "to come")) for name, stage in stages.items())
         return format_html_join("", "<div>{}: {}</div>", rows)
 
-    def has_rerun_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm("market.add_stagererun")
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            path("operations/", self.admin_site.admin_view(self.operations), name="operations"),
+            *super().get_urls(),
+        ]
 
-    @admin.action(description="Run a stage again on corrected data", permissions=["rerun"])
-    def run_again(self, request: HttpRequest, chosen: QuerySet[MarketHour]) -> HttpResponse | None:
-        assert isinstance(request.user, User)
-        form = RerunForm(request.POST if "reason" in request.POST else None)
-        if not form.is_valid():
-            context = {"form": form, "opts": self.opts, "title": "Run a stage again", "chosen": chosen}
-            return render(request, "admin/service_form.html", self.admin_site.each_context(request) | context)
-        name, reason = form.cleaned_data["stage"], form.cleaned_data["reason"]
-        ran = run_stage_again(name=name, market_hours=list(chosen), admin=request.user, reason=reason, now=clock.now())
-        if ran:
-            messages.success(request, f"{stages[name].title} ran again for {len(ran)} of the hours chosen.")
-        if skipped := len(chosen) - len(ran):
-            messages.warning(request, f"{skipped} of the hours have not had that stage yet, and were left alone.")
-        return None
+    def operations(self, request: HttpRequest) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        now = clock.now()
+        form = DayForm({"trade_date": request.GET.get("trade_date") or trade_date_at(now)})
+        day = form.cleaned_data["trade_date"] if form.is_valid() else trade_date_at(now)
+        context = {
+            "title": f"Operations for {day}",
+            "form": form,
+            "now": now,
+            "day": day,
+            "day_before": day - ONE_DAY,
+            "day_after": day + ONE_DAY,
+            "hours": day_status(day, now),
+            "jobs": job_health(),
+            "outbox": Delivery.objects.aggregate(
+                pending=Count("id", filter=Q(state=DeliveryState.PENDING)),
+                failed=Count("id", filter=Q(state=DeliveryState.FAILED)),
+            ),
+            "pricing": pricing_feeds(day),
+        }
+        return render(request, "admin/operations.html", self.admin_site.each_context(request) | context)
 
 
 @admin.register(Alert)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, RequestDataTooBig
+from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFieldsSent
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.http import Http404
 from drf_spectacular.openapi import AutoSchema
@@ -14,8 +14,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
+from market.errors import ConflictError
+from market.files.errors import FileError
 from market.models import User
 from market.values import MW_PLACES
+
+# Longer would not fit a 64-bit key.
+ID = "[0-9]{1,18}"
+LARGEST_ID = 10**18 - 1
 
 
 def user_of(request: Request) -> User:
@@ -23,8 +29,36 @@ def user_of(request: Request) -> User:
     return request.user
 
 
+def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
+    return _validated(form, request.data)
+
+
+def query_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
+    return _validated(form, request.query_params)
+
+
+def _validated(form: type[serializers.Serializer], data: Any) -> dict[str, Any]:
+    reader = form(data=data)
+    reader.is_valid(raise_exception=True)
+    return dict(reader.validated_data)
+
+
+def id_field(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)
+
+
+def sc_field() -> serializers.CharField:
+    return serializers.CharField(
+        default="", allow_blank=True, help_text="Needed only where it could be several of your SCs."
+    )
+
+
 def decimal_field(places: int = MW_PLACES, **options: Any) -> serializers.DecimalField:
     return serializers.DecimalField(max_digits=None, decimal_places=places, **options)
+
+
+def feed_number() -> serializers.DecimalField:
+    return serializers.DecimalField(None, None, allow_null=True, normalize_output=True)
 
 
 class StrictSerializer(serializers.Serializer):
@@ -70,14 +104,26 @@ def error_sentences(detail: Any) -> str:
     return " ".join(": ".join(filter(None, problem.values())) for problem in islice(_problems(detail), 5))
 
 
+class _Conflict(exceptions.APIException):
+    status_code = 409
+
+    def __init__(self, message: str, code: str | None) -> None:
+        super().__init__(message)
+        self.default_code = code or "conflict"
+
+
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
-    if isinstance(error, DjangoValidationError):
+    if isinstance(error, ConflictError):
+        error = _Conflict(" ".join(error.messages), error.code)
+    elif isinstance(error, FileError):
+        error = exceptions.ValidationError({"file": error.messages})
+    elif isinstance(error, DjangoValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     elif isinstance(error, Http404):
         error = exceptions.NotFound()
     elif isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(*error.args)
-    elif isinstance(error, RequestDataTooBig | RecursionError):
+    elif isinstance(error, RequestDataTooBig | TooManyFieldsSent | RecursionError):
         error = exceptions.ParseError("The request is too large. Split it.")
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.APIException):

@@ -1,19 +1,29 @@
+from datetime import date
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from rest_framework import serializers
+from rest_framework.request import Request
 
-from market.api.conventions import decimal_field
-from market.codes import Market, choices_of
+from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, query_of
+from market.codes import MAX_CODE_LENGTH, Market, PriceMarket, choices_of
 from market.hours import FIRST_DATE, LAST_DATE
 from market.models import Coordinator, Location, Notification, Resource
+from market.roles import ScRole
 
 
 class DayQuerySerializer(serializers.Serializer):
     trade_date = serializers.DateField(validators=[MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)])
 
 
+def day_of(request: Request) -> date:
+    day: date = query_of(request, DayQuerySerializer)["trade_date"]
+    return day
+
+
 class MeSerializer(serializers.Serializer):
     username = serializers.CharField()
     sc_ids = serializers.ListField(child=serializers.CharField())
+    roles = serializers.DictField(child=serializers.ListField(child=serializers.ChoiceField(choices_of(ScRole))))
     now = serializers.DateTimeField(help_text="The market's clock.")
     sandbox = serializers.BooleanField()
 
@@ -44,23 +54,41 @@ class NotificationLineSerializer(serializers.Serializer):
 class NotificationSerializer(serializers.ModelSerializer):
     sc_id = serializers.CharField()
     lines = NotificationLineSerializer(many=True)
+    trade_ids = serializers.ListField(child=serializers.IntegerField())
 
     class Meta:
         model = Notification
-        fields = ["id", "sc_id", "created_at", "title", "lines"]
+        fields = [
+            "id", "sc_id", "created_at", "topic", "is_important", "title", "lines",
+            "trade_ids", "submission_id", "statement_id",
+        ]  # fmt: skip
 
 
-def _feed_mw() -> serializers.DecimalField:
-    return serializers.DecimalField(None, None, allow_null=True, normalize_output=True)
+class ReadThroughSerializer(StrictSerializer):
+    through = id_field()
+
+
+class PriceQuerySerializer(DayQuerySerializer):
+    location = serializers.CharField(max_length=MAX_CODE_LENGTH)
+    market = serializers.ChoiceField(choices_of(PriceMarket), default=PriceMarket.DA.value)
+
+
+class PriceSerializer(serializers.Serializer):
+    starts_at = serializers.DateTimeField()
+    lmp = feed_number()
+    energy = feed_number()
+    congestion = feed_number()
+    loss = feed_number()
+    greenhouse_gas = feed_number()
 
 
 class SupplyHourSerializer(serializers.Serializer):
     hour = serializers.IntegerField()
-    da_bid_mw = _feed_mw()
-    da_schedule_mw = _feed_mw()
-    upward_awards_mw = _feed_mw()
-    rt_bid_mw = _feed_mw()
-    rt_schedule_mw = _feed_mw()
+    da_bid_mw = feed_number()
+    da_schedule_mw = feed_number()
+    upward_awards_mw = feed_number()
+    rt_bid_mw = feed_number()
+    rt_schedule_mw = feed_number()
 
 
 class SupplySerializer(serializers.Serializer):

@@ -1,29 +1,22 @@
-from datetime import date
-
 from django.conf import settings
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, viewsets
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from market import clock
 from market.api import serializers
-from market.api.conventions import user_of
+from market.api.conventions import body_of, query_of, user_of
 from market.api.paging import ByCode
-from market.codes import Market
-from market.hours import hours_of
+from market.codes import Market, fold
+from market.hours import ONE_DAY, hours_of, pacific_instant
 from market.lookups import load_rulebook
-from market.models import Coordinator, Location, Notification, Resource
+from market.models import Coordinator, Location, Notification, Price, Resource
 from market.own_supply import resources_visible_to, supply_of
-
-
-def _day(request: Request) -> date:
-    query = serializers.DayQuerySerializer(data=request.query_params)
-    query.is_valid(raise_exception=True)
-    day: date = query.validated_data["trade_date"]
-    return day
 
 
 class Me(APIView):
@@ -34,6 +27,7 @@ class Me(APIView):
         me = {
             "username": user.username,
             "sc_ids": user.sc_ids,
+            "roles": user.roles,
             "now": clock.now(),
             "sandbox": settings.SANDBOX,
         }
@@ -71,16 +65,41 @@ class Notifications(mixins.ListModelMixin, viewsets.GenericViewSet):
 
     queryset = Notification.objects.none()
     serializer_class = serializers.NotificationSerializer
+    filterset_fields = ["topic"]
 
     def get_queryset(self) -> QuerySet[Notification]:
         return Notification.objects.visible_to(user_of(self.request))
+
+    @extend_schema(request=serializers.ReadThroughSerializer, responses={204: None})
+    @action(detail=False, methods=["post"], filter_backends=[])
+    def read(self, request: Request) -> Response:
+        """Marks a notification, and all before it, as read by you."""
+        through = body_of(request, serializers.ReadThroughSerializer)["through"]
+        user_of(request).mark_notifications_read(through=get_object_or_404(self.get_queryset(), pk=through).pk)
+        return Response(status=204)
+
+
+class Prices(viewsets.ViewSet):
+    @extend_schema(parameters=[serializers.PriceQuerySerializer], responses=serializers.PriceSerializer(many=True))
+    def list(self, request: Request) -> Response:
+        """One location's LMPs on a trade date, as last corrected."""
+        query = query_of(request, serializers.PriceQuerySerializer)
+        day = query["trade_date"]
+        versions = Price.objects.filter(
+            location=fold(query["location"]),
+            market=query["market"],
+            starts_at__gte=pacific_instant(day),
+            starts_at__lt=pacific_instant(day + ONE_DAY),
+        )
+        latest = {each.starts_at: each for each in versions.order_by("starts_at", "id")}
+        return Response(serializers.PriceSerializer(list(latest.values()), many=True).data)
 
 
 class Supply(viewsets.ViewSet):
     @extend_schema(parameters=[serializers.DayQuerySerializer], responses=serializers.SupplySerializer(many=True))
     def list(self, request: Request) -> Response:
         """The bids, schedules and awards of your own resources."""
-        day = _day(request)
+        day = serializers.day_of(request)
         own = [vars(each) | {"hours": supply_of(each, day)} for each in resources_visible_to(user_of(request), day)]
         return Response(serializers.SupplySerializer(own, many=True).data)
 
@@ -89,7 +108,7 @@ class Timeline(viewsets.ViewSet):
     @extend_schema(parameters=[serializers.DayQuerySerializer], responses=serializers.WindowSerializer(many=True))
     def list(self, request: Request) -> Response:
         """When each hour of a trade date opens, closes and is confirmed."""
-        day = _day(request)
+        day = serializers.day_of(request)
         rules = load_rulebook().on(day)
         windows = [
             {

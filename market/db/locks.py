@@ -10,7 +10,7 @@ from django.db import connection
 
 from market.hours import Hour
 
-_HOURS, _BOOKS = 28_001, 28_002
+_HOURS, _BOOKS, _NUMBERING = 28_001, 28_002, 28_003
 # Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.
 _HOUR_LOCKS, _BOOK_LOCKS = 256, 64
 
@@ -30,3 +30,8 @@ def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
 def lock_books(names: Iterable[str]) -> None:
     """A book is whatever two writers must not change at once, such as one resource's trades."""
     _take("pg_advisory_xact_lock", _BOOKS, {crc32(name.encode()) % _BOOK_LOCKS for name in names})
+
+
+def lock_numbering() -> None:
+    """Held by a reader of the changes feed, and never together with another lock."""
+    _take("pg_advisory_xact_lock", _NUMBERING, {0})

@@ -1,5 +1,6 @@
 """Loads SCs, locations and resources. A file adds and updates; it never removes."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TypeVar
@@ -8,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
+from market import closed_dates
 from market.codes import LocationKind, ResourceKind, fold
 from market.corrections import resource_or_rules_changed
 from market.db.locks import lock_books
@@ -95,8 +97,25 @@ def load_resources(load: Load) -> str:
     hubs = {code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB}
     # Trades and feeds name a resource by its ID, so all its versions keep one spelling.
     spellings = {code: versions[0].resource_id for code, versions in directory.resources.items()}
+    first_open = closed_dates.first_open_date(load.source.loaded_at)
+    stored = defaultdict(list)
+    for version in Resource.objects.all():
+        stored[version.resource_id].append(version)
 
     def build(record: Record) -> Resource:
+        row = parsed(record)
+        versions = stored[row.resource_id]
+        present = closed_dates.in_force(versions, first_open)
+        if present and not record.text("effective_from"):
+            # A row with no date says how things are now, not how they always were.
+            row.effective_from = present.effective_from
+            if closed_dates.rewritten_fields(versions, row, first_open):
+                row.effective_from = first_open
+        if rewritten := closed_dates.rewritten_fields(versions, row, first_open):
+            raise FieldError("effective_from", closed_dates.refusal(rewritten, first_open))
+        return row
+
+    def parsed(record: Record) -> Resource:
         resource_id = record.value("resource_id", str)
         return Resource(
             resource_id=spellings.setdefault(fold(resource_id), resource_id),

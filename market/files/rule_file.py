@@ -2,23 +2,23 @@
 
 import re
 import tomllib
-from dataclasses import asdict, fields, replace
+from dataclasses import replace
 from datetime import time
 from typing import Any
 
+from market import closed_dates
 from market.corrections import resource_or_rules_changed
 from market.files.errors import FileError, Problem
 from market.files.kinds import Load
-from market.hours import FIRST_DATE
 from market.models import RuleSet
-from market.rules import Rules
+from market.rules import SETTINGS, Rules
 from market.values import parse_date
 
 _EXPECTED = {time: 'a time such as "11:00"', int: "a whole number", bool: "true or false", str: "text"}
 
 
 def _setting(key: str, value: Any) -> Any:
-    kinds = {field.name: type(field.default) for field in fields(Rules)}
+    kinds = {name: type(getattr(Rules, name)) for name in SETTINGS}
     if key == "effective_from":
         return parse_date(str(value))
     if key == "rule_set":
@@ -53,14 +53,19 @@ def load_rules(load: Load) -> str:
             settings[key] = _setting(key, value)
         except ValueError as error:
             raise FileError(name, [problem(key, str(error))]) from error
-    effective_from = settings.pop("effective_from", FIRST_DATE)
+    first_open = closed_dates.first_open_date(load.source.loaded_at)
+    effective_from = settings.pop("effective_from", first_open)
     rules = replace(settings.pop("rule_set", Rules()), **settings)
     if faults := rules.faults():
         raise FileError(name, [problem(key, cause) for key, cause in faults.items()])
+    values = {each: getattr(rules, each) for each in SETTINGS} | {"name": rules.name[:100]}
+    rule_set = RuleSet(effective_from=effective_from, **values)
+    if rewritten := closed_dates.rewritten_fields(list(RuleSet.objects.all()), rule_set, first_open):
+        raise FileError(name, [problem("effective_from", closed_dates.refusal(rewritten, first_open))])
     # The set that it displaces is kept, no longer in force.
     for displaced in RuleSet.objects.filter(effective_from=effective_from):
         displaced.effective_from = None
         displaced.save()
-    RuleSet.objects.create(effective_from=effective_from, **asdict(rules) | {"name": rules.name[:100]})
+    rule_set.save()
     resource_or_rules_changed(effective_from)
     return f"In force from trade date {effective_from}."

@@ -12,7 +12,6 @@ from typing import IO, Self
 from market.files.errors import FileError
 
 MAX_BYTES = 512 * 1024 * 1024
-_TOO_LARGE = f"is larger than the limit of {MAX_BYTES // 2**20} MB. Split it"
 _NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -23,16 +22,20 @@ _MARKS = (
 )
 
 
+def _too_large(most_bytes: int) -> str:
+    return f"is larger than the limit of {most_bytes // 2**20} MB. Split it"
+
+
 @dataclass(frozen=True)
 class InputFile:
     name: str
     content: bytes
 
     @classmethod
-    def read(cls, name: str, stream: IO[bytes]) -> Self:
-        content = stream.read(MAX_BYTES + 1)
-        if len(content) > MAX_BYTES:
-            raise FileError(name, _TOO_LARGE)
+    def read(cls, name: str, stream: IO[bytes], most_bytes: int = MAX_BYTES) -> Self:
+        content = stream.read(most_bytes + 1)
+        if len(content) > most_bytes:
+            raise FileError(name, _too_large(most_bytes))
         return cls(name, content)
 
     @classmethod
@@ -47,10 +50,14 @@ class InputFile:
     def is_zip(self) -> bool:
         return self.content.startswith(b"PK\x03\x04")
 
+    @property
+    def is_workbook(self) -> bool:
+        return self.is_zip and b"xl/workbook.xml" in self.content
+
     def text(self) -> str:
         """The content as UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
         if self.is_zip or self.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise FileError(self.name, "is a workbook or an archive. Save the table as CSV")
+            raise FileError(self.name, "is an archive, or a locked or old kind of workbook. Save it as CSV or XLSX")
         try:
             text = self._decoded()
         except UnicodeDecodeError as error:
@@ -71,19 +78,18 @@ class InputFile:
 
     def unzipped(self) -> list["InputFile"]:
         """The files in an archive, or this file if it is none."""
-        if not self.is_zip:
-            return [self]
+        return self.members() if self.is_zip and not self.is_workbook else [self]
+
+    def members(self) -> list["InputFile"]:
         try:
             with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
-                if "[Content_Types].xml" in archive.namelist():
-                    return [self]
                 members = [
                     member
                     for member in archive.infolist()
                     if not member.is_dir() and not Path(member.filename).name.startswith(".")
                 ]
                 if sum(member.file_size for member in members) > MAX_BYTES:
-                    raise FileError(self.name, f"unpacked, {_TOO_LARGE}")
+                    raise FileError(self.name, f"unpacked, {_too_large(MAX_BYTES)}")
                 return [self._member(archive, member) for member in members]
         except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
             raise FileError(self.name, f"is a zip archive that cannot be opened: {error}") from error

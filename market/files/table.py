@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from typing import NamedTuple, TypeVar
@@ -12,10 +12,12 @@ from market.files.errors import FileError, Problem
 from market.files.export import unguard
 from market.files.numbers import number_cleaner
 from market.files.source import InputFile
+from market.files.workbooks import read_sheets
 
 T = TypeVar("T")
 
 _DELIMITERS = ",;\t|"
+_NO_DELIMITER = ""
 _HEADER_WITHIN_LINES = 50
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
 _EITHER_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
@@ -23,11 +25,14 @@ _EITHER_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?
 
 @dataclass(frozen=True)
 class Layout:
+    """A required column may be absent where one of its `stand_ins` is there."""
+
     required: Sequence[str]
     optional: Sequence[str] = ()
     numbers: Sequence[str] = ()
     dates: Sequence[str] = ()
     other_names: Mapping[str, str] = field(default_factory=dict)
+    stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:
@@ -85,28 +90,48 @@ def _rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]
         raise FileError(name, [Problem(f"cannot be read as CSV ({error})", line)]) from error
 
 
-def find_header(name: str, text: str, layout: Layout) -> Header:
-    """The row near the top, and the delimiter, that give the most of the columns wanted."""
+def _candidates(rows: Iterable[tuple[int, list[str]]], layout: Layout, delimiter: str) -> Iterator[Header]:
     known = {header_key(column): column for column in layout.columns}
     known |= {header_key(other): column for other, column in layout.other_names.items()}
-    candidates = []
-    for delimiter in _DELIMITERS:
-        for index, (_, cells) in enumerate(islice(_rows(name, text[:65536], delimiter), _HEADER_WITHIN_LINES)):
-            names = [known.get(header_key(cell), "") for cell in cells]
-            missing = [column for column in layout.required if column not in names]
-            candidates.append(Header(delimiter, index, len(cells), names, missing))
-    if not candidates:
+    for index, (_, cells) in enumerate(islice(rows, _HEADER_WITHIN_LINES)):
+        names = [known.get(header_key(cell), "") for cell in cells]
+        missing = [c for c in layout.required if {c, *layout.stand_ins.get(c, ())}.isdisjoint(names)]
+        yield Header(delimiter, index, len(cells), names, missing)
+
+
+def _best(name: str, headers: Iterable[Header]) -> Header:
+    """The row near the top that gives the most of the columns wanted."""
+    best = min(headers, key=lambda header: (len(header.missing), header.row_index), default=None)
+    if best is None:
         raise FileError(name, "is empty")
-    return min(candidates, key=lambda header: (len(header.missing), header.row_index))
+    return best
+
+
+def find_header(name: str, text: str, layout: Layout) -> Header:
+    return _best(name, (h for each in _DELIMITERS for h in _candidates(_rows(name, text[:65536], each), layout, each)))
 
 
 def read_table(file: InputFile, layout: Layout) -> list[Record]:
-    return records_in(file.name, file.text(), layout)
+    if not file.is_workbook:
+        return records_in(file.name, file.text(), layout)
+    sheets = {title: rows for title, rows in read_sheets(file).items() if rows}
+    headers = {title: _best(file.name, _candidates(rows, layout, _NO_DELIMITER)) for title, rows in sheets.items()}
+    tables = [t for t, header in headers.items() if not header.missing and len(sheets[t]) > header.row_index + 1]
+    if len(tables) > 1:
+        raise FileError(file.name, f"the sheets {' and '.join(tables)} each hold such a table. Keep or show only one")
+    header = headers[tables[0]] if tables else _best(file.name, headers.values())
+    rows = next(sheets[title] for title in sheets if headers[title] is header)
+    # A workbook stores no empty cells at the end of a row.
+    return _records(file.name, ((n, cells + [""] * (header.width - len(cells))) for n, cells in rows), header, layout)
 
 
 def records_in(name: str, text: str, layout: Layout) -> list[Record]:
     header = find_header(name, text, layout)
-    rows = islice(_rows(name, text, header.delimiter), header.row_index, None)
+    return _records(name, _rows(name, text, header.delimiter), header, layout)
+
+
+def _records(name: str, all_rows: Iterable[tuple[int, list[str]]], header: Header, layout: Layout) -> list[Record]:
+    rows = islice(all_rows, header.row_index, None)
     header_line, header_cells = next(rows)
     if header.missing:
         cause = f"the header lacks {', '.join(header.missing)}. It needs {', '.join(layout.required)}"
@@ -116,17 +141,18 @@ def records_in(name: str, text: str, layout: Layout) -> list[Record]:
     wanted = [(index, column) for index, column in enumerate(header.names) if column]
     needed_width = 1 + max(index for index, column in wanted if column in layout.required)
     named_width = 1 + max(index for index, cell in enumerate(header_cells) if cell.strip())
+    as_typed = unguard if header.delimiter else str
     records = []
     for line, cells in rows:
         joined = "".join(cells)
         if cells == header_cells or not joined.strip():
             continue
-        picked = {column: unguard(cells[index].strip()) for index, column in wanted if index < len(cells)}
-        if "\n" in joined or "\r" in joined:
+        picked = {column: as_typed(cells[index].strip()) for index, column in wanted if index < len(cells)}
+        if header.delimiter and ("\n" in joined or "\r" in joined):
             _refuse_swallowed_rows(name, line, cells, header, needed_width)
         records.append(Record(line, picked, _misalignment(cells, needed_width, named_width)))
     _refuse_day_first_dates(name, records, layout)
-    _clean_numbers(records, layout, header.delimiter)
+    _clean_numbers(records, [each for each in layout.numbers if each in header.names], header.delimiter or ",")
     return records
 
 
@@ -147,12 +173,12 @@ def _misalignment(cells: list[str], needed_width: int, named_width: int) -> str:
     return ""
 
 
-def _clean_numbers(records: list[Record], layout: Layout, delimiter: str) -> None:
-    cells = {record.text(column) for record in records for column in layout.numbers}
+def _clean_numbers(records: list[Record], columns: Sequence[str], delimiter: str) -> None:
+    cells = {record.text(column) for record in records for column in columns}
     clean = number_cleaner(cells, delimiter)
     changed = {cell: cleaned for cell in cells if (cleaned := clean(cell)) != cell}
     for record in records if changed else ():
-        for column in layout.numbers:
+        for column in columns:
             if record.text(column) in changed:
                 record.cells[column] = changed[record.cells[column]]
 

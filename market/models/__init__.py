@@ -1,8 +1,18 @@
+from market.models.access import RememberedRequest, TokenScope
 from market.models.feeds import Award, Bid, CompleteFeed, Cost, Obligation, Price, Schedule, SourceFile
 from market.models.master import Coordinator, Location, Membership, Resource, User
 from market.models.notifications import Alert, Notification
+from market.models.outbox import Delivery, DeliveryAttempt, Webhook
 from market.models.rule_sets import RuleSet
-from market.models.timeline import MarketHour, SandboxClock, StageRecord, StageRerun, TradeDay
+from market.models.timeline import (
+    Heartbeat,
+    MarketHour,
+    SandboxClock,
+    StageRecord,
+    StageRerun,
+    TradeDay,
+    WindowExtension,
+)
 
 __all__ = [
     "Alert",
@@ -11,12 +21,16 @@ __all__ = [
     "CompleteFeed",
     "Coordinator",
     "Cost",
+    "Delivery",
+    "DeliveryAttempt",
+    "Heartbeat",
     "Location",
     "MarketHour",
     "Membership",
     "Notification",
     "Obligation",
     "Price",
+    "RememberedRequest",
     "Resource",
     "RuleSet",
     "SandboxClock",
@@ -24,6 +38,9 @@ __all__ = [
     "SourceFile",
     "StageRecord",
     "StageRerun",
+    "TokenScope",
     "TradeDay",
     "User",
+    "Webhook",
+    "WindowExtension",
 ]

@@ -1,17 +1,19 @@
 """Who trades, and where."""
 
+from enum import StrEnum
 from functools import cached_property
 
 from django.contrib.auth.models import AbstractUser
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models.functions import Upper
 from simple_history.models import HistoricalRecords
 
-from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of
+from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold
 from market.db.fields import ExactField
 from market.hours import FIRST_DATE
+from market.roles import GRANTED_ROLES, ScRole
 from market.values import LARGEST, MW_PLACES
 
 # SQLite and PostgreSQL agree on letter case only within ASCII.
@@ -48,19 +50,68 @@ class Coordinator(models.Model):
 class User(AbstractUser):
     notifications_read_through = models.BigIntegerField(default=0, editable=False)
 
+    # Set for one request, when its token is good for one SC only.
+    only_sc_id: str | None = None
+
     @cached_property
+    def roles(self) -> dict[str, list[ScRole]]:
+        """The user's roles at each of its SCs. Every visibility rule starts here."""
+        own = self.memberships.filter(sc=self.only_sc_id) if self.only_sc_id else self.memberships.all()
+        return {membership.sc_id: membership.roles for membership in own.order_by("sc_id")}
+
+    def scs_as(self, role: ScRole) -> list[str]:
+        return [sc_id for sc_id, roles in self.roles.items() if role in roles]
+
+    @property
     def sc_ids(self) -> list[str]:
-        """The SCs that this user acts for. Every visibility rule starts here."""
-        return list(self.memberships.order_by("sc_id").values_list("sc_id", flat=True))
+        return self.scs_as(ScRole.VIEWER)
+
+    @property
+    def trades_for(self) -> list[str]:
+        return self.scs_as(ScRole.TRADER)
+
+    @property
+    def settles_for(self) -> list[str]:
+        return self.scs_as(ScRole.SETTLEMENT_ANALYST)
+
+    @property
+    def manages(self) -> list[str]:
+        return self.scs_as(ScRole.SC_ADMIN)
+
+    def require(self, role: ScRole) -> list[str]:
+        """The SCs at which the user has this role. There must be one."""
+        if not (sc_ids := self.scs_as(role)):
+            raise PermissionDenied(f"This needs the {role.label} role. Ask your SC admin for it.")
+        return sc_ids
+
+    def acting_as(self, role: ScRole, sc_id: str = "", *, field: str = "sc_id") -> str:
+        """The stored spelling of an SC at which the user has this role. Blank will do where there is only one."""
+        possible = self.require(role)
+        if not sc_id and len(possible) > 1:
+            raise ValidationError({field: f"Say which SC this is for: {', '.join(possible)}."})
+        for each in possible:
+            if not sc_id or fold(each) == fold(sc_id):
+                return each
+        raise PermissionDenied(f"You do not have the {role.label} role at '{sc_id}'.")
 
     def mark_notifications_read(self, *, through: int) -> None:
         behind = User.objects.filter(pk=self.pk, notifications_read_through__lt=through)
         behind.update(notifications_read_through=through)
 
 
+class Emails(StrEnum):
+    NONE = "none"
+    IMPORTANT = "important"
+    ALL = "all"
+
+
 class Membership(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="memberships", verbose_name="SC")
+    is_trader = models.BooleanField("trader", default=True, help_text="Submits, accepts and cancels.")
+    is_settlement_analyst = models.BooleanField("settlement analyst", default=True, help_text="Reads statements.")
+    is_sc_admin = models.BooleanField("SC admin", default=False, help_text="Manages users, tokens and webhooks.")
+    emails = models.CharField("e-mail", max_length=9, choices=choices_of(Emails), default=Emails.IMPORTANT.value)
     history = HistoricalRecords()
 
     class Meta:
@@ -68,6 +119,10 @@ class Membership(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} acts for {self.sc_id}"
+
+    @property
+    def roles(self) -> list[ScRole]:
+        return [ScRole.VIEWER, *(role for role in GRANTED_ROLES if getattr(self, role.flag))]
 
 
 class Location(models.Model):

@@ -1,13 +1,24 @@
+from enum import StrEnum
 from typing import Self
 
 from django.db import models
+from django.db.models import Q
 
+from market.codes import choices_of
 from market.models.master import Coordinator, User
+
+
+class Topic(StrEnum):
+    TRADES = "trades"
+    REMINDER = "reminder"
+    STATEMENT = "statement"
+    MARKET = "market"
+    TEST = "test"
 
 
 class NotificationQuerySet(models.QuerySet["Notification"]):
     def visible_to(self, user: User) -> Self:
-        return self.filter(sc__in=user.sc_ids)
+        return self.filter(Q(sc__in=user.settles_for) | ~Q(topic=Topic.STATEMENT), sc__in=user.sc_ids)
 
 
 class Notification(models.Model):
@@ -15,13 +26,23 @@ class Notification(models.Model):
 
     sc = models.ForeignKey(Coordinator, models.PROTECT, null=True, related_name="+", db_index=False)
     created_at = models.DateTimeField()
+    topic = models.CharField(max_length=12, choices=choices_of(Topic), default=Topic.TRADES.value)
+    is_important = models.BooleanField(default=False, help_text="It is bad news, a reminder or a statement.")
     title = models.TextField()
     lines = models.JSONField(default=list, help_text="Each has a `text`, and a `url` where there is a page for it.")
+    trade_ids = models.JSONField(default=list, help_text="Every trade that it is about.")
+    submission_id = models.BigIntegerField(null=True, help_text="Set when the SC's own submission caused it.")
+    statement_id = models.BigIntegerField(null=True)
+    position = models.BigIntegerField(null=True, help_text="Its place in the changes feed, given when first read.")
 
     objects = NotificationQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["sc", "id"])]
+        indexes = [
+            models.Index(fields=["sc", "id"]),
+            models.Index(fields=["sc", "position"]),
+            models.Index(fields=["position"], condition=Q(position__isnull=False), name="numbered_notifications"),
+        ]
 
     def __str__(self) -> str:
         return self.title

@@ -1,10 +1,8 @@
-from dataclasses import fields
-
 from django.core.exceptions import ValidationError
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from market.rules import Rules
+from market.rules import SETTINGS, Rules
 
 
 class RuleSet(models.Model):
@@ -49,6 +47,12 @@ class RuleSet(models.Model):
     statement_delay_minutes = models.PositiveIntegerField(
         "statement", default=Rules.statement_delay_minutes, help_text="Minutes after the trade date ends."
     )
+    da_reminder_minutes = models.PositiveIntegerField(
+        "DA reminder", default=Rules.da_reminder_minutes, help_text="Minutes before the close. 0: no reminder."
+    )
+    rt_reminder_minutes = models.PositiveIntegerField(
+        "RT reminder", default=Rules.rt_reminder_minutes, help_text="Minutes before the close. 0: no reminder."
+    )
     history = HistoricalRecords()
 
     def __str__(self) -> str:
@@ -56,7 +60,7 @@ class RuleSet(models.Model):
 
     @property
     def rules(self) -> Rules:
-        return Rules(**{field.name: getattr(self, field.name) for field in fields(Rules)})
+        return Rules(**{name: getattr(self, name) for name in SETTINGS})
 
     def clean(self) -> None:
         if faults := self.rules.faults():

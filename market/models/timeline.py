@@ -18,6 +18,7 @@ class MarketHour(models.Model):
     hour = models.SmallIntegerField()
     starts_at = models.DateTimeField()
     cycled_at = models.DateTimeField("last pre-market cycle", null=True)
+    reminded_of_close_at = models.DateTimeField(null=True, help_text="The close of which SCs were last reminded.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["starts_at", "market"], name="one_market_hour")]
@@ -47,6 +48,30 @@ class StageRerun(AppendOnly):
     ran_at = models.DateTimeField()
     user = models.ForeignKey(User, models.PROTECT, related_name="+")
     reason = models.CharField(max_length=300)
+
+    def __str__(self) -> str:
+        return f"{self.stage} of {self.market_hour}"
+
+
+class WindowExtension(AppendOnly):
+    """A later close for one market hour. The latest close holds."""
+
+    market = models.CharField(max_length=2, choices=choices_of(Market))
+    trade_date = models.DateField()
+    hour = models.SmallIntegerField()
+    closes_at = models.DateTimeField()
+    made_at = models.DateTimeField()
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reason = models.CharField(max_length=300)
+
+    def __str__(self) -> str:
+        return f"{self.market} {Hour(self.trade_date, self.hour)}"
+
+
+class Heartbeat(models.Model):
+    job = models.CharField(primary_key=True, max_length=20)
+    ended_at = models.DateTimeField()
+    failure = models.TextField(blank=True)
 
 
 class TradeDay(models.Model):

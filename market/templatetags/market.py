@@ -2,7 +2,10 @@ from datetime import datetime
 from decimal import Decimal
 
 from django import template
-from django.forms import BoundField, CheckboxInput, Select
+from django.forms import BoundField, CheckboxInput, CheckboxSelectMultiple, Select
+from django.forms.utils import flatatt
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from market.hours import PACIFIC
@@ -36,4 +39,37 @@ def control(field: BoundField) -> SafeString:
     style = "form-select form-select-sm" if isinstance(widget, Select) else "form-control form-control-sm"
     if isinstance(widget, CheckboxInput):
         style = "form-check-input"
+    if isinstance(widget, CheckboxSelectMultiple):
+        return field.as_widget(attrs={"class": "choices"})
     return field.as_widget(attrs={"class": style + " is-invalid" * bool(field.errors)})
+
+
+@register.simple_tag
+def countdown(until: datetime, now: datetime) -> SafeString:
+    """The page's script keeps it running from the market's time, whatever the browser's clock says."""
+    minutes, seconds = divmod(max(0, int((until - now).total_seconds())), 60)
+    left = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return format_html('<span role="timer" data-seconds-left="{}">{}</span>', (until - now).total_seconds(), left)
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: template.Context, route: str, label: str, key: str = "") -> SafeString:
+    path = reverse(route)
+    attributes = {"href": path, "aria-current": context["request"].path == path and "page", "data-key": key or False}
+    return format_html("<a{}>{}</a>", flatatt(attributes), label)
+
+
+@register.filter
+def count(number: int) -> str:
+    return f"{number:,}"
+
+
+@register.simple_tag(takes_context=True)
+def sort_heading(context: template.Context, column: str, label: str) -> SafeString:
+    """A table's heading that sorts by its column, and then the other way."""
+    query = context["request"].GET.copy()
+    order = {column: "ascending", f"-{column}": "descending"}.get(query.get("sort", ""), False)
+    query["sort"] = f"-{column}" if order == "ascending" else column
+    query.pop("page", None)
+    link = format_html('<a id="sort-{}" href="?{}">{}</a>', column, query.urlencode(), label)
+    return format_html("<th{}>{}</th>", flatatt({"aria-sort": order}), link)

@@ -75,7 +75,7 @@ def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
             row.hour if verdict.hour is None else verdict.hour,
             *where,
             row.name,
-            row.mw,
+            verdict.mw,
             verdict.status,
             _mw(verdict.valid_mw),
             _mw(verdict.cpt_mw),

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from market.roles import ScRole
+
 NP15, SP15, ZP26 = "TH_NP15_GEN-APND", "TH_SP15_GEN-APND", "TH_ZP26_GEN-APND"
 HUBS = (NP15, SP15, ZP26)
 LAPS = ("DLAP_PGAE-APND", "DLAP_SCE-APND", "DLAP_SDGE-APND", "DLAP_VEA-APND")
@@ -14,6 +16,7 @@ COORDINATORS = {
     "ELM": "Elm Trading (made up)",
 }
 USERS = {sc_id.lower(): [sc_id] for sc_id in COORDINATORS} | {"desk": ["CEDAR", "DOGWOOD"]}
+ONE_ROLE_USERS = {"viewer": ScRole.VIEWER, "trader": ScRole.TRADER, "analyst": ScRole.SETTLEMENT_ANALYST}
 ADMIN = "admin"
 API_USER = "alder"
 

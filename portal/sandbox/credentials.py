@@ -17,11 +17,12 @@ class Credentials:
 
     @classmethod
     def kept_in(cls, folder: Path) -> Self:
-        if (path := folder / "credentials.json").exists():
-            return cls(**json.loads(path.read_text()))
-        made = cls(secrets.token_urlsafe(50), {name: secrets.token_hex(7) for name in (*cast.USERS, cast.ADMIN)})
-        made.save(folder)
-        return made
+        path = folder / "credentials.json"
+        kept = cls(**json.loads(path.read_text())) if path.exists() else cls(secrets.token_urlsafe(50), {})
+        if missing := [name for name in (*cast.USERS, *cast.ONE_ROLE_USERS, cast.ADMIN) if name not in kept.passwords]:
+            kept.passwords |= {name: secrets.token_hex(7) for name in missing}
+            kept.save(folder)
+        return kept
 
     def save(self, folder: Path) -> None:
         draft = folder / "credentials.tmp"

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import signal
 import socket
 import sqlite3
@@ -13,9 +12,9 @@ from types import SimpleNamespace
 from urllib.request import Request, urlopen
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import INTERSC, skip_outside_ci
+from tests.support import INTERSC
 
 
 @contextmanager
@@ -63,13 +62,9 @@ def test_the_seeded_market_survives_a_restart_and_the_worker_settles_what_falls_
         assert statements[0]["trade_date"] > yesterday["trade_date"]
 
 
-def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path):
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not chromium:
-        skip_outside_ci("needs Chromium on the PATH")
+def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path, browser):
     expect.set_options(timeout=60_000)
-    with running_demo(tmp_path) as demo, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+    with running_demo(tmp_path) as demo:
         alder, birch = browser.new_page(), browser.new_page()
         for name, page in (("alder", alder), ("birch", birch)):
             page.goto(demo.url)
@@ -80,12 +75,11 @@ def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path):
         alder.get_by_role("link", name="sell 100 MW").click()
         alder.get_by_role("button", name="Submit").click()
         alder.get_by_role("link", name="MY-FIRST").click()
-        watched = alder.locator("#trade table").first
+        watched = alder.locator("#hours")
         expect(watched).to_contain_text("BIRCH has no side")
 
-        birch.get_by_role("link", name="MY-FIRST").click()
-        birch.get_by_role("link", name="Submit BIRCH's side").click()
-        birch.get_by_role("button", name="Submit").click()
+        birch.get_by_role("link", name="Awaiting your side").click()
+        birch.get_by_role("row", name="MY-FIRST").get_by_role("button", name="Accept 100 MW").click()
         expect(watched).to_contain_text("Conditionally valid")
 
         alder.get_by_role("button", name="Jump to DA close").click()
@@ -104,3 +98,4 @@ def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path):
             expect(cells.nth(7)).to_have_text("40.000")
             amounts.append(float(cells.nth(9).inner_text().replace("\u2212", "-").replace(",", "")))
         assert amounts[0] == -amounts[1] != 0
+    assert any("Statement for" in mail.read_text() for mail in (tmp_path / "mail").iterdir())

@@ -10,9 +10,22 @@ from django.test import Client
 from knox.models import AuthToken
 
 from market import clock
-from market.models import Bid, CompleteFeed, MarketHour, StageRerun
+from market.models import Bid, CompleteFeed, StageRerun
 from settlement.models import Statement
-from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, agree, converted_trade, load, physical, send, state, statuses
+from tests.support import (
+    DA_CLOSE,
+    DAY,
+    HEADERS,
+    MORNING,
+    agree,
+    converted_trade,
+    load,
+    physical,
+    post,
+    send,
+    state,
+    statuses,
+)
 from trades.api.serializers import ActingSerializer
 from trades.models import Submission, Trade
 
@@ -23,10 +36,6 @@ LISTS = [
     *(f"/api/v1/{name}/" for name in ("trades", "submissions", "statements", "notifications", "resources", "me")),
     *(f"/api/v1/{name}/?trade_date={DAY}" for name in ("supply", "timeline", "coordinators", "locations")),
 ]
-
-
-def post(client, path, **body):
-    return client.post(f"/api/v1/{path}/", body, content_type="application/json")
 
 
 def test_submit_match_read_and_cancel_with_a_token(signed_in):
@@ -136,9 +145,9 @@ def test_an_admin_loads_bids_and_marks_schedules_complete(market, admin_client):
 
 def test_an_admin_needs_a_reason_to_run_a_stage_again(market, admin_client):
     converted_trade()
-    form = {"action": "run_again", "_selected_action": MarketHour.objects.get().pk, "stage": "confirmation"}
+    form = {"market": "DA", "trade_date": DAY, "hours": "all", "stage": "confirmation"}
     for reason in ("", "corrected schedule"):
-        admin_client.post("/admin/market/markethour/", form | {"reason": reason})
+        admin_client.post("/admin/market/stagererun/add/", form | {"reason": reason})
     assert StageRerun.objects.get().reason == "corrected schedule"
 
 

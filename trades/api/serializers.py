@@ -1,21 +1,53 @@
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market.api.conventions import StrictSerializer, decimal_field, error_sentences, user_of
+from market.api.conventions import (
+    StrictSerializer,
+    decimal_field,
+    error_sentences,
+    feed_number,
+    id_field,
+    sc_field,
+    user_of,
+)
+from market.downloads import FILE_TYPES
+from market.hour_selection import HourSelection, parse_hour_selection
+from market.values import LARGEST
+from trades.amending import MOST_TRADES
 from trades.codes import STATUS_CHOICES, Step
+from trades.exports import LAYOUTS
 from trades.models import Submission, Trade
 from trades.reading import hours_seen_by
 from trades.receipts import verdicts
-from trades.rows import Row
+from trades.rows import HOUR_LABELS, Row
+from trades.state import version_of
 
 MAX_ROWS = 20_000
 
 
 def _text(help_text: str) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, allow_null=True, max_length=200, help_text=help_text)
+
+
+@extend_schema_field(
+    {
+        "type": "object",
+        "properties": {label: {"type": "string", "maxLength": 200} for label in sorted(HOUR_LABELS, key=int)},
+        "additionalProperties": False,
+        "example": {"7": "25", "8": "30.5"},
+    }
+)
+class HourlyMwField(serializers.DictField):
+    child = serializers.CharField(allow_blank=True, max_length=200)
+
+    def to_internal_value(self, data: Any) -> dict[str, str]:
+        if isinstance(data, dict) and not HOUR_LABELS.issuperset(data):
+            raise serializers.ValidationError('Its keys are hours ending, from "1" to "25".')
+        return {label: mw for label, mw in super().to_internal_value(data).items() if mw}
 
 
 class RowSerializer(StrictSerializer):
@@ -35,6 +67,7 @@ class RowSerializer(StrictSerializer):
     name = _text("The same on both sides. A PHY needs one.")
     depends_on = _text("For a PHY that you resell: the name of your purchase.")
     mw = _text("A decimal with at most three places.")
+    hourly_mw = HourlyMwField(required=False, help_text="Instead of `hour` and `mw`: each hour's MW.")
     reference = _text("Your own reference. The other SC never sees it.")
 
 
@@ -49,17 +82,18 @@ class RowField(serializers.Field):
 
     def run_validation(self, data: Any = None) -> Row:
         try:
-            return Row(0, **{name: value or "" for name, value in self._reader.run_validation(data).items()})
+            return Row(0, **{name: value for name, value in self._reader.run_validation(data).items() if value})
         except serializers.ValidationError as error:
             return Row(0, fault=error_sentences(error.detail))
 
 
 class ActingSerializer(StrictSerializer):
-    submitter = serializers.CharField(required=False, help_text="Needed only where it could be several of your SCs.")
+    submitter = sc_field()
 
 
 class NewSubmissionSerializer(ActingSerializer):
     rows = serializers.ListField(child=RowField(), min_length=1, max_length=MAX_ROWS)
+    all_or_nothing = serializers.BooleanField(default=False, help_text="If any hour is rejected, reject them all.")
 
 
 class CancelSerializer(ActingSerializer):
@@ -71,6 +105,55 @@ class CancelSerializer(ActingSerializer):
     )
 
 
+class SeenSerializer(StrictSerializer):
+    trade_id = id_field()
+    version = serializers.CharField(max_length=64)
+
+
+class AcceptanceSerializer(StrictSerializer):
+    version = serializers.CharField(max_length=64, help_text="The trade's `version` when you looked at it.")
+    depends_on = serializers.CharField(default="", allow_blank=True, max_length=200, help_text="If you would resell.")
+    instead_of = SeenSerializer(required=False, help_text="Your side of a near miss. Its lone hours are cancelled.")
+
+
+class AcceptOneSerializer(ActingSerializer, AcceptanceSerializer):
+    pass
+
+
+class NamedAcceptanceSerializer(AcceptanceSerializer):
+    trade_id = id_field()
+
+
+class AcceptManySerializer(ActingSerializer):
+    trades = serializers.ListField(child=NamedAcceptanceSerializer(), min_length=1, max_length=MOST_TRADES)
+
+
+class TradeIdsSerializer(ActingSerializer):
+    trade_ids = serializers.ListField(child=id_field(), min_length=1, max_length=MOST_TRADES)
+
+
+class CancelManySerializer(TradeIdsSerializer):
+    hours = serializers.CharField(default="all", max_length=200, help_text="`7-22`, `1,2,5`, `peak` and so on.")
+
+    def validate_hours(self, text: str) -> HourSelection:
+        try:
+            return parse_hour_selection(text)
+        except ValueError as error:
+            raise serializers.ValidationError(f"{error}.") from error
+
+
+class AmendManySerializer(CancelManySerializer):
+    mw = decimal_field(min_value=Decimal(0), max_value=LARGEST)
+
+
+class FileTypeSerializer(serializers.Serializer):
+    file_type = serializers.ChoiceField(list(FILE_TYPES), default="csv")
+
+
+class TableQuerySerializer(FileTypeSerializer):
+    layout = serializers.ChoiceField(list(LAYOUTS), default="long", help_text="`wide` has the hours as columns.")
+
+
 class VerdictSerializer(serializers.Serializer):
     line = serializers.IntegerField(source="row.line", help_text="The row, counted from 1.")
     reference = serializers.CharField(source="row.reference", allow_blank=True)
@@ -80,9 +163,18 @@ class VerdictSerializer(serializers.Serializer):
     status = serializers.ChoiceField(STATUS_CHOICES)
     code = serializers.CharField(allow_blank=True, help_text="The rule that rejected it, or a warning.")
     field = serializers.CharField(allow_blank=True)
+    reason = serializers.CharField(help_text="A stable code for why it stands as it does.")
     message = serializers.CharField()
+    supported_mw = decimal_field(allow_null=True)
     valid_mw = decimal_field(allow_null=True)
     cpt_mw = decimal_field(allow_null=True)
+
+
+class CheckSerializer(serializers.Serializer):
+    accepted_hours = serializers.IntegerField()
+    rejected_hours = serializers.IntegerField()
+    matched_hours = serializers.IntegerField()
+    verdicts = VerdictSerializer(many=True)
 
 
 class SubmissionSerializer(serializers.ModelSerializer):
@@ -104,8 +196,18 @@ class ReceiptSerializer(SubmissionSerializer):
         return VerdictSerializer(list(verdicts([submission])), many=True).data
 
 
+class SkippedSerializer(serializers.Serializer):
+    trade_id = serializers.IntegerField()
+    code = serializers.CharField()
+    message = serializers.CharField()
+
+
+class OutcomeSerializer(serializers.Serializer):
+    submission = ReceiptSerializer(allow_null=True, help_text="Null if every trade was skipped.")
+    skipped = SkippedSerializer(many=True)
+
+
 class FiguresSerializer(serializers.Serializer):
-    hour = serializers.IntegerField()
     status = serializers.ChoiceField(STATUS_CHOICES, source="figures.status")
     from_mw = decimal_field(source="figures.from_mw", allow_null=True, help_text="Null: that side does not stand.")
     to_mw = decimal_field(source="figures.to_mw", allow_null=True)
@@ -118,14 +220,52 @@ class FiguresSerializer(serializers.Serializer):
     cpt_cause = serializers.CharField(source="figures.cpt_cause", allow_blank=True)
 
 
+class LinkSerializer(FiguresSerializer):
+    trade_id = serializers.IntegerField(source="trade.id")
+    name = serializers.CharField(source="trade.name")
+    from_sc = serializers.CharField(source="trade.terms.from_sc")
+    to_sc = serializers.CharField(source="trade.terms.to_sc")
+
+
+class OwnChainSerializer(serializers.Serializer):
+    sc_id = serializers.CharField()
+    hour = serializers.IntegerField()
+    resource_id = serializers.CharField()
+    is_from_resource = serializers.BooleanField(help_text="The supply is your own resource.")
+    bid_mw = feed_number()
+    schedule_mw = feed_number()
+    purchase = LinkSerializer(allow_null=True)
+    sales = LinkSerializer(many=True)
+
+
+class UnmatchedSideSerializer(serializers.Serializer):
+    trade_id = serializers.IntegerField(source="trade.id")
+    version = serializers.CharField()
+    from_sc = serializers.CharField(source="trade.terms.from_sc")
+    to_sc = serializers.CharField(source="trade.terms.to_sc")
+    location = serializers.CharField(source="trade.terms.location", allow_blank=True)
+    name = serializers.CharField(source="trade.name", allow_blank=True)
+    hourly_mw = serializers.DictField(source="mw", child=decimal_field())
+
+
+class NearMissSerializer(serializers.Serializer):
+    mine = UnmatchedSideSerializer()
+    theirs = UnmatchedSideSerializer()
+    differences = serializers.ListField(child=serializers.CharField(), help_text="direction, location, name, hour, mw.")
+
+
 class TradeHourSerializer(FiguresSerializer):
+    hour = serializers.IntegerField()
     starts_at = serializers.DateTimeField()
     depends_on = serializers.CharField(allow_blank=True, help_text="Blank unless you act for the From-SC.")
+    reference = serializers.CharField(allow_blank=True, help_text="Your own.")
+    reason = serializers.CharField(help_text="A stable code for the explanation.")
     explanation = serializers.CharField()
     tariff_section = serializers.CharField()
 
 
 class HistoryEntrySerializer(FiguresSerializer):
+    hour = serializers.IntegerField()
     at = serializers.DateTimeField()
     step = serializers.ChoiceField([step.value for step in Step])
     who = serializers.CharField()
@@ -133,11 +273,15 @@ class HistoryEntrySerializer(FiguresSerializer):
 
 
 class TradeSerializer(serializers.ModelSerializer):
+    version = serializers.SerializerMethodField(help_text="Changes when either side's MW change. Accept needs it.")
     hours = serializers.SerializerMethodField()
 
     class Meta:
         model = Trade
-        fields = ["id", "trade_date", "market", "product", "from_sc", "to_sc", "location", "name", "hours"]
+        fields = ["id", "trade_date", "market", "product", "from_sc", "to_sc", "location", "name", "version", "hours"]
+
+    def get_version(self, trade: Trade) -> str:
+        return version_of((each.hour, each.figures) for each in trade.hours.all())
 
     @extend_schema_field(TradeHourSerializer(many=True))
     def get_hours(self, trade: Trade) -> Any:

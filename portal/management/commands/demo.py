@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import Any, NoReturn
+from urllib.parse import quote
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
@@ -22,7 +23,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _CELERY = ("celery", "--app", "portal.celery", "--quiet")
 
 
-def _environment(folder: Path, credentials: Credentials) -> dict[str, str]:
+def _environment(folder: Path, port: int) -> dict[str, str]:
     # Whatever the shell says of a real database or broker must not reach the sandbox.
     inherited = {
         name: value
@@ -35,7 +36,10 @@ def _environment(folder: Path, credentials: Credentials) -> dict[str, str]:
         "INTERSC_DATA": str(folder),
         "INTERSC_SANDBOX": "true",
         "INTERSC_TICK_SECONDS": "1",
-        "SECRET_KEY": credentials.secret_key,
+        "INTERSC_PUBLIC_URL": f"http://{HOST}:{port}",
+        "INTERSC_WEBHOOK_NETWORKS": os.environ.get("INTERSC_WEBHOOK_NETWORKS", ""),
+        "EMAIL_URL": f"filemail:///{quote(str(folder / 'mail'))}",
+        "SECRET_KEY": Credentials.kept_in(folder).secret_key,
     }
 
 
@@ -92,7 +96,7 @@ class Command(BaseCommand):
             with (
                 _sole_use_of(folder),
                 _listen(port) as listener,
-                Processes(folder, _environment(folder, Credentials.kept_in(folder))) as processes,
+                Processes(folder, _environment(folder, listener.getsockname()[1])) as processes,
             ):
                 self._serve(folder, listener, processes)
         except KeyboardInterrupt:
@@ -108,7 +112,9 @@ class Command(BaseCommand):
         port, descriptor = listener.getsockname()[1], listener.fileno()
         web = f"--bind fd://{descriptor} --workers 1 --threads 8 --graceful-timeout 2 --no-control-socket"
         processes.start("web", "gunicorn", "portal.wsgi", *web.split(), pass_fds=(descriptor,))
-        processes.start("worker", *_CELERY, "worker", "--pool", "solo", "--without-mingle", "--without-gossip")
+        for name, queue in (("worker", "intersc"), ("outbox", "intersc-outbox")):
+            options = f"--pool solo --without-mingle --without-gossip --queues {queue} --hostname {name}"
+            processes.start(name, *_CELERY, "worker", *options.split())
         processes.start("beat", *_CELERY, "beat")
         is_announced = False
         while (stopped := processes.first_stopped()) is None:
@@ -126,6 +132,7 @@ class Command(BaseCommand):
     def _announce(self, address: str, folder: Path) -> None:
         credentials = Credentials.kept_in(folder)
         roles = {name: " and ".join(sc_ids) for name, sc_ids in cast.USERS.items()}
+        roles |= {name: f"ALDER, as a {role.label} only" for name, role in cast.ONE_ROLE_USERS.items()}
         roles[cast.ADMIN] = f"the ISO, at {address}/admin/"
         self._say(
             f"\nInterSC is running at {address}/",

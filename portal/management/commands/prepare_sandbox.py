@@ -8,10 +8,11 @@ from knox.models import AuthToken
 
 from market import clock
 from market.models import Coordinator, Membership, User
+from market.roles import ScRole, flags_of
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials
-from portal.tasks import tick
+from portal.tasks import empty_outbox, tick
 
 
 class Command(BaseCommand):
@@ -24,12 +25,14 @@ class Command(BaseCommand):
         credentials = Credentials.kept_in(settings.DATA_DIR)
         if not SandboxFeed.objects.exists():
             self._seed(credentials)
+        self._add_missing_users(credentials)
         if not AuthToken.objects.filter(digest=hash_token(credentials.api_token)).exists():
             credentials.api_token = AuthToken.objects.create(User.objects.get(username=cast.API_USER), expiry=None)[1]
             credentials.save(settings.DATA_DIR)
         tick()
         # Creates the broker's tables now, so that the worker and beat do not race to.
         tick.delay()
+        empty_outbox.delay()
 
     @transaction.atomic
     def _seed(self, credentials: Credentials) -> None:
@@ -37,6 +40,14 @@ class Command(BaseCommand):
             raise CommandError(f"{settings.DATA_DIR} holds a market that is not a sandbox. Name another with --data.")
         feeder.begin(clock.now())
         User.objects.create_superuser(cast.ADMIN, password=credentials.passwords[cast.ADMIN])
-        for name, sc_ids in cast.USERS.items():
-            user = User.objects.create_user(name, password=credentials.passwords[name])
-            Membership.objects.bulk_create(Membership(user=user, sc_id=sc_id) for sc_id in sc_ids)
+
+    @transaction.atomic
+    def _add_missing_users(self, credentials: Credentials) -> None:
+        wanted = {name: (sc_ids, list(ScRole)) for name, sc_ids in cast.USERS.items()}
+        wanted |= {name: (["ALDER"], [role]) for name, role in cast.ONE_ROLE_USERS.items()}
+        for name, (sc_ids, roles) in wanted.items():
+            if not User.objects.filter(username=name).exists():
+                user = User.objects.create_user(name, f"{name}@example.com", credentials.passwords[name])
+                Membership.objects.bulk_create(
+                    Membership(user=user, sc_id=sc_id, **flags_of(roles)) for sc_id in sc_ids
+                )

@@ -12,7 +12,7 @@ from market.files.source import InputFile
 from market.hours import PACIFIC
 from market.reference import Directory
 from market.values import ZERO, plain
-from trades.files import SENDER_COLUMNS, read_trades, tidied
+from trades.files import SENDER_COLUMNS, in_long_form, read_trades, tidied
 from trades.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
 
 
@@ -43,10 +43,11 @@ class Command(BaseCommand):
     def _trades(self, file: InputFile) -> None:
         rows = []
         for sent_at, submitter, row in read_trades(file, needs_sender=False):
-            self._warn_if_unreadable(file, row)
-            clean = tidied(row)
             when = sent_at and sent_at.astimezone(PACIFIC).isoformat()
-            rows.append((when, submitter, *(getattr(clean, name) for name in TEXT_FIELDS)))
+            for part in in_long_form(row):
+                self._warn_if_unreadable(file, part)
+                clean = tidied(part)
+                rows.append((when, submitter, *(getattr(clean, name) for name in TEXT_FIELDS)))
         write_csv(self.stdout, [*SENDER_COLUMNS, *TEXT_FIELDS], rows)
 
     def _warn_if_unreadable(self, file: InputFile, row: Row) -> None:

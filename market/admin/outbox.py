@@ -1,0 +1,39 @@
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from market import clock
+from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
+from market.models import Delivery, DeliveryAttempt, Webhook
+from market.models.outbox import DeliveryState
+from market.outbox.delivering import send_again
+
+
+@admin.register(Webhook)
+class WebhookAdmin(ReadOnlyAdmin):
+    list_display = ["sc", "url", "created_at", "created_by", "removed_at"]
+    exclude = ["secret"]
+    list_select_related = ["sc", "created_by"]
+
+
+class AttemptInline(ReadOnlyInline):
+    model = DeliveryAttempt
+
+
+@admin.register(Delivery)
+class DeliveryAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "state", "tries", "next_attempt_at"]
+    list_select_related = ["webhook", "user"]
+    list_filter = ["state"]
+    inlines = [AttemptInline]
+    actions = ["retry"]
+
+    def has_retry_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm("market.change_delivery")
+
+    @admin.action(description="Send the failed ones again", permissions=["retry"])
+    def retry(self, request: HttpRequest, chosen: QuerySet[Delivery]) -> None:
+        failed, now = chosen.filter(state=DeliveryState.FAILED), clock.now()
+        for delivery in failed:
+            send_again(delivery, now)
+        self.message_user(request, f"{len(failed)} will be sent again.")

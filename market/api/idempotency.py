@@ -1,0 +1,94 @@
+"""Idempotency-Key: a request that is sent again does its work once, and gets the first answer."""
+
+import json
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import wraps
+from hashlib import file_digest, sha256
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import IntegrityError, transaction
+from django.http import QueryDict
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market import clock
+from market.api.conventions import user_of
+from market.models import RememberedRequest
+
+HEADER = "Idempotency-Key"
+REMEMBERED_FOR = timedelta(days=7)
+_KEY = r"^[!-~]{1,255}$"
+_PARAMETER = OpenApiParameter(
+    HEADER,
+    str,
+    OpenApiParameter.HEADER,
+    pattern=_KEY,
+    description="Any text of your own. Sent again with the same request, it gets the first answer and changes nothing.",
+)
+
+
+class KeyReused(APIException):
+    status_code = 422
+    default_code = "idempotency_key_reused"
+    default_detail = f"This {HEADER} was used for a different request. Give each request its own."
+
+
+def _file_fingerprint(file: UploadedFile) -> list[str | None]:
+    digest = file_digest(file, "sha256").hexdigest()
+    file.seek(0)
+    return [file.name, digest]
+
+
+def _fingerprint(request: Request) -> str:
+    data: Any = request.data
+    body = dict(data.lists()) if isinstance(data, QueryDict) else data
+    # The SCs are part of it, so that an answer is not given again to a user who has since left one.
+    whole = [request.path, user_of(request).sc_ids, body]
+    return sha256(json.dumps(whole, sort_keys=True, default=_file_fingerprint).encode()).hexdigest()
+
+
+def _once(request: Request, key: str, now: datetime, work: Callable[[], Response]) -> Response:
+    if not re.fullmatch(_KEY, key):
+        raise ValidationError({HEADER: ["Use 1 to 255 ASCII characters, with no spaces."]})
+    user, fingerprint = user_of(request), _fingerprint(request)
+    with transaction.atomic():
+        try:
+            # A twin that arrives meanwhile waits here, on the unique index, until this transaction ends.
+            with transaction.atomic():
+                memory = RememberedRequest.objects.create(user=user, key=key, fingerprint=fingerprint, received_at=now)
+        except IntegrityError as error:
+            memory = RememberedRequest.objects.get(user=user, key=key)
+            if memory.fingerprint != fingerprint:
+                raise KeyReused from error
+            return Response(json.loads(memory.body), memory.status, headers={"Idempotent-Replayed": "true"})
+        response = work()
+        memory.status, memory.body = response.status_code, JSONRenderer().render(response.data).decode()
+        memory.save(update_fields=["status", "body"])
+    return response
+
+
+def changes_the_market(view: Callable[..., Response]) -> Callable[..., Response]:
+    """Gives a view `now`, and honours the header. A request that is refused does not use its key up."""
+
+    @extend_schema(parameters=[_PARAMETER])
+    @wraps(view)
+    def timed(self: Any, request: Request, **kwargs: Any) -> Response:
+        # The whole body must be in by the close, but the time taken to check it does not count.
+        _ = request.data
+        now = clock.now()
+        if HEADER not in request.headers:
+            return view(self, request, now=now, **kwargs)
+        return _once(request, request.headers[HEADER], now, lambda: view(self, request, now=now, **kwargs))
+
+    return timed
+
+
+def forget_old_keys(now: datetime) -> None:
+    if (old := RememberedRequest.objects.filter(received_at__lt=now - REMEMBERED_FOR)).exists():
+        old.delete()

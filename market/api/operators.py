@@ -1,0 +1,181 @@
+"""The ISO's routes. They need the same permissions as the admin's pages."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market import clock
+from market.api.conventions import StrictSerializer, body_of, user_of
+from market.api.idempotency import changes_the_market
+from market.api.serializers import DayQuerySerializer, day_of
+from market.codes import Feed, Market, choices_of
+from market.corrections import mark_complete
+from market.extensions import extend_window
+from market.files.kinds import Completes, file_kinds, load_file
+from market.files.source import InputFile
+from market.health import job_health
+from market.hour_selection import hours_named
+from market.models import SourceFile
+from market.operations import day_status
+from market.stages import run_stage_again_in, stages
+
+
+class ForOperators(viewsets.GenericViewSet):
+    permissions: dict[str, str]
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        user = user_of(request)
+        needed = self.permissions.get(self.action, self.permissions["list"])
+        if user.only_sc_id or not (user.is_staff and user.has_perm(needed)):
+            raise PermissionDenied("This is for the ISO's operators.")
+
+
+class FeedFileSerializer(StrictSerializer):
+    kind = serializers.ChoiceField([name for name, _ in file_kinds.items()])
+    file = serializers.FileField()
+    completes = serializers.ChoiceField(
+        choices_of(Completes), default=Completes.NOTHING.value, help_text="What bids or schedules mark complete."
+    )
+
+
+class SourceFileSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = SourceFile
+        fields = ["id", "kind", "name", "sha256", "loaded_at", "summary"]
+
+
+class Feeds(mixins.ListModelMixin, ForOperators):
+    """The files that the ISO has loaded."""
+
+    queryset: QuerySet[SourceFile] = SourceFile.objects.all()
+    serializer_class = SourceFileSerializer
+    parser_classes = [MultiPartParser]
+    permissions = {"list": "market.view_sourcefile", "create": "market.add_sourcefile"}
+
+    @extend_schema(request=FeedFileSerializer, responses={201: SourceFileSerializer})
+    @changes_the_market
+    def create(self, request: Request, now: datetime) -> Response:
+        """Loads a file, whole or not at all."""
+        body = body_of(request, FeedFileSerializer)
+        file = InputFile.read(body["file"].name, body["file"])
+        completes = Completes(body["completes"])
+        source = load_file(kind=body["kind"], file=file, completes=completes, user=user_of(request), now=now)
+        return Response(SourceFileSerializer(source).data, status.HTTP_201_CREATED)
+
+
+class MarketHoursSerializer(StrictSerializer, DayQuerySerializer):
+    market = serializers.ChoiceField(choices_of(Market))
+    hours = serializers.CharField(default="all", max_length=200, help_text="`7`, `7-22`, `1,2,5` or `all`.")
+    reason = serializers.CharField(max_length=300)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        try:
+            hours = hours_named(attrs.pop("trade_date"), attrs["hours"])
+        except ValueError as error:
+            raise ValidationError({"hours": [f"{error}."]}) from error
+        return attrs | {"hours": hours}
+
+
+class CompletionSerializer(MarketHoursSerializer):
+    feed = serializers.ChoiceField(choices_of(Feed))
+
+
+class RerunSerializer(MarketHoursSerializer):
+    stage = serializers.ChoiceField([name for name, _ in stages.items()])
+
+
+class ExtensionSerializer(MarketHoursSerializer):
+    minutes = serializers.IntegerField(min_value=1, max_value=24 * 60)
+
+
+class HoursDoneSerializer(serializers.Serializer):
+    hours = serializers.ListField(child=serializers.IntegerField(), help_text="The hours to which it was done.")
+
+
+class StageStatusSerializer(serializers.Serializer):
+    stage = serializers.CharField()
+    state = serializers.CharField(help_text="done, waiting, overdue, to come or no trades.")
+    due_at = serializers.DateTimeField()
+    done_at = serializers.DateTimeField(allow_null=True)
+    waiting_for = serializers.CharField(allow_blank=True)
+
+
+class FeedStatusSerializer(serializers.Serializer):
+    feed = serializers.CharField()
+    state = serializers.CharField(help_text="complete, missing or to come.")
+
+
+class HourStatusSerializer(serializers.Serializer):
+    market = serializers.ChoiceField(choices_of(Market))
+    hour = serializers.IntegerField()
+    closes_at = serializers.DateTimeField()
+    is_extended = serializers.BooleanField()
+    stages = StageStatusSerializer(many=True)
+    feeds = FeedStatusSerializer(many=True)
+
+
+class JobHealthSerializer(serializers.Serializer):
+    job = serializers.CharField()
+    state = serializers.CharField(help_text="ok, failing, silent or never run.")
+    last_pass_at = serializers.DateTimeField(allow_null=True)
+    failure = serializers.CharField(allow_blank=True)
+
+
+class Operations(ForOperators):
+    pagination_class = None
+    filter_backends = []
+    permissions = {
+        "list": "market.view_markethour",
+        "complete": "market.add_completefeed",
+        "rerun": "market.add_stagererun",
+        "extend": "market.add_windowextension",
+    }
+
+    @extend_schema(parameters=[DayQuerySerializer], responses=HourStatusSerializer(many=True))
+    def list(self, request: Request) -> Response:
+        """The stages and feeds of every market hour of a trade date."""
+        return Response(HourStatusSerializer(day_status(day_of(request), clock.now()), many=True).data)
+
+    @extend_schema(responses=JobHealthSerializer(many=True))
+    @action(detail=False)
+    def workers(self, request: Request) -> Response:
+        """When each recurring job last ran."""
+        return Response(JobHealthSerializer(job_health(), many=True).data)
+
+    @extend_schema(request=CompletionSerializer, responses=HoursDoneSerializer)
+    @action(detail=False, methods=["post"])
+    @changes_the_market
+    def complete(self, request: Request, now: datetime) -> Response:
+        """Marks a feed complete. A resource with no row then has zero."""
+        body = body_of(request, CompletionSerializer)
+        marked = [(body["market"], hour) for hour in body["hours"]]
+        mark_complete(
+            feed=Feed(body["feed"]), market_hours=marked, user=user_of(request), reason=body["reason"], now=now
+        )
+        return Response({"hours": [hour.label for hour in body["hours"]]})
+
+    @extend_schema(request=RerunSerializer, responses=HoursDoneSerializer)
+    @action(detail=False, methods=["post"])
+    @changes_the_market
+    def rerun(self, request: Request, now: datetime) -> Response:
+        """Runs a finished stage again on corrected data."""
+        ran = run_stage_again_in(admin=user_of(request), now=now, **body_of(request, RerunSerializer))
+        return Response({"hours": [each.hour for each in ran]})
+
+    @extend_schema(request=ExtensionSerializer, responses=HoursDoneSerializer)
+    @action(detail=False, methods=["post"])
+    @changes_the_market
+    def extend(self, request: Request, now: datetime) -> Response:
+        """Extends a window that has not closed, as far as its confirmation. Every SC is told the reason."""
+        body = body_of(request, ExtensionSerializer)
+        extend_window(admin=user_of(request), now=now, **body)
+        return Response({"hours": [hour.label for hour in body["hours"]]})

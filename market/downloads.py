@@ -1,0 +1,27 @@
+"""Tables as files to save."""
+
+from collections.abc import Iterable, Sequence
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+from market.files.export import write_csv
+from market.files.workbooks import XLSX_TYPE, write_xlsx
+
+FILE_TYPES = {"csv": "text/csv", "xlsx": XLSX_TYPE}
+
+
+def attachment(name: str, file_type: str, content: bytes = b"") -> HttpResponse:
+    charset = "; charset=utf-8" if file_type == "csv" else ""
+    response = HttpResponse(content, content_type=FILE_TYPES[file_type] + charset)
+    response["Content-Disposition"] = content_disposition_header(True, f"{name}.{file_type}") or ""
+    return response
+
+
+def download(name: str, file_type: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> HttpResponse:
+    if file_type == "xlsx":
+        return attachment(name, file_type, write_xlsx({"InterSC": (header, rows)}))
+    response = attachment(name, file_type)
+    response.write("\ufeff")  # without it, Excel reads UTF-8 as Windows-1252
+    write_csv(response, header, rows)
+    return response

@@ -1,0 +1,82 @@
+"""Notifications on their way out by e-mail and webhook."""
+
+from enum import StrEnum
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+
+from market.codes import choices_of
+from market.models.master import Coordinator, User
+from market.models.notifications import Notification
+
+
+class WebhookQuerySet(models.QuerySet["Webhook"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(sc__in=user.manages, removed_at=None)
+
+
+class Webhook(models.Model):
+    """A removed one is kept, without its secret, for the sake of the delivery log."""
+
+    sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", verbose_name="SC")
+    url = models.CharField("URL", max_length=500)
+    secret = models.CharField(max_length=100)
+    created_at = models.DateTimeField()
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    removed_at = models.DateTimeField(null=True)
+
+    objects = WebhookQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.url
+
+
+class DeliveryState(StrEnum):
+    PENDING = "pending"
+    DELIVERED = "delivered"
+    FAILED = "failed"
+    WITHDRAWN = "withdrawn"
+
+
+class DeliveryQuerySet(models.QuerySet["Delivery"]):
+    def visible_to(self, user: User) -> Self:
+        return self.filter(notification__sc__in=user.manages)
+
+    def with_details(self) -> Self:
+        return self.select_related("notification", "webhook", "user").prefetch_related("attempts")
+
+
+class Delivery(models.Model):
+    """One notification to one webhook, or to one user's e-mail address."""
+
+    notification = models.ForeignKey(Notification, models.PROTECT, related_name="deliveries")
+    webhook = models.ForeignKey(Webhook, models.PROTECT, null=True, related_name="deliveries")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    state = models.CharField(max_length=9, choices=choices_of(DeliveryState), default=DeliveryState.PENDING.value)
+    tries = models.PositiveSmallIntegerField(default=0)
+    next_attempt_at = models.DateTimeField(null=True, help_text="Blank unless it is pending.")
+
+    objects = DeliveryQuerySet.as_manager()
+
+    class Meta:
+        verbose_name_plural = "deliveries"
+        indexes = [
+            models.Index(fields=["next_attempt_at"], condition=Q(next_attempt_at__isnull=False), name="due_deliveries")
+        ]
+
+    def __str__(self) -> str:
+        return f"Notification {self.notification_id} to {self.destination}"
+
+    @property
+    def destination(self) -> str:
+        return str(self.webhook) if self.webhook_id else f"e-mail of {self.user}"
+
+
+class DeliveryAttempt(models.Model):
+    delivery = models.ForeignKey(Delivery, models.CASCADE, related_name="attempts")
+    at = models.DateTimeField()
+    outcome = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["id"]

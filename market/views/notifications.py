@@ -1,0 +1,35 @@
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from market.forms import EmailChoiceForm
+from market.models import Notification
+from market.team import choose_emails
+from market.web import Request, cleaned, id_in, page_of, refusals_shown
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def notifications(request: Request) -> HttpResponse:
+    own = Notification.objects.visible_to(request.user).defer("trade_ids").order_by("-id")
+    if request.method == "POST":
+        request.user.mark_notifications_read(through=get_object_or_404(own, pk=id_in(request.POST.get("through"))).pk)
+        return redirect("notifications")
+    context = {
+        "page": page_of(request, own.filter(is_important=True) if "important" in request.GET else own, 25),
+        "sends_email": settings.SENDS_EMAIL,
+        "email_forms": [
+            EmailChoiceForm(initial=vars(each), auto_id=f"%s-{each.pk}")
+            for each in request.user.memberships.order_by("sc")
+        ],
+    }
+    return render(request, "market/notifications.html", context)
+
+
+@require_POST
+def email_choice(request: Request) -> HttpResponse:
+    with refusals_shown(request):
+        choose_emails(request.user, **cleaned(EmailChoiceForm(request.POST)))
+        messages.success(request, "Your choice of e-mail is saved.")
+    return redirect("notifications")

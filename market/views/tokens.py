@@ -1,0 +1,23 @@
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_POST
+
+from market.forms import TokenForm
+from market.tokens import make_token, tokens_visible_to
+from market.web import Request
+
+
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def tokens(request: Request) -> HttpResponse:
+    form = TokenForm(request.POST if request.method == "POST" else None, sc_ids=request.user.sc_ids)
+    made = make_token(request.user, **form.cleaned_data) if form.is_valid() else None
+    context = {"tokens": tokens_visible_to(request.user), "made": made, "form": form}
+    return render(request, "market/tokens.html", context)
+
+
+@require_POST
+def revoke_token(request: Request, key: str) -> HttpResponse:
+    get_object_or_404(tokens_visible_to(request.user), token_key=key).delete()
+    return redirect("tokens")

@@ -1,0 +1,49 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods, require_POST
+
+from market import clock
+from market.forms import WebhookForm
+from market.models import Delivery, Webhook
+from market.outbox.delivering import send_again
+from market.outbox.webhooks import add_webhook, remove_webhook, send_test
+from market.roles import ScRole
+from market.web import Request, errors_on, page_of, refusals_shown
+
+
+@never_cache
+@require_http_methods(["GET", "HEAD", "POST"])
+def webhooks(request: Request) -> HttpResponse:
+    form, made = WebhookForm(request.POST or None, sc_ids=request.user.require(ScRole.SC_ADMIN)), None
+    if form.is_valid():
+        with errors_on(form):
+            made = add_webhook(user=request.user, now=clock.now(), **form.cleaned_data)
+            form = WebhookForm(sc_ids=request.user.manages)
+    context = {
+        "form": form,
+        "made": made,
+        "webhooks": Webhook.objects.visible_to(request.user).select_related("created_by").order_by("id"),
+        "page": page_of(request, Delivery.objects.visible_to(request.user).with_details().order_by("-id"), 25),
+    }
+    return render(request, "market/webhooks.html", context)
+
+
+@require_POST
+def change_webhook(request: Request, pk: int) -> HttpResponse:
+    webhook = get_object_or_404(Webhook.objects.visible_to(request.user), pk=pk)
+    if "remove" in request.POST:
+        remove_webhook(webhook, clock.now())
+        messages.success(request, f"Removed {webhook}.")
+    else:
+        send_test(webhook, request.user, clock.now())
+        messages.success(request, "A test is on its way. The log below shows the answer.")
+    return redirect("webhooks")
+
+
+@require_POST
+def retry_delivery(request: Request, pk: int) -> HttpResponse:
+    with refusals_shown(request):
+        send_again(get_object_or_404(Delivery.objects.visible_to(request.user), pk=pk), clock.now())
+    return redirect("webhooks")

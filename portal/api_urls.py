@@ -1,0 +1,39 @@
+from django.urls import include, path, re_path
+from rest_framework.routers import DefaultRouter
+
+from market.api import accounts, operators, views
+from market.api.conventions import NoSuchRoute
+from settlement import api as settlement
+from trades.api import overview, presets, submissions, trades, uploads
+
+router = DefaultRouter()
+router.include_format_suffixes = False
+router.register("submissions", submissions.Submissions, "api-submission")
+router.register("trades", trades.Trades, "api-trade")
+router.register("uploads", uploads.Uploads, "api-upload")
+router.register("templates", presets.Templates, "api-template")
+router.register("views", presets.SavedViews, "api-view")
+router.register("statements", settlement.Statements, "api-statement")
+router.register("notifications", views.Notifications, "api-notification")
+router.register("email-choices", accounts.EmailChoices, "api-email-choice")
+router.register("webhooks", accounts.Webhooks, "api-webhook")
+router.register("deliveries", accounts.Deliveries, "api-delivery")
+router.register("members", accounts.Members, "api-member")
+router.register("tokens", accounts.Tokens, "api-token")
+router.register("coordinators", views.Coordinators, "api-coordinator")
+router.register("locations", views.Locations, "api-location")
+router.register("resources", views.Resources, "api-resource")
+router.register("supply", views.Supply, "api-supply")
+router.register("timeline", views.Timeline, "api-timeline")
+router.register("prices", views.Prices, "api-price")
+router.register("feeds", operators.Feeds, "api-feed")
+router.register("operations", operators.Operations, "api-operation")
+
+urlpatterns = [
+    path("me/", views.Me.as_view(), name="api-me"),
+    path("attention/", overview.AttentionView.as_view(), name="api-attention"),
+    path("position/", overview.PositionView.as_view(), name="api-position"),
+    path("changes/", overview.ChangesView.as_view(), name="api-changes"),
+    path("", include(router.urls)),
+    re_path(r"^.*/$", NoSuchRoute.as_view(), name="api-no-such-route"),
+]

@@ -1,0 +1,125 @@
+// Keeps a page current without disturbing whoever is working in it.
+
+const SETTLE_MS = 1500;
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+const ticks = () => all("input[name=pick]:checked");
+
+function showTicks() {
+  const count = ticks().length;
+  for (const each of all("[data-tick-count]")) each.textContent = count;
+  for (const each of all("[data-needs-ticks]")) each.disabled = !count;
+}
+
+// htmx gives the focus back by id. This gives back the rest.
+const remembered = new WeakMap();
+
+document.addEventListener("htmx:beforeSwap", ({ detail: { target } }) => {
+  if (!("live" in target.dataset)) return;
+  const byId = (selector, read) => all(selector, target).map((each) => [each.id, read(each)]);
+  remembered.set(target, {
+    ticked: byId("input[id]:checked", (box) => box.value),
+    chosen: byId("[data-keep]", (field) => field.value),
+    offers: byId("[data-offer]", (button) => [button.value, Number(button.dataset.heldUntil ?? 0)]),
+    opened: byId("details[open]", () => true),
+    scrolled: byId(".scroll[id]", (part) => part.scrollLeft),
+  });
+});
+
+function holdBack(button, until) {
+  button.dataset.heldUntil = until;
+  button.disabled = true;
+  button.classList.add("just-changed");
+  setTimeout(() => (button.disabled = false), until - Date.now());
+}
+
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  const before = remembered.get(target);
+  if (!before) return;
+  const restore = (pairs, put) => pairs.forEach(([id, value]) => all(`#${CSS.escape(id)}`).forEach((each) => put(each, value)));
+  // A tick keeps the version that was ticked, so a trade that changes afterwards is not accepted unseen.
+  restore(before.ticked, (box, value) => {
+    box.dataset.latest = box.value;
+    Object.assign(box, { checked: true, value });
+  });
+  restore(before.chosen, (field, value) => (field.value = value));
+  restore(before.opened, (details) => (details.open = true));
+  restore(before.scrolled, (part, left) => (part.scrollLeft = left));
+  // Nor may a click that was on its way accept MW that have only just appeared.
+  restore(before.offers, (button, [value, heldUntil]) => {
+    const until = button.value === value ? heldUntil : Date.now() + SETTLE_MS;
+    if (until > Date.now()) holdBack(button, until);
+  });
+  showTicks();
+});
+
+// Rows move when one comes or goes. A click counts only for an offer that was under the pointer a moment ago.
+let pointer = null;
+let wasUnderPointer;
+const offerAt = (point) => point && document.elementFromPoint(...point)?.closest("[data-offer]");
+document.addEventListener("pointermove", (event) => (pointer = [event.clientX, event.clientY]));
+document.addEventListener("htmx:beforeSwap", () => (wasUnderPointer = offerAt(pointer)?.value));
+document.addEventListener("htmx:afterSwap", ({ target }) => {
+  const under = "live" in target.dataset && offerAt(pointer);
+  if (under && under.value !== wasUnderPointer) holdBack(under, Date.now() + SETTLE_MS / 2);
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.dataset.ticks) {
+    for (const box of all(`input[type=checkbox][name=${target.dataset.ticks}]`)) setTick(box, target.checked);
+  } else if (target.name === "pick") {
+    setTick(target, target.checked);
+  }
+  showTicks();
+});
+
+function setTick(box, isTicked) {
+  box.checked = isTicked;
+  if (box.dataset.latest) box.value = box.dataset.latest;
+}
+
+document.addEventListener("market-changed", ({ detail }) => {
+  if (detail?.clear) all("input[name=pick], [data-ticks]").forEach((box) => setTick(box, false));
+  showTicks();
+});
+
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  if (target.dataset?.confirm && !confirm(target.dataset.confirm)) event.preventDefault();
+  if (target.matches("[data-dismiss]")) target.parentElement.remove();
+});
+
+document.addEventListener("htmx:configRequest", ({ target, detail }) => {
+  if (!("leavesBlanksOut" in target.dataset)) return;
+  for (const [name, value] of [...detail.formData]) if (value === "") detail.formData.delete(name);
+});
+
+// A request that fails must never look like one that worked.
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  const { xhr, requestConfig, successful } = detail;
+  if (xhr.status === 0 && !detail.error) return; // replaced by a newer one
+  if (requestConfig.verb === "get") {
+    document.getElementById("offline").hidden = xhr.status > 0 && xhr.status < 500;
+  } else if (!successful) {
+    const alert = Object.assign(document.createElement("div"), { className: "alert alert-danger" });
+    alert.textContent =
+      xhr.status === 403
+        ? "That was refused: you may not do it, or have signed in again elsewhere. Reload the page."
+        : "The portal did not answer. Look under Submissions to see whether it arrived, or send it again.";
+    document.getElementById("messages").replaceChildren(alert);
+  }
+});
+
+const deadlines = new WeakMap();
+
+function runCountdowns() {
+  for (const timer of all("[data-seconds-left]")) {
+    if (!deadlines.has(timer)) deadlines.set(timer, Date.now() + 1000 * timer.dataset.secondsLeft);
+    const left = Math.max(0, Math.floor((deadlines.get(timer) - Date.now()) / 1000));
+    const two = (number) => String(Math.floor(number) % 60).padStart(2, "0");
+    timer.textContent = `${Math.floor(left / 3600)}:${two(left / 60)}:${two(left)}`;
+    timer.classList.toggle("text-danger", left < 600);
+  }
+}
+
+setInterval(runCountdowns, 250);
+showTicks();

@@ -1,0 +1,78 @@
+"""Every page at both widths, empty and busy. Set SCREENSHOTS to a folder to look at them."""
+
+import os
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from market.models import Delivery, User, Webhook
+from market.team import invitation_path, invite
+from market.tokens import make_token
+from settlement.models import Statement
+from tests.busy_market import fill_market
+from tests.support import DAY, MORNING, member, send
+from trades.models import Submission, Trade
+from trades.uploads import stage_file
+
+LISTS = {
+    "dashboard": "/",
+    "blotter": "/trades/",
+    "entry": "/trades/new/",
+    **{name: f"/{name}/" for name in ("uploads", "submissions", "statements", "resources", "notifications")},
+    **{name: f"/{name}/" for name in ("team", "tokens", "webhooks")},
+    "operations": f"/admin/market/markethour/operations/?trade_date={DAY}",
+}
+UPLOAD = f"""product,market,trade_date,from_sc,to_sc,location,name,HE1,HE2,HE3
+APN,DA,{DAY},A,B,NP15,GOOD,5,5,7.5
+APN,DA,{DAY},A,NOBODY,NP15,BAD,5,5,5
+PHY,DA,{DAY},A,B,G,TOO-MUCH,100,900,x
+"""
+
+
+def busy_pages(user):
+    fill_market(5000)
+    assert Trade.objects.visible_to(user).count() == 5000
+    make_token(user, name="Scheduling robot", sc_id="A")
+    hook = Webhook.objects.create(sc_id="A", url="https://hooks.example/in", created_at=MORNING, created_by=user)
+    send("A", name="NOON-PEAK", hour="11-14")
+    send("B", name="NOON PEAK", hour="11-15")
+    Delivery.objects.filter(webhook=hook).update(state="failed", next_attempt_at=None)
+    invited = invite(admin=user, sc_id="A", username="newcomer", email="new@example.com", roles=["trader"])
+    upload = stage_file(user=user, file=SimpleUploadedFile("desk.csv", UPLOAD.encode()), submitter="", now=MORNING)
+    return {
+        "near-miss": Trade.objects.get(name="NOON PEAK").get_absolute_url(),
+        "cut": Trade.objects.get(name="ONWARD", trade_date=DAY).get_absolute_url(),
+        "converted": Trade.objects.filter(name="BASE").earliest("trade_date").get_absolute_url(),
+        "preview": upload.get_absolute_url(),
+        "receipt": Submission.objects.filter(sc="A").earliest("pk").get_absolute_url(),
+        "statement": Statement.objects.get(sc="A").get_absolute_url(),
+        "checked": "/trades/new/?product=PHY&to_sc=B&location=G&name=N&hour=7-9&mw=90&end_date=2026-07-16",
+        "invitation": invitation_path(invited),
+    }
+
+
+@pytest.mark.parametrize("state", ["empty", "busy"])
+def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(visit, state):
+    user = member("A", roles=["trader", "settlement_analyst", "sc_admin"])
+    User.objects.update(is_staff=True, is_superuser=True)
+    others = busy_pages(user) if state == "busy" else {"sign-in": "/accounts/login/", "not-found": "/trades/0/"}
+    page, faults = visit("/healthz", user=user), []
+    for name, path in (LISTS | others).items():
+        page.goto(path)
+        if name == "checked":
+            page.get_by_label(f"{DAY} HE10").fill("250")
+            page.locator("#check").click()
+            page.locator("#result").wait_for()
+        for width in (1440, 390):
+            page.set_viewport_size({"width": width, "height": 900})
+            if folder := os.environ.get("SCREENSHOTS"):
+                clip = {"x": 0, "y": 0, "width": width, "height": 1500}
+                page.screenshot(path=f"{folder}/{state}-{name}-{width}.png", full_page=True, clip=clip)
+            if page.evaluate("document.documentElement.scrollWidth") > width:
+                faults.append((name, width, "wider than the screen"))
+            # Later rows repeat the first, and would only slow axe down.
+            found = Axe().run(page, context={"exclude": [["tbody tr:nth-child(n+21)"]]}).response["violations"]
+            serious = (each for each in found if each["impact"] in ("serious", "critical"))
+            faults += [(name, width, each["id"], each["nodes"][0]["html"][:200]) for each in serious]
+    assert faults == []

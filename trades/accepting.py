@@ -1,0 +1,130 @@
+"""Accepts a counterparty's trade: submits the side that matches theirs, as it was when the user looked."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from django.db import transaction
+
+from market.codes import ENERGY, Product
+from market.errors import ConflictError
+from market.hours import Hour, describe_hours
+from market.lookups import load_directory, load_rulebook
+from market.reference import Directory
+from trades.amending import Outcome, Sender, Skipped
+from trades.codes import Role
+from trades.holdings import Entry, Holding, locked_holdings, row_cancelling, rows_entering
+from trades.journal import load_states
+from trades.matching import Identity, identity
+from trades.models import TradeHour
+from trades.rows import Row
+from trades.state import draws_on_resource
+
+
+class Seen(NamedTuple):
+    """A trade, and the version of it that the user saw."""
+
+    trade_id: int
+    version: str
+
+
+class Acceptance(NamedTuple):
+    """`depends_on` is for hours of a resale that name no purchase yet.
+
+    `instead_of` is the user's side of a near miss, whose hours with no other side are cancelled.
+    """
+
+    theirs: Seen
+    depends_on: str = ""
+    instead_of: Seen | None = None
+
+
+def lacks_supply(holding: Holding, entries: Mapping[int, Entry], directory: Directory) -> bool:
+    """Whether these hours would resell a PHY without naming the purchase behind it."""
+    terms = holding.trade.terms
+    if terms.product != Product.PHY or holding.role != Role.FROM:
+        return False
+    resource = directory.resource(terms.location, terms.trade_date)
+    return not draws_on_resource(terms.from_sc, "", resource) and not all(e.depends_on for e in entries.values())
+
+
+class _Accepting:
+    def __init__(self, sender: Sender, holdings: Mapping[int, Holding]) -> None:
+        self._sender, self._holdings, self._rulebook = sender, holdings, load_rulebook()
+        self._directory = load_directory(resources={each.trade.terms.location for each in holdings.values()})
+        self._sellers = self._standing_sellers(holdings.values())
+
+    def _standing_sellers(self, holdings: Collection[Holding]) -> dict[Identity, str]:
+        purchases = TradeHour.objects.filter(
+            trade__to_sc=self._sender.sc_id,
+            trade__trade_date__in={each.trade.terms.trade_date for each in holdings},
+            trade__name_key__in={each.trade.terms.name_key for each in holdings},
+            to_mw__isnull=False,
+        )
+        states = load_states(purchases)
+        return {identity(self._sender.sc_id, s.hour, s.trade.terms): s.trade.terms.from_sc for s in states}
+
+    def _as_seen(self, seen: Seen) -> Holding:
+        holding = self._holdings.get(seen.trade_id)
+        if holding is None:
+            _, code, message = self._sender.not_a_party(seen.trade_id)
+            raise ConflictError(message, code)
+        if holding.version != seen.version:
+            raise ConflictError("It has changed since you looked. Look again, then accept.", "changed")
+        return holding
+
+    def _claim_names(self, holding: Holding, labels: Collection[int]) -> None:
+        terms = holding.trade.terms
+        if holding.role != Role.TO or terms.product not in ENERGY:
+            return
+        sides = {label: identity(terms.to_sc, Hour(terms.trade_date, label), terms) for label in labels}
+        others = {
+            label: seller
+            for label, side in sides.items()
+            if (seller := self._sellers.get(side, terms.from_sc)) != terms.from_sc
+        }
+        if others:
+            raise ConflictError(
+                f"It would replace your trade with {', '.join(sorted(set(others.values())))} under the same name in "
+                f"HE {describe_hours(terms.trade_date, others)}. Ask {terms.from_sc} to use another name.",
+                "name_in_use",
+            )
+        self._sellers |= dict.fromkeys(sides.values(), terms.from_sc)
+
+    def rows_for(self, acceptance: Acceptance) -> list[Row]:
+        holding, now = self._as_seen(acceptance.theirs), self._sender.received_at
+        entries = holding.offered_entries(holding.open_hours(self._rulebook, now))
+        if not entries:
+            raise ConflictError(f"{holding.counterparty} has no open, unmatched hour here.", "nothing_to_accept")
+        cancels, fallback = [], Entry(next(iter(entries.values())).mw, "", "")
+        if acceptance.instead_of:
+            mine = self._as_seen(acceptance.instead_of)
+            lone = mine.own_entries(
+                s for s in mine.open_hours(self._rulebook, now) if s.figures.side_mw(mine.role.other) is None
+            )
+            cancels = [row_cancelling(mine.trade, lone)] if lone else []
+            fallback = next(iter(lone.values()), fallback)
+        depends_on = (acceptance.depends_on or fallback.depends_on) if holding.role == Role.FROM else ""
+        entries = {
+            label: Entry(each.mw, each.depends_on or depends_on, each.reference or fallback.reference)
+            for label, each in entries.items()
+        }
+        if lacks_supply(holding, entries, self._directory):
+            raise ConflictError(
+                "You would be reselling. Choose the purchase that it depends on.", "depends_on_required"
+            )
+        self._claim_names(holding, entries)
+        return [*rows_entering(holding.trade, entries), *cancels]
+
+
+@transaction.atomic
+def accept(sender: Sender, acceptances: Sequence[Acceptance]) -> Outcome:
+    """Those that can be accepted go in one submission. The rest are skipped, each with its reason."""
+    seen = [each for acceptance in acceptances for each in (acceptance.theirs, acceptance.instead_of) if each]
+    accepting = _Accepting(sender, locked_holdings({each.trade_id for each in seen}, sender.sc_id))
+    rows, skipped = [], []
+    for acceptance in {each.theirs.trade_id: each for each in acceptances}.values():
+        try:
+            rows += accepting.rows_for(acceptance)
+        except ConflictError as error:
+            skipped.append(Skipped(acceptance.theirs.trade_id, str(error.code), str(error.message)))
+    return sender.outcome(rows, skipped)

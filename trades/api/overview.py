@@ -1,0 +1,110 @@
+"""The dashboard's figures, and the changes feed."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from market import clock
+from market.api.conventions import decimal_field, query_of, sc_field, user_of
+from market.api.serializers import DayQuerySerializer, NotificationSerializer
+from market.changes import changes_since, latest_position
+from market.codes import choices_of
+from market.db.bulk import batches
+from market.lookups import load_rulebook
+from market.roles import ScRole
+from trades import reading
+from trades.api.serializers import NearMissSerializer, TradeSerializer
+from trades.attention import Need, needing_attention
+from trades.models import Trade
+from trades.position import position_of
+
+_MOST_CONCERNS = 500
+_MOST_CHANGES, _ENOUGH_TRADES = 100, 500
+
+
+class ConcernSerializer(serializers.Serializer):
+    trade_id = serializers.IntegerField(source="trade.id")
+    sc_id = serializers.CharField()
+    need = serializers.ChoiceField(choices_of(Need))
+    hours = serializers.CharField()
+    closes_at = serializers.DateTimeField()
+    mwh_at_risk = decimal_field()
+    explanation = serializers.CharField()
+    advice = serializers.CharField()
+    version = serializers.CharField(source="offer.version", allow_null=True, help_text="Set if it can be accepted.")
+    near_miss = NearMissSerializer(allow_null=True)
+
+
+class AttentionSerializer(serializers.Serializer):
+    count = serializers.IntegerField()
+    mwh_at_risk = decimal_field()
+    concerns = ConcernSerializer(many=True, help_text=f"The {_MOST_CONCERNS} most urgent.")
+
+
+class AttentionView(APIView):
+    @extend_schema(responses=AttentionSerializer)
+    def get(self, request: Request) -> Response:
+        """What will fail at the close unless somebody acts, the most urgent first."""
+        found = needing_attention(user_of(request).sc_ids, load_rulebook(), clock.now(), most=_MOST_CONCERNS)
+        return Response(AttentionSerializer(found).data)
+
+
+class PositionQuerySerializer(DayQuerySerializer):
+    sc_id = sc_field()
+
+
+class PositionSerializer(serializers.Serializer):
+    hour = serializers.IntegerField()
+    bought_mw = decimal_field()
+    sold_mw = decimal_field()
+    net_mw = decimal_field(help_text="Bought less sold, of what is matched and not cut.")
+    if_mended_mw = decimal_field(help_text="The same, if every open side of yours were matched in full.")
+
+
+class PositionView(APIView):
+    @extend_schema(parameters=[PositionQuerySerializer], responses=PositionSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """An SC's net energy position in each hour, over both markets."""
+        query = query_of(request, PositionQuerySerializer)
+        sc_id = user_of(request).acting_as(ScRole.VIEWER, query["sc_id"])
+        return Response(PositionSerializer(position_of(sc_id, query["trade_date"]), many=True).data)
+
+
+class ChangesQuerySerializer(serializers.Serializer):
+    since = serializers.RegexField(
+        r"^([0-9]{1,18}|now)$", default="0", help_text="The last answer's `next_since`. `now` skips all that is past."
+    )
+
+
+class ChangesSerializer(serializers.Serializer):
+    changes = NotificationSerializer(many=True, help_text="Oldest first.")
+    trades = TradeSerializer(many=True, help_text="The present state of every trade that those changes name.")
+    next_since = serializers.CharField()
+    has_more = serializers.BooleanField()
+
+
+class ChangesView(APIView):
+    @extend_schema(parameters=[ChangesQuerySerializer], responses=ChangesSerializer)
+    def get(self, request: Request) -> Response:
+        """Every change to your trades, submissions and statements since you last asked. None is ever skipped."""
+        user, since = user_of(request), query_of(request, ChangesQuerySerializer)["since"]
+        position = latest_position(user) if since == "now" else int(since)
+        waiting, changes = changes_since(user, position, _MOST_CHANGES + 1), []
+        trade_ids: set[int] = set()
+        for change in waiting[:_MOST_CHANGES]:
+            if len(trade_ids) >= _ENOUGH_TRADES:
+                break
+            changes.append(change)
+            trade_ids.update(change.trade_ids)
+        own = reading.with_hours(Trade.objects.visible_to(user)).order_by("pk")
+        page: dict[str, Any] = {
+            "changes": changes,
+            "trades": [trade for some in batches(sorted(trade_ids)) for trade in own.filter(pk__in=some)],
+            "next_since": changes[-1].position if changes else position,
+            "has_more": len(changes) < len(waiting),
+        }
+        return Response(ChangesSerializer(page, context={"request": request}).data)

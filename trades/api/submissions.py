@@ -1,0 +1,58 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from market import clock
+from market.api.conventions import ID, body_of, user_of
+from market.api.idempotency import changes_the_market
+from market.roles import ScRole
+from trades.api import serializers
+from trades.api.sending import receipt
+from trades.checking import check
+from trades.codes import Channel
+from trades.intake import Batch
+from trades.models import Submission
+from trades.receipts import Tally
+from trades.rows import numbered
+from trades.submitting import submit
+
+
+class Submissions(viewsets.ReadOnlyModelViewSet):
+    """What your SCs have sent. A single submission shows the present state of each of its hours."""
+
+    queryset = Submission.objects.none()
+    lookup_value_regex = ID
+
+    def get_queryset(self) -> QuerySet[Submission]:
+        own = Submission.objects.visible_to(user_of(self.request))
+        return own.defer("rows") if self.action == "list" else own
+
+    def get_serializer_class(self) -> type[BaseSerializer]:
+        return serializers.SubmissionSerializer if self.action == "list" else serializers.ReceiptSerializer
+
+    @extend_schema(request=serializers.NewSubmissionSerializer, responses={201: serializers.ReceiptSerializer})
+    @changes_the_market
+    def create(self, request: Request, now: datetime) -> Response:
+        """Submits, replaces or cancels sides. 201 means that it is stored; `rejected_hours` says if any failed."""
+        user_of(request).require(ScRole.TRADER)
+        body = body_of(request, serializers.NewSubmissionSerializer)
+        body["rows"] = numbered(body["rows"])
+        return receipt(submit(**body, received_at=now, channel=Channel.API, user=user_of(request)))
+
+    @extend_schema(request=serializers.NewSubmissionSerializer, responses=serializers.CheckSerializer)
+    @action(detail=False, methods=["post"], url_path="dry-run")
+    def dry_run(self, request: Request) -> Response:
+        """Says what would become of each hour, and stores nothing.
+
+        Support is shown only from your own resource, or from a trade that you hold.
+        """
+        user_of(request).require(ScRole.TRADER)
+        body = body_of(request, serializers.NewSubmissionSerializer)
+        found = check([Batch(body["submitter"], numbered(body["rows"]))], user=user_of(request), now=clock.now())
+        return Response(serializers.CheckSerializer(Tally.of(found)).data)

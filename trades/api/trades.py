@@ -1,0 +1,133 @@
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market import clock
+from market.api.conventions import ID, body_of, query_of, user_of
+from market.api.idempotency import changes_the_market
+from market.downloads import download
+from market.errors import ConflictError
+from market.lookups import load_rulebook
+from trades import reading
+from trades.accepting import Acceptance, Seen, accept
+from trades.amending import Outcome, cancel_side, change_sides
+from trades.api import serializers
+from trades.api.sending import FILE_RESPONSES, receipt, sender_of
+from trades.attention import near_misses_of
+from trades.exports import LAYOUTS
+from trades.filters import TradeFilter
+from trades.holdings import load_holdings
+from trades.models import Trade
+from trades.own_chain import own_chains
+
+
+def _acceptance(trade_id: int, body: dict[str, Any]) -> Acceptance:
+    instead_of = Seen(**body["instead_of"]) if "instead_of" in body else None
+    return Acceptance(Seen(trade_id, body["version"]), body["depends_on"], instead_of)
+
+
+def _outcome(outcome: Outcome) -> Response:
+    return Response(serializers.OutcomeSerializer(outcome).data, status.HTTP_200_OK)
+
+
+class Trades(viewsets.ReadOnlyModelViewSet):
+    """The trades that your SCs are party to, one for each trade date."""
+
+    queryset = Trade.objects.none()
+    serializer_class = serializers.TradeSerializer
+    filterset_class = TradeFilter
+    lookup_value_regex = ID
+
+    def get_queryset(self) -> QuerySet[Trade]:
+        own = Trade.objects.visible_to(user_of(self.request))
+        return reading.with_hours(own) if self.action in ("list", "retrieve") else own
+
+    @extend_schema(responses=serializers.HistoryEntrySerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def history(self, request: Request, pk: str) -> Response:
+        """Every change of status or MW, oldest first."""
+        entries = reading.history_seen_by(user_of(request), self.get_object())
+        return Response(serializers.HistoryEntrySerializer(entries, many=True).data)
+
+    @extend_schema(responses=serializers.OwnChainSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def chain(self, request: Request, pk: str) -> Response:
+        """Your own links of a PHY's chain in each hour: your supply, and your sales that rest on it."""
+        trade = self.get_object()
+        chains = [chain for role in reading.own_roles(trade, user_of(request)) for chain in own_chains(trade, role)]
+        return Response(serializers.OwnChainSerializer(chains, many=True).data)
+
+    @extend_schema(responses=serializers.NearMissSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[], url_path="near-misses")
+    def near_misses(self, request: Request, pk: str) -> Response:
+        """For each side that you act for, the open pair of sides that nearly match, if there is one."""
+        trade = self.get_object()
+        found = near_misses_of(trade, reading.own_roles(trade, user_of(request)).values(), load_rulebook(), clock.now())
+        return Response(serializers.NearMissSerializer(list(found.values()), many=True).data)
+
+    @extend_schema(parameters=[serializers.TableQuerySerializer], responses=FILE_RESPONSES, filters=True)
+    @action(detail=False)
+    def export(self, request: Request) -> HttpResponse:
+        """Your sides of these trades, as a file that can be uploaded again."""
+        query = query_of(request, serializers.TableQuerySerializer)
+        holdings = load_holdings(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
+        return download("trades", query["file_type"], *LAYOUTS[query["layout"]](holdings))
+
+    @extend_schema(request=serializers.CancelSerializer, responses={201: serializers.ReceiptSerializer})
+    @action(detail=True, methods=["post"], filter_backends=[])
+    @changes_the_market
+    def cancel(self, request: Request, pk: str, now: datetime) -> Response:
+        """Cancels your side of this trade."""
+        trade, body = self.get_object(), body_of(request, serializers.CancelSerializer)
+        sender = sender_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        return receipt(cancel_side(sender, trade, body.get("hours")))
+
+    @extend_schema(request=serializers.AcceptOneSerializer, responses={201: serializers.ReceiptSerializer})
+    @action(detail=True, methods=["post"], filter_backends=[])
+    @changes_the_market
+    def accept(self, request: Request, pk: str, now: datetime) -> Response:
+        """Submits the side that matches the counterparty's, in every open hour.
+
+        409 if `version` is not the trade's, or if it would replace your trade with another seller.
+        """
+        trade, body = self.get_object(), body_of(request, serializers.AcceptOneSerializer)
+        sender = sender_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        outcome = accept(sender, [_acceptance(trade.pk, body)])
+        if outcome.submission is None:
+            raise ConflictError(outcome.skipped[0].message, outcome.skipped[0].code)
+        return receipt(outcome.submission)
+
+    @extend_schema(request=serializers.AcceptManySerializer, responses=serializers.OutcomeSerializer)
+    @action(detail=False, methods=["post"], filter_backends=[], url_path="bulk-accept")
+    @changes_the_market
+    def bulk_accept(self, request: Request, now: datetime) -> Response:
+        """Accepts those that can be accepted, in one submission, and says why it skipped the rest."""
+        body = body_of(request, serializers.AcceptManySerializer)
+        acceptances = [_acceptance(each["trade_id"], each) for each in body["trades"]]
+        return _outcome(accept(sender_of(request, body, now), acceptances))
+
+    @extend_schema(request=serializers.AmendManySerializer, responses=serializers.OutcomeSerializer)
+    @action(detail=False, methods=["post"], filter_backends=[], url_path="bulk-amend")
+    @changes_the_market
+    def bulk_amend(self, request: Request, now: datetime) -> Response:
+        """Gives your sides a new MW, in the open hours in which they stand."""
+        body = body_of(request, serializers.AmendManySerializer)
+        return self._change(request, body, body["mw"], now)
+
+    @extend_schema(request=serializers.CancelManySerializer, responses=serializers.OutcomeSerializer)
+    @action(detail=False, methods=["post"], filter_backends=[], url_path="bulk-cancel")
+    @changes_the_market
+    def bulk_cancel(self, request: Request, now: datetime) -> Response:
+        """Cancels your sides, in the open hours in which they stand."""
+        return self._change(request, body_of(request, serializers.CancelManySerializer), None, now)
+
+    def _change(self, request: Request, body: dict[str, Any], mw: Decimal | None, now: datetime) -> Response:
+        return _outcome(change_sides(sender_of(request, body, now), body["trade_ids"], body["hours"], mw))

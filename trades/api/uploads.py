@@ -1,0 +1,112 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from market import clock
+from market.api.conventions import ID, StrictSerializer, body_of, query_of, user_of
+from market.api.idempotency import changes_the_market
+from market.api.serializers import DayQuerySerializer
+from market.downloads import download
+from market.roles import ScRole
+from trades import exports, uploads
+from trades.api.sending import FILE_RESPONSES
+from trades.api.serializers import (
+    ActingSerializer,
+    CheckSerializer,
+    FileTypeSerializer,
+    TableQuerySerializer,
+    TradeIdsSerializer,
+)
+from trades.holdings import load_holdings
+from trades.models import Trade, Upload
+from trades.receipts import Tally
+
+
+class NewUploadSerializer(ActingSerializer):
+    file = serializers.FileField(help_text="CSV or XLSX, long or with hours as columns.")
+
+
+class CopySerializer(TradeIdsSerializer, DayQuerySerializer):
+    pass
+
+
+class SendSerializer(StrictSerializer):
+    all_or_nothing = serializers.BooleanField(default=False)
+
+
+class UploadSerializer(CheckSerializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    sent_at = serializers.DateTimeField(allow_null=True, help_text="Null: the verdicts are a dry run's.")
+    submission_ids = serializers.ListField(child=serializers.IntegerField())
+
+
+class Uploads(viewsets.GenericViewSet):
+    queryset = Upload.objects.none()
+    serializer_class = UploadSerializer
+    lookup_value_regex = ID
+
+    def get_queryset(self) -> QuerySet[Upload]:
+        return Upload.objects.visible_to(user_of(self.request))
+
+    def _shown(self, upload: Upload, now: datetime, code: int) -> Response:
+        tally = Tally.of(uploads.verdicts_on(upload, user_of(self.request), now))
+        sent = list(upload.submissions.order_by("pk").values_list("pk", flat=True))
+        about = {"id": upload.pk, "name": upload.name, "sent_at": upload.sent_at, "submission_ids": sent}
+        return Response(UploadSerializer(vars(tally) | about).data, code)
+
+    @extend_schema(request=NewUploadSerializer, responses={201: UploadSerializer})
+    @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
+    def file(self, request: Request) -> Response:
+        """Reads a file and previews it. Nothing is submitted until you send it."""
+        user, now = user_of(request), clock.now()
+        user.require(ScRole.TRADER)
+        body = body_of(request, NewUploadSerializer)
+        staged = uploads.stage_file(user=user, file=body["file"], submitter=body["submitter"], now=now)
+        return self._shown(staged, now, status.HTTP_201_CREATED)
+
+    @extend_schema(request=CopySerializer, responses={201: UploadSerializer})
+    @action(detail=False, methods=["post"])
+    def copy(self, request: Request) -> Response:
+        """Previews your sides of these trades on another trade date."""
+        user, now, body = user_of(request), clock.now(), body_of(request, CopySerializer)
+        sc_ids = (
+            [user.acting_as(ScRole.TRADER, body["submitter"])] if body["submitter"] else user.require(ScRole.TRADER)
+        )
+        holdings = load_holdings(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
+        staged = uploads.stage_copies(user=user, holdings=holdings, trade_date=body["trade_date"], now=now)
+        return self._shown(staged, now, status.HTTP_201_CREATED)
+
+    def retrieve(self, request: Request, pk: str) -> Response:
+        """Every hour's verdict, as of now. An upload is kept for a week."""
+        return self._shown(self.get_object(), clock.now(), status.HTTP_200_OK)
+
+    @extend_schema(request=SendSerializer, responses={201: UploadSerializer})
+    @action(detail=True, methods=["post"])
+    @changes_the_market
+    def send(self, request: Request, pk: str, now: datetime) -> Response:
+        """Submits it: the good hours, or all or nothing."""
+        upload = self.get_object()
+        uploads.send(upload, user=user_of(request), now=now, **body_of(request, SendSerializer))
+        return self._shown(upload, now, status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[FileTypeSerializer], responses=FILE_RESPONSES)
+    @action(detail=True)
+    def rejected(self, request: Request, pk: str) -> HttpResponse:
+        """The hours that fail, with their reasons, to mend and upload again."""
+        upload, file_type = self.get_object(), query_of(request, FileTypeSerializer)["file_type"]
+        found = uploads.verdicts_on(upload, user_of(request), clock.now())
+        return download("rejected", file_type, *exports.rejected_table(found, upload.submitters))
+
+    @extend_schema(parameters=[TableQuerySerializer], responses=FILE_RESPONSES, operation_id="uploads_template")
+    @action(detail=False)
+    def template(self, request: Request) -> HttpResponse:
+        """An empty file to fill in."""
+        return exports.blank_file(**query_of(request, TableQuerySerializer))

@@ -1,0 +1,94 @@
+"""The entry page's grid: a line of hours for each trade date, holding what was typed as text."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Self
+
+from market.files.numbers import number_cleaner
+from market.hours import Hour, carried_over, describe_hours, hour_starts, hours_of
+from market.reference import Rulebook
+from market.values import parse_date
+from trades.codes import Action
+from trades.receipts import Verdict
+from trades.rows import Row, numbered
+
+MOST_DAYS = 14
+CANCEL_MARK = "x"
+_CELL_NAME = re.compile(r"mw-(\d{4}-\d\d-\d\d)-(\d\d?)", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Cell:
+    hour: Hour
+    text: str
+    is_open: bool
+    verdict: Verdict | None
+
+    @property
+    def name(self) -> str:
+        return f"mw-{self.hour.trade_date}-{self.hour.label}"
+
+    @property
+    def is_at_fault(self) -> bool:
+        return self.verdict is not None and self.verdict.field in ("hour", "mw")
+
+
+@dataclass
+class Grid:
+    typed: dict[date, dict[int, str]]
+
+    @classmethod
+    def from_inputs(cls, inputs: Mapping[str, object]) -> Self:
+        typed: dict[date, dict[int, str]] = defaultdict(dict)
+        for name in inputs:
+            with suppress(ValueError):
+                if (found := _CELL_NAME.fullmatch(name)) and (hour := Hour(parse_date(found[1]), int(found[2]))).exists:
+                    typed[hour.trade_date][hour.label] = str(inputs[name]).replace("\x00", "").strip()[:200]
+        days = sorted(typed)[:MOST_DAYS]
+        return cls({day: {label: text for label, text in typed[day].items() if text} for day in days})
+
+    @property
+    def is_empty(self) -> bool:
+        return not any(self.typed.values())
+
+    def moved_to(self, days: Sequence[date]) -> "Grid":
+        """A date that is new to the grid starts as a copy of the one that was in its place, or of the last."""
+        shown = list(self.typed)
+        if not shown:
+            return Grid({day: {} for day in days})
+        sources = {day: day if day in self.typed else shown[min(n, len(shown) - 1)] for n, day in enumerate(days)}
+        return Grid({day: carried_over(self.typed[source], source, day) for day, source in sources.items()})
+
+    def fill(self, hours: Iterable[Hour], text: str) -> None:
+        for hour in hours:
+            self.typed[hour.trade_date][hour.label] = text
+
+    def rows(self, terms: Row) -> list[Row]:
+        clean = number_cleaner({text for day in self.typed.values() for text in day.values()}, "\t")
+
+        def of_day(day: date, typed: Mapping[int, str]) -> Iterator[Row]:
+            if sizes := {
+                h: clean(typed[h]) for h in hour_starts(day) if typed.get(h, CANCEL_MARK).lower() != CANCEL_MARK
+            }:
+                yield terms.with_mw(day, sizes)
+            if cancelled := typed.keys() - sizes.keys():
+                yield terms._replace(
+                    action=Action.CANCEL.value, trade_date=str(day), hour=describe_hours(day, cancelled)
+                )
+
+        return numbered(row for day, typed in self.typed.items() for row in of_day(day, typed))
+
+    def cells(
+        self, market: str, rulebook: Rulebook, now: datetime, verdicts: Iterable[Verdict]
+    ) -> dict[date, list[Cell]]:
+        found = {(each.trade_date, each.hour): each for each in verdicts}
+        return {
+            day: [
+                Cell(h, typed.get(h.label, ""), rulebook.is_open(market, h, now), found.get(h)) for h in hours_of(day)
+            ]
+            for day, typed in self.typed.items()
+        }

@@ -1,0 +1,159 @@
+"""Screens and matches rows in memory. A submission then stores the result, and a dry run does not."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from market.hours import Hour
+from market.lookups import load_directory, load_rulebook
+from market.models import User
+from market.reference import Directory, Rulebook
+from market.roles import ScRole
+from trades.codes import Action, Caution, Status
+from trades.journal import load_states, load_trades
+from trades.matching import Book, Standing, terms_of
+from trades.models import Trade, TradeHour
+from trades.rows import Draft, Refusal, Row, RowRefusedError, caution_on, coordinator_code, draft_of, hours_in
+from trades.screening import Candidate, screen
+from trades.state import History
+
+MAX_HOURS = 200_000
+_MOST_NAMED = 5000
+_NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "", "You have no such side standing. Check its terms and hour.")
+_TOO_MANY_HOURS = Refusal(
+    "TOO_MANY_HOURS", "hour", f"A submission holds at most {MAX_HOURS:,} hours. Send this row in another."
+)
+
+
+class Batch(NamedTuple):
+    """One SC's rows. Their lines differ."""
+
+    submitter: str
+    rows: Sequence[Row]
+
+
+class Refused(NamedTuple):
+    row: Row
+    hour: Hour | None
+    refusal: Refusal
+    candidate: Candidate | None = None
+
+
+@dataclass(slots=True)
+class Accepted:
+    row: Row
+    side: Standing
+    mw: Decimal | None
+    reference: str
+    caution: str = ""
+    ended_as: str = ""
+
+
+@dataclass
+class Intake:
+    """One batch on its way in. `ended` says how sides of earlier submissions ended."""
+
+    submitter: str
+    is_known_sc: bool
+    rows: Sequence[Row]
+    passed: list[tuple[Row, Candidate]] = field(default_factory=list)
+    refused: list[Refused] = field(default_factory=list)
+    accepted: list[Accepted] = field(default_factory=list)
+    ended: dict[Standing, Status] = field(default_factory=dict)
+
+
+def screened(batches: Iterable[Batch], received_at: datetime, user: User | None) -> list[Intake]:
+    """Without a `user` the caller vouches for the submitters, as replay does."""
+    rulebook, intakes = load_rulebook(), []
+    for submitter, rows in batches:
+        if user is not None:
+            submitter = user.acting_as(ScRole.TRADER, submitter, field="submitter")
+        places = {row.location for row in rows}
+        named = {submitter, *(row.from_sc for row in rows), *(row.to_sc for row in rows)}
+        directory = load_directory(coordinators=named, locations=places, resources=places)
+        intakes.append(Intake(coordinator_code(submitter, directory), bool(directory.coordinator(submitter)), rows))
+        _screen(intakes[-1], received_at, rulebook, directory)
+    return intakes
+
+
+def _draft_or_refusal(row: Row, directory: Directory) -> Draft | Refusal:
+    try:
+        return draft_of(row, directory)
+    except RowRefusedError as error:
+        return error.refusal
+
+
+def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory: Directory) -> None:
+    room = MAX_HOURS
+    for row in intake.rows:
+        try:
+            if len(hours := hours_in(row)) > room:
+                raise RowRefusedError(*_TOO_MANY_HOURS)
+        except RowRefusedError as error:
+            intake.refused.append(Refused(row, None, error.refusal))
+            continue
+        room -= len(hours)
+        drafts: dict[str, Draft | Refusal] = {}
+        for hour in hours:
+            if (mw := row.mw_in(hour.label)) not in drafts:
+                drafts[mw] = _draft_or_refusal(row._replace(mw=mw), directory)
+            if isinstance(draft := drafts[mw], Refusal):
+                intake.refused.append(Refused(row, hour, draft))
+                continue
+            candidate = Candidate(intake.submitter, draft, hour, received_at, rulebook.on(hour.trade_date), directory)
+            if refusal := screen(candidate):
+                intake.refused.append(Refused(row, hour, refusal, candidate))
+            else:
+                intake.passed.append((row, candidate))
+
+
+def load_book(intakes: Collection[Intake], history: History) -> Book:
+    candidates = [candidate for intake in intakes for _, candidate in intake.passed]
+    submitters = {intake.submitter for intake in intakes}
+    terms = {terms_of(candidate.draft, candidate.hour) for candidate in candidates}
+    trades = Trade.objects.filter(
+        Q(from_sc__in=submitters) | Q(to_sc__in=submitters),
+        trade_date__in={each.trade_date for each in terms},
+        to_sc__in={each.to_sc for each in terms},
+    )
+    if len(names := {each.name_key for each in terms}) <= _MOST_NAMED:
+        trades = trades.filter(name_key__in=names)
+    known = load_trades(trades)
+    labels = {candidate.hour.label for candidate in candidates}
+    states = load_states(TradeHour.objects.filter(trade__in=trades, hour__in=labels), known) if known else []
+    return Book(known, states, history)
+
+
+def match(intake: Intake, book: Book) -> None:
+    """Enters the hours that passed screening, in order."""
+    sent_here: dict[Standing, Accepted] = {}
+
+    def end(side: Standing, outcome: Status) -> None:
+        if side in sent_here:
+            sent_here.pop(side).ended_as = outcome
+        else:
+            intake.ended[side] = outcome
+
+    for row, candidate in intake.passed:
+        draft = candidate.draft
+        if draft.action == Action.CANCEL:
+            if cancelled := book.cancel(intake.submitter, draft, candidate.hour):
+                end(cancelled, Status.CANCELLED)
+                intake.accepted.append(Accepted(row, cancelled, None, draft.reference, ended_as=Status.CANCELLED))
+            else:
+                intake.refused.append(Refused(row, candidate.hour, _NOTHING_TO_CANCEL))
+            continue
+        side, earlier = book.submit(intake.submitter, draft, candidate.hour)
+        caution = caution_on(row, candidate.hour)
+        if earlier:
+            if earlier != side:
+                caution = Caution.OTHER_SELLER_REPLACED
+            elif earlier in sent_here:
+                caution = Caution.REPEATED_IN_SUBMISSION
+            end(earlier, Status.OBSOLETE)
+        sent_here[side] = Accepted(row, side, draft.mw, draft.reference, caution)
+        intake.accepted.append(sent_here[side])

@@ -1,0 +1,35 @@
+"""What users keep for next time: an SC's trade templates, and a user's blotter views."""
+
+from collections.abc import Mapping
+
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+
+from market.models import User
+from market.roles import ScRole
+from trades.filters import BlotterFilter
+from trades.models import SavedView, TradeTemplate
+
+TEMPLATE_TERMS = ("product", "market", "from_sc", "to_sc", "location", "name", "depends_on")
+MOST_TEMPLATES, MOST_VIEWS = 200, 30
+
+
+def save_template(
+    user: User, *, sc_id: str, title: str, terms: Mapping[str, str], hourly_mw: Mapping[str, str]
+) -> TradeTemplate:
+    """One with the same title is replaced. It is screened only when it is sent."""
+    own = TradeTemplate.objects.filter(sc=(sc_id := user.acting_as(ScRole.TRADER, sc_id)))
+    if own.exclude(title=title).count() >= MOST_TEMPLATES:
+        raise ValidationError(f"An SC keeps at most {MOST_TEMPLATES} templates. Delete one first.")
+    content = {"terms": {name: terms.get(name, "") for name in TEMPLATE_TERMS}, "hourly_mw": dict(hourly_mw)}
+    return own.update_or_create(sc_id=sc_id, title=title, defaults=content)[0]
+
+
+def save_view(user: User, *, title: str, query: str) -> SavedView:
+    """One with the same title is replaced."""
+    own = SavedView.objects.filter(user=user)
+    if own.exclude(title=title).count() >= MOST_VIEWS:
+        raise ValidationError(f"You can keep at most {MOST_VIEWS} views. Delete one first.")
+    kept, given = QueryDict(mutable=True), QueryDict(query.lstrip("?"))
+    kept.update({name: given[name] for name in BlotterFilter.base_filters if given.get(name)})
+    return own.update_or_create(user=user, title=title, defaults={"query": kept.urlencode()})[0]

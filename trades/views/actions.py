@@ -1,0 +1,81 @@
+"""Accept, amend, cancel and copy, for the trades ticked on any page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST
+from django_htmx.http import trigger_client_event
+
+from market import clock
+from market.roles import ScRole
+from market.web import Request, cleaned, go_to, redirect_back, refusals_shown
+from trades.accepting import Acceptance, accept
+from trades.amending import Outcome, Sender, change_sides
+from trades.codes import Channel, Status
+from trades.forms import ActionForm, Pick
+from trades.holdings import load_holdings
+from trades.models import Trade, Upload
+from trades.receipts import verdicts
+from trades.uploads import stage_copies
+
+_MOST_REASONS = 5
+_DONE = {"accept": "Accepted", "amend": "Amended", "cancel": "Cancelled"}
+
+
+def _report(request: Request, do: str, outcome: Outcome) -> None:
+    skipped = outcome.skipped[:_MOST_REASONS]
+    names = Trade.objects.visible_to(request.user).in_bulk([each.trade_id for each in skipped])
+    for each in skipped:
+        messages.error(request, f"Not {_DONE[do].lower()}: {names.get(each.trade_id, 'a trade')}. {each.message}")
+    if more := len(outcome.skipped) - len(skipped):
+        messages.error(request, f"And {more:,} more were left as they are.")
+    if not (sent := outcome.submission):
+        return
+    if sent.accepted_hours:
+        messages.success(
+            request, f"{_DONE[do]}: {sent.accepted_hours:,} hour{'s' * (sent.accepted_hours != 1)}, in {sent}."
+        )
+    if sent.rejected_hours:
+        first = next(each for each in verdicts([sent]) if each.status == Status.REJECTED)
+        messages.error(request, f"Hours rejected in {sent}: {sent.rejected_hours:,}. The first: {first.message}")
+
+
+def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -> Upload:
+    wanted = {(pick.acceptance.theirs.trade_id, pick.sc_id) for pick in picks}
+    trades = Trade.objects.filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
+    holdings = [h for h in load_holdings(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
+    return stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
+
+
+def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:
+    picked: dict[Sender, list[Acceptance]] = defaultdict(list)
+    for sc_id, acceptance in asked["pick"]:
+        sender = Sender.checked(request.user, sc_id, Channel.PAGE, now)
+        picked[sender].append(acceptance._replace(depends_on=asked["depends_on"]))
+    for sender, acceptances in picked.items():
+        if asked["do"] == "accept":
+            outcome = accept(sender, acceptances)
+        else:
+            outcome = change_sides(sender, [each.theirs.trade_id for each in acceptances], asked["hours"], asked["mw"])
+        _report(request, asked["do"], outcome)
+
+
+@require_POST
+def act(request: Request) -> HttpResponse:
+    form, now, was_done = ActionForm(request.POST), clock.now(), False
+    request.user.require(ScRole.TRADER)
+    with refusals_shown(request):
+        asked = cleaned(form)
+        if asked["do"] == "copy":
+            return go_to(request, _copies(request, asked["pick"], asked["copy_to"], now).get_absolute_url())
+        _act(request, asked, now)
+        was_done = True
+    if not request.htmx:
+        return redirect_back(request)
+    response = render(request, "partials/messages.html")
+    return trigger_client_event(response, "market-changed", {"clear": was_done and "bulk" in request.POST})

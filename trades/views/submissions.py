@@ -1,0 +1,46 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from market.downloads import download
+from market.web import Request, page_of
+from trades.exports import rejected_table
+from trades.forms import TableForm
+from trades.models import Submission
+from trades.receipts import Tally, Verdict, grouped, verdicts
+
+_MOST_KEPT_LIVE = 2000
+
+
+def verdict_table(request: Request, found: Sequence[Verdict]) -> dict[str, Any]:
+    """The context of `trades/verdicts.html`."""
+    lines = grouped(each for each in found if each.code or "problems" not in request.GET)
+    return {"tally": Tally.of(found), "page": page_of(request, lines, 200)}
+
+
+@require_safe
+def submissions(request: Request) -> HttpResponse:
+    own = Submission.objects.visible_to(request.user).select_related("user").defer("rows").order_by("-id")
+    return render(request, "trades/submissions.html", {"page": page_of(request, own)})
+
+
+@require_safe
+def submission(request: Request, pk: int) -> HttpResponse:
+    sent = get_object_or_404(Submission.objects.visible_to(request.user), pk=pk)
+    return render(
+        request,
+        "trades/submission.html",
+        {"submission": sent, "is_small": sent.accepted_hours <= _MOST_KEPT_LIVE}
+        | verdict_table(request, list(verdicts([sent]))),
+    )
+
+
+@require_safe
+def rejected_rows(request: Request, pk: int) -> HttpResponse:
+    sent = get_object_or_404(Submission.objects.visible_to(request.user), pk=pk)
+    return download(
+        f"rejected in {sent}", TableForm(request.GET).chosen()[0], *rejected_table(verdicts([sent]), sent.submitters)
+    )

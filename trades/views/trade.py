@@ -1,0 +1,99 @@
+from dataclasses import dataclass
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from market import clock
+from market.hours import Hour, describe_hours
+from market.lookups import load_rulebook
+from market.roles import ScRole
+from market.timeline import milestones
+from market.web import Request, cleaned, refusals_shown
+from trades import reading
+from trades.amending import Sender, cancel_side
+from trades.attention import Offer, near_misses_of, offers
+from trades.codes import NEEDS_ATTENTION, Channel
+from trades.explanations import advice
+from trades.forms import CancelForm
+from trades.holdings import Holding, load_holdings
+from trades.models import Trade
+from trades.near_misses import NearMiss
+from trades.own_chain import OwnChain, own_chains, purchases_held
+
+
+@dataclass(frozen=True)
+class _OwnSide:
+    holding: Holding
+    can_trade: bool
+    stands: bool
+    advice: list[str]
+    offer: Offer | None
+    near_miss: NearMiss | None
+    purchases: list[Trade]
+    chain: OwnChain | None
+
+
+def _hour_to_draw(request: Request, hours: list[reading.HourView]) -> int:
+    """The one asked for, or else the first that lost MW."""
+    asked = [each for each in hours if str(each.hour) == request.GET.get("hour")]
+    return (asked or [each for each in hours if each.figures.cut_cause or each.figures.cpt_cause] or hours)[0].hour
+
+
+@require_safe
+def trade(request: Request, pk: int) -> HttpResponse:
+    shown = get_object_or_404(reading.with_hours(Trade.objects.visible_to(request.user)), pk=pk)
+    now, rulebook = clock.now(), load_rulebook()
+    hours = reading.hours_seen_by(request.user, shown)
+    holdings = load_holdings(Trade.objects.filter(pk=pk), request.user.sc_ids)
+    still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
+    troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
+    on_offer = offers(holdings, rulebook, now)
+    near_misses = near_misses_of(shown, [each.sc_id for each in holdings], rulebook, now) if troubled else {}
+
+    def own_side(holding: Holding) -> _OwnSide:
+        offer, day = on_offer.get((pk, holding.sc_id)), shown.trade_date
+        where = {"market": shown.market, "resource_id": shown.location}
+        return _OwnSide(
+            holding=holding,
+            can_trade=holding.sc_id in request.user.trades_for,
+            stands=bool(holding.own_entries(still_open)),
+            advice=list(dict.fromkeys(advice(shown.terms, figures, holding.role) for figures in troubled)),
+            offer=offer,
+            near_miss=near_misses.get(holding.sc_id),
+            purchases=purchases_held(holding.sc_id, **where, first=day, last=day)
+            if offer and offer.lacks_supply
+            else [],
+            chain=next((chain for chain in own_chains(shown, holding.role) if chain.hour == drawn), None),
+        )
+
+    sides = [own_side(holding) for holding in holdings]
+    ends = [(shown.market, Hour(shown.trade_date, each.hour)) for each in (hours[0], hours[-1])]
+    context = {
+        "trade": shown,
+        "now": now,
+        "hours": hours,
+        "scale_mw": max(max(each.figures.from_mw or 0, each.figures.to_mw or 0) for each in hours),
+        "own_sides": sides,
+        "drawn_hour": drawn,
+        "open_labels": {state.hour.label for state in still_open},
+        "can_cancel": any(side.can_trade and side.stands for side in sides),
+        "history": reading.condensed(shown, reading.history_seen_by(request.user, shown)),
+        "milestones": milestones(rulebook, ends),
+    }
+    return render(request, "trades/trade.html", context)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    form, now = CancelForm(request.POST), clock.now()
+    shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
+    request.user.require(ScRole.TRADER)
+    with refusals_shown(request, "Nothing was cancelled."):
+        asked = cleaned(form)
+        sent = cancel_side(Sender.checked(request.user, asked["sc_id"], Channel.PAGE, now), shown, asked["hours"])
+        if sent.rejected_hours:
+            return redirect(sent)
+        messages.success(request, f"Cancelled HE {describe_hours(shown.trade_date, asked['hours'])}.")
+    return redirect(shown)

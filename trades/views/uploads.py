@@ -1,0 +1,50 @@
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from market import clock
+from market.downloads import download
+from market.roles import ScRole
+from market.web import Request, errors_on, refusals_shown
+from trades import exports, uploads
+from trades.forms import TableForm, UploadForm
+from trades.models import Upload
+from trades.views.submissions import verdict_table
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def new_upload(request: Request) -> HttpResponse:
+    sent = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = UploadForm(*sent, sc_ids=request.user.require(ScRole.TRADER))
+    if form.is_valid():
+        with errors_on(form):
+            file, submitter = form.cleaned_data["file"], form.cleaned_data.get("submitter", "")
+            return redirect(uploads.stage_file(user=request.user, file=file, submitter=submitter, now=clock.now()))
+    recent = Upload.objects.visible_to(request.user).defer("batches").order_by("-id")[:10]
+    return render(request, "trades/new_upload.html", {"form": form, "recent": recent, "columns": exports.COLUMN_NOTES})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def upload(request: Request, pk: int) -> HttpResponse:
+    all_or_nothing, now = "all_or_nothing" in request.POST, clock.now()
+    staged = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
+    if request.method == "POST":
+        with refusals_shown(request):
+            uploads.send(staged, user=request.user, all_or_nothing=all_or_nothing, now=now)
+        return redirect(staged)
+    context = {"upload": staged, "submissions": staged.submissions.defer("rows").order_by("pk")}
+    return render(
+        request, "trades/upload.html", context | verdict_table(request, uploads.verdicts_on(staged, request.user, now))
+    )
+
+
+@require_safe
+def rejected_rows(request: Request, pk: int) -> HttpResponse:
+    staged = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
+    found = uploads.verdicts_on(staged, request.user, clock.now())
+    return download("rejected", TableForm(request.GET).chosen()[0], *exports.rejected_table(found, staged.submitters))
+
+
+@require_safe
+def template(request: Request) -> HttpResponse:
+    return exports.blank_file(*TableForm(request.GET).chosen())
