@@ -53,8 +53,8 @@ def shared(path):
     return found
 
 
-def load(kind, *lines, now=MORNING, completes=Completes.HOURS):
-    text = "\n".join([HEADERS[kind], *lines] if kind in HEADERS else lines)
+def load(kind, *lines, now=MORNING, completes=Completes.HOURS, header=True):
+    text = "\n".join([HEADERS[kind], *lines] if header and kind in HEADERS else lines)
     return load_file(kind=kind, file=InputFile(f"{kind}.csv", text.encode()), now=now, completes=completes)
 
 
@@ -106,6 +106,12 @@ def statuses(*submissions):
 def state(name):
     hour = TradeHour.objects.get(trade__name=name)
     return hour.status, hour.supported_mw, hour.valid_mw, hour.cpt_mw
+
+
+def sides(name, day=DAY):
+    """The seller's MW in each hour in which its side stands."""
+    hours = TradeHour.objects.filter(trade__name=name, trade__trade_date=day, from_mw__isnull=False)
+    return dict(hours.values_list("hour", "from_mw"))
 
 
 def converted_trade():

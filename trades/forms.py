@@ -43,7 +43,7 @@ class EntryForm(forms.Form):
     depends_on = _text("Depends on", "Only if you resell.", list="purchases")
     reference = _text("Your reference", "Only your SC sees it.")
     mw = _text("MW", inputmode="decimal")
-    hour = _text("Hours ending", placeholder="7-22")
+    hour = _text("Hours ending", placeholder="e.g. 7-22")
     start_hour = _text("From HE, first date", inputmode="numeric")
     end_hour = _text("To HE, last date", inputmode="numeric")
     title = forms.CharField(label="Template title", required=False, max_length=60)

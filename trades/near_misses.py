@@ -36,6 +36,11 @@ class NearMiss:
         return [(describe_hours(self.mine.trade.terms.trade_date, labels), *mw) for mw, labels in alike.items()]
 
     @property
+    def is_about_terms(self) -> bool:
+        """Where only the MW differ, accepting mends it. Otherwise that would leave a stray side behind."""
+        return self.differences != ("mw",)
+
+    @property
     def summary(self) -> str:
         words = [{"mw": "MW", "hour": "hours"}.get(each, each) for each in self.differences]
         return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -12,6 +12,7 @@ from market.hours import describe_hours
 from market.models import Notification
 from market.models.notifications import Topic
 from market.outbox.queueing import notify
+from market.values import ZERO, plain
 from trades.codes import NEEDS_ATTENTION, Status
 from trades.explanations import explain
 from trades.models import Submission
@@ -84,12 +85,23 @@ def _lines(inbox: _Inbox) -> list[dict[str, str]]:
     return lines
 
 
+def _varying(states: Sequence[HourState]) -> str:
+    first = min(states, key=lambda state: state.hour.starts_at)
+    totals = {
+        word: sum(filter(None, (getattr(state.figures, name) for state in states)), ZERO)
+        for word, name in (("supported", "supported_mw"), ("kept", "valid_mw"), ("converted", "cpt_mw"))
+    }
+    in_all = ", ".join(f"{plain(mwh)} MWh {word}" for word, mwh in totals.items() if mwh)
+    example = f"HE{first.hour.label}: {explain(first.trade.terms, first.figures)}"
+    return f"The MW vary by hour{f'; in all, {in_all}' if in_all else ''}. {example}"
+
+
 def _line(states: Sequence[HourState]) -> dict[str, str]:
     trade, figures = states[0].trade, states[0].figures
     day = trade.terms.trade_date
     hours = describe_hours(day, (state.hour.label for state in states))
     alike = all(state.figures == figures for state in states)
-    detail = explain(trade.terms, figures) if alike else "The MW vary by hour."
+    detail = explain(trade.terms, figures) if alike else _varying(states)
     status = Status(figures.status).label.lower()
     text = f"{describe_trade(trade.terms, trade.name)}, {day} HE {hours}: {status}. {detail}"
     return {"text": text, "url": reverse("trade", args=[trade.id])}

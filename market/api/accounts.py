@@ -89,7 +89,7 @@ class EmailChoices(viewsets.ViewSet):
         user = user_of(request)
         return Response(EmailChoiceSerializer(user.memberships.filter(sc__in=user.sc_ids), many=True).data)
 
-    @extend_schema(request=EmailChoiceSerializer, responses=EmailChoiceSerializer)
+    @extend_schema(request=EmailChoiceSerializer, responses={200: EmailChoiceSerializer})
     def create(self, request: Request) -> Response:
         """Chooses which notifications you get by e-mail."""
         chosen = team.choose_emails(user_of(request), **body_of(request, EmailChoiceSerializer))

@@ -14,7 +14,7 @@ def browser(monkeypatch):
     if not chromium:
         skip_outside_ci("needs Chromium on the PATH")
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")  # Playwright runs an event loop in this thread
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=10_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
         connections.close_all()

@@ -75,4 +75,4 @@ def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(visit, state):
             found = Axe().run(page, context={"exclude": [["tbody tr:nth-child(n+21)"]]}).response["violations"]
             serious = (each for each in found if each["impact"] in ("serious", "critical"))
             faults += [(name, width, each["id"], each["nodes"][0]["html"][:200]) for each in serious]
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))

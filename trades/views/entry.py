@@ -181,7 +181,7 @@ def entry(request: Request) -> HttpResponse:
     posted = request.POST.dict()
     now, rulebook = clock.now(), load_rulebook()
     if request.method == "POST":
-        data, grid, do = posted, Grid.from_inputs(posted), posted.get("do", "submit")
+        data, grid, do = posted, Grid.from_inputs(posted), posted.get("do", "check" if request.htmx else "submit")
     else:
         data, grid, do = *_starting_point(request, rulebook, now), "show"
     page = _Entry(request, EntryForm(data, sc_ids=sc_ids), grid, rulebook, now)

@@ -16,6 +16,15 @@ form.addEventListener("htmx:afterSwap", ({ detail }) => {
   if (detail.target === form) form.querySelector("[aria-invalid=true]:not([type=hidden])")?.focus();
 });
 
+// A double click must not submit twice.
+let isSending = false;
+form.addEventListener("click", (event) => event.target.id === "send" && isSending && event.preventDefault());
+form.addEventListener("submit", ({ submitter }) => (isSending ||= submitter?.id === "send"));
+form.addEventListener("htmx:afterRequest", ({ detail: { requestConfig, xhr } }) => {
+  if (requestConfig.formData.get("do") === "submit") isSending = xhr.getResponseHeader("HX-Redirect") !== null;
+});
+window.addEventListener("pageshow", () => (isSending = false));
+
 function put(field, value) {
   field.value = value;
   field.dispatchEvent(new Event("input", { bubbles: true }));

@@ -89,6 +89,9 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("htmx:configRequest", ({ target, detail }) => {
+  // htmx misses the button that was pressed when it stands outside its form, or the request had to queue.
+  const button = detail.triggeringEvent?.submitter;
+  if (button?.name) detail.formData.set(button.name, button.value);
   if (!("leavesBlanksOut" in target.dataset)) return;
   for (const [name, value] of [...detail.formData]) if (value === "") detail.formData.delete(name);
 });

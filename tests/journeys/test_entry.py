@@ -1,0 +1,135 @@
+from decimal import Decimal
+
+from playwright.sync_api import expect
+
+from tests.support import DAY, agree, at, load, physical, sides
+from trades.models import Submission, TradeHour
+
+PASTE = """(cell, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text", text);
+  cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+}"""
+TERMS = "/trades/new/?to_sc=B&location=NP15&name=N"
+
+
+def cell(page, label, day=DAY):
+    return page.get_by_label(f"{day} HE{label}", exact=True)
+
+
+def submit(page):
+    page.get_by_role("button", name="Submit", exact=True).click()
+    page.wait_for_url("**/submissions/*/")
+
+
+def test_shapes_fill_a_range_of_dates_and_sunday_is_all_off_peak(visit):
+    page = visit(f"{TERMS}&trade_date=2026-07-18", "A")
+    page.get_by_label("Through").fill("2026-07-19")
+    expect(page.locator(".day")).to_have_count(2)
+    for mw, shape, label in (("50", "Peak", 7), ("20", "Off-peak", 1)):
+        page.get_by_label("MW", exact=True).fill(mw)
+        page.get_by_role("button", name=shape, exact=True).click()
+        expect(cell(page, label, "2026-07-18")).to_have_value(mw)
+    submit(page)
+    assert sides("N", "2026-07-18") == {hour: 50 if 7 <= hour <= 22 else 20 for hour in range(1, 25)}
+    assert sides("N", "2026-07-19") == dict.fromkeys(range(1, 25), 20)
+
+
+def test_a_pasted_column_fills_the_25_hour_day_in_time_order(visit, set_clock):
+    set_clock(at("10-30 09:00"))
+    page = visit(f"{TERMS}&trade_date=2026-11-01", "A")
+    cell(page, 1, "2026-11-01").evaluate(PASTE, "".join(f"{100 + n}\r\n" for n in range(25)))
+    expect(page.locator("#paste-note")).to_contain_text("HE1, HE2, HE25, HE3")
+    submit(page)
+    assert sides("N", "2026-11-01") == {1: 100, 2: 101, 25: 102} | {hour: 100 + hour for hour in range(3, 25)}
+
+
+def test_an_ordinary_days_row_keeps_its_hours_on_the_23_hour_day(visit, set_clock):
+    set_clock(at("03-06 09:00"))
+    page = visit(f"{TERMS}&trade_date=2026-03-08", "A")
+    expect(page.locator(".cell")).to_have_count(23)
+    cell(page, 1, "2026-03-08").evaluate(PASTE, "\t".join(f"{hour},5" for hour in range(1, 25)))
+    expect(page.locator("#paste-note")).to_contain_text("no HE3")
+    submit(page)
+    assert sides("N", "2026-03-08") == {hour: hour + Decimal("0.5") for hour in range(1, 25) if hour != 3}
+
+
+def test_a_paste_with_hour_labels_goes_by_them_and_the_keyboard_does_the_rest(visit):
+    page = visit(TERMS, "A")
+    cell(page, 1).evaluate(PASTE, "HE07\t10\nHE09\t30\n")
+    cell(page, 9).press("End")
+    page.keyboard.press("Shift+ArrowRight")
+    page.keyboard.press("ArrowRight")
+    page.keyboard.type("4")
+    page.keyboard.press("Enter")
+    expect(page.locator("#result")).to_contain_text("4 hours would be accepted")
+    assert not Submission.objects.exists()
+    page.keyboard.press("Control+Enter")
+    page.wait_for_url("**/submissions/*/")
+    assert sides("N") == {7: 10, 9: 30, 10: 30, 11: 4}
+
+
+def test_an_error_appears_at_its_cell_and_all_that_was_typed_stays(visit):
+    page = visit("/trades/new/?product=PHY&to_sc=B&location=G&name=N&hour=1-3&mw=50", "A")
+    cell(page, 2).fill("5o")
+    cell(page, 3).fill("201")
+    page.get_by_role("button", name="Submit", exact=True).click()
+    expect(page.locator("#result")).to_contain_text("1 hour was accepted and 2 rejected")
+    expect(cell(page, 2)).to_be_focused()
+    expect(cell(page, 2)).to_have_value("5o")
+    expect(page.get_by_text("HE2: '5o' is not a number.")).to_be_visible()
+    expect(cell(page, 3)).to_have_accessible_description(
+        "HE3: 201 MW is above the resource's PMax of 200 MW. Lower it."
+    )
+    cell(page, 1).fill("x")
+    cell(page, 2).fill("50")
+    cell(page, 3).fill("200")
+    submit(page)
+    assert sides("N") == {2: 50, 3: 200}
+
+
+def test_a_resale_is_picked_from_what_is_held_and_checked_before_it_is_sent(visit):
+    load("bids", f"DA,{DAY},1,G,80")
+    physical("A", "B", 100, "BOUGHT")
+    page, stored = visit("/trades/new/?to_sc=C&name=SOLD&hour=1&mw=90", "B"), TradeHour.objects.count()
+    expect(page.locator("#coordinators option")).to_have_count(5)
+    expect(page.locator("#locations option")).to_have_count(2)
+    page.get_by_label("Product").select_option("PHY")
+    expect(page.locator("#locations option").first).to_have_attribute("value", "G")
+    page.get_by_label("Location").fill("g")
+    page.get_by_label("Location").blur()
+    page.get_by_role("button", name="BOUGHT, from A").click()
+    page.get_by_role("button", name="Check").click()
+    expect(page.locator("#result")).to_contain_text("80 of 90 MW would be supported: an upstream trade was cut")
+    assert TradeHour.objects.count() == stored
+
+
+def test_a_template_and_an_earlier_day_each_start_a_new_trade(visit):
+    agree(name="OLD", hour="5-6", mw="12", trade_date="2026-07-14", now=at("07-13 09:00"))
+    page = visit("/trades/new/", "A")
+    page.locator("#earlier").get_by_role("link", name="OLD").click()
+    expect(cell(page, 5)).to_have_value("12")
+    cell(page, 7).fill("3")
+    page.get_by_label("Template title").fill("Early <b>shape")
+    page.get_by_label("Template title").press("Enter")
+    page.get_by_role("link", name="Early <b>shape").click()
+    page.wait_for_url("**template=*")
+    page.get_by_label("Trade date").fill("2026-07-17")
+    expect(cell(page, 7, "2026-07-17")).to_have_value("3")
+    submit(page)
+    assert sides("OLD", "2026-07-17") == {5: 12, 6: 12, 7: 3}
+
+
+def test_a_double_click_submits_once(visit):
+    page = visit(f"{TERMS}&hour=1&mw=5", "A")
+    page.get_by_role("button", name="Submit", exact=True).dblclick()
+    page.wait_for_url("**/submissions/*/")
+    assert Submission.objects.count() == 1
+
+
+def test_a_request_that_fails_says_so_and_keeps_the_form(visit):
+    page = visit(f"{TERMS}&hour=1&mw=5", "A")
+    page.route("**/trades/new/", lambda route: route.abort())
+    page.get_by_role("button", name="Submit", exact=True).click()
+    expect(page.locator("#messages")).to_contain_text("did not answer")
+    expect(cell(page, 1)).to_have_value("5")

@@ -1,0 +1,223 @@
+"""Webhooks go to a receiver of our own on loopback, and names are resolved by a stub."""
+
+import ssl
+import sys
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from ipaddress import ip_address, ip_network
+from threading import Event, Thread
+
+import pytest
+import trustme
+from django.db import transaction
+from standardwebhooks import Webhook as Verifier
+
+from market.models import Delivery, Membership, Notification
+from market.outbox import senders
+from market.outbox.addresses import is_public
+from market.outbox.delivering import LEASE, deliver_due
+from market.stages import run_due_work
+from tests.support import DAY, MORNING, agree, at, converted_trade, get, load, member, physical, post, row, send
+
+
+class Receiver(BaseHTTPRequestHandler):
+    def do_POST(self):
+        server = self.server
+        server.calls.append((self.path, dict(self.headers), self.rfile.read(int(self.headers["Content-Length"]))))
+        if server.status is None:  # a byte at a time, until the sender hangs up
+            with suppress(OSError):
+                while not server.stopping.wait(0.02):
+                    self.wfile.write(b"H")
+            return
+        self.send_response(server.status)
+        self.send_header("Location", "/elsewhere")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def serving(tls=None):
+    with HTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.calls, server.status, server.stopping = [], 204, Event()
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.url = f"http{'s' * bool(tls)}://hooks.test:{server.server_port}/in?desk=1"
+        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        server.stopping.set()
+        server.shutdown()
+
+
+@pytest.fixture
+def sc_admin(signed_in, names, settings):
+    names["hooks.test"] = ["127.0.0.1"]
+    settings.WEBHOOK_NETWORKS = [ip_network("127.0.0.1/32")]
+    settings.SENDS_EMAIL = False
+    return signed_in("B", roles=["sc_admin"])
+
+
+@pytest.fixture
+def receiver(sc_admin):
+    with serving() as server:
+        server.hook = post(sc_admin, "webhooks", url=server.url).json()
+        yield server
+
+
+def outcomes(sc_admin):
+    return [
+        (each["state"], [a["outcome"] for a in each["attempts"]]) for each in get(sc_admin, "deliveries")["results"]
+    ]
+
+
+def test_one_submission_makes_one_signed_call(receiver, sc_admin):
+    send("A", row(1, name="ONE", hour="all", reference="PRIVATE"), row(2, name="TWO"))
+    send("A", to_sc="C")
+    for _ in range(2):
+        deliver_due(MORNING)
+    [(path, headers, body)] = receiver.calls
+    message = Verifier(receiver.hook["secret"]).verify(body, headers)
+    assert (path, message["sc_id"], message["title"], len(message["trade_ids"])) == (
+        "/in?desk=1",
+        "B",
+        "25 hours unmatched",
+        2,
+    )
+    assert message["submission_id"] is None
+    assert b"PRIVATE" not in body
+    assert "secret" not in get(sc_admin, "webhooks")["results"][0]
+
+
+def test_a_transaction_that_fails_queues_nothing(receiver):
+    with transaction.atomic():
+        send("A")
+        assert Delivery.objects.count() == 1
+        transaction.set_rollback(True)
+    assert not Delivery.objects.exists()
+
+
+def test_a_failure_is_tried_again_later_and_a_redirect_is_not_followed(receiver, sc_admin):
+    send("A")
+    for receiver.status, seconds in ((500, 0), (200, 29), (302, 30), (200, 149), (200, 150)):
+        deliver_due(MORNING + timedelta(seconds=seconds))
+    assert outcomes(sc_admin) == [("delivered", ["HTTP 500", "HTTP 302", "HTTP 200"])]
+    assert len({headers["webhook-id"] for _, headers, _ in receiver.calls}) == 1
+
+
+def test_it_gives_up_after_nine_tries_until_it_is_asked_again(receiver, sc_admin):
+    queued, receiver.status = post(sc_admin, f"webhooks/{receiver.hook['id']}/test").json(), 503
+    for days in range(12):
+        deliver_due(MORNING + timedelta(days=days))
+    assert outcomes(sc_admin) == [("failed", ["HTTP 503"] * 9)]
+    receiver.status = 200
+    post(sc_admin, f"deliveries/{queued['id']}/retry")
+    deliver_due(MORNING)
+    assert outcomes(sc_admin)[0][0] == "delivered"
+
+
+def test_a_worker_that_dies_while_sending_loses_nothing(receiver, monkeypatch):
+    send("A")
+    with monkeypatch.context() as patch:
+        patch.setattr(senders, "_post", lambda *_: sys.exit())
+        with pytest.raises(SystemExit):
+            deliver_due(MORNING)
+    deliver_due(MORNING + LEASE)
+    assert len(receiver.calls) == 1
+
+
+def test_a_receiver_that_never_finishes_is_cut_off_and_holds_up_no_other(receiver, sc_admin, monkeypatch):
+    monkeypatch.setattr(senders, "TIMEOUT_SECONDS", 0.5)
+    receiver.status = None
+    with serving() as healthy:
+        post(sc_admin, "webhooks", url=healthy.url)
+        agree()
+        deliver_due(MORNING)
+    assert (len(receiver.calls), len(healthy.calls)) == (1, 2)
+
+
+def test_a_private_address_is_refused_when_added_and_again_when_called(receiver, sc_admin, settings):
+    send("A")
+    settings.WEBHOOK_NETWORKS = []
+    assert "private address" in post(sc_admin, "webhooks", url=receiver.url).json()["message"]
+    deliver_due(MORNING)
+    assert receiver.calls == []
+    assert "private address" in outcomes(sc_admin)[0][1][0]
+
+
+def test_one_private_address_among_a_names_others_is_enough(receiver, sc_admin, names):
+    names["hooks.test"] = ["127.0.0.1", "127.0.0.2"]
+    assert "private address" in post(sc_admin, "webhooks", url=receiver.url).json()["message"]
+
+
+def test_which_addresses_are_public():
+    private = "127.0.0.1 10.0.0.1 172.16.0.1 192.168.0.1 169.254.0.1 100.64.0.1 0.0.0.0 224.0.0.1 ::1 fe80::1 fd00::1"
+    disguised = "::ffff:127.0.0.1 64:ff9b::7f00:1 2002:7f00:1:: ::127.0.0.1 ff02::1"
+    assert [each for each in f"{private} {disguised}".split() if is_public(ip_address(each))] == []
+    assert all(is_public(ip_address(each)) for each in ("11.0.0.1", "2600::1"))
+
+
+@pytest.mark.parametrize(
+    "url",
+    ["ftp://hooks.test/", "https://a:b@hooks.test/", "https://hooks.test/a b", "https://nowhere.test/", "https://[x"],
+)
+def test_a_bad_url_is_refused_at_its_field(sc_admin, url):
+    assert post(sc_admin, "webhooks", url=url).json()["problems"][0]["field"] == "url"
+
+
+@pytest.mark.parametrize(
+    ("certified", "outcome"), [("hooks.test", "HTTP 204"), ("other.test", "The certificate was refused")]
+)
+def test_https_checks_the_certificate_against_the_name(sc_admin, monkeypatch, certified, outcome):
+    authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert(certified).configure_cert(tls)
+    with serving(tls) as server, authority.cert_pem.tempfile() as trusted:
+        monkeypatch.setenv("SSL_CERT_FILE", trusted)
+        post(sc_admin, "webhooks", url=server.url)
+        send("A")
+        deliver_due(MORNING)
+    assert outcomes(sc_admin)[0][1][0].startswith(outcome)
+
+
+def test_a_removed_webhook_gets_nothing_more(receiver, sc_admin):
+    send("A")
+    sc_admin.delete(f"/api/v1/webhooks/{receiver.hook['id']}/")
+    deliver_due(MORNING)
+    assert (receiver.calls, outcomes(sc_admin)[0][0]) == ([], "withdrawn")
+
+
+def test_email_goes_by_role_and_choice_to_those_who_are_still_members(signed_in, mailoutbox):
+    member("A", roles=["trader"], name="trader")
+    member("A", roles=["settlement_analyst"], name="analyst")
+    member("A", name="leaver")
+    post(signed_in("A", name="quiet"), "email-choices", emails="none")
+    converted_trade()
+    Membership.objects.filter(user__username="leaver").delete()
+    deliver_due(at("07-17 00:00"))
+    converted, statement = "[InterSC] A: 1 hour modified", f"[InterSC] A: Statement for {DAY}, version 1"
+    assert sorted((*each.to, each.subject) for each in mailoutbox) == [
+        ("analyst@example.com", converted),
+        ("analyst@example.com", statement),
+        ("trader@example.com", converted),
+    ]
+    assert "40 MW converted to the hub" in mailoutbox[0].body
+    assert "https://portal.example/trades/" in mailoutbox[0].body
+
+
+def test_both_scs_are_reminded_once_of_what_is_unmatched_or_cut(market):
+    load("bids", f"DA,{DAY},1,G,50")
+    physical("A", "B", 100, "CUT")
+    send("A", to_sc="C", hour="1-3")
+    agree("D", "E")
+    reminders = Notification.objects.filter(topic="reminder").order_by("sc")
+    run_due_work(at("07-14 10:59"))
+    assert not reminders.exists()
+    for minute in ("00", "01", "59"):
+        run_due_work(at(f"07-14 11:{minute}"))
+    close = "DA closes at 2026-07-14 12:00 PDT"
+    assert list(reminders.values_list("sc", "title")) == [
+        ("A", f"{close}: 3 hours unmatched, 1 hour conditionally modified"),
+        ("B", f"{close}: 1 hour conditionally modified"),
+        ("C", f"{close}: 3 hours unmatched"),
+    ]
