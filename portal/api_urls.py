@@ -35,5 +35,5 @@ urlpatterns = [
     path("position/", overview.PositionView.as_view(), name="api-position"),
     path("changes/", overview.ChangesView.as_view(), name="api-changes"),
     path("", include(router.urls)),
-    re_path(r"^.*/$", NoSuchRoute.as_view(), name="api-no-such-route"),
+    re_path(r"^", NoSuchRoute.as_view(), name="api-no-such-route"),
 ]

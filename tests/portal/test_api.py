@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-from contextlib import suppress
 from unittest import SkipTest
 
 import schemathesis
@@ -40,6 +39,14 @@ def test_a_key_sent_again_gets_the_first_answer_and_changes_nothing(signed_in):
     assert post(signed_in("B"), "submissions", key, rows=[ROW]).json()["submitter"] == "B"
     Membership.objects.all().delete()
     assert post(seller, "submissions", key, rows=[ROW]).status_code == 422
+
+
+def test_a_post_without_its_slash_is_refused_not_redirected(signed_in):
+    seller = signed_in("A")
+    assert seller.get("/api/v1/trades?market=DA").url == "/api/v1/trades/?market=DA"
+    assert (
+        "ends with a slash" in seller.post("/api/v1/submissions", {"rows": [ROW]}, "application/json").json()["message"]
+    )
 
 
 def test_the_changes_feed_gives_every_change_once_and_every_trade_that_it_touched(signed_in):
@@ -77,7 +84,7 @@ def test_schemathesis_finds_no_500_and_no_departure_from_the_schema(market, requ
     ]
     ids = {"trades": Trade.objects.latest("pk").pk, "statements": Statement.objects.get(sc="A").pk}
     ids |= {"submissions": Submission.objects.filter(sc="A").latest("pk").pk}
-    examples = int(os.environ.get("API_EXAMPLES", 5))
+    faults, examples = [], int(os.environ.get("API_EXAMPLES", 5))
     for operation in (each.ok() for each in schema.get_all_operations()):
         for mode in schemathesis.GenerationMode:
 
@@ -91,8 +98,13 @@ def test_schemathesis_finds_no_500_and_no_departure_from_the_schema(market, requ
                     statuses.add(case.call_and_validate(headers=headers, checks=conformance).status_code)
                     transaction.set_rollback(True)
 
-            with suppress(Unsatisfiable, SkipTest):  # a route with no input has no wrong input
+            try:
                 probe()
+            except (Unsatisfiable, SkipTest):
+                assert mode == schemathesis.GenerationMode.NEGATIVE  # a route with no input has no wrong input
+            except BaseExceptionGroup as found:
+                faults.append(f"{operation.label}: {found}")
+    assert not faults, "\n".join(faults)
     assert statuses >= {200, 201, 400, 404}
 
 
