@@ -1,5 +1,5 @@
 from django.apps import AppConfig
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_migrate
 
 
 class MarketConfig(AppConfig):
@@ -7,16 +7,21 @@ class MarketConfig(AppConfig):
 
     def ready(self) -> None:
         from market.api.idempotency import forget_old_keys
-        from market.db.append_only import install_triggers
-        from market.files import feeds, master, prices, rule_file
+        from market.db.append_only import install_triggers, make_way_for_migrations
+        from market.files import atlas, feeds, master, prices, rule_file
         from market.files.kinds import FileKind, file_kinds
         from market.stages import sweeps
 
+        pre_migrate.connect(make_way_for_migrations, sender=self)
         post_migrate.connect(install_triggers, sender=self)
         sweeps.register("old idempotency keys", forget_old_keys)
         for name, kind in {
             "coordinators": FileKind("Scheduling Coordinators", "coordinators.csv", master.load_coordinators, True),
             "locations": FileKind("Locations", "locations.csv", master.load_locations, True),
+            "atl_pnode_map": FileKind("OASIS hub map (ATL_PNODE_MAP)", "*ATL_PNODE_MAP*", atlas.load_listed_nodes),
+            "atl_resource": FileKind(
+                "OASIS resource list (ATL_RESOURCE)", "*ATL_RESOURCE*", atlas.load_listed_resources
+            ),
             "resources": FileKind("Resources", "resources.csv", master.load_resources, True),
             "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules),
             "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids),

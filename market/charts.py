@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from market.values import ZERO
+
 
 @dataclass(frozen=True)
 class HourChart:
@@ -42,9 +44,9 @@ class HourChart:
     def gridlines(self) -> list[tuple[Decimal, float]]:
         return [(tick, self.y(tick)) for tick in self.ticks]
 
-    def bar(self, index: int, value: Decimal) -> str:
-        """A path from the zero line to the value."""
-        zero = self.y(Decimal(0))
+    def bar(self, index: int, value: Decimal, base: Decimal = ZERO) -> str:
+        """A path from the base to the value."""
+        zero = self.y(base)
         return f"M{self.x(index + 0.12)} {zero}V{self.y(value)}H{self.x(index + 0.88)}V{zero}"
 
     def steps(self, values: Iterable[Decimal | None]) -> str:

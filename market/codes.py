@@ -63,11 +63,16 @@ PRICE_MINUTES = {PriceMarket.DA: 60, PriceMarket.HASP: 15, PriceMarket.FMM: 15, 
 
 PRODUCT_SPELLINGS = {p.value: p for p in Product} | {"SRT": Product.SPT, "NRT": Product.NST}
 MARKET_SPELLINGS = {m.value: m for m in Market} | {"DAM": Market.DA, "RTM": Market.RT, "HASP": Market.RT}
+MARKET_SPELLINGS |= {title.upper().replace("-", gap): each for each, title in MARKET_TITLES.items() for gap in "-_ "}
+
+
+# Codes are ASCII, but one pasted from a document or a web page may have picked these up.
+_PASTED = str.maketrans("\u00a0\u2010\u2011\u2013", " ---", "\u200b\u200e\u200f")
 
 
 def fold(code: str) -> str:
     """The form in which codes and names are compared: trimmed, and without letter case."""
-    return code.strip().upper()
+    return (code if code.isascii() else code.translate(_PASTED)).strip().upper()
 
 
 def choices_of(codes: type[StrEnum]) -> list[tuple[str, str]]:

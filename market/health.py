@@ -11,7 +11,7 @@ from django.utils import timezone
 from market.db.bulk import write_rows
 from market.models import Heartbeat
 
-JOBS = {"clock": "Closes, validation and settlement", "outbox": "E-mail and webhooks"}
+JOBS = {"clock": "Closes, validation and settlement", "outbox": "E-mail and webhooks", "files": "Large files"}
 
 
 @contextmanager

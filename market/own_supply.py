@@ -1,6 +1,7 @@
 """An SC's own resources, with their bids, schedules and awards. Nobody else's are ever shown."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -23,11 +24,15 @@ class SupplyHour:
 
 
 def resources_visible_to(user: User, day: date) -> list[ResourceFacts]:
-    """The resources that the user's SCs schedule on that trade date."""
-    ever_owned = Resource.objects.filter(sc__in=user.sc_ids).values_list("resource_id", flat=True)
+    return resources_of(user.sc_ids, day)
+
+
+def resources_of(sc_ids: Collection[str], day: date) -> list[ResourceFacts]:
+    """The resources that those SCs schedule on that trade date."""
+    ever_owned = Resource.objects.filter(sc__in=sc_ids).values_list("resource_id", flat=True)
     directory = load_directory(resources=ever_owned)
     versions = (directory.resource(code, day) for code in sorted(directory.resources))
-    return [version for version in versions if version and version.sc_id in user.sc_ids]
+    return [version for version in versions if version and version.sc_id in sc_ids]
 
 
 def supply_of(resource: ResourceFacts, day: date) -> list[SupplyHour]:

@@ -1,8 +1,9 @@
 """An SC admin's care of its users."""
 
 from collections.abc import Collection
+from typing import Any
 
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
@@ -13,6 +14,18 @@ from market.db.locks import lock_books
 from market.errors import ConflictError
 from market.models import Membership, TokenScope, User
 from market.roles import ScRole, flags_of
+
+
+class _InvitationTokens(PasswordResetTokenGenerator):
+    """A link dies as soon as its user's SCs or staff rights change, because the SC admin may have kept it."""
+
+    key_salt = "market.team.invitation"
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return f"{super()._make_hash_value(user, timestamp)}{user.sc_ids}{user.is_staff}"
+
+
+invitation_tokens = _InvitationTokens()
 
 
 def members_managed_by(user: User) -> QuerySet[Membership]:
@@ -43,7 +56,7 @@ def invitation_path(membership: Membership) -> str | None:
     if user.has_usable_password() or user.last_login or user.is_staff or user.sc_ids != [membership.sc_id]:
         return None
     code = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("invitation", args=[code, default_token_generator.make_token(user)])
+    return reverse("invitation", args=[code, invitation_tokens.make_token(user)])
 
 
 def _keep_an_admin(leaving: Membership) -> None:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from operator import itemgetter
 from typing import NamedTuple
 
 from market.codes import Market
-from market.hours import ONE_DAY, ONE_HOUR, Hour, hour_at
+from market.hours import ONE_DAY, Hour, hours_of, trade_date_at
 from market.reference import Rulebook
 
 
@@ -27,7 +28,11 @@ def milestones(rulebook: Rulebook, market_hours: Iterable[tuple[str, Hour]]) -> 
 
 def next_to_close(rulebook: Rulebook, market: str, now: datetime) -> tuple[Hour, datetime]:
     """The first hour that has not closed, and its close."""
-    hour = hour_at(now)
-    while (closes_at := rulebook.on(hour.trade_date).closes_at(market, hour)) <= now:
-        hour = Hour(hour.trade_date + ONE_DAY, 1) if market == Market.DA else hour_at(hour.starts_at + ONE_HOUR)
-    return hour, closes_at
+    day = trade_date_at(now)
+    while True:
+        # Hour by hour, because an extension can keep part of a day open.
+        closes = [(rulebook.on(day).closes_at(market, hour), hour) for hour in hours_of(day)]
+        if to_come := [close for close in closes if close[0] > now]:
+            closes_at, hour = min(to_come, key=itemgetter(0))
+            return hour, closes_at
+        day += ONE_DAY

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
@@ -22,16 +22,13 @@ _DATE_FORMS = (
     "%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y",
 )  # fmt: skip
 _TIME_FORMS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+_OFFSETS = {"PST": "-08:00", "PDT": "-07:00"}
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
 def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Decimal:
     cleaned = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(cleaned):
-        if re.fullmatch(r"[+-]?[\d.]+ or [+-]?\d+", cleaned):
-            raise ValueError(
-                f"this could be {cleaned}. Use decimal points and no thousands separators, in a comma-separated file"
-            )
         if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", cleaned):
             raise ValueError(f"'{text}' can be read two ways. Use a decimal point and no thousands separator")
         raise ValueError(f"'{text}' is not a number" if cleaned else "a number is needed")
@@ -72,8 +69,11 @@ def parse_date(text: str, *, any_year: bool = False) -> date:
 
 
 def _any_instant(text: str) -> datetime | None:
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text, re.ASCII):  # a spreadsheet's days, which it rounds
+        minutes = round(Decimal(text.replace(",", ".")) * 24 * 60)
+        return datetime.combine(_SPREADSHEET_EPOCH, time.min) + timedelta(minutes=minutes)
     with suppress(ValueError):
-        return datetime.fromisoformat(re.sub(r" ?(UTC|GMT|z)$", "Z", text))
+        return datetime.fromisoformat(re.sub(r" ?(UTC|GMT|z|PST|PDT)$", lambda zone: _OFFSETS.get(zone[1], "Z"), text))
     day_text, _, time_text = text.partition(" ")
     day = _any_date(day_text)
     for form in _TIME_FORMS if day else ():

@@ -3,7 +3,7 @@ from rest_framework.routers import DefaultRouter
 
 from market.api import accounts, operators, views
 from market.api.conventions import NoSuchRoute
-from settlement import api as settlement
+from settlement.api import analysis, statements
 from trades.api import overview, presets, submissions, trades, uploads
 
 router = DefaultRouter()
@@ -13,7 +13,7 @@ router.register("trades", trades.Trades, "api-trade")
 router.register("uploads", uploads.Uploads, "api-upload")
 router.register("templates", presets.Templates, "api-template")
 router.register("views", presets.SavedViews, "api-view")
-router.register("statements", settlement.Statements, "api-statement")
+router.register("statements", statements.Statements, "api-statement")
 router.register("notifications", views.Notifications, "api-notification")
 router.register("email-choices", accounts.EmailChoices, "api-email-choice")
 router.register("webhooks", accounts.Webhooks, "api-webhook")
@@ -27,12 +27,17 @@ router.register("supply", views.Supply, "api-supply")
 router.register("timeline", views.Timeline, "api-timeline")
 router.register("prices", views.Prices, "api-price")
 router.register("feeds", operators.Feeds, "api-feed")
+router.register("queued-files", operators.QueuedFiles, "api-queued-file")
+router.register("resources-to-complete", operators.ResourcesToComplete, "api-resource-to-complete")
 router.register("operations", operators.Operations, "api-operation")
 
 urlpatterns = [
     path("me/", views.Me.as_view(), name="api-me"),
     path("attention/", overview.AttentionView.as_view(), name="api-attention"),
     path("position/", overview.PositionView.as_view(), name="api-position"),
+    path("totals/", analysis.Totals.as_view(), name="api-totals"),
+    path("obligations/", analysis.Obligations.as_view(), name="api-obligations"),
+    path("financial-position/", analysis.FinancialPosition.as_view(), name="api-financial-position"),
     path("changes/", overview.ChangesView.as_view(), name="api-changes"),
     path("", include(router.urls)),
     re_path(r"^", NoSuchRoute.as_view(), name="api-no-such-route"),

@@ -2,8 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest
-from django_htmx.http import HttpResponseClientRefresh
+from django.http import HttpRequest, HttpResponse
 
 
 class SignInRequiredMiddleware(LoginRequiredMiddleware):
@@ -12,5 +11,5 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
     def handle_no_permission(self, request: HttpRequest, view_func: Callable[..., Any]) -> Any:
         # A redirect would have htmx put the sign-in page inside the fragment that it was refreshing.
         if request.headers.get("HX-Request"):
-            return HttpResponseClientRefresh()
+            return HttpResponse(status=401)
         return super().handle_no_permission(request, view_func)

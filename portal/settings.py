@@ -140,19 +140,29 @@ CELERY_BROKER_URL = env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / '
 if CELERY_BROKER_URL.startswith("sqla+"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
 CELERY_TASK_DEFAULT_QUEUE = env.str("INTERSC_QUEUE", default="intersc")
-# A worker takes both queues unless it is given one, so slow receivers can be kept away from the closes.
-OUTBOX_QUEUE = f"{CELERY_TASK_DEFAULT_QUEUE}-outbox"
-CELERY_TASK_QUEUES = {
-    name: {"exchange": name, "routing_key": name} for name in (CELERY_TASK_DEFAULT_QUEUE, OUTBOX_QUEUE)
+# A worker takes every queue unless it is given some, so slow work can be kept away from the closes.
+_queues = {
+    task: CELERY_TASK_DEFAULT_QUEUE + suffix
+    for task, suffix in {
+        "tick": "",
+        "empty_outbox": "-outbox",
+        "load_files": "-files",
+        "fetch_prices": "-oasis",
+    }.items()
 }
-CELERY_TASK_ROUTES = {"portal.tasks.empty_outbox": {"queue": OUTBOX_QUEUE}}
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in _queues.values()}
+CELERY_TASK_ROUTES = {f"portal.tasks.{task}": {"queue": name} for task, name in _queues.items()}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Beat needs no memory of its own: the database says what is due.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+OASIS_URL = env.str("INTERSC_OASIS_URL", default="")
+_every: dict[str, float] = dict.fromkeys(("tick", "empty_outbox", "load_files"), TICK_SECONDS)
+if OASIS_URL and (_minutes := env.int("INTERSC_OASIS_MINUTES", default=0)):
+    _every["fetch_prices"] = 60 * _minutes
 CELERY_BEAT_SCHEDULE = {
-    name: {"task": f"portal.tasks.{name}", "schedule": TICK_SECONDS, "options": {"expires": 60}}
-    for name in ("tick", "empty_outbox")
+    task: {"task": f"portal.tasks.{task}", "schedule": seconds, "options": {"expires": max(60, seconds)}}
+    for task, seconds in _every.items()
 }
 
 LOGGING = {

@@ -1,11 +1,21 @@
+import logging
+
 from django.conf import settings
 
 from market import clock
+from market.files.queue import load_queued_files
 from market.health import heartbeat
+from market.hours import ONE_DAY, trade_date_at
+from market.models import Alert
+from market.models.notifications import Topic
+from market.oasis import fetch_all
 from market.outbox.delivering import deliver_due
 from market.stages import run_due_work
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
+from settlement.wanted_prices import wanted_queries
+
+logger = logging.getLogger(__name__)
 
 
 @app.task
@@ -22,3 +32,20 @@ def tick() -> None:
 def empty_outbox() -> None:
     with heartbeat("outbox"):
         deliver_due(clock.now())
+
+
+@app.task
+def load_files() -> None:
+    with heartbeat("files"):
+        load_queued_files()
+
+
+@app.task
+def fetch_prices() -> None:
+    """The last week's too, because CAISO corrects prices for some days after it publishes them."""
+    now = clock.now()
+    queries = wanted_queries(trade_date_at(now) - 7 * ONE_DAY, trade_date_at(now) + ONE_DAY)
+    if settings.OASIS_URL and (failures := fetch_all(settings.OASIS_URL, queries, logger.info)):
+        Alert.objects.create(
+            created_at=now, topic=Topic.MARKET, title=f"Some prices were not fetched. {' '.join(failures[:3])}"
+        )

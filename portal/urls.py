@@ -3,17 +3,20 @@ from django.contrib.auth import views as auth_views
 from django.urls import include, path, reverse_lazy
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from market.team import invitation_tokens
 from market.views import notifications, resources, team, tokens, webhooks
 from portal import pulse, views
 from portal.sandbox.views import jump
-from settlement import views as settlement_views
+from settlement.views import analysis, statements
 from trades.views import actions, blotter, entry, submissions, trade, uploads
 
 admin.site.site_header = admin.site.site_title = "InterSC admin"
 admin.site.index_title = "The ISO's desk"
 
 choose_password = auth_views.PasswordResetConfirmView.as_view(
-    template_name="registration/choose_password.html", success_url=reverse_lazy("login")
+    template_name="registration/choose_password.html",
+    success_url=reverse_lazy("login"),
+    token_generator=invitation_tokens,
 )
 
 urlpatterns = [
@@ -28,6 +31,7 @@ urlpatterns = [
     path("trades/templates/<int:pk>/delete/", entry.delete_template, name="delete-template"),
     path("trades/<int:pk>/", trade.trade, name="trade"),
     path("trades/<int:pk>/cancel/", trade.cancel, name="cancel"),
+    path("trades/<int:pk>/contract-price/", trade.contract_price, name="trade-contract-price"),
     path("uploads/", uploads.new_upload, name="new-upload"),
     path("uploads/template/", uploads.template, name="upload-template"),
     path("uploads/<int:pk>/", uploads.upload, name="upload"),
@@ -35,9 +39,17 @@ urlpatterns = [
     path("submissions/", submissions.submissions, name="submissions"),
     path("submissions/<int:pk>/", submissions.submission, name="submission"),
     path("submissions/<int:pk>/rejected/", submissions.rejected_rows, name="submission-rejected"),
-    path("statements/", settlement_views.statements, name="statements"),
-    path("statements/<int:pk>/", settlement_views.statement, name="statement"),
-    path("statements/<int:pk>.csv", settlement_views.statement_csv, name="statement-csv"),
+    path("statements/", statements.statements, name="statements"),
+    path("statements/<int:pk>/", statements.statement, name="statement"),
+    path("statements/<int:pk>.csv", statements.statement_file, {"file_type": "csv"}, name="statement-csv"),
+    path("statements/<int:pk>.xlsx", statements.statement_file, {"file_type": "xlsx"}, name="statement-xlsx"),
+    path("statements/<int:pk>/print/", statements.printable, name="statement-print"),
+    path("statements/<int:pk>/changes/", statements.changes, name="statement-changes"),
+    path("statements/<int:pk>/reconcile/", statements.reconcile, name="statement-reconcile"),
+    path("statements/<int:pk>/lines/<int:line_id>/", statements.line, name="statement-line"),
+    path("totals/", analysis.totals, name="totals"),
+    path("position/", analysis.position, name="position"),
+    path("obligations/", analysis.obligations, name="obligations"),
     path("resources/", resources.resources, name="resources"),
     path("notifications/", notifications.notifications, name="notifications"),
     path("notifications/email/", notifications.email_choice, name="email-choice"),

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import ANCILLARY, ENERGY, Product
+from market.codes import ANCILLARY, Product
+from market.codes import ENERGY as ENERGY_PRODUCTS
 from market.hours import Hour
 from market.reference import Directory
 from market.registry import Registry
@@ -13,6 +14,14 @@ from market.rules import Rules
 from settlement import money
 from settlement.pricing import Costs, Held, Lmps, Quote, hourly_price, price_market, user_rate
 from trades.state import HourState
+
+ENERGY, CPT = "ENERGY", "CPT"
+ENERGY_CHARGES = (ENERGY, CPT)
+
+
+def from_sc_pays(charge: str, ancillary_from_sc_pays: bool) -> bool:
+    """At a positive price."""
+    return charge in ENERGY_CHARGES or (charge in ANCILLARY and ancillary_from_sc_pays)
 
 
 class Transfer(NamedTuple):
@@ -50,6 +59,9 @@ class Day:
             self._prices[key] = hourly_price(self.lmps, location, price_market(market, self.rules), hour)
         return self._prices[key]
 
+    def rate(self, product: str, label: int) -> Quote:
+        return user_rate(self.costs, product, label)
+
 
 charges: Registry[Callable[[Day], Iterable[Transfer]]] = Registry("charge")
 
@@ -84,7 +96,7 @@ def energy(day: Day) -> Iterator[Transfer]:
     """What is kept settles at its own location, and what was converted at the resource's zone hub."""
     for state in day.trades:
         terms, figures = state.trade.terms, state.figures
-        if terms.product not in ENERGY:
+        if terms.product not in ENERGY_PRODUCTS:
             continue
         node: str | None = terms.location
         hub = None
@@ -92,17 +104,16 @@ def energy(day: Day) -> Iterator[Transfer]:
             resource = day.directory.resource(terms.location, terms.trade_date)
             node, hub = (resource.node, resource.hub) if resource else (None, None)
         if figures.valid_mw:
-            yield _at_location(day, state, "ENERGY", figures.valid_mw, node)
+            yield _at_location(day, state, ENERGY, figures.valid_mw, node)
         if figures.cpt_mw:
-            yield _at_location(day, state, "CPT", figures.cpt_mw, hub)
+            yield _at_location(day, state, CPT, figures.cpt_mw, hub)
 
 
 def obligations(day: Day) -> Iterator[Transfer]:
     """Ancillary and uplift trades, at the user rate."""
     for state in day.trades:
         product, mw = state.trade.terms.product, state.figures.valid_mw
-        if product not in ENERGY and mw:
-            from_sc_pays = product in ANCILLARY and day.rules.ancillary_from_sc_pays
-            note = "The From-SC pays the To-SC." if from_sc_pays else "The To-SC pays the From-SC."
-            rate = user_rate(day.costs, product, state.hour.label)
-            yield _transfer(state, str(product), mw, rate, sign=1 if from_sc_pays else -1, note=note)
+        if product not in ENERGY_PRODUCTS and mw:
+            sign = 1 if from_sc_pays(product, day.rules.ancillary_from_sc_pays) else -1
+            note = "The From-SC pays the To-SC." if sign > 0 else "The To-SC pays the From-SC."
+            yield _transfer(state, str(product), mw, day.rate(product, state.hour.label), sign=sign, note=note)

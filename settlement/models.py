@@ -22,6 +22,10 @@ class Run(AppendOnly):
     rule_set = models.CharField(max_length=100)
     rt_price_minutes = models.PositiveIntegerField("RT price interval")
     ancillary_from_sc_pays = models.BooleanField("the From-SC pays on ancillary trades")
+    last_price_id = models.BigIntegerField(null=True, help_text="The prices that it knew are those up to this one.")
+    costs = models.JSONField(
+        default=dict, help_text="Cost, quantity and source file, by product and hour, as they were."
+    )
 
     class Meta:
         verbose_name = "settlement run"
@@ -33,6 +37,8 @@ class Run(AppendOnly):
 
 class Line(AppendOnly):
     """A charge. `amount` is the From-SC's, and the To-SC's is its mirror, so a run cannot be out of balance."""
+
+    sealed_by = ("run_id", "settlement_statement")
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="lines", db_index=False)
     charge = models.CharField(max_length=24)

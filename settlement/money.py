@@ -27,3 +27,14 @@ def total(amounts: Iterable[Decimal | None]) -> Decimal:
 
 def display_price(price: Fraction) -> Decimal:
     return _rounded_ratio(price.numerator, price.denominator, PRICE_DISPLAY_PLACES)
+
+
+def to_cents(dollars: Decimal) -> Decimal:
+    return amount(dollars, Fraction(1))
+
+
+def digits_of(exact: Fraction, places: int) -> str:
+    """All its digits, or the first places and an ellipsis."""
+    units, rest = divmod(abs(exact.numerator) * 10**places, exact.denominator)
+    shown = Decimal(units).scaleb(-places)
+    return "-" * (exact < 0) + (f"{shown:,f}\u2026" if rest else f"{shown.normalize():,f}")

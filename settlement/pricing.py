@@ -28,10 +28,13 @@ def price_market(market: str, rules: Rules) -> PriceMarket:
     return PriceMarket.RTD if rules.rt_price_minutes == 5 else PriceMarket.FMM
 
 
+def interval_starts(source: PriceMarket, hour: Hour) -> list[datetime]:
+    return [hour.starts_at + timedelta(minutes=offset) for offset in range(0, 60, PRICE_MINUTES[source])]
+
+
 def hourly_price(lmps: Lmps, location: str, source: PriceMarket, hour: Hour) -> Quote:
     """The plain mean of all the hour's intervals, never of some of them."""
-    minutes = PRICE_MINUTES[source]
-    starts = [hour.starts_at + timedelta(minutes=offset) for offset in range(0, 60, minutes)]
+    minutes, starts = PRICE_MINUTES[source], interval_starts(source, hour)
     found = [lmps[key] for start in starts if (key := (fold(location), source, start)) in lmps]
     if len(found) == len(starts):
         return Fraction(sum(found)) / len(starts)

@@ -1,27 +1,28 @@
 """Settles a trade date, and publishes a new version whenever the result differs from the last."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from functools import partial
 
 from django.db import transaction
+from django.db.models import Max
+from django.urls import reverse
 
-from market.codes import Product, fold
-from market.db.bulk import batches, write_rows
-from market.hours import ONE_DAY, hours_of, pacific_instant
-from market.lookups import load_directory, load_rulebook
+from market.db.bulk import write_rows
+from market.lookups import load_rulebook
 from market.models import Cost, Notification, Price, TradeDay
 from market.models.notifications import Topic
 from market.outbox.queueing import notify
 from market.rules import Rules
 from market.stages import run_each
+from market.values import plain
 from settlement import money
 from settlement.charges import Day, Transfer, charges
+from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, prices_on
 from settlement.models import Line, Run, Statement
-from settlement.pricing import Costs, Lmps, price_market
+from settlement.pricing import price_market
 from trades.journal import load_states
-from trades.models import TradeHour
 
 
 def settle_due(now: datetime) -> None:
@@ -36,7 +37,10 @@ def settle(trade_date: date, now: datetime) -> Run | None:
     # This also locks the date: a load or stage that commits later flags it again.
     write_rows(TradeDay, ["trade_date", "needs_settling"], [(trade_date, False)], key=["trade_date"])
     rules = load_rulebook().on(trade_date)
-    day = _load_day(trade_date, rules)
+    # Price files load one at a time, so this id marks exactly the prices that the run knew.
+    last_price_id = Price.objects.aggregate(last=Max("id"))["last"] or 0
+    costs = list(Cost.objects.filter(trade_date=trade_date))
+    day = _load_day(trade_date, rules, last_price_id, costs)
     transfers = [transfer for charge in charges for transfer in charge(day)]
     last = Run.objects.filter(trade_date=trade_date).order_by("version").last()
     difference = Counter(transfers)
@@ -52,40 +56,29 @@ def settle(trade_date: date, now: datetime) -> Run | None:
         rule_set=rules.name,
         rt_price_minutes=rules.rt_price_minutes,
         ancillary_from_sc_pays=rules.ancillary_from_sc_pays,
+        last_price_id=last_price_id,
+        costs={
+            f"{c.product} {c.hour}": [
+                plain(c.cost),
+                None if c.quantity_mw is None else plain(c.quantity_mw),
+                c.source_id,
+            ]
+            for c in costs
+        },
     )
     write_rows(Line, ["run", *Transfer._fields], ((run.pk, *transfer) for transfer in transfers))
     _publish(run, transfers, affected)
     return run
 
 
-def _load_day(trade_date: date, rules: Rules) -> Day:
-    starts = [hour.starts_at for hour in hours_of(trade_date)]
-    trades = load_states(TradeHour.objects.filter(starts_at__in=starts, valid_mw__isnull=False))
+def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collection[Cost]) -> Day:
+    trades = load_states(hours_on(trade_date).filter(valid_mw__isnull=False))
     terms = {state.trade.terms for state in trades}
-    directory = load_directory(resources={each.location for each in terms if each.product == Product.PHY})
-    locations = {each.location for each in terms if each.product == Product.APN}
-    for versions in directory.resources.values():
-        locations.update(code for version in versions for code in (version.node, version.hub) if code)
+    directory = directory_for(terms)
     sources = {price_market(each.market, rules) for each in terms}
-    return Day(rules, trades, directory, _load_lmps(trade_date, locations, sources), load_costs(trade_date))
-
-
-def _load_lmps(trade_date: date, locations: Iterable[str], sources: Iterable[str]) -> Lmps:
-    prices = Price.objects.filter(
-        market__in=sources,
-        starts_at__gte=pacific_instant(trade_date),
-        starts_at__lt=pacific_instant(trade_date + ONE_DAY),
-    ).order_by("id")
-    return {
-        row[:3]: row[3]
-        for some in batches(map(fold, locations))
-        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", "lmp")
-    }
-
-
-def load_costs(trade_date: date) -> Costs:
-    rows = Cost.objects.filter(trade_date=trade_date).values_list("product", "hour", "cost", "quantity_mw")
-    return {row[:2]: row[2:] for row in rows}
+    prices = prices_on(trade_date, trade_date).filter(market__in=sources, pk__lte=last_price_id)
+    lmps = load_lmps(prices, (code for each in terms for code in price_locations(each, directory)))
+    return Day(rules, trades, directory, lmps, {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs})
 
 
 def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
@@ -114,6 +107,7 @@ def _notice(statement: Statement) -> Notification:
     text = f"Net {'payment' if net < 0 else 'charge'} of ${abs(net):,.2f}."
     if statement.held_count:
         text += f" Lines held: {statement.held_count:,}."
+    url = reverse("statement-changes" if statement.version > 1 else "statement", args=[statement.pk])
     return Notification(
         sc_id=statement.sc_id,
         created_at=statement.run.published_at,
@@ -121,5 +115,5 @@ def _notice(statement: Statement) -> Notification:
         is_important=True,
         statement_id=statement.pk,
         title=f"Statement for {statement.trade_date}, version {statement.version}",
-        lines=[{"text": text, "url": statement.get_absolute_url()}],
+        lines=[{"text": text, "url": url}],
     )

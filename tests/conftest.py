@@ -1,9 +1,9 @@
 import pytest
-from django.db import connection
 from django.test import Client
 from hypothesis import settings
 
 from market import clock
+from market.db.append_only import remove_triggers
 from market.outbox import addresses
 from tests.support import MORNING, load_master_data, member
 
@@ -40,10 +40,7 @@ def market(db, set_clock):
 def shared_market(transactional_db, market):
     """The market, committed, so that other threads see it."""
     yield
-    if connection.vendor == "sqlite":  # emptying the tables afterwards would trip these
-        with connection.cursor() as cursor:
-            for (name,) in cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
-                cursor.execute(f"DROP TRIGGER {name}")
+    remove_triggers(using="default")  # emptying the tables afterwards would trip them
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Accepts a counterparty's trade: submits the side that matches theirs, as it was when the user looked."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db import transaction
@@ -11,11 +12,12 @@ from market.hours import Hour, describe_hours
 from market.lookups import load_directory, load_rulebook
 from market.reference import Directory
 from trades.amending import Outcome, Sender, Skipped
-from trades.codes import Role
+from trades.codes import Role, Status
 from trades.holdings import Entry, Holding, locked_holdings, row_cancelling, rows_entering
 from trades.journal import load_states
 from trades.matching import Identity, identity
-from trades.models import TradeHour
+from trades.models import Trade, TradeHour
+from trades.near_misses import UnmatchedSides
 from trades.rows import Row
 from trades.state import draws_on_resource
 
@@ -30,12 +32,14 @@ class Seen(NamedTuple):
 class Acceptance(NamedTuple):
     """`depends_on` is for hours of a resale that name no purchase yet.
 
-    `instead_of` is the user's side of a near miss, whose hours with no other side are cancelled.
+    `instead_of` is the user's side of a near miss, whose hours with no other side are cancelled. A `wary` acceptance
+    is refused if the SC seems to have sent the same deal under other terms, which would then stand twice.
     """
 
     theirs: Seen
     depends_on: str = ""
     instead_of: Seen | None = None
+    wary: bool = False
 
 
 def lacks_supply(holding: Holding, entries: Mapping[int, Entry], directory: Directory) -> bool:
@@ -90,11 +94,25 @@ class _Accepting:
             )
         self._sellers |= dict.fromkeys(sides.values(), terms.from_sc)
 
+    @cached_property
+    def _unmatched(self) -> UnmatchedSides:
+        dates = {each.trade.terms.trade_date for each in self._holdings.values()}
+        own = Trade.objects.of([self._sender.sc_id]).filter(trade_date__in=dates)
+        return UnmatchedSides(
+            self._sender.sc_id, load_states(TradeHour.objects.filter(trade__in=own, status=Status.UNMATCHED))
+        )
+
     def rows_for(self, acceptance: Acceptance) -> list[Row]:
         holding, now = self._as_seen(acceptance.theirs), self._sender.received_at
         entries = holding.offered_entries(holding.open_hours(self._rulebook, now))
         if not entries:
             raise ConflictError(f"{holding.counterparty} has no open, unmatched hour here.", "nothing_to_accept")
+        if (
+            acceptance.wary
+            and (miss := self._unmatched.near_miss(holding.trade.id))
+            and miss.mine.trade is not miss.theirs.trade
+        ):
+            raise ConflictError(f"It looks like your own {miss.mine.trade}. Open it to compare the two.", "near_miss")
         cancels, fallback = [], Entry(next(iter(entries.values())).mw, "", "")
         if acceptance.instead_of:
             mine = self._as_seen(acceptance.instead_of)
@@ -105,7 +123,12 @@ class _Accepting:
             fallback = next(iter(lone.values()), fallback)
         depends_on = (acceptance.depends_on or fallback.depends_on) if holding.role == Role.FROM else ""
         entries = {
-            label: Entry(each.mw, each.depends_on or depends_on, each.reference or fallback.reference)
+            label: Entry(
+                each.mw,
+                each.depends_on or depends_on,
+                each.reference or fallback.reference,
+                each.contract_price or fallback.contract_price,
+            )
             for label, each in entries.items()
         }
         if lacks_supply(holding, entries, self._directory):
@@ -127,4 +150,5 @@ def accept(sender: Sender, acceptances: Sequence[Acceptance]) -> Outcome:
             rows += accepting.rows_for(acceptance)
         except ConflictError as error:
             skipped.append(Skipped(acceptance.theirs.trade_id, str(error.code), str(error.message)))
-    return sender.outcome(rows, skipped)
+    # A side that gives way to theirs must not be cancelled if theirs cannot be matched.
+    return sender.outcome(rows, skipped, all_or_nothing=any(each.instead_of for each in acceptances))

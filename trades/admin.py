@@ -37,5 +37,6 @@ class SubmissionAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "sc", "user", "received_at", "channel", "accepted_hours", "rejected_hours"]
     list_select_related = ["sc", "user"]
     search_fields = ["sc__sc_id"]
+    exclude = ["rows"]  # they may hold an SC's private contract prices
     inlines = [RejectionInline]
     view_on_site = False

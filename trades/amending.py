@@ -54,17 +54,18 @@ class Sender:
     def checked(cls, user: User, sc_id: str, channel: Channel, received_at: datetime) -> "Sender":
         return cls(user, user.acting_as(ScRole.TRADER, sc_id, field="submitter"), channel, received_at)
 
-    def send(self, rows: Iterable[Row]) -> Submission:
+    def send(self, rows: Iterable[Row], *, all_or_nothing: bool = False) -> Submission:
         return submit(
             submitter=self.sc_id,
             rows=numbered(rows),
             received_at=self.received_at,
             channel=self.channel,
             user=self.user,
+            all_or_nothing=all_or_nothing,
         )
 
-    def outcome(self, rows: Sequence[Row], skipped: Sequence[Skipped]) -> Outcome:
-        return Outcome(self.send(rows) if rows else None, skipped)
+    def outcome(self, rows: Sequence[Row], skipped: Sequence[Skipped], *, all_or_nothing: bool = False) -> Outcome:
+        return Outcome(self.send(rows, all_or_nothing=all_or_nothing) if rows else None, skipped)
 
     def not_a_party(self, trade_id: int) -> Skipped:
         return Skipped(trade_id, "not_found", f"{self.sc_id} is not a party to any such trade.")

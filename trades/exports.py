@@ -14,14 +14,15 @@ from market.hours import describe_hours
 from market.values import plain
 from trades.codes import Action
 from trades.files import HOUR_COLUMNS, NO_ACTION
-from trades.holdings import Holding
+from trades.holdings import OWN_TEXTS, Holding
 from trades.receipts import Verdict
 from trades.rows import TEXT_FIELDS
 
 Table = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 _TERMS = ["submitter", "action", "product", "market", "trade_date", "from_sc", "to_sc", "location", "name"]
-_OWN = ["depends_on", "reference"]
+_OWN = list(OWN_TEXTS)
+_NO_TEXTS = ("",) * len(_OWN)
 _WIDE_HOURS = [column.upper() for column in HOUR_COLUMNS.values()]
 COLUMN_NOTES = {
     "submitter": "Your SC. Needed only if you trade for both parties.",
@@ -35,6 +36,7 @@ COLUMN_NOTES = {
     "name": "The same on both sides. A PHY needs one.",
     "depends_on": "If you resell a PHY: the name of your purchase.",
     "reference": "Optional. The other SC never sees it.",
+    "contract_price": "Optional, in $/MWh, for your Position page. The other SC never sees it.",
     "hour, mw": "HE7, HE7-HE22, a list, all, peak or offpeak, and the MW in each of those hours.",
     "HE1 … HE25": "Instead of hour and mw: each hour's MW. A blank is not traded. HE25 is the long day's second HE2.",
 }
@@ -64,7 +66,7 @@ def long_table(holdings: Iterable[Holding]) -> Table:
             for state in holding.hours:
                 alike[own.get(state.hour.label), state.figures].append(state.hour.label)
             for (entry, figures), labels in alike.items():
-                mw, *texts = entry or (None, "", "")
+                mw, texts = (entry.mw, entry[1:]) if entry else (None, _NO_TEXTS)
                 results = figures.side_mw(holding.role.other), figures.supported_mw, figures.valid_mw, figures.cpt_mw
                 hours = _hours(holding.trade.terms.trade_date, labels)
                 yield [
@@ -93,7 +95,7 @@ def wide_table(holdings: Iterable[Holding]) -> Table:
             )
             for label, (mw, *texts) in holding.own_entries(holding.hours).items():
                 alike[tuple(texts)][label] = mw
-            for own_texts, sizes in (alike or {("", ""): {}}).items():
+            for own_texts, sizes in (alike or {_NO_TEXTS: {}}).items():
                 yield [
                     *_terms(holding, bool(sizes)),
                     *own_texts,
@@ -124,6 +126,9 @@ def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -
     def rows() -> Iterator[list[object]]:
         for (line, day, mw, code, message), group in alike.items():
             row = group[0].row
+            if row.fault or row.ambiguous:
+                # Written out cleanly, such a row could pass with a meaning that its author never gave it.
+                row, message = row._replace(action="check"), f"{message} When it is right, correct its action."
             if day:
                 when = {"trade_date": str(day), "end_date": "", "start_hour": "", "end_hour": ""}
                 row = row.from_json(row.as_json() | when | {"hourly_mw": None, "mw": mw})

@@ -7,8 +7,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
+from market.files.headers import Layout
 from market.files.source import InputFile
-from market.files.table import FieldError, Layout, Record, read_table
+from market.files.table import FieldError, Record, Table
 from market.hour_selection import parse_hour_selection
 from market.hours import REPEATED_HOUR
 from market.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
@@ -36,7 +37,7 @@ class FileRow(NamedTuple):
     row: Row
 
 
-def read_trades(file: InputFile, *, needs_sender: bool) -> list[FileRow]:
+def read_trades(file: InputFile, *, needs_sender: bool, most_rows: int = Layout.most_rows) -> list[FileRow]:
     """With `needs_sender`, as in a scenario, each row must say who sent it and when."""
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
@@ -44,12 +45,13 @@ def read_trades(file: InputFile, *, needs_sender: bool) -> list[FileRow]:
     layout = Layout(
         required,
         [*optional, *hourly],
-        numbers=["mw", *hourly],
+        numbers=["mw", "contract_price", *hourly],
         dates=["trade_date", "end_date"],
+        most_rows=most_rows,
         other_names=_HOUR_SPELLINGS,
         stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
     )
-    return [_file_row(record, needs_sender) for record in read_table(file, layout)]
+    return [_file_row(record, needs_sender) for record in Table(file, layout)]
 
 
 def _file_row(record: Record, needs_sender: bool) -> FileRow:
@@ -60,7 +62,8 @@ def _file_row(record: Record, needs_sender: bool) -> FileRow:
     except FieldError as error:
         fault = fault or f"submitted_at {error}."
     hourly_mw = {str(label): mw for label, column in _READ_HOURS.items() if (mw := record.cells.get(column))}
-    row = Row._make([record.line, *map(record.text, TEXT_FIELDS), fault, hourly_mw or None])
+    ambiguous = [record.text(column) for column in record.ambiguous]
+    row = Row._make([record.line, *map(record.text, TEXT_FIELDS), fault, hourly_mw or None, ambiguous or None])
     return FileRow(submitted_at, record.text("submitter"), row)
 
 

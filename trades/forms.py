@@ -1,8 +1,9 @@
 """The trading pages' forms. They gather text: the market's rules are applied by the services."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from django import forms
 
@@ -14,7 +15,9 @@ from market.values import MW_PLACES, parse_decimal
 from trades.accepting import Acceptance, Seen
 from trades.amending import MOST_TRADES
 from trades.exports import LAYOUTS
-from trades.rows import Row
+from trades.rows import CONTRACT_PRICE_PLACES, Row
+
+T = TypeVar("T")
 
 
 def _text(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -42,10 +45,12 @@ class EntryForm(forms.Form):
     name = _text("Name", "The same on both sides.")
     depends_on = _text("Depends on", "Only if you resell.", list="purchases")
     reference = _text("Your reference", "Only your SC sees it.")
+    contract_price = _text("Contract $/MWh", "Optional and private.", inputmode="decimal")
     mw = _text("MW", inputmode="decimal")
     hour = _text("Hours ending", placeholder="e.g. 7-22")
     start_hour = _text("From HE, first date", inputmode="numeric")
     end_hour = _text("To HE, last date", inputmode="numeric")
+    amends = forms.IntegerField(required=False, min_value=0, max_value=2**62, widget=forms.HiddenInput)
     title = forms.CharField(label="Template title", required=False, max_length=60)
 
     def __init__(self, data: dict[str, Any], *, sc_ids: Sequence[str]) -> None:
@@ -90,25 +95,42 @@ class PicksField(forms.Field):
         return picks
 
 
-class ActionForm(forms.Form):
+def _read(text: str, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise forms.ValidationError(f"{error}.") from error
+
+
+class HoursForm(forms.Form):
+    hours = _text("In hours")
+
+    def clean_hours(self) -> HourSelection:
+        return _read(self.cleaned_data["hours"] or "all", parse_hour_selection)
+
+
+class ContractPriceForm(HoursForm):
+    sc_id = forms.CharField()
+    price = _text("Contract price")
+
+    def clean_price(self) -> Decimal | None:
+        text = self.cleaned_data["price"].removeprefix("$")
+        return _read(text, partial(parse_decimal, places=CONTRACT_PRICE_PLACES)) if text else None
+
+
+class ActionForm(HoursForm):
     do = forms.ChoiceField(choices=[(name, name) for name in ("accept", "amend", "cancel", "copy")])
     pick = PicksField(label="Trades")
     depends_on = _text("Depends on")
-    hours = _text("In hours", placeholder="all")
     mw = _text("New MW", inputmode="decimal")
     copy_to = TradeDateField(label="Copy to", required=False)
 
-    def clean_hours(self) -> HourSelection:
-        try:
-            return parse_hour_selection(self.cleaned_data["hours"] or "all")
-        except ValueError as error:
-            raise forms.ValidationError(f"{error}.") from error
-
     def clean_mw(self) -> Decimal | None:
-        try:
-            return parse_decimal(self.cleaned_data["mw"], places=MW_PLACES) if self.data.get("do") == "amend" else None
-        except ValueError as error:
-            raise forms.ValidationError(f"{error}.") from error
+        return (
+            _read(self.cleaned_data["mw"], partial(parse_decimal, places=MW_PLACES))
+            if self.data.get("do") == "amend"
+            else None
+        )
 
     def clean_copy_to(self) -> Any:
         if self.data.get("do") == "copy" and not self.cleaned_data["copy_to"]:

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Self
 
-from market.files.numbers import number_cleaner
+from market.files.numbers import AmbiguousNumberError, NumberStyle
 from market.hours import Hour, carried_over, describe_hours, hour_starts, hours_of
 from market.reference import Rulebook
 from market.values import parse_date
@@ -18,7 +18,7 @@ from trades.rows import Row, numbered
 
 MOST_DAYS = 14
 CANCEL_MARK = "x"
-_CELL_NAME = re.compile(r"mw-(\d{4}-\d\d-\d\d)-(\d\d?)", re.ASCII)
+_CELL_NAME = re.compile(r"(mw|parked)-(\d{4}-\d\d-\d\d)-(\d\d?)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -37,19 +37,27 @@ class Cell:
         return self.verdict is not None and self.verdict.field in ("hour", "mw")
 
 
+def _cells_named(prefix: str, inputs: Mapping[str, object]) -> dict[date, dict[int, str]]:
+    typed: dict[date, dict[int, str]] = defaultdict(dict)
+    for name in inputs:
+        with suppress(ValueError):
+            found = _CELL_NAME.fullmatch(name)
+            if found and found[1] == prefix and (hour := Hour(parse_date(found[2]), int(found[3]))).exists:
+                typed[hour.trade_date][hour.label] = str(inputs[name]).replace("\x00", "").strip()[:200]
+    return {day: {label: text for label, text in typed[day].items() if text} for day in sorted(typed)[:MOST_DAYS]}
+
+
 @dataclass
 class Grid:
+    """`parked` are days that a shorter range hides, as happens while a date is being typed. They are never sent."""
+
     typed: dict[date, dict[int, str]]
+    parked: dict[date, dict[int, str]] = field(default_factory=dict)
+    copied: Sequence[date] = ()
 
     @classmethod
     def from_inputs(cls, inputs: Mapping[str, object]) -> Self:
-        typed: dict[date, dict[int, str]] = defaultdict(dict)
-        for name in inputs:
-            with suppress(ValueError):
-                if (found := _CELL_NAME.fullmatch(name)) and (hour := Hour(parse_date(found[1]), int(found[2]))).exists:
-                    typed[hour.trade_date][hour.label] = str(inputs[name]).replace("\x00", "").strip()[:200]
-        days = sorted(typed)[:MOST_DAYS]
-        return cls({day: {label: text for label, text in typed[day].items() if text} for day in days})
+        return cls(_cells_named("mw", inputs), _cells_named("parked", inputs))
 
     @property
     def is_empty(self) -> bool:
@@ -60,21 +68,36 @@ class Grid:
         shown = list(self.typed)
         if not shown:
             return Grid({day: {} for day in days})
-        sources = {day: day if day in self.typed else shown[min(n, len(shown) - 1)] for n, day in enumerate(days)}
-        return Grid({day: carried_over(self.typed[source], source, day) for day, source in sources.items()})
+        known = self.typed if self.typed.keys().isdisjoint(days) else self.parked | self.typed
+        sources = {day: day if day in known else shown[min(n, len(shown) - 1)] for n, day in enumerate(days)}
+        typed = {day: carried_over(known[source], source, day) for day, source in sources.items()}
+        parked = {day: known[day] for day in known if day not in typed} if known is not self.typed else {}
+        return Grid(typed, parked, [day for day in days if day not in known and typed[day] and len(days) > 1])
+
+    def erase(self, hours: Iterable[Hour]) -> None:
+        for hour in hours:
+            self.typed[hour.trade_date].pop(hour.label, None)
 
     def fill(self, hours: Iterable[Hour], text: str) -> None:
         for hour in hours:
             self.typed[hour.trade_date][hour.label] = text
 
     def rows(self, terms: Row) -> list[Row]:
-        clean = number_cleaner({text for day in self.typed.values() for text in day.values()}, "\t")
+        style = NumberStyle(lambda: (text for day in self.typed.values() for text in day.values()), "\t")
+        ambiguous: list[str] = []
+
+        def clean(text: str) -> str:
+            try:
+                return style.plain(text)
+            except AmbiguousNumberError:
+                ambiguous.append(text)
+                return text
 
         def of_day(day: date, typed: Mapping[int, str]) -> Iterator[Row]:
             if sizes := {
                 h: clean(typed[h]) for h in hour_starts(day) if typed.get(h, CANCEL_MARK).lower() != CANCEL_MARK
             }:
-                yield terms.with_mw(day, sizes)
+                yield terms.with_mw(day, sizes)._replace(ambiguous=ambiguous or None)
             if cancelled := typed.keys() - sizes.keys():
                 yield terms._replace(
                     action=Action.CANCEL.value, trade_date=str(day), hour=describe_hours(day, cancelled)

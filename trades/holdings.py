@@ -15,7 +15,7 @@ from market.reference import Rulebook
 from market.values import plain
 from trades.codes import Action, Role
 from trades.journal import load_states, load_trades
-from trades.models import Side, Trade, TradeHour
+from trades.models import ContractPrice, Side, Trade, TradeHour
 from trades.rows import Row
 from trades.state import HourState, TradeRef, version_of
 from trades.submitting import book_name
@@ -27,6 +27,10 @@ class Entry(NamedTuple):
     mw: Decimal
     depends_on: str
     reference: str
+    contract_price: str = ""
+
+
+OWN_TEXTS = Entry._fields[1:]
 
 
 @dataclass
@@ -37,6 +41,7 @@ class Holding:
     role: Role
     hours: list[HourState] = field(default_factory=list)
     references: dict[int, str] = field(default_factory=dict)
+    contract_prices: dict[int, str] = field(default_factory=dict)
 
     @property
     def sc_id(self) -> str:
@@ -55,7 +60,8 @@ class Holding:
 
     def entry(self, state: HourState, mw: Decimal) -> Entry:
         depends_on = state.depends_on if self.role == Role.FROM else ""
-        return Entry(mw, depends_on, self.references.get(state.hour.label, ""))
+        label = state.hour.label
+        return Entry(mw, depends_on, self.references.get(label, ""), self.contract_prices.get(label, ""))
 
     def own_entries(self, hours: Iterable[HourState]) -> dict[int, Entry]:
         sizes = ((state, state.figures.side_mw(self.role)) for state in hours)
@@ -82,6 +88,11 @@ def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Hold
     for trade_id, side, label, reference in referenced.values_list("trade", "role", "hour", "reference"):
         if holding := holdings.get((trade_id, Role(side))):
             holding.references[label] = reference
+    for trade_id, side, label, price in ContractPrice.objects.filter(trade__in=ids).values_list(
+        "trade", "role", "hour", "price"
+    ):
+        if holding := holdings.get((trade_id, Role(side))):
+            holding.contract_prices[label] = plain(price)
     return list(holdings.values())
 
 
@@ -103,11 +114,11 @@ def row_like(trade: TradeRef, **changes: str) -> Row:
 
 
 def rows_entering(trade: TradeRef, entries: Mapping[int, Entry]) -> Iterator[Row]:
-    alike: dict[tuple[str, str], dict[int, str]] = defaultdict(dict)
-    for label, (mw, depends_on, reference) in entries.items():
-        alike[depends_on, reference][label] = plain(mw)
-    for (depends_on, reference), hourly_mw in alike.items():
-        yield row_like(trade, depends_on=depends_on, reference=reference).with_mw(trade.terms.trade_date, hourly_mw)
+    alike: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
+    for label, entry in entries.items():
+        alike[entry[1:]][label] = plain(entry.mw)
+    for texts, hourly_mw in alike.items():
+        yield row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True))).with_mw(trade.terms.trade_date, hourly_mw)
 
 
 def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> Row:

@@ -23,7 +23,7 @@ from trades.state import History
 
 MAX_HOURS = 200_000
 _MOST_NAMED = 5000
-_NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "", "You have no such side standing. Check its terms and hour.")
+_NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "hour", "You have no such side standing. Check its terms and hour.")
 _TOO_MANY_HOURS = Refusal(
     "TOO_MANY_HOURS", "hour", f"A submission holds at most {MAX_HOURS:,} hours. Send this row in another."
 )
@@ -51,6 +51,7 @@ class Accepted:
     reference: str
     caution: str = ""
     ended_as: str = ""
+    contract_price: Decimal | None = None
 
 
 @dataclass
@@ -91,7 +92,8 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
     room = MAX_HOURS
     for row in intake.rows:
         try:
-            if len(hours := hours_in(row)) > room:
+            if room < 0 or len(hours := hours_in(row)) > room:
+                room = -1  # the rest are refused without being expanded, which could take minutes
                 raise RowRefusedError(*_TOO_MANY_HOURS)
         except RowRefusedError as error:
             intake.refused.append(Refused(row, None, error.refusal))
@@ -155,5 +157,5 @@ def match(intake: Intake, book: Book) -> None:
             elif earlier in sent_here:
                 caution = Caution.REPEATED_IN_SUBMISSION
             end(earlier, Status.OBSOLETE)
-        sent_here[side] = Accepted(row, side, draft.mw, draft.reference, caution)
+        sent_here[side] = Accepted(row, side, draft.mw, draft.reference, caution, contract_price=draft.contract_price)
         intake.accepted.append(sent_here[side])

@@ -12,6 +12,7 @@ from market.hours import Hour
 from market.models import Coordinator, User
 from market.values import MW_PLACES
 from trades.codes import STATUS_CHOICES, Channel, Role, Step
+from trades.rows import CONTRACT_PRICE_PLACES
 from trades.state import Figures, Terms, describe_trade
 
 
@@ -155,6 +156,25 @@ class Side(models.Model):
     reference = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     warning = models.CharField(max_length=24, blank=True)
     ended_as = models.CharField(max_length=2, blank=True, help_text="O or CX. Blank while the side stands.")
+
+
+class ContractPriceQuerySet(models.QuerySet["ContractPrice"]):
+    def of(self, sc_id: str) -> Self:
+        return self.filter(Q(role=Role.FROM, trade__from_sc=sc_id) | Q(role=Role.TO, trade__to_sc=sc_id))
+
+
+class ContractPrice(models.Model):
+    """One side's private price for an hour. Only that SC may see it."""
+
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="contract_prices", db_index=False)
+    role = models.CharField(max_length=4, choices=choices_of(Role))
+    hour = models.SmallIntegerField()
+    price = ExactField(decimal_places=CONTRACT_PRICE_PLACES)
+
+    objects = ContractPriceQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade", "role", "hour"], name="one_contract_price")]
 
 
 class Rejection(AppendOnly):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from itertools import groupby
 
 from django.db.models import Prefetch, QuerySet
@@ -12,7 +13,7 @@ from market.hours import describe_hours
 from market.models import User
 from trades.codes import Role
 from trades.explanations import explain_standing, explain_step, reason_code, tariff_section
-from trades.models import Event, Side, Trade, TradeHour
+from trades.models import ContractPrice, Event, Side, Trade, TradeHour
 from trades.state import Figures
 
 
@@ -20,6 +21,7 @@ def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     return trades.prefetch_related(
         Prefetch("hours", TradeHour.objects.order_by("starts_at")),
         Prefetch("sides", Side.objects.filter(ended_as="").exclude(reference="").order_by("role"), "referenced_sides"),
+        Prefetch("contract_prices", ContractPrice.objects.order_by("-role")),
     )
 
 
@@ -30,13 +32,14 @@ def own_roles(trade: Trade, user: User) -> dict[Role, str]:
 
 @dataclass(frozen=True)
 class HourView:
-    """`depends_on` and `reference` are the user's own, never the other side's."""
+    """`depends_on`, `reference` and `contract_price` are the user's own, never the other side's."""
 
     hour: int
     starts_at: datetime
     figures: Figures
     depends_on: str
     reference: str
+    contract_price: Decimal | None
     reason: str
     explanation: str
     tariff_section: str
@@ -47,6 +50,7 @@ def hours_seen_by(user: User, trade: Trade) -> list[HourView]:
     terms, roles = trade.terms, own_roles(trade, user)
     sides: list[Side] = trade.referenced_sides  # type: ignore[attr-defined]
     references = {side.hour: side.reference for side in reversed(sides) if side.role in roles}
+    prices = {each.hour: each.price for each in trade.contract_prices.all() if each.role in roles}
     return [
         HourView(
             hour=each.hour,
@@ -54,6 +58,7 @@ def hours_seen_by(user: User, trade: Trade) -> list[HourView]:
             figures=(figures := each.figures),
             depends_on=each.depends_on if Role.FROM in roles else "",
             reference=references.get(each.hour, ""),
+            contract_price=prices.get(each.hour),
             reason=reason_code(figures),
             explanation=explain_standing(terms, figures),
             tariff_section=tariff_section(terms, figures),

@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
 
 from market.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
+from market.files.numbers import AmbiguousNumberError
 from market.hour_selection import parse_hour_label, parse_hour_selection
 from market.hours import REPEATED_HOUR, Hour, dates_through, describe_hours, hours_of, place_in_day
 from market.reference import Directory
@@ -18,13 +20,15 @@ from trades.codes import Action, Caution
 T = TypeVar("T")
 
 MAX_DAYS_IN_A_ROW = 366
+CONTRACT_PRICE_PLACES = 5
 HOUR_LABELS = frozenset(map(str, range(1, REPEATED_HOUR + 1)))
 
 
 class Row(NamedTuple):
     """Text, from a form, the API or a file. `fault` says why a row could not be read at all.
 
-    `hourly_mw` gives each hour's MW by its label, instead of `hour` and `mw`.
+    `hourly_mw` gives each hour's MW by its label, instead of `hour` and `mw`. `ambiguous` are its numbers that
+    could be read two ways, given the file that it came in.
     """
 
     line: int
@@ -43,8 +47,10 @@ class Row(NamedTuple):
     depends_on: str = ""
     mw: str = ""
     reference: str = ""
+    contract_price: str = ""
     fault: str = ""
     hourly_mw: Mapping[str, str] | None = None
+    ambiguous: Sequence[str] | None = None
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -103,6 +109,7 @@ class Draft:
     depends_on: str
     mw: Decimal | None
     reference: str
+    contract_price: Decimal | None = None
 
 
 def name_key(name: str) -> str:
@@ -178,6 +185,12 @@ def caution_on(row: Row, hour: Hour) -> str:
     return Caution.RANGE_ENDS_AT_25 if ends_at_25 else ""
 
 
+def _number(row: Row, places: int, text: str) -> Decimal:
+    if text in (row.ambiguous or ()):
+        raise AmbiguousNumberError(text)
+    return parse_decimal(text, places=places)
+
+
 def draft_of(row: Row, directory: Directory) -> Draft:
     action = row.action.strip().lower() or Action.SUBMIT
     if action not in tuple(Action):
@@ -192,9 +205,11 @@ def draft_of(row: Row, directory: Directory) -> Draft:
     for field in ("name", "depends_on", "reference"):
         if re.search(r"[\x00-\x1f\x7f]", getattr(row, field).strip()):
             raise RowRefusedError("BAD_TEXT", field, "This holds a line break or control character. Remove it.")
-    mw = None
+    mw = contract_price = None
     if action == Action.SUBMIT:
-        mw = _parsed(row, "mw", "BAD_MW", lambda text: parse_decimal(text, places=MW_PLACES))
+        mw = _parsed(row, "mw", "BAD_MW", partial(_number, row, MW_PLACES))
+        if row.contract_price.strip():
+            contract_price = _parsed(row, "contract_price", "BAD_PRICE", partial(_number, row, CONTRACT_PRICE_PLACES))
     return Draft(
         action=Action(action),
         product=product,
@@ -206,6 +221,7 @@ def draft_of(row: Row, directory: Directory) -> Draft:
         depends_on=row.depends_on.strip(),
         mw=mw,
         reference=row.reference.strip(),
+        contract_price=contract_price,
     )
 
 

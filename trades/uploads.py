@@ -58,12 +58,10 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     own = {fold(sc_id): sc_id for sc_id in user.require(ScRole.TRADER)}
     chosen = submitter and user.acting_as(ScRole.TRADER, submitter)
     name = file.name or "upload"
-    found = read_trades(InputFile.read(name, file, MOST_BYTES), needs_sender=False)
+    found = read_trades(InputFile.read(name, file, MOST_BYTES), needs_sender=False, most_rows=MOST_ROWS)
     wanted = [each for each in found if each.row.action.lower() != NO_ACTION]
     if not wanted:
         raise FileError(name, "has no rows to send under its header")
-    if len(wanted) > MOST_ROWS:
-        raise FileError(name, f"has more than {MOST_ROWS:,} rows. Split it")
     rows = (_with_submitter(each.submitter, each.row, own, chosen) for each in wanted)
     return _stage(user, name, rows, now, len(found) - len(wanted))
 

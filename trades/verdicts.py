@@ -5,6 +5,7 @@ from collections import defaultdict
 from market.db.bulk import batches, write_rows
 from market.hours import describe_hours
 from trades.codes import Role, Status
+from trades.contracts import store_contract_prices
 from trades.intake import Accepted, Refused
 from trades.journal import Journal
 from trades.matching import Standing, terms_of
@@ -41,6 +42,11 @@ def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[St
             )
             for e in accepted
         ),
+    )
+    store_contract_prices(
+        (each.side.state.trade.id, each.side.role, each.side.state.hour.label, each.contract_price)
+        for each in accepted
+        if each.contract_price is not None
     )
 
 

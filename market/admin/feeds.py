@@ -1,14 +1,20 @@
+from typing import Any
+
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 
 from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
 from market.codes import Feed, choices_of
 from market.corrections import mark_complete
-from market.files.kinds import Completes, file_kinds, load_file
+from market.files.kinds import Completes, file_kinds
+from market.files.queue import UNFINISHED, receive_file
 from market.files.source import InputFile
-from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, Schedule, SourceFile, User
+from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
 
 
 class LoadForm(ServiceForm):
@@ -26,14 +32,17 @@ class LoadForm(ServiceForm):
 
     def call_service(self, user: User) -> str:
         upload = self.cleaned_data["file"]
-        source = load_file(
+        received = receive_file(
             kind=self.cleaned_data["kind"],
             file=InputFile.read(upload.name, upload),
             completes=Completes(self.cleaned_data["completes"]),
             user=user,
             now=clock.now(),
         )
-        return f"Loaded {source.name}: {source.summary}"
+        if isinstance(received, SourceFile):
+            return f"Loaded {received.name}: {received.summary}"
+        self.next_page = reverse("admin:market_queuedfile_changelist")
+        return f"{received.name} is queued for the worker."
 
 
 @admin.register(SourceFile)
@@ -44,6 +53,25 @@ class SourceFileAdmin(AddedByService):
     list_select_related = ["loaded_by"]
     list_filter = ["kind"]
     search_fields = ["name"]
+
+
+@admin.register(QueuedFile)
+class QueuedFileAdmin(ReadOnlyAdmin):
+    change_list_template = "admin/queued_files.html"
+    list_display = ["name", "kind", "received_at", "state", "progress", "outcome"]
+    list_display_links = None
+
+    def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return request.user.has_perm("market.add_sourcefile") or super().has_view_permission(request, obj)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"is_busy": QueuedFile.objects.filter(state__in=UNFINISHED).exists()})
+
+    def progress(self, queued: QueuedFile) -> str:
+        return format_html('<progress max="100" value="{0}" aria-label="Read"></progress> {0}%', queued.percent_read)
+
+    def outcome(self, queued: QueuedFile) -> str:
+        return format_html_join("", "<div>{}</div>", ((message,) for message in queued.messages))
 
 
 class CompleteForm(MarketHoursForm):

@@ -36,7 +36,10 @@ class MemberSerializer(RolesSerializer):
     sc_id = serializers.CharField()
     username = serializers.CharField(source="user.username")
     email = serializers.CharField(source="user.email", allow_blank=True)
-    invitation_path = serializers.SerializerMethodField(help_text="Where a new user chooses a password.")
+
+
+class InvitedMemberSerializer(MemberSerializer):
+    invitation_path = serializers.SerializerMethodField(help_text="Where the new user chooses a password.")
 
     def get_invitation_path(self, membership: Membership) -> str | None:
         return team.invitation_path(membership)
@@ -60,11 +63,11 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
     def get_queryset(self) -> QuerySet[Membership]:
         return team.members_managed_by(user_of(self.request))
 
-    @extend_schema(request=InvitationSerializer, responses={201: MemberSerializer})
+    @extend_schema(request=InvitationSerializer, responses={201: InvitedMemberSerializer})
     def create(self, request: Request) -> Response:
-        """Adds a new user. Give them `invitation_path`."""
+        """Adds a new user. Give them `invitation_path`, which no other route shows."""
         invited = team.invite(admin=user_of(request), **body_of(request, InvitationSerializer))
-        return Response(MemberSerializer(invited).data, status.HTTP_201_CREATED)
+        return Response(InvitedMemberSerializer(invited).data, status.HTTP_201_CREATED)
 
     @extend_schema(request=RolesSerializer)
     def update(self, request: Request, pk: str) -> Response:

@@ -16,6 +16,7 @@ from rest_framework.views import APIView, exception_handler
 
 from market.errors import ConflictError
 from market.files.errors import FileError
+from market.hour_selection import parse_hour_selection
 from market.models import User
 from market.values import MW_PLACES
 
@@ -47,6 +48,17 @@ def id_field(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=LARGEST_ID, **options)
 
 
+class HoursField(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(default="all", max_length=200, help_text="`7-22`, `1,2,5`, `peak` and so on.", **options)
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        try:
+            return parse_hour_selection(super().run_validation(data))
+        except ValueError as error:
+            raise serializers.ValidationError(f"{error}.") from error
+
+
 def sc_field() -> serializers.CharField:
     return serializers.CharField(
         default="", allow_blank=True, help_text="Needed only where it could be several of your SCs."
@@ -57,8 +69,8 @@ def decimal_field(places: int = MW_PLACES, **options: Any) -> serializers.Decima
     return serializers.DecimalField(max_digits=None, decimal_places=places, **options)
 
 
-def feed_number() -> serializers.DecimalField:
-    return serializers.DecimalField(None, None, allow_null=True, normalize_output=True)
+def feed_number(**options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(None, None, allow_null=True, normalize_output=True, **options)
 
 
 class StrictSerializer(serializers.Serializer):

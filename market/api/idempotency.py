@@ -12,7 +12,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
 from django.http import QueryDict
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.exceptions import APIException, PermissionDenied, ValidationError
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -48,9 +48,7 @@ def _file_fingerprint(file: UploadedFile) -> list[str | None]:
 def _fingerprint(request: Request) -> str:
     data: Any = request.data
     body = dict(data.lists()) if isinstance(data, QueryDict) else data
-    # The SCs are part of it, so that an answer is not given again to a user who has since left one.
-    whole = [request.path, user_of(request).sc_ids, body]
-    return sha256(json.dumps(whole, sort_keys=True, default=_file_fingerprint).encode()).hexdigest()
+    return sha256(json.dumps([request.path, body], sort_keys=True, default=_file_fingerprint).encode()).hexdigest()
 
 
 def _once(request: Request, key: str, now: datetime, work: Callable[[], Response]) -> Response:
@@ -61,11 +59,17 @@ def _once(request: Request, key: str, now: datetime, work: Callable[[], Response
         try:
             # A twin that arrives meanwhile waits here, on the unique index, until this transaction ends.
             with transaction.atomic():
-                memory = RememberedRequest.objects.create(user=user, key=key, fingerprint=fingerprint, received_at=now)
+                memory = RememberedRequest.objects.create(
+                    user=user, key=key, fingerprint=fingerprint, received_at=now, sc_ids=user.sc_ids
+                )
         except IntegrityError as error:
             memory = RememberedRequest.objects.get(user=user, key=key)
             if memory.fingerprint != fingerprint:
                 raise KeyReused from error
+            if not set(memory.sc_ids) <= set(user.sc_ids):
+                raise PermissionDenied(
+                    "This was done already. You have since left an SC, so its answer is withheld."
+                ) from error
             return Response(json.loads(memory.body), memory.status, headers={"Idempotent-Replayed": "true"})
         response = work()
         memory.status, memory.body = response.status_code, JSONRenderer().render(response.data).decode()

@@ -13,17 +13,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market import clock
-from market.api.conventions import StrictSerializer, body_of, user_of
+from market.api.conventions import ID, StrictSerializer, body_of, user_of
 from market.api.idempotency import changes_the_market
+from market.api.paging import ByCode
 from market.api.serializers import DayQuerySerializer, day_of
 from market.codes import Feed, Market, choices_of
 from market.corrections import mark_complete
 from market.extensions import extend_window
-from market.files.kinds import Completes, file_kinds, load_file
+from market.files.kinds import Completes, file_kinds
+from market.files.queue import receive_file
 from market.files.source import InputFile
 from market.health import job_health
 from market.hour_selection import hours_named
-from market.models import SourceFile
+from market.models import ListedResource, QueuedFile, SourceFile
 from market.operations import day_status
 from market.stages import run_stage_again_in, stages
 
@@ -53,6 +55,14 @@ class SourceFileSerializer(serializers.ModelSerializer):
         fields = ["id", "kind", "name", "sha256", "loaded_at", "summary"]
 
 
+class QueuedFileSerializer(serializers.ModelSerializer):
+    messages = serializers.ListField(child=serializers.CharField(), help_text="What it held, or why it was refused.")
+
+    class Meta:
+        model = QueuedFile
+        fields = ["id", "kind", "name", "received_at", "state", "percent_read", "messages", "source"]
+
+
 class Feeds(mixins.ListModelMixin, ForOperators):
     """The files that the ISO has loaded."""
 
@@ -61,15 +71,41 @@ class Feeds(mixins.ListModelMixin, ForOperators):
     parser_classes = [MultiPartParser]
     permissions = {"list": "market.view_sourcefile", "create": "market.add_sourcefile"}
 
-    @extend_schema(request=FeedFileSerializer, responses={201: SourceFileSerializer})
+    @extend_schema(request=FeedFileSerializer, responses={201: SourceFileSerializer, 202: QueuedFileSerializer})
     @changes_the_market
     def create(self, request: Request, now: datetime) -> Response:
-        """Loads a file, whole or not at all."""
+        """Loads a file, whole or not at all. A large one is queued: follow it under `queued-files`."""
         body = body_of(request, FeedFileSerializer)
         file = InputFile.read(body["file"].name, body["file"])
         completes = Completes(body["completes"])
-        source = load_file(kind=body["kind"], file=file, completes=completes, user=user_of(request), now=now)
-        return Response(SourceFileSerializer(source).data, status.HTTP_201_CREATED)
+        received = receive_file(kind=body["kind"], file=file, completes=completes, user=user_of(request), now=now)
+        if isinstance(received, SourceFile):
+            return Response(SourceFileSerializer(received).data, status.HTTP_201_CREATED)
+        return Response(QueuedFileSerializer(received).data, status.HTTP_202_ACCEPTED)
+
+
+class QueuedFiles(mixins.ListModelMixin, mixins.RetrieveModelMixin, ForOperators):
+    """Large files, and how far the worker has got with each."""
+
+    queryset: QuerySet[QueuedFile] = QueuedFile.objects.all()
+    serializer_class = QueuedFileSerializer
+    lookup_value_regex = ID
+    permissions = {"list": "market.add_sourcefile"}
+
+
+class ListedResourceSerializer(serializers.Serializer):
+    resource_id = serializers.CharField()
+    node = serializers.CharField()
+    hub = serializers.CharField(allow_null=True)
+
+
+class ResourcesToComplete(mixins.ListModelMixin, ForOperators):
+    """Generators that OASIS lists and the portal lacks. Each needs an SC and a PMax, and some a hub."""
+
+    queryset = ListedResource.objects.with_status().to_complete()
+    serializer_class = ListedResourceSerializer
+    pagination_class = ByCode
+    permissions = {"list": "market.view_listedresource"}
 
 
 class MarketHoursSerializer(StrictSerializer, DayQuerySerializer):

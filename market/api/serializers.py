@@ -4,15 +4,23 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, query_of
+from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, query_of, sc_field
 from market.codes import MAX_CODE_LENGTH, Market, PriceMarket, choices_of
 from market.hours import FIRST_DATE, LAST_DATE
 from market.models import Coordinator, Location, Notification, Resource
 from market.roles import ScRole
 
 
+def trade_date_field() -> serializers.DateField:
+    return serializers.DateField(validators=[MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)])
+
+
 class DayQuerySerializer(serializers.Serializer):
-    trade_date = serializers.DateField(validators=[MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)])
+    trade_date = trade_date_field()
+
+
+class ScDayQuerySerializer(DayQuerySerializer):
+    sc_id = sc_field()
 
 
 def day_of(request: Request) -> date:

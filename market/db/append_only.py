@@ -1,33 +1,78 @@
 """Tables in which the database itself refuses to change or delete a row."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 from django.apps import apps
 from django.db import connections, models
 
 _REFUSAL = "rows of this table are never changed or deleted"
+_SEALED = "what is published is never changed or added to"
 
 
 class AppendOnly(models.Model):
+    # A column and another table: a row cannot be added once that table has one with the same value in it.
+    sealed_by: ClassVar[tuple[str, str] | None] = None
+
     class Meta:
         abstract = True
+
+
+def _guarded(tables: list[str]) -> dict[str, tuple[str, str] | None]:
+    found = (model for model in apps.get_models() if issubclass(model, AppendOnly))
+    return {model._meta.db_table: model.sealed_by for model in found if model._meta.db_table in tables}
+
+
+def _postgresql(table: str, sealed_by: tuple[str, str] | None) -> Iterator[str]:
+    def function(name: str, condition: str, message: str) -> str:
+        return (
+            f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF {condition} THEN "
+            f"RAISE integrity_constraint_violation USING MESSAGE = '{message}'; END IF; RETURN NULL; END $$"
+        )
+
+    yield function("intersc_refuse", "true", _REFUSAL)
+    for change, each in (("UPDATE", "ROW"), ("DELETE", "ROW"), ("TRUNCATE", "STATEMENT")):
+        when = f"BEFORE {change} ON {table} FOR EACH {each}"
+        yield f"CREATE OR REPLACE TRIGGER {table}_no_{change.lower()} {when} EXECUTE FUNCTION intersc_refuse()"
+    if sealed_by:
+        column, seal = sealed_by
+        is_sealed = f"EXISTS (SELECT FROM {seal} WHERE {column} IN (SELECT DISTINCT {column} FROM added))"
+        yield function(f"{table}_refuse_sealed", is_sealed, _SEALED)
+        when = f"AFTER INSERT ON {table} REFERENCING NEW TABLE AS added FOR EACH STATEMENT"
+        yield f"CREATE OR REPLACE TRIGGER {table}_no_insert {when} EXECUTE FUNCTION {table}_refuse_sealed()"
+
+
+def _sqlite(table: str, sealed_by: tuple[str, str] | None) -> Iterator[str]:
+    for change in ("UPDATE", "DELETE"):
+        trigger = f"{table}_no_{change.lower()} BEFORE {change} ON {table}"
+        yield f"CREATE TRIGGER IF NOT EXISTS {trigger} BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
+    if sealed_by:
+        column, seal = sealed_by
+        is_sealed = f"EXISTS (SELECT 1 FROM {seal} WHERE {column} = NEW.{column})"
+        trigger = f"{table}_no_insert BEFORE INSERT ON {table} WHEN {is_sealed}"
+        yield f"CREATE TRIGGER IF NOT EXISTS {trigger} BEGIN SELECT RAISE(ABORT, '{_SEALED}'); END"
 
 
 def install_triggers(*, using: str, **_: Any) -> None:
     """Runs after every `migrate`, because SQLite loses a table's triggers when a migration rebuilds it."""
     connection = connections[using]
-    tables = {model._meta.db_table for model in apps.get_models() if issubclass(model, AppendOnly)}
+    statements = _postgresql if connection.vendor == "postgresql" else _sqlite
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            cursor.execute(
-                "CREATE OR REPLACE FUNCTION intersc_refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "
-                f"RAISE integrity_constraint_violation USING MESSAGE = '{_REFUSAL}'; END $$"
-            )
-        for table in tables.intersection(connection.introspection.table_names(cursor)):
-            for change in ("UPDATE", "DELETE"):
-                trigger = f"{table}_no_{change.lower()} BEFORE {change} ON {table} FOR EACH ROW"
-                if connection.vendor == "postgresql":
-                    cursor.execute(f"CREATE OR REPLACE TRIGGER {trigger} EXECUTE FUNCTION intersc_refuse()")
-                else:
-                    refuse = f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
-                    cursor.execute(f"CREATE TRIGGER IF NOT EXISTS {trigger} {refuse}")
+        for table, sealed_by in _guarded(connection.introspection.table_names(cursor)).items():
+            for statement in statements(table, sealed_by):
+                cursor.execute(statement)
+
+
+def remove_triggers(*, using: str) -> None:
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        for table in _guarded(connection.introspection.table_names(cursor)):
+            where = f" ON {table}" if connection.vendor == "postgresql" else ""
+            for change in ("update", "delete", "truncate", "insert"):
+                cursor.execute(f"DROP TRIGGER IF EXISTS {table}_no_{change}{where}")
+
+
+def make_way_for_migrations(*, using: str, plan: Any = None, **_: Any) -> None:
+    """SQLite cannot rebuild a table that another table's trigger names."""
+    if plan and connections[using].vendor == "sqlite":
+        remove_triggers(using=using)

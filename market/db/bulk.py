@@ -1,6 +1,6 @@
 """Writes sets of rows at the driver's level, several times quicker than `bulk_create`."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -41,8 +41,12 @@ def write_rows(
     *,
     key: Sequence[str] = (),
     keep_stored: bool = False,
+    as_stored: Collection[str] = (),
 ) -> None:
-    """Inserts rows. With `key`, a stored row with the same key takes the new values, unless `keep_stored`."""
+    """Inserts rows. With `key`, a stored row with the same key takes the new values, unless `keep_stored`.
+
+    The columns named in `as_stored` hold their values in the database's own form already.
+    """
     quote = connection.ops.quote_name
     by_name = {field.name: field for field in model._meta.concrete_fields}
     fields = [by_name[name] for name in names]
@@ -54,7 +58,10 @@ def write_rows(
         action = "NOTHING" if keep_stored else f"UPDATE SET {changes}"
         tail = f" ON CONFLICT ({', '.join(column[name] for name in key)}) DO {action}"
     for batch in batches(rows):
-        columns = [_adapted(*pair) for pair in zip(fields, zip(*batch, strict=True), strict=True)]
+        columns = [
+            list(values) if field.name in as_stored else _adapted(field, values)
+            for field, values in zip(fields, zip(*batch, strict=True), strict=True)
+        ]
         with connection.cursor() as cursor:
             if connection.vendor == "postgresql":
                 arrays = ", ".join(f"%s::{_array_type(field)}[]" for field in fields)

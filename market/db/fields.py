@@ -24,3 +24,8 @@ class ExactField(models.DecimalField):
         if scaled != scaled.to_integral_value():
             raise ValueError(f"{self.name}: {value} has more than {self.decimal_places} decimals.")
         return int(scaled)
+
+
+def stored_form(name: str) -> models.Expression:
+    """Reads an ExactField as the whole number that is stored."""
+    return models.ExpressionWrapper(models.F(name), models.BigIntegerField())

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-_MOST_SHOWN = 20
+_MOST_SHOWN, _MOST_SOUGHT, _LONGEST_CAUSE = 20, 1000, 500
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,11 @@ class Problem:
     field: str = ""
 
 
+def _shortened(cause: str) -> str:
+    """A cause may quote a cell, which can be of any length."""
+    return cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:100]}\u2026{cause[-200:]}"
+
+
 class FileError(Exception):
     """A file that cannot be used. Each message names the file, line, field and cause."""
 
@@ -18,9 +23,27 @@ class FileError(Exception):
         found = [Problem(problems)] if isinstance(problems, str) else problems
         self.messages = [
             ", ".join(filter(None, [file_name, f"line {problem.line}" if problem.line else "", problem.field]))
-            + f": {problem.cause.rstrip('.')}."
+            + f": {_shortened(problem.cause).rstrip('.')}."
             for problem in found[:_MOST_SHOWN]
         ]
         if len(found) > _MOST_SHOWN:
-            self.messages.append(f"{file_name}: and {len(found) - _MOST_SHOWN:,} more problems.")
+            at_least = "at least " * (len(found) >= _MOST_SOUGHT)
+            self.messages.append(f"{file_name}: and {at_least}{len(found) - _MOST_SHOWN:,} more problems.")
         super().__init__("\n".join(self.messages))
+
+
+class Problems:
+    """Gathers a file's problems. A file with very many is refused without reading the rest."""
+
+    def __init__(self, file_name: str) -> None:
+        self.file_name = file_name
+        self._found: dict[Problem, None] = {}
+
+    def add(self, cause: str, line: int, field: str = "") -> None:
+        self._found[Problem(cause, line, field)] = None
+        if len(self._found) >= _MOST_SOUGHT:
+            self.raise_any()
+
+    def raise_any(self) -> None:
+        if self._found:
+            raise FileError(self.file_name, list(self._found))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import partial
-from typing import TypeVar
 
 from market.codes import ANCILLARY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Feed, Market, Product
 from market.corrections import mark_complete, supply_changed
@@ -12,17 +11,15 @@ from market.db.bulk import write_rows
 from market.db.locks import lock_hours
 from market.files.cells import feed_number, hour_in, known, one_of
 from market.files.errors import FileError, Problem
-from market.files.kinds import Completes, Load
-from market.files.table import FieldError, Layout, Record, one_value_each, parse_records, read_table
+from market.files.headers import Layout
+from market.files.kinds import Completes, Load, Store
+from market.files.table import FieldError, Record, values_by_key
 from market.hours import Hour, hours_of
 from market.lookups import load_directory
-from market.models import Award, Bid, Cost, Obligation, Schedule
+from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile
 from market.models.feeds import COST_PLACES, HourlyRow
 from market.stages import flag_for_settlement
 from market.values import LARGEST, ZERO, parse_decimal
-
-K = TypeVar("K")
-V = TypeVar("V")
 
 _LARGEST_COST = Decimal(10**11)
 _WHOLE_HOUR = 0
@@ -44,24 +41,19 @@ COSTS = _hourly_layout("product", "cost", "quantity_mw")
 OBLIGATIONS = _hourly_layout("product", "sc_id", "mw")
 
 
-def _read(load: Load, layout: Layout, parse: Callable[[Record], tuple[K, V]], what: str) -> dict[K, V]:
-    name = load.file.name
-    return one_value_each(name, parse_records(name, read_table(load.file, layout), parse), what)
-
-
 def _resource_parser() -> Callable[[str], str]:
     resources = load_directory(resources=None).resources
     return known({code: versions[0].resource_id for code, versions in resources.items()}, "resource")
 
 
 def _store(
-    load: Load, model: type[HourlyRow], key: list[str], names: list[str], rows: Mapping[tuple, tuple]
+    source: SourceFile, model: type[HourlyRow], key: list[str], names: list[str], rows: Mapping[tuple, tuple]
 ) -> set[Hour]:
     """Stores values keyed by an Hour and then `key`. Returns their hours, now locked."""
     hours = {hour for hour, *_ in rows}
-    lock_hours(hours if load.completes != Completes.DAYS else _whole_days(hours))
+    lock_hours(hours)
     full_key = ["trade_date", "hour", *key]
-    flat = ((*hour, *rest, *values, load.source.pk) for (hour, *rest), values in rows.items())
+    flat = ((*hour, *rest, *values, source.pk) for (hour, *rest), values in rows.items())
     write_rows(model, [*full_key, *names, "source"], flat, key=full_key)
     return hours
 
@@ -70,10 +62,13 @@ def _whole_days(hours: set[Hour]) -> set[Hour]:
     return {each for day in {hour.trade_date for hour in hours} for each in hours_of(day)}
 
 
-def _store_energy(load: Load, feed: Feed, values: Mapping[tuple[Hour, Market, str], Decimal]) -> str:
+def _store_energy(
+    load: Load, feed: Feed, values: Mapping[tuple[Hour, Market, str], Decimal], source: SourceFile
+) -> str:
+    if load.completes == Completes.DAYS:
+        lock_hours(_whole_days({hour for hour, _, _ in values}))
     model = Bid if feed == Feed.BIDS else Schedule
-    hours = _store(load, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
-    source = load.source
+    hours = _store(source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
     summary = f"{len(values):,} {feed} in {len(hours):,} hours"
     if load.completes == Completes.NOTHING:
         if feed == Feed.BIDS:
@@ -87,17 +82,17 @@ def _store_energy(load: Load, feed: Feed, values: Mapping[tuple[Hour, Market, st
     return f"{summary}; {len(complete):,} market hours marked complete."
 
 
-def load_bids(load: Load) -> str:
+def load_bids(load: Load) -> Store:
     resource = _resource_parser()
 
     def parse(record: Record) -> tuple[tuple[Hour, Market, str], Decimal]:
         key = hour_in(record), record.value("market", _market), record.value("resource_id", resource)
         return key, record.value("mw", feed_number)
 
-    return _store_energy(load, Feed.BIDS, _read(load, BIDS, parse, "resource and hour"))
+    return partial(_store_energy, load, Feed.BIDS, values_by_key(load.file, BIDS, parse, "resource and hour"))
 
 
-def load_schedules(load: Load) -> str:
+def load_schedules(load: Load) -> Store:
     resource = _resource_parser()
     first_lines: dict[tuple[Hour, Market, str], int] = {}
 
@@ -110,7 +105,7 @@ def load_schedules(load: Load) -> str:
         return (key, interval), record.value("mw", feed_number)
 
     parts: dict[tuple[Hour, Market, str], dict[int, Decimal]] = defaultdict(dict)
-    for (key, interval), mw in _read(load, SCHEDULES, parse, "resource and interval").items():
+    for (key, interval), mw in values_by_key(load.file, SCHEDULES, parse, "resource and interval").items():
         parts[key][interval] = mw
     problems = [
         Problem(
@@ -125,10 +120,10 @@ def load_schedules(load: Load) -> str:
     if problems:
         raise FileError(load.file.name, problems)
     means = {key: sum(intervals.values(), ZERO) / len(intervals) for key, intervals in parts.items()}
-    return _store_energy(load, Feed.SCHEDULES, means)
+    return partial(_store_energy, load, Feed.SCHEDULES, means)
 
 
-def load_awards(load: Load) -> str:
+def load_awards(load: Load) -> Store:
     resource = _resource_parser()
 
     def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
@@ -141,13 +136,17 @@ def load_awards(load: Load) -> str:
             record.value("product", _ancillary),
         ), (mw,)
 
-    awards = _read(load, AWARDS, parse, "resource, product and hour")
-    hours = _store(load, Award, ["resource_id", "product"], ["mw"], awards)
-    supply_changed(hours, load.source.loaded_at)
-    return f"{len(awards):,} awards in {len(hours):,} hours."
+    awards = values_by_key(load.file, AWARDS, parse, "resource, product and hour")
+
+    def store(source: SourceFile) -> str:
+        hours = _store(source, Award, ["resource_id", "product"], ["mw"], awards)
+        supply_changed(hours, source.loaded_at)
+        return f"{len(awards):,} awards in {len(hours):,} hours."
+
+    return store
 
 
-def load_costs(load: Load) -> str:
+def load_costs(load: Load) -> Store:
     def parse(record: Record) -> tuple[tuple[Hour, Product], tuple[Decimal, Decimal | None]]:
         cost = record.value("cost", partial(parse_decimal, places=COST_PLACES, largest=_LARGEST_COST))
         quantity_mw = record.optional("quantity_mw", feed_number)
@@ -155,19 +154,27 @@ def load_costs(load: Load) -> str:
             raise FieldError("quantity_mw", f"this makes a rate beyond the limit of {LARGEST:,} $/MW")
         return (hour_in(record), record.value("product", _rated)), (cost, quantity_mw)
 
-    costs = _read(load, COSTS, parse, "product and hour")
-    hours = _store(load, Cost, ["product"], ["cost", "quantity_mw"], costs)
-    flag_for_settlement(hour.trade_date for hour in hours)
-    return f"{len(costs):,} costs in {len(hours):,} hours."
+    costs = values_by_key(load.file, COSTS, parse, "product and hour")
+
+    def store(source: SourceFile) -> str:
+        hours = _store(source, Cost, ["product"], ["cost", "quantity_mw"], costs)
+        flag_for_settlement(hour.trade_date for hour in hours)
+        return f"{len(costs):,} costs in {len(hours):,} hours."
+
+    return store
 
 
-def load_obligations(load: Load) -> str:
+def load_obligations(load: Load) -> Store:
     coordinator = known(load_directory(coordinators=None).coordinators, "SC")
 
     def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
         key = hour_in(record), record.value("sc_id", coordinator).sc_id, record.value("product", _rated)
         return key, (record.value("mw", feed_number),)
 
-    obligations = _read(load, OBLIGATIONS, parse, "SC, product and hour")
-    hours = _store(load, Obligation, ["sc", "product"], ["mw"], obligations)
-    return f"{len(obligations):,} obligations in {len(hours):,} hours."
+    obligations = values_by_key(load.file, OBLIGATIONS, parse, "SC, product and hour")
+
+    def store(source: SourceFile) -> str:
+        hours = _store(source, Obligation, ["sc", "product"], ["mw"], obligations)
+        return f"{len(obligations):,} obligations in {len(hours):,} hours."
+
+    return store

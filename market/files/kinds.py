@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from hashlib import sha256
 
 from django.db import transaction
 
@@ -24,24 +23,45 @@ class Completes(StrEnum):
 @dataclass(frozen=True)
 class Load:
     file: InputFile
-    source: SourceFile
+    now: datetime
     completes: Completes
+
+
+# Stores what was read, in a transaction, and says in a sentence what it held.
+Store = Callable[[SourceFile], str]
 
 
 @dataclass(frozen=True)
 class FileKind:
-    """`load` stores a file and says in a sentence what it held. `pattern` finds it in a scenario folder."""
+    """`read` checks the whole file and writes nothing, so that a long read holds no lock.
+
+    `pattern` finds it in a scenario folder.
+    """
 
     title: str
     pattern: str
-    load: Callable[[Load], str]
+    read: Callable[[Load], Store]
     required: bool = False
 
 
 file_kinds: Registry[FileKind] = Registry("file kind")
 
 
-@transaction.atomic
+def read_file(*, kind: str, load: Load, user: User | None) -> Callable[[datetime], SourceFile]:
+    """Raises FileError, or returns the step that stores the file at a given instant."""
+    store, digest = file_kinds[kind].read(load), load.file.sha256()
+
+    @transaction.atomic
+    def commit(now: datetime) -> SourceFile:
+        name = load.file.name[-255:]
+        source = SourceFile.objects.create(kind=kind, name=name, sha256=digest, loaded_at=now, loaded_by=user)
+        source.summary = store(source)
+        source.save(update_fields=["summary"])
+        return source
+
+    return commit
+
+
 def load_file(
     *,
     kind: str,
@@ -51,8 +71,4 @@ def load_file(
     completes: Completes = Completes.NOTHING,
 ) -> SourceFile:
     """Loads the whole file, or raises FileError and stores nothing."""
-    digest = sha256(file.content).hexdigest()
-    source = SourceFile.objects.create(kind=kind, name=file.name[-255:], sha256=digest, loaded_at=now, loaded_by=user)
-    source.summary = file_kinds[kind].load(Load(file, source, completes))
-    source.save(update_fields=["summary"])
-    return source
+    return read_file(kind=kind, load=Load(file, now, completes), user=user)(now)

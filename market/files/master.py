@@ -14,11 +14,12 @@ from market.codes import LocationKind, ResourceKind, fold
 from market.corrections import resource_or_rules_changed
 from market.db.locks import lock_books
 from market.files.cells import known, one_of
-from market.files.kinds import Load
-from market.files.table import FieldError, Layout, Record, one_value_each, parse_records, read_table
+from market.files.headers import Layout
+from market.files.kinds import Load, Store
+from market.files.table import FieldError, Record, values_by_key
 from market.hours import FIRST_DATE
 from market.lookups import load_directory
-from market.models import Coordinator, Location, Resource
+from market.models import Coordinator, ListedResource, Location, Resource, SourceFile
 from market.values import MW_PLACES, parse_date, parse_decimal
 
 M = TypeVar("M", bound=Model)
@@ -34,16 +35,17 @@ RESOURCES = Layout(
 )
 
 
-def _store(
+def _read(
     load: Load,
     layout: Layout,
     model: type[M],
     *,
-    build: Callable[[Record], M],
+    build: Callable[[Record], M | None],
     identity: Callable[[M], Hashable],
     fields: list[str],
-) -> tuple[list[M], str]:
-    """Returns the rows that were added or changed, and a summary."""
+    after_writing: Callable[[list[M]], None] = lambda rows: None,
+) -> Store:
+    """`build` gives None for a row that is still to be filled in."""
     built: dict[Hashable, M] = {}
     relations = [field.name for field in model._meta.concrete_fields if field.is_relation]
 
@@ -51,7 +53,8 @@ def _store(
         return [row.serializable_value(name) for name in fields]
 
     def parse(record: Record) -> tuple[Hashable, list[object]]:
-        row = build(record)
+        if (row := build(record)) is None:
+            return record.line, []
         try:
             row.clean_fields(exclude=relations)
             row.clean()
@@ -61,48 +64,60 @@ def _store(
         built.setdefault(identity(row), row)
         return identity(row), values_of(row)
 
-    one_value_each(load.file.name, parse_records(load.file.name, read_table(load.file, layout), parse), "ID")
-    lock_books(["master data"])
-    stored = {identity(row): row for row in model._default_manager.all()}
-    added = [row for key, row in built.items() if key not in stored]
-    changed = [row for key, row in built.items() if key in stored and values_of(row) != values_of(stored[key])]
-    for row in changed:
-        row.pk = stored[identity(row)].pk
-    audit = {"default_user": load.source.loaded_by, "default_change_reason": load.source.name[:100]}
-    bulk_create_with_history(added, model, **audit)
-    bulk_update_with_history(changed, model, fields, **audit)
-    unchanged = len(built) - len(added) - len(changed)
-    return added + changed, f"{len(added):,} added, {len(changed):,} changed, {unchanged:,} unchanged."
+    left_blank = len(values_by_key(load.file, layout, parse, "ID")) - len(built)
+
+    def store(source: SourceFile) -> str:
+        lock_books(["master data"])
+        stored = {identity(row): row for row in model._default_manager.all()}
+        added = [row for key, row in built.items() if key not in stored]
+        changed = [row for key, row in built.items() if key in stored and values_of(row) != values_of(stored[key])]
+        for row in changed:
+            row.pk = stored[identity(row)].pk
+        audit = {"default_user": source.loaded_by, "default_change_reason": source.name[:100]}
+        bulk_create_with_history(added, model, **audit)
+        bulk_update_with_history(changed, model, fields, **audit)
+        if added or changed:
+            after_writing(added + changed)
+        summary = (
+            f"{len(added):,} added, {len(changed):,} changed, {len(built) - len(added) - len(changed):,} unchanged"
+        )
+        return f"{summary}, {left_blank:,} still to fill in." if left_blank else f"{summary}."
+
+    return store
 
 
-def load_coordinators(load: Load) -> str:
+def load_coordinators(load: Load) -> Store:
     def build(record: Record) -> Coordinator:
         dates = {name: record.optional(name, partial(parse_date, any_year=True)) for name in _ACTIVE_DATES}
         return Coordinator(sc_id=record.value("sc_id", str), name=record.value("name", str), **dates)
 
     fields = ["name", *_ACTIVE_DATES]
-    return _store(load, COORDINATORS, Coordinator, build=build, identity=lambda sc: fold(sc.pk), fields=fields)[1]
+    return _read(load, COORDINATORS, Coordinator, build=build, identity=lambda sc: fold(sc.pk), fields=fields)
 
 
-def load_locations(load: Load) -> str:
+def load_locations(load: Load) -> Store:
     def build(record: Record) -> Location:
         kind = record.value("kind", one_of(LocationKind.__members__))
         return Location(code=record.value("location", str), kind=kind.value)
 
-    return _store(load, LOCATIONS, Location, build=build, identity=lambda row: fold(row.pk), fields=["kind"])[1]
+    return _read(load, LOCATIONS, Location, build=build, identity=lambda row: fold(row.pk), fields=["kind"])
 
 
-def load_resources(load: Load) -> str:
+def load_resources(load: Load) -> Store:
     directory = load_directory(coordinators=None, locations=None, resources=None)
     hubs = {code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB}
     # Trades and feeds name a resource by its ID, so all its versions keep one spelling.
     spellings = {code: versions[0].resource_id for code, versions in directory.resources.items()}
-    first_open = closed_dates.first_open_date(load.source.loaded_at)
+    first_open = closed_dates.first_open_date(load.now)
     stored = defaultdict(list)
     for version in Resource.objects.all():
         stored[version.resource_id].append(version)
 
-    def build(record: Record) -> Resource:
+    listed = set(ListedResource.objects.values_list("pk", flat=True))
+
+    def build(record: Record) -> Resource | None:
+        if fold(record.text("resource_id")) in listed and not record.text("sc_id") + record.text("pmax_mw"):
+            return None
         row = parsed(record)
         versions = stored[row.resource_id]
         present = closed_dates.in_force(versions, first_open)
@@ -127,14 +142,12 @@ def load_resources(load: Load) -> str:
             pmax_mw=record.optional("pmax_mw", partial(parse_decimal, places=MW_PLACES)),
         )
 
-    written, summary = _store(
+    return _read(
         load,
         RESOURCES,
         Resource,
         build=build,
         identity=lambda row: (row.resource_id, row.effective_from),
         fields=["kind", "sc", "node", "hub", "pmax_mw"],
+        after_writing=lambda rows: resource_or_rules_changed(min(row.effective_from for row in rows)),
     )
-    if written:
-        resource_or_rules_changed(min(row.effective_from for row in written))
-    return summary

@@ -1,7 +1,9 @@
 """Decimal commas and thousands separators, decided on the evidence of a whole file."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple
 
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ '\u2019\u00a0\u202f]\d{3})+([.,]\d+)?")
 _COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -9,52 +11,82 @@ _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[+-]?\d*\.\d+([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_NO_DOUBT = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?")
+
+
+class AmbiguousNumberError(ValueError):
+    def __init__(self, text: str) -> None:
+        number = _bare(text)
+        readings = f"{re.sub('[.,]', '.', number)} or {re.sub('[.,]', '', number)}"
+        super().__init__(
+            f"this could be {readings}. Use decimal points and no thousands separators, in a comma-separated file"
+        )
 
 
 def _bare(cell: str) -> str:
     """Without a dollar sign, an accountant's brackets or spaces between thousands."""
-    cell = cell.replace("$", "").replace("\u2212", "-").strip()
+    cell = re.sub(r"^-\s+", "-", cell.replace("$", "").replace("\u2212", "-").strip())
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1].strip()
     return re.sub(r"[^\d.,+-]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell
 
 
-def number_cleaner(cells: Collection[str], delimiter: str) -> Callable[[str], str]:
-    """A function that rewrites this file's numbers plainly.
+class _Evidence(NamedTuple):
+    """What the numbers that can be read only one way show of the file's habits."""
 
-    What could be read two ways comes out as no number, so the parser refuses it by name.
-    """
-    bare = {_bare(cell) for cell in cells}
-    if delimiter != ";" and not any("," in cell for cell in bare):
-        return _bare
-    # In a comma-separated file, 1.234 is a decimal as it stands.
-    telling = [c for c in bare if not _EITHER.fullmatch(c) or (delimiter == "," and "." in c)]
-    points = any(_DECIMAL_POINT.fullmatch(cell) or _COMMA_GROUPS.fullmatch(cell) for cell in telling)
-    commas = any(
-        _DECIMAL_COMMA.fullmatch(cell) or (_POINT_GROUPS.fullmatch(cell) and not _EITHER.fullmatch(cell))
-        for cell in telling
-    )
-    # A lone 12,5 may be one person's slip, and must not move other rows a thousandfold. So reading 1.000 or
-    # 1,000 against the delimiter's own custom takes a number with both marks, such as 1.234,5.
-    has_both_marks = any("," in cell and "." in cell for cell in bare)
-    only_commas, only_points = commas and not points, points and not commas
-    is_decimal = {
-        ".": delimiter == "," or (not commas and (points or delimiter != ";")),
-        ",": only_commas and (delimiter != "," or has_both_marks),
-    }
-    is_grouping = {
-        ".": only_commas and has_both_marks,
-        ",": not commas if delimiter == "," else only_points and (delimiter != ";" or has_both_marks),
-    }
+    decimal_points: bool
+    decimal_commas: bool
+    both_in_one_number: bool
 
-    def clean(cell: str) -> str:
+    @property
+    def only_commas(self) -> bool:
+        return self.decimal_commas and not self.decimal_points
+
+
+class NumberStyle:
+    """Rewrites one file's numbers plainly. `cells` gives them all, and is called only if one is in doubt."""
+
+    def __init__(self, cells: Callable[[], Iterable[str]], delimiter: str) -> None:
+        self._cells, self._delimiter = cells, delimiter
+
+    @cached_property
+    def _evidence(self) -> _Evidence:
+        points = commas = both = False
+        for number in map(_bare, self._cells()):
+            if _EITHER.fullmatch(number):
+                points |= self._delimiter == "," and "." in number
+                continue
+            points |= bool(_DECIMAL_POINT.fullmatch(number) or _COMMA_GROUPS.fullmatch(number))
+            commas |= bool(_DECIMAL_COMMA.fullmatch(number) or _POINT_GROUPS.fullmatch(number))
+            both |= "," in number and "." in number
+        return _Evidence(points, commas, both)
+
+    def _is_decimal(self, mark: str) -> bool | None:
+        """Whether the mark in 1.000 or 1,000 is a decimal one. None: there is no telling.
+
+        A lone 12,5 may be one person's slip, and must not move other rows a thousandfold. So going against
+        the delimiter's own custom takes a number with both marks, such as 1.234,5.
+        """
+        if mark == "." and self._delimiter == ",":
+            return True
+        points, commas, both = self._evidence
+        if mark == ".":
+            if not commas:
+                return True if points or self._delimiter != ";" else None
+            return False if both and not points else None
+        if commas:
+            return True if not points and (both or self._delimiter != ",") else None
+        return False if self._delimiter == "," or (points and (both or self._delimiter != ";")) else None
+
+    def plain(self, cell: str) -> str:
+        """Raises AmbiguousNumberError. What is no number comes back as it is, for its parser to refuse."""
+        if _NO_DOUBT.fullmatch(cell):
+            return cell
         number = _bare(cell)
         if _EITHER.fullmatch(number):
-            mark = number[-4]
-            small, large = number.replace(mark, "."), number.replace(mark, "")
-            return small if is_decimal[mark] else large if is_grouping[mark] else f"{small} or {large}"
-        if only_commas and (_POINT_GROUPS.fullmatch(number) or _DECIMAL_COMMA.fullmatch(number)):
+            if (is_decimal := self._is_decimal(mark := number[-4])) is None:
+                raise AmbiguousNumberError(cell)
+            return number.replace(mark, "." if is_decimal else "")
+        if (_POINT_GROUPS.fullmatch(number) or _DECIMAL_COMMA.fullmatch(number)) and self._evidence.only_commas:
             return number.replace(".", "").replace(",", ".")
         return number.replace(",", "") if _COMMA_GROUPS.fullmatch(number) else number
-
-    return clean

@@ -1,46 +1,73 @@
 """Stores a price report. A price already stored is skipped; a changed one is added as a correction."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from market.codes import PriceMarket
 from market.db.bulk import batches, write_rows
+from market.db.fields import stored_form
 from market.db.locks import lock_books
-from market.files.kinds import Load
-from market.files.price_reports import COMPONENTS, read_prices
+from market.files.kinds import Load, Store
+from market.files.price_reports import read_prices
+from market.files.price_table import COMPONENTS, PriceTable, Scaled
 from market.hours import trade_date_at
 from market.lookups import load_directory
-from market.models import Price
+from market.models import Price, SourceFile
 from market.stages import flag_for_settlement
 
 _INTERVAL = ("location", "market", "starts_at")
+_SERIES_AT_ONCE, _MOST_NAMED = 200, 5
 
 
-def load_prices(load: Load) -> str:
-    report = read_prices(load.file)
-    locations = {interval.location for interval in report.prices}
-    starts = {interval.starts_at for interval in report.prices}
-    lock_books(["prices"])
+def _news(prices: PriceTable, series: Sequence[tuple[str, PriceMarket]], counts: Counter[str]) -> Iterator[tuple]:
+    given = {(*each, starts_at): values for each in series for starts_at, values in prices.of(*each)}
+    starts = {starts_at for _, _, starts_at in given}
     overlapping = Price.objects.filter(
-        market__in={interval.market for interval in report.prices},
-        starts_at__range=(min(starts), max(starts)),
+        location__in={location for location, _ in series},
+        market__in={market for _, market in series},
+        starts_at__range=(min(starts, default=None), max(starts, default=None)),
     ).order_by("id")
-    stored = {
-        row[:3]: row[3:]
-        for some in batches(locations)
-        for row in overlapping.filter(location__in=some).values_list(*_INTERVAL, *COMPONENTS)
-    }
-    fresh = {
-        interval: values
-        for interval, values in report.prices.items()
-        if interval not in stored
-        or any(new not in (None, old) for new, old in zip(values, stored[interval], strict=True))
-    }
-    rows = ((*interval, *values, load.source.pk) for interval, values in fresh.items())
-    write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], rows)
-    flag_for_settlement(map(trade_date_at, {interval.starts_at for interval in fresh}))
+    stored: dict[tuple, Scaled] = {}
+    if starts:
+        stored = {row[:3]: row[3:] for row in overlapping.values_list(*_INTERVAL, *map(stored_form, COMPONENTS))}
+    for interval, values in given.items():
+        if (old := stored.get(interval)) is None:
+            counts["new"] += 1
+        elif old[0] != values[0]:
+            counts["corrected"] += 1
+        else:  # the LMP stands, so components that this file lacks do too
+            values = tuple(was if now is None else now for now, was in zip(values, old, strict=True))
+            counts["same" if values == old else "components"] += 1
+        if values != old:
+            yield *interval, *values
 
-    corrected = sum(interval in stored for interval in fresh)
-    unchanged = len(report.prices) - len(fresh)
-    summary = f"{len(fresh) - corrected:,} new prices, {corrected:,} corrected, {unchanged:,} already stored."
-    if report.without_lmp:
-        summary += f" {report.without_lmp:,} intervals have no LMP and were left out."
-    if unknown := locations - load_directory(locations=locations).locations.keys():
-        summary += f" {len(unknown):,} of the nodes are not locations in the portal."
+
+def load_prices(load: Load) -> Store:
+    prices = read_prices(load.file)
+
+    def store(source: SourceFile) -> str:
+        lock_books(["prices"])
+        counts: Counter[str] = Counter()
+        changed: set[datetime] = set()
+        for series in batches(prices.series, _SERIES_AT_ONCE):
+            rows = [(*row, source.pk) for row in _news(prices, series, counts)]
+            write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], rows, as_stored=COMPONENTS)
+            changed.update(row[2] for row in rows)
+        flag_for_settlement(map(trade_date_at, changed))
+        return _summary(prices, counts)
+
+    return store
+
+
+def _summary(prices: PriceTable, counts: Counter[str]) -> str:
+    summary = f"{counts['new']:,} new prices, {counts['corrected']:,} corrected, {counts['same']:,} already stored."
+    if counts["components"]:
+        summary += f" {counts['components']:,} have new components under the same LMP."
+    if prices.without_lmp:
+        summary += f" {prices.without_lmp:,} intervals have no LMP and were left out."
+    locations = {location for location, _ in prices.series}
+    if unknown := sorted(locations - load_directory(locations=locations).locations.keys()):
+        some = ", ".join(unknown[:_MOST_NAMED]) + (" and others" if len(unknown) > _MOST_NAMED else "")
+        summary += f" {len(unknown):,} of the nodes are not locations in the portal ({some}). Their prices are kept."
     return summary

@@ -9,8 +9,8 @@ from typing import Any
 from market import closed_dates
 from market.corrections import resource_or_rules_changed
 from market.files.errors import FileError, Problem
-from market.files.kinds import Load
-from market.models import RuleSet
+from market.files.kinds import Load, Store
+from market.models import RuleSet, SourceFile
 from market.rules import SETTINGS, Rules
 from market.values import parse_date
 
@@ -36,7 +36,7 @@ def _setting(key: str, value: Any) -> Any:
     return value
 
 
-def load_rules(load: Load) -> str:
+def load_rules(load: Load) -> Store:
     name, text = load.file.name, load.file.text()
 
     def problem(key: str, cause: str) -> Problem:
@@ -53,7 +53,7 @@ def load_rules(load: Load) -> str:
             settings[key] = _setting(key, value)
         except ValueError as error:
             raise FileError(name, [problem(key, str(error))]) from error
-    first_open = closed_dates.first_open_date(load.source.loaded_at)
+    first_open = closed_dates.first_open_date(load.now)
     effective_from = settings.pop("effective_from", first_open)
     rules = replace(settings.pop("rule_set", Rules()), **settings)
     if faults := rules.faults():
@@ -62,10 +62,14 @@ def load_rules(load: Load) -> str:
     rule_set = RuleSet(effective_from=effective_from, **values)
     if rewritten := closed_dates.rewritten_fields(list(RuleSet.objects.all()), rule_set, first_open):
         raise FileError(name, [problem("effective_from", closed_dates.refusal(rewritten, first_open))])
-    # The set that it displaces is kept, no longer in force.
-    for displaced in RuleSet.objects.filter(effective_from=effective_from):
-        displaced.effective_from = None
-        displaced.save()
-    rule_set.save()
-    resource_or_rules_changed(effective_from)
-    return f"In force from trade date {effective_from}."
+
+    def store(source: SourceFile) -> str:
+        # The set that it displaces is kept, no longer in force.
+        for displaced in RuleSet.objects.filter(effective_from=effective_from):
+            displaced.effective_from = None
+            displaced.save()
+        rule_set.save()
+        resource_or_rules_changed(effective_from)
+        return f"In force from trade date {effective_from}."
+
+    return store

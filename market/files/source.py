@@ -1,18 +1,25 @@
-"""A file's bytes, and the text in them."""
+"""A file's bytes, and the text in them. Both are streamed, and can be read more than once."""
 
 import codecs
+import gzip
 import io
-import re
 import zipfile
 import zlib
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from hashlib import file_digest
+from itertools import chain
 from pathlib import Path
-from typing import IO, Self
+from typing import IO, Any, Self
 
 from market.files.errors import FileError
 
-MAX_BYTES = 512 * 1024 * 1024
-_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
+MAX_BYTES = 512 * 2**20
+MOST_MEMBERS = 2000
+_CHUNK = 2**20
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, gzip.BadGzipFile, NotImplementedError)
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +28,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one pasted Windows character does not garble the rest of a UTF-8 file."""
+    assert isinstance(error, UnicodeDecodeError)
+    ahead = error.object[error.start : error.start + 4]
+    # Western text has no runs of such bytes. Cyrillic, Greek and East Asian code pages are made of them.
+    if (len(ahead) == 4 and min(ahead) >= 0x80) or (len(ahead) >= 3 and min(ahead[:3]) >= 0xC0):
+        raise error
+    return ahead[:1].decode("cp1252"), error.start + 1
+
+
+codecs.register_error("windows-1252-instead", _as_windows_1252)
+
 
 def _too_large(most_bytes: int) -> str:
     return f"is larger than the limit of {most_bytes // 2**20} MB. Split it"
@@ -28,72 +50,195 @@ def _too_large(most_bytes: int) -> str:
 
 @dataclass(frozen=True)
 class InputFile:
+    """`content` is the bytes, or opens them. `on_progress` is told what fraction of the text has been read."""
+
     name: str
-    content: bytes
+    content: bytes | Opener
+    stated_size: int | None = None
+    on_progress: Callable[[float], None] = lambda fraction: None
 
     @classmethod
     def read(cls, name: str, stream: IO[bytes], most_bytes: int = MAX_BYTES) -> Self:
-        content = stream.read(most_bytes + 1)
-        if len(content) > most_bytes:
+        """The stream must stay open while the file is in use."""
+        if (size := stream.seek(0, io.SEEK_END)) > most_bytes:
             raise FileError(name, _too_large(most_bytes))
-        return cls(name, content)
+
+        @contextmanager
+        def reopen() -> Iterator[IO[bytes]]:
+            yield io.BufferedReader(_OwnPlace(stream))
+
+        return cls(name, reopen, size)
 
     @classmethod
     def from_path(cls, path: Path) -> Self:
         try:
             with path.open("rb") as stream:
-                return cls.read(path.name, stream)
+                if not stream.seekable():  # a pipe
+                    return cls.read(path.name, io.BytesIO(stream.read(MAX_BYTES + 1)))
+                return replace(cls.read(path.name, stream), content=lambda: path.open("rb"))
         except OSError as error:
             raise FileError(str(path), f"cannot be opened: {error.strerror}") from error
 
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        try:
+            with io.BytesIO(self.content) if isinstance(self.content, bytes) else self.content() as stream:
+                yield stream
+        except _DAMAGED as error:
+            raise FileError(self.name, f"is a damaged archive: {error}. Download or save it again") from error
+
+    @property
+    def size(self) -> int:
+        return len(self.content) if isinstance(self.content, bytes) else self.stated_size or 0
+
+    @cached_property
+    def head(self) -> bytes:
+        with self.open() as stream:
+            return stream.read(4096)
+
+    def sha256(self) -> str:
+        stream: Any
+        with self.open() as stream:
+            return file_digest(stream, "sha256").hexdigest()
+
     @property
     def is_zip(self) -> bool:
-        return self.content.startswith(b"PK\x03\x04")
+        return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
     @property
+    def is_gzip(self) -> bool:
+        return self.head.startswith(b"\x1f\x8b")
+
+    @cached_property
     def is_workbook(self) -> bool:
-        return self.is_zip and b"xl/workbook.xml" in self.content
+        return self.is_zip and any(member.name.endswith("/xl/workbook.xml") for member in self.members())
+
+    @property
+    def _encoding(self) -> str:
+        if self.is_zip or self.is_gzip or self.head.startswith(b"\xd0\xcf\x11\xe0"):
+            raise FileError(self.name, "is an archive, or a locked or old kind of workbook. Save it as CSV or XLSX")
+        for mark, encoding in _MARKS:
+            if self.head.startswith(mark):
+                return encoding
+        if b"\x00" in self.head[:2]:
+            return "utf-16-be" if self.head[0] == 0 else "utf-16-le"
+        return "utf-8"
+
+    def chunks(self) -> Iterator[str]:
+        """The content as UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+        encoding, done = self._encoding, 0
+        decoder = codecs.getincrementaldecoder(encoding)("windows-1252-instead" if encoding == "utf-8" else "strict")
+        with self.open() as stream:
+            for block in chain(iter(partial(stream.read, _CHUNK), b""), [b""]):
+                if (done := done + len(block)) > MAX_BYTES:
+                    raise FileError(self.name, _too_large(MAX_BYTES))
+                try:
+                    text = decoder.decode(block, final=not block)
+                except UnicodeDecodeError as error:
+                    raise FileError(self.name, "is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8") from error
+                if "\x00" in text:
+                    raise FileError(self.name, "is not a text file. Save the table as CSV")
+                # Files that were joined have a byte-order mark each, and DOS ended a file with Ctrl-Z.
+                yield text.replace("\ufeff", "").replace("\x1a", "")
+                self.on_progress(min(1, done / max(1, self.size)))
+
+    def lines(self) -> Iterator[str]:
+        def whole_lines() -> Iterator[io.StringIO]:
+            rest = ""
+            for chunk in self.chunks():
+                text = rest + chunk
+                end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+                if len(rest := text[end:]) > _CHUNK:
+                    raise FileError(self.name, "has a line of over a million characters, so it is no table")
+                yield io.StringIO(text[:end], newline="")
+            yield io.StringIO(rest, newline="")
+
+        return chain.from_iterable(whole_lines())
 
     def text(self) -> str:
-        """The content as UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
-        if self.is_zip or self.content.startswith(b"\xd0\xcf\x11\xe0"):
-            raise FileError(self.name, "is an archive, or a locked or old kind of workbook. Save it as CSV or XLSX")
-        try:
-            text = self._decoded()
-        except UnicodeDecodeError as error:
-            raise FileError(self.name, "is in an unknown encoding. Save it as UTF-8") from error
-        if "\x00" in text:
-            raise FileError(self.name, "is not a text file. Save the table as CSV")
-        return text.lstrip("\ufeff").rstrip("\x1a")
+        """For small files."""
+        if self.size > _CHUNK:
+            raise FileError(self.name, _too_large(_CHUNK))
+        return "".join(self.chunks())
 
-    def _decoded(self) -> str:
-        for mark, encoding in _MARKS:
-            if self.content.startswith(mark):
-                return self.content.decode(encoding)
-        if b"\x00" in self.content[:2]:
-            return self.content.decode("utf-16-be" if self.content[0] == 0 else "utf-16-le")
-        # Byte by byte, so that one pasted Windows character does not garble the rest of a UTF-8 file.
-        text = self.content.decode(errors="surrogateescape")
-        return _NOT_UTF8.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), text)
-
-    def unzipped(self) -> list["InputFile"]:
-        """The files in an archive, or this file if it is none."""
+    def unpacked(self) -> list["InputFile"]:
+        """The files in a zip or gzip archive, or this file if it is none."""
+        if self.is_gzip:
+            with self.open() as stream:
+                stream.seek(max(0, self.size - 4))
+                size = int.from_bytes(stream.read(4), "little")  # as gzip states it; `chunks` checks for itself
+            return [InputFile(self.name, self._gunzipped, size, self.on_progress)]
         return self.members() if self.is_zip and not self.is_workbook else [self]
 
-    def members(self) -> list["InputFile"]:
-        try:
-            with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
-                members = [
-                    member
-                    for member in archive.infolist()
-                    if not member.is_dir() and not Path(member.filename).name.startswith(".")
-                ]
-                if sum(member.file_size for member in members) > MAX_BYTES:
-                    raise FileError(self.name, f"unpacked, {_too_large(MAX_BYTES)}")
-                return [self._member(archive, member) for member in members]
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-            raise FileError(self.name, f"is a zip archive that cannot be opened: {error}") from error
+    @contextmanager
+    def _gunzipped(self) -> Iterator[Any]:
+        with self.open() as stream, gzip.open(stream) as unpacked:
+            yield unpacked
 
-    def _member(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> "InputFile":
-        with archive.open(member) as stream:
-            return self.read(f"{self.name}/{member.filename}", stream)
+    @contextmanager
+    def _archive(self) -> Iterator[zipfile.ZipFile]:
+        with self.open() as stream:
+            try:
+                archive = zipfile.ZipFile(stream)
+            except (ValueError, OSError) as error:
+                raise zipfile.BadZipFile(error) from error
+            with archive:
+                yield archive
+
+    @contextmanager
+    def _member(self, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+        if member.flag_bits & 1:
+            raise FileError(self.name, "is locked with a password. Unpack it first")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise FileError(self.name, "is packed in an unusual way. Unpack it first")
+        with self._archive() as archive:
+            try:
+                stream = archive.open(member)
+            except (ValueError, OSError, OverflowError) as error:
+                raise zipfile.BadZipFile(error) from error
+            with stream:
+                yield stream
+
+    def members(self) -> list["InputFile"]:
+        with self._archive() as archive:
+            files = [each for each in archive.infolist() if each.filename and not each.is_dir()]
+        listed = [each for each in files if not Path(each.filename).name.startswith(".")]
+        if len(listed) > MOST_MEMBERS:
+            raise FileError(self.name, f"holds more than {MOST_MEMBERS:,} files. Split it")
+        if (total := sum(member.file_size for member in files)) > MAX_BYTES:
+            raise FileError(self.name, f"unpacked, {_too_large(MAX_BYTES)}")
+
+        def report(before: int, size: int, fraction: float) -> None:
+            self.on_progress((before + fraction * size) / max(1, total))
+
+        found, before = [], 0
+        for member in listed:
+            name, size = f"{self.name}/{member.filename}", member.file_size
+            found.append(InputFile(name, partial(self._member, member), size, partial(report, before, size)))
+            before += size
+        return found
+
+
+class _OwnPlace(io.RawIOBase):
+    """A reader of a shared stream that keeps its own place, so that two can read it in turn."""
+
+    def __init__(self, shared: IO[bytes]) -> None:
+        self._shared, self._place = shared, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._shared.seek(self._place)
+        self._place = self._shared.seek(offset, whence)
+        return self._place
+
+    def readinto(self, buffer: Any) -> int:
+        self._shared.seek(self._place)
+        data = self._shared.read(len(buffer))
+        buffer[: len(data)] = data
+        self._place += len(data)
+        return len(data)

@@ -1,42 +1,30 @@
-"""Finds the table in a text file, however it was saved."""
+"""Reads the table in a file, however it was saved. Every upload, feed and command comes through here."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-from market.files.errors import FileError, Problem
+from market.files import headers
+from market.files.errors import FileError, Problem, Problems
 from market.files.export import unguard
-from market.files.numbers import number_cleaner
+from market.files.headers import Header, Layout
+from market.files.numbers import AmbiguousNumberError, NumberStyle
 from market.files.source import InputFile
 from market.files.workbooks import read_sheets
 
+K = TypeVar("K")
 T = TypeVar("T")
+Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = ",;\t|"
-_NO_DELIMITER = ""
-_HEADER_WITHIN_LINES = 50
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
 _EITHER_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A required column may be absent where one of its `stand_ins` is there."""
-
-    required: Sequence[str]
-    optional: Sequence[str] = ()
-    numbers: Sequence[str] = ()
-    dates: Sequence[str] = ()
-    other_names: Mapping[str, str] = field(default_factory=dict)
-    stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
-
-    @property
-    def columns(self) -> list[str]:
-        return [*self.required, *self.optional]
 
 
 class FieldError(ValueError):
@@ -46,11 +34,15 @@ class FieldError(ValueError):
 
 
 class Record(NamedTuple):
-    """One row. `fault` is set when its cells do not line up with the header."""
+    """One row. `fault` is set when its cells do not line up with the header.
+
+    `ambiguous` names the columns whose number could be read two ways. Their cells are as they were typed.
+    """
 
     line: int
     cells: dict[str, str]
     fault: str = ""
+    ambiguous: Sequence[str] = ()
 
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
@@ -59,6 +51,8 @@ class Record(NamedTuple):
         if not self.text(column):
             raise FieldError(column, "is empty, and needs a value")
         try:
+            if column in self.ambiguous:
+                raise AmbiguousNumberError(self.cells[column])
             return parse(self.cells[column])
         except ValueError as error:
             raise FieldError(column, str(error)) from error
@@ -67,157 +61,190 @@ class Record(NamedTuple):
         return self.value(column, parse) if self.text(column) else None
 
 
-class Header(NamedTuple):
-    delimiter: str
-    row_index: int
-    width: int
-    names: list[str]
-    missing: list[str]
-
-
-def header_key(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.lower())
-
-
-def _rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _csv_rows(name: str, lines: Iterable[str], delimiter: str) -> Rows:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
             yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
-        raise FileError(name, [Problem(f"cannot be read as CSV ({error})", line)]) from error
+        raise FileError(name, [Problem(f"cannot be read as CSV ({error}). Is a quote left open?", line)]) from error
 
 
-def _candidates(rows: Iterable[tuple[int, list[str]]], layout: Layout, delimiter: str) -> Iterator[Header]:
-    known = {header_key(column): column for column in layout.columns}
-    known |= {header_key(other): column for other, column in layout.other_names.items()}
-    for index, (_, cells) in enumerate(islice(rows, _HEADER_WITHIN_LINES)):
-        names = [known.get(header_key(cell), "") for cell in cells]
-        missing = [c for c in layout.required if {c, *layout.stand_ins.get(c, ())}.isdisjoint(names)]
-        yield Header(delimiter, index, len(cells), names, missing)
+def _only_file_in(file: InputFile) -> InputFile:
+    if len(unpacked := file.unpacked()) != 1:
+        raise FileError(file.name, f"holds {len(unpacked)} files, and should hold one table")
+    return unpacked[0]
 
 
-def _best(name: str, headers: Iterable[Header]) -> Header:
-    """The row near the top that gives the most of the columns wanted."""
-    best = min(headers, key=lambda header: (len(header.missing), header.row_index), default=None)
-    if best is None:
-        raise FileError(name, "is empty")
-    return best
+class Table:
+    """Its rows are streamed. They are read a second time only if a number or a date is in doubt."""
 
+    def __init__(self, file: InputFile, layout: Layout) -> None:
+        self._file, self._layout = _only_file_in(file), layout
+        self.name = self._file.name
+        self._sheet: list[tuple[int, list[str]]] | None = None
+        header = self._header_in_workbook() if self._file.is_workbook else self._header_in_text()
+        if header is None:
+            raise FileError(self.name, "is empty")
+        self.header = header
+        self.columns = [column for column in header.names if column]
+        self.numbers = NumberStyle(
+            lambda: (cell for _, _, cell in self._cells(layout.numbers)), header.delimiter or ","
+        )
 
-def find_header(name: str, text: str, layout: Layout) -> Header:
-    return _best(name, (h for each in _DELIMITERS for h in _candidates(_rows(name, text[:65536], each), layout, each)))
+    def _header_in_text(self) -> Header | None:
+        top = next(self._file.chunks())[:65536]
+        found = headers.best(
+            header
+            for each in _DELIMITERS
+            for header in headers.candidates(
+                _csv_rows(self.name, io.StringIO(top, newline=""), each), self._layout, each
+            )
+        )
+        if found:
+            # R's write.table numbers the rows, and gives that column no heading.
+            below = islice(
+                _csv_rows(self.name, io.StringIO(top, newline=""), found.delimiter), found.row_index + 1, None
+            )
+            starts = [cells[0] if len(cells) == len(found.headings) + 1 else "" for _, cells in islice(below, 3)]
+            if starts == ["1", "2", "3"]:
+                return found._replace(headings=["", *found.headings], names=["", *found.names])
+        return found
 
+    def _header_in_workbook(self) -> Header | None:
+        sheets = read_sheets(self._file)
+        found = {
+            title: h
+            for title, rows in sheets.items()
+            if (h := headers.best(headers.candidates(rows, self._layout, "")))
+        }
+        tables = [
+            title for title, header in found.items() if not header.missing and sheets[title][header.row_index + 1 :]
+        ]
+        if len(tables) > 1:
+            raise FileError(
+                self.name, f"the sheets {' and '.join(tables)} each hold such a table. Keep or show only one"
+            )
+        header = found[tables[0]] if tables else headers.best(found.values())
+        self._sheet = next((sheets[title] for title in found if found[title] is header), [])
+        return header
 
-def read_table(file: InputFile, layout: Layout) -> list[Record]:
-    if not file.is_workbook:
-        return records_in(file.name, file.text(), layout)
-    sheets = {title: rows for title, rows in read_sheets(file).items() if rows}
-    headers = {title: _best(file.name, _candidates(rows, layout, _NO_DELIMITER)) for title, rows in sheets.items()}
-    tables = [t for t, header in headers.items() if not header.missing and len(sheets[t]) > header.row_index + 1]
-    if len(tables) > 1:
-        raise FileError(file.name, f"the sheets {' and '.join(tables)} each hold such a table. Keep or show only one")
-    header = headers[tables[0]] if tables else _best(file.name, headers.values())
-    rows = next(sheets[title] for title in sheets if headers[title] is header)
-    # A workbook stores no empty cells at the end of a row.
-    return _records(file.name, ((n, cells + [""] * (header.width - len(cells))) for n, cells in rows), header, layout)
+    def heading_of(self, column: str) -> str:
+        return self.header.headings[self.header.names.index(column)].strip()
 
+    def _check_header(self) -> None:
+        if missing := self.header.missing:
+            cause = f"the header lacks {', '.join(missing)}. It needs {', '.join(self._layout.required)}"
+            raise FileError(self.name, [Problem(cause, self.header.line)])
+        if twice := sorted({column for column in self.columns if self.columns.count(column) > 1}):
+            raise FileError(
+                self.name, [Problem("two columns have this name", self.header.line, each) for each in twice]
+            )
 
-def records_in(name: str, text: str, layout: Layout) -> list[Record]:
-    header = find_header(name, text, layout)
-    return _records(name, _rows(name, text, header.delimiter), header, layout)
+    def rows(self, *, quietly: bool = False) -> Iterator[tuple[int, Sequence[str], str]]:
+        """Each row's line, its untrimmed cells in the order of `columns` and then a blank, and any fault."""
+        self._check_header()
+        header, width = self.header, len(self.header.headings)
+        if self._sheet is None:
+            file = replace(self._file, on_progress=lambda fraction: None) if quietly else self._file
+            every = _csv_rows(self.name, file.lines(), header.delimiter)
+        else:  # a workbook stores no empty cells at the end of a row
+            every = ((line, cells + [""] * (width - len(cells))) for line, cells in self._sheet)
+        places = [index for index, column in enumerate(header.names) if column]
+        pick = itemgetter(*places, -1)
+        needed_width = 1 + max((n for n in places if header.names[n] in self._layout.required), default=0)
+        named_width = 1 + max(index for index, cell in enumerate(header.headings) if cell.strip())
+        first_heading, room = header.headings[places[0]], self._layout.most_rows
+        for line, cells in islice(every, header.row_index + 1, None):
+            if (room := room - 1) < 0:
+                raise FileError(self.name, f"has more than the limit of {self._layout.most_rows:,} rows. Split it")
+            joined, fault = "".join(cells), ""
+            if not joined.strip():
+                continue
+            if header.delimiter and ("\n" in joined or "\r" in joined):
+                self._refuse_swallowed_rows(line, cells, needed_width)
+            if len(cells) != width or width != named_width:
+                fault = _misalignment(cells, needed_width, named_width)
+                cells += [""] * (width - len(cells))
+            if cells[places[0]] != first_heading or cells != header.headings:
+                cells.append("")
+                yield line, pick(cells), fault
 
+    def _refuse_swallowed_rows(self, line: int, cells: list[str], needed_width: int) -> None:
+        """A quote left open takes later rows into its cell. A column that is not read may hold a long note."""
+        for cell, column in zip_longest(cells, self.header.names, fillvalue=""):
+            delimiters = "".join(cell.splitlines()[1:]).count(self.header.delimiter)
+            is_row_like = delimiters >= (1 if column else max(1, needed_width // 2))
+            if is_row_like or (len(cell.splitlines()) > 1 and len(cells) > len(self.header.headings)):
+                raise FileError(
+                    self.name, [Problem("a quote opens here and swallows later rows. Close it", line, column)]
+                )
 
-def _records(name: str, all_rows: Iterable[tuple[int, list[str]]], header: Header, layout: Layout) -> list[Record]:
-    rows = islice(all_rows, header.row_index, None)
-    header_line, header_cells = next(rows)
-    if header.missing:
-        cause = f"the header lacks {', '.join(header.missing)}. It needs {', '.join(layout.required)}"
-        raise FileError(name, [Problem(cause, header_line)])
-    if twice := sorted({column for column in header.names if column and header.names.count(column) > 1}):
-        raise FileError(name, [Problem("two columns have this name", header_line, each) for each in twice])
-    wanted = [(index, column) for index, column in enumerate(header.names) if column]
-    needed_width = 1 + max(index for index, column in wanted if column in layout.required)
-    named_width = 1 + max(index for index, cell in enumerate(header_cells) if cell.strip())
-    as_typed = unguard if header.delimiter else str
-    records = []
-    for line, cells in rows:
-        joined = "".join(cells)
-        if cells == header_cells or not joined.strip():
-            continue
-        picked = {column: as_typed(cells[index].strip()) for index, column in wanted if index < len(cells)}
-        if header.delimiter and ("\n" in joined or "\r" in joined):
-            _refuse_swallowed_rows(name, line, cells, header, needed_width)
-        records.append(Record(line, picked, _misalignment(cells, needed_width, named_width)))
-    _refuse_day_first_dates(name, records, layout)
-    _clean_numbers(records, [each for each in layout.numbers if each in header.names], header.delimiter or ",")
-    return records
+    def _cells(self, columns: Sequence[str]) -> Iterator[tuple[int, str, str]]:
+        places = [(index, column) for index, column in enumerate(self.columns) if column in columns]
+        return ((line, column, cells[n].strip()) for line, cells, _ in self.rows(quietly=True) for n, column in places)
 
+    @cached_property
+    def _day_first(self) -> tuple[int, str, str] | None:
+        return next((found for found in self._cells(self._layout.dates) if _DAY_FIRST.fullmatch(found[2])), None)
 
-def _refuse_swallowed_rows(name: str, line: int, cells: list[str], header: Header, needed_width: int) -> None:
-    """A quote left open takes later rows into its cell. A column that is not read may hold a note of several lines."""
-    for cell, column in zip_longest(cells, header.names, fillvalue=""):
-        delimiters = "".join(cell.splitlines()[1:]).count(header.delimiter)
-        is_row_like = delimiters >= (1 if column else max(1, needed_width // 2))
-        if is_row_like or (len(cell.splitlines()) > 1 and len(cells) > header.width):
-            raise FileError(name, [Problem("a quote opens here and swallows later rows. Close it", line, column)])
+    def check_date(self, cell: str) -> None:
+        """One 25/07/2026 shows that the file's 01/08/2026 is not the 8th of January."""
+        if _EITHER_FIRST.fullmatch(cell) and self._day_first:
+            line, column, example = self._day_first
+            cause = f"'{example}' puts the day first, so other dates here can be read two ways. Use YYYY-MM-DD"
+            raise FileError(self.name, [Problem(cause, line, column)])
+
+    def __iter__(self) -> Iterator[Record]:
+        numbers = [column for column in self.columns if column in self._layout.numbers]
+        dates = [column for column in self.columns if column in self._layout.dates]
+        # What is rewritten, and what is checked, repeats from row to row.
+        plain, check_date = lru_cache(4096)(self.numbers.plain), lru_cache(4096)(self.check_date)
+        for line, texts, fault in self.rows():
+            cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
+            if self.header.delimiter and "'" in "".join(texts):
+                cells = {column: unguard(text) for column, text in cells.items()}
+            ambiguous = []
+            for column in numbers:
+                try:
+                    cells[column] = plain(cells[column])
+                except AmbiguousNumberError:
+                    ambiguous.append(column)
+            for column in dates:
+                check_date(cells[column])
+            yield Record(line, cells, fault, ambiguous)
 
 
 def _misalignment(cells: list[str], needed_width: int, named_width: int) -> str:
+    shown = " | ".join(cells)[:300]
     if "".join(cells[named_width:]).strip():
-        return f"has {len(cells)} cells under {named_width} headings. Put quotes round a value with a comma"
+        return f"has {len(cells)} cells under {named_width} headings ({shown}). Put quotes round a value with a comma"
     if len(cells) < needed_width:
-        return f"has only {len(cells)} of {named_width} cells"
+        return f"has only {len(cells)} of {named_width} cells ({shown})"
     return ""
 
 
-def _clean_numbers(records: list[Record], columns: Sequence[str], delimiter: str) -> None:
-    cells = {record.text(column) for record in records for column in columns}
-    clean = number_cleaner(cells, delimiter)
-    changed = {cell: cleaned for cell in cells if (cleaned := clean(cell)) != cell}
-    for record in records if changed else ():
-        for column in columns:
-            if record.text(column) in changed:
-                record.cells[column] = changed[record.cells[column]]
-
-
-def _refuse_day_first_dates(name: str, records: list[Record], layout: Layout) -> None:
-    """One 25/07/2026 shows that the file's 01/08/2026 is not the 8th of January."""
-    places = {r.text(column): (r.line, column) for r in reversed(records) for column in layout.dates}
-    day_first = [cell for cell in places if _DAY_FIRST.fullmatch(cell)]
-    if day_first and any(_EITHER_FIRST.fullmatch(cell) for cell in places):
-        cause = f"'{day_first[0]}' puts the day first, so other dates here can be read two ways. Use YYYY-MM-DD"
-        raise FileError(name, [Problem(cause, *places[day_first[0]])])
-
-
-def parse_records(name: str, records: Sequence[Record], parse: Callable[[Record], T]) -> list[tuple[int, T]]:
-    """Each record's line and value, or one error that lists the bad rows: a feed loads whole or not at all."""
-    parsed, problems = [], []
-    for record in records:
+def parsed_rows(table: Table, parse: Callable[[Record], T], problems: Problems) -> Iterator[tuple[int, T]]:
+    """Each good row's line and value. At the end, one error lists the bad ones: a feed loads whole or not at all."""
+    for record in table:
         try:
             if record.fault:
                 raise FieldError("", record.fault)
-            parsed.append((record.line, parse(record)))
+            yield record.line, parse(record)
         except FieldError as error:
-            problems.append(Problem(str(error), record.line, error.column))
-    if problems:
-        raise FileError(name, problems)
-    return parsed
+            problems.add(str(error), record.line, error.column)
+    problems.raise_any()
 
 
-K = TypeVar("K")
-
-
-def one_value_each(name: str, rows: Sequence[tuple[int, tuple[K, T]]], what: str) -> dict[K, T]:
-    """Values by key. A repeated row is harmless; one that disagrees is refused."""
+def values_by_key(file: InputFile, layout: Layout, parse: Callable[[Record], tuple[K, T]], what: str) -> dict[K, T]:
+    """A repeated row is harmless; one that disagrees is refused."""
+    table = Table(file, layout)
+    problems = Problems(table.name)
     first: dict[K, tuple[int, T]] = {}
-    problems = []
-    for line, (key, value) in rows:
+    for line, (key, value) in parsed_rows(table, parse, problems):
         first_line, first_value = first.setdefault(key, (line, value))
         if value != first_value:
-            problems.append(Problem(f"line {first_line} has a different value for the same {what}", line))
-    if problems:
-        raise FileError(name, problems)
+            problems.add(f"line {first_line} has a different value for the same {what}", line)
     return {key: value for key, (_, value) in first.items()}

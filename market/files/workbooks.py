@@ -12,7 +12,7 @@ from market.files.errors import FileError
 from market.files.source import InputFile
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MOST_CELLS = 5_000_000
+MOST_CELLS, MOST_PART_BYTES = 5_000_000, 200 * 2**20
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -31,9 +31,13 @@ def _text(value: object) -> str:
 def _refuse_uncalculated_formulas(file: InputFile) -> None:
     """A script can save a formula with no result, which would otherwise read as an empty cell."""
     for part in file.members():
-        if "/worksheets/" in part.name and (found := _UNCALCULATED.search(part.content)):
-            cause = f"the formula in {found[1].decode()} has no result. Open the workbook, and save it again"
-            raise FileError(file.name, cause)
+        if part.size > MOST_PART_BYTES:
+            raise FileError(file.name, f"unpacked, has a part of over {MOST_PART_BYTES // 2**20} MB. Save it as CSV")
+        if "/worksheets/" in part.name:
+            with part.open() as stream:
+                if found := _UNCALCULATED.search(stream.read()):
+                    cause = f"the formula in {found[1].decode()} has no result. Open the workbook, and save it again"
+                    raise FileError(file.name, cause)
 
 
 def read_sheets(file: InputFile) -> dict[str, Sheet]:
@@ -44,8 +48,8 @@ def read_sheets(file: InputFile) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     room = MOST_CELLS
     try:
-        with warnings.catch_warnings(action="ignore"):
-            book: Any = load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+        with warnings.catch_warnings(action="ignore"), file.open() as stream:
+            book: Any = load_workbook(stream, read_only=True, data_only=True)
             for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
                 sheet.reset_dimensions()  # some programs state them wrongly
                 rows = sheets[sheet.title] = []

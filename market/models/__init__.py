@@ -1,5 +1,18 @@
 from market.models.access import RememberedRequest, TokenScope
-from market.models.feeds import Award, Bid, CompleteFeed, Cost, Obligation, Price, Schedule, SourceFile
+from market.models.atlas import ListedNode, ListedResource
+from market.models.feeds import (
+    Award,
+    Bid,
+    CompleteFeed,
+    Cost,
+    OasisTurn,
+    Obligation,
+    Price,
+    QueuedFile,
+    QueuedPart,
+    Schedule,
+    SourceFile,
+)
 from market.models.master import Coordinator, Location, Membership, Resource, User
 from market.models.notifications import Alert, Notification
 from market.models.outbox import Delivery, DeliveryAttempt, Webhook
@@ -24,12 +37,17 @@ __all__ = [
     "Delivery",
     "DeliveryAttempt",
     "Heartbeat",
+    "ListedNode",
+    "ListedResource",
     "Location",
     "MarketHour",
     "Membership",
     "Notification",
+    "OasisTurn",
     "Obligation",
     "Price",
+    "QueuedFile",
+    "QueuedPart",
     "RememberedRequest",
     "Resource",
     "RuleSet",

@@ -21,6 +21,7 @@ class RememberedRequest(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)
+    sc_ids = models.JSONField(default=list, help_text="The SCs whose business the answer may hold.")
     received_at = models.DateTimeField(db_index=True)
     status = models.SmallIntegerField(default=0)
     body = models.TextField(default="")

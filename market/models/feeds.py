@@ -1,8 +1,11 @@
 """What the ISO's other systems deliver, and the files that it came in."""
 
+from enum import StrEnum
+
 from django.db import models
 
 from market.codes import MAX_CODE_LENGTH, Feed, Market, PriceMarket, choices_of
+from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
 from market.hours import Hour
 from market.models.master import Coordinator, User
@@ -24,6 +27,42 @@ class SourceFile(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class LoadState(StrEnum):
+    QUEUED = "queued"
+    READING = "reading"
+    STORING = "storing"
+    LOADED = "loaded"
+    REFUSED = "refused"
+
+
+class QueuedFile(models.Model):
+    """A large file on its way in. Its parts are deleted once it is loaded or refused."""
+
+    kind = models.CharField(max_length=40)
+    name = models.CharField(max_length=255)
+    completes = models.CharField(max_length=7)
+    user = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    received_at = models.DateTimeField()
+    state = models.CharField(max_length=7, choices=choices_of(LoadState), default=LoadState.QUEUED.value, db_index=True)
+    percent_read = models.PositiveSmallIntegerField(default=0)
+    messages = models.JSONField(default=list)
+    tries = models.PositiveSmallIntegerField(default=0)
+    leased_until = models.DateTimeField(null=True)
+    source = models.ForeignKey(SourceFile, models.PROTECT, null=True, related_name="+", db_index=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class QueuedPart(models.Model):
+    file = models.ForeignKey(QueuedFile, models.CASCADE, related_name="parts")
+    content = models.BinaryField()
+
+
+class OasisTurn(models.Model):
+    next_at = models.DateTimeField()
 
 
 class HourlyRow(models.Model):
@@ -85,7 +124,7 @@ class Obligation(HourlyRow):
         constraints = [models.UniqueConstraint(fields=["trade_date", "sc", "hour", "product"], name="one_obligation")]
 
 
-class Price(models.Model):
+class Price(AppendOnly):
     """One interval's LMP. A correction is a further row: the one with the highest id holds."""
 
     location = models.CharField(max_length=MAX_CODE_LENGTH, help_text="In upper case.")

@@ -19,12 +19,17 @@ _DASH, _MINUS = "\u2013", "\u2212"
 
 @register.filter
 def mw(value: Decimal | None) -> str:
-    return _DASH if value is None else f"{value.normalize():,f}".replace("-", _MINUS)
+    return minus(f"{value.normalize():,f}") if isinstance(value, Decimal) else _DASH
 
 
 @register.filter
 def fixed(value: Decimal | None) -> str:
-    return _DASH if value is None else f"{value:,f}".replace("-", _MINUS)
+    return minus(f"{value:,f}") if isinstance(value, Decimal) else _DASH
+
+
+@register.filter
+def minus(number: object) -> str:
+    return str(number).replace("-", _MINUS)
 
 
 @register.filter
@@ -53,8 +58,8 @@ def countdown(until: datetime, now: datetime) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, route: str, label: str, key: str = "") -> SafeString:
-    path = reverse(route)
+def nav_link(context: template.Context, route: str, label: str, key: str = "", **arguments: object) -> SafeString:
+    path = reverse(route, kwargs=arguments)
     attributes = {"href": path, "aria-current": context["request"].path == path and "page", "data-key": key or False}
     return format_html("<a{}>{}</a>", flatatt(attributes), label)
 

@@ -1,7 +1,7 @@
 """Plays a scenario folder through the portal's own services."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -14,13 +14,11 @@ from market.hours import FIRST_DATE, pacific_instant
 from market.lookups import load_rulebook
 from market.models import MarketHour
 from market.stages import run_due_work, run_stages_on_time
+from portal.progress import Progress
 from trades.codes import Channel
 from trades.files import FileRow, read_trades
 from trades.models import Submission
 from trades.submitting import submit
-
-# Called with what is being done, how much of it is done, and how much there is.
-Progress = Callable[[str, int, int], None]
 
 _BEGINNING = pacific_instant(FIRST_DATE)
 _NOT_DATA = {".md", ".pdf"}

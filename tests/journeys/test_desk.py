@@ -134,7 +134,7 @@ def test_an_upload_is_previewed_and_its_failed_rows_are_mended_and_sent(visit, t
     page = visit("/uploads/", "A")
     with page.expect_download() as template:
         page.get_by_role("link", name="wide CSV").click()
-    rows = [f",,APN,DA,{DAY},,A,{buyer},NP15,{name},,,5,6" for buyer, name in (("B", "GOOD"), ("BB", "BAD"))]
+    rows = [f",,APN,DA,{DAY},,A,{buyer},NP15,{name},,,,5,6" for buyer, name in (("B", "GOOD"), ("BB", "BAD"))]
     (path := tmp_path / "desk.csv").write_text(template.value.path().read_text() + "\n".join(rows))
     for verdict in ("2 hours would be accepted, 2 rejected", "2 hours would be accepted, 0 rejected"):
         page.goto("/uploads/")

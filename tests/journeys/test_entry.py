@@ -1,7 +1,9 @@
 from decimal import Decimal
 
+from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from market.models import User
 from tests.support import DAY, agree, at, load, physical, sides
 from trades.models import Submission, TradeHour
 
@@ -67,6 +69,60 @@ def test_a_paste_with_hour_labels_goes_by_them_and_the_keyboard_does_the_rest(vi
     page.keyboard.press("Control+Enter")
     page.wait_for_url("**/submissions/*/")
     assert sides("N") == {7: 10, 9: 30, 10: 30, 11: 4}
+
+
+ORDINARY, SHORT = list(range(1, 25)), [1, 2, *range(4, 25)]
+
+
+def test_pastes_as_people_copy_them(visit):
+    page = visit(TERMS, "A")
+
+    def placed(rows, day=ORDINARY, start=1):
+        text = "".join("\t".join(map(str, cells)) + "\r\n" for cells in rows)
+        script = "async (given) => (await import('/static/intersc/paste.js')).placePaste(...given)"
+        return {hour: int(value) for _, hour, value in page.evaluate(script, [text, [day], start])["values"] if value}
+
+    whole = {hour: 100 + hour for hour in ORDINARY}
+    assert placed([("HE", "MW"), *whole.items()]) == whole
+    assert placed([["MW"], *([mw] for mw in whole.values())]) == whole
+    assert placed([["HE", *whole], ["MW", *whole.values()]]) == whole
+    assert placed([["Sale", *whole.values()]]) == whole
+    assert placed((hour, whole[hour]) for hour in range(7, 23)) == {hour: whole[hour] for hour in range(7, 23)}
+    assert placed([[whole[hour] if hour in SHORT else "" for hour in range(1, 26)]], SHORT) == {
+        h: whole[h] for h in SHORT
+    }
+    assert placed([[1], [2], [3]], start=7) == {7: 1, 8: 2, 9: 3}
+    assert placed([whole.values()], start=2) == {}
+
+
+def test_editing_a_date_loses_no_days_values(visit):
+    page = visit(f"{TERMS}&end_date=2026-07-16", "A")
+    cell(page, 1).fill("1")
+    cell(page, 1, "2026-07-16").fill("2")
+    page.get_by_label("Through").fill("")
+    expect(page.locator(".day")).to_have_count(1)
+    page.get_by_label("Through").fill("2026-07-17")
+    expect(page.locator(".day").last).to_contain_text("copied from another day")
+    submit(page)
+    assert [sides("N", f"2026-07-{day}") for day in (15, 16, 17)] == [{1: 1}, {1: 2}, {1: 1}]
+
+
+def test_a_session_that_ends_does_not_cost_the_typed_trade(visit):
+    page = visit(f"{TERMS}&hour=1&mw=5", "A")
+    Session.objects.all().delete()
+    page.get_by_role("button", name="Submit", exact=True).click()
+    expect(page.locator("#messages")).to_contain_text("You are signed out")
+    user = User.objects.get()
+    user.set_password("a long phrase")
+    user.save()
+    other_tab = page.context.new_page()
+    other_tab.goto("/")
+    other_tab.get_by_label("Username").fill(user.username)
+    other_tab.get_by_label("Password").fill("a long phrase")
+    other_tab.get_by_role("button", name="Sign in").click()
+    expect(other_tab.locator("#at-risk")).to_be_visible()
+    submit(page)
+    assert sides("N") == {1: 5}
 
 
 def test_an_error_appears_at_its_cell_and_all_that_was_typed_stays(visit):

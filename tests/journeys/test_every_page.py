@@ -7,11 +7,13 @@ from axe_playwright_python.sync_playwright import Axe
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from market.models import Delivery, User, Webhook
+from market.stages import run_due_work
 from market.team import invitation_path, invite
 from market.tokens import make_token
 from settlement.models import Statement
+from settlement.statements import lines_of
 from tests.busy_market import fill_market
-from tests.support import DAY, MORNING, member, send
+from tests.support import DAY, MORNING, agree, load, member, send
 from trades.models import Submission, Trade
 from trades.uploads import stage_file
 
@@ -20,7 +22,7 @@ LISTS = {
     "blotter": "/trades/",
     "entry": "/trades/new/",
     **{name: f"/{name}/" for name in ("uploads", "submissions", "statements", "resources", "notifications")},
-    **{name: f"/{name}/" for name in ("team", "tokens", "webhooks")},
+    **{name: f"/{name}/" for name in ("team", "tokens", "webhooks", "totals", "position", "obligations")},
     "operations": f"/admin/market/markethour/operations/?trade_date={DAY}",
 }
 UPLOAD = f"""product,market,trade_date,from_sc,to_sc,location,name,HE1,HE2,HE3
@@ -40,13 +42,26 @@ def busy_pages(user):
     Delivery.objects.filter(webhook=hook).update(state="failed", next_attempt_at=None)
     invited = invite(admin=user, sc_id="A", username="newcomer", email="new@example.com", roles=["trader"])
     upload = stage_file(user=user, file=SimpleUploadedFile("desk.csv", UPLOAD.encode()), submitter="", now=MORNING)
+    load("prices", "2026-07-12T08:00-07:00,NP15,DAM,LMP,88.125")
+    load("obligations", f"{DAY},1,SPT,A,10", f"{DAY},2,UCT,A,55")
+    load("costs", f"{DAY},1,SPT,1000,300")
+    agree(product="SPT", market="RT", location="", mw="25")
+    run_due_work(MORNING)
+    statement = Statement.objects.latest_versions().get(sc="A")
+    converted = next(line for line in lines_of(statement) if (line.charge, line.hour) == ("CPT", 9))
     return {
+        "statement-changes": f"{statement.get_absolute_url()}changes/",
+        "statement-line": f"{statement.get_absolute_url()}lines/{converted.id}/",
+        "reconciled": f"{statement.get_absolute_url()}reconcile/",
+        "position": f"/position/?trade_date={DAY}",
+        "obligations": f"/obligations/?trade_date={DAY}",
+        "totals": "/totals/?by=counterparty",
         "near-miss": Trade.objects.get(name="NOON PEAK").get_absolute_url(),
         "cut": Trade.objects.get(name="ONWARD", trade_date=DAY).get_absolute_url(),
         "converted": Trade.objects.filter(name="BASE").earliest("trade_date").get_absolute_url(),
         "preview": upload.get_absolute_url(),
         "receipt": Submission.objects.filter(sc="A").earliest("pk").get_absolute_url(),
-        "statement": Statement.objects.get(sc="A").get_absolute_url(),
+        "statement": statement.get_absolute_url(),
         "checked": "/trades/new/?product=PHY&to_sc=B&location=G&name=N&hour=7-9&mw=90&end_date=2026-07-16",
         "invitation": invitation_path(invited),
     }
@@ -64,6 +79,11 @@ def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(visit, state):
             page.get_by_label(f"{DAY} HE10").fill("250")
             page.locator("#check").click()
             page.locator("#result").wait_for()
+        if name == "reconciled":
+            own = {"name": "own.csv", "mimeType": "text/csv", "buffer": b"charge,mwh,amount\nCPT,700,28000\nUCT,5,1"}
+            page.get_by_label("Your figures").set_input_files(own)
+            page.get_by_role("button", name="Compare").click()
+            page.locator("#outcome").wait_for()
         for width in (1440, 390):
             page.set_viewport_size({"width": width, "height": 900})
             if folder := os.environ.get("SCREENSHOTS"):

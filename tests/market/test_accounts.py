@@ -17,15 +17,18 @@ def test_an_invited_user_chooses_a_password_once(signed_in):
     assert newcomer.login(username="newcomer", password="a long phrase")
     assert get(newcomer, "me")["roles"] == {"A": ["viewer", "trader"]}
     assert "has been used" in Client().get(path).text
-    assert get(admin, "members")["results"][0]["invitation_path"] is None
 
 
 def test_an_sc_admin_cannot_take_over_a_user_who_has_rights_elsewhere(signed_in):
     admin, _ = signed_in("A", roles=["sc_admin"]), member("B", name="Taken")
     assert "is taken" in post(admin, "members", username="taken", roles=[]).json()["message"]
-    post(admin, "members", username="shared", roles=[])
+    kept = post(admin, "members", username="shared", roles=[]).json()["invitation_path"]
+    assert "invitation" not in admin.get("/api/v1/members/").text
     Membership.objects.create(user=User.objects.get(username="shared"), sc_id="B")
-    assert get(admin, "members")["results"][0]["invitation_path"] is None
+    assert "/invitation/" not in admin.get("/team/").text
+    assert "has been used" in Client().get(kept).text
+    Membership.objects.filter(user__username="shared", sc="A").delete()
+    assert "has been used" in Client().get(kept).text
 
 
 def test_an_sc_keeps_its_last_admin(signed_in):

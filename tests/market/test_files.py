@@ -1,34 +1,15 @@
-import csv
-from decimal import Decimal
-
 import pytest
 
 from market.files.errors import FileError
 from market.files.feeds import BIDS
 from market.files.kinds import load_file
-from market.files.numbers import number_cleaner
-from market.files.price_reports import read_prices
+from market.files.numbers import AmbiguousNumberError, NumberStyle
 from market.files.source import InputFile
-from market.files.table import read_table
+from market.files.table import Table
 from market.lookups import load_rulebook
-from market.models import Bid, Price
+from market.models import Bid
 from market.values import parse_date
-from tests.support import DAY, HEADERS, MORNING, load, shared
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b'\xef\xbb\xbfmarket,trade_date,hour,resource_id,mw\r\nDA,2026-07-15,7,G,"1,234.5"\r\n',
-        "Bids \xe9\n\nMarket;Trade Date;Hour;Resource ID;MW\nda;7/15/2026;HE07; g ;1.234,5\n;;;;\n".encode("cp1252"),
-        "market\ttrade_date\thour\tresource_id\tmw\nDA\t46218\t7\tG\t1234.5\n".encode("utf-16"),
-    ],
-)
-def test_a_file_as_people_save_it(market, content):
-    load_file(kind="bids", file=InputFile("bids.csv", content), now=MORNING)
-    assert list(Bid.objects.values_list("trade_date", "hour", "resource_id", "mw")) == [
-        (parse_date(DAY), 7, "G", Decimal("1234.5"))
-    ]
+from tests.support import DAY, HEADERS, MORNING, load
 
 
 @pytest.mark.parametrize(
@@ -53,22 +34,6 @@ def test_the_second_rule_set_takes_effect_from_a_date(market):
     load("rules", 'rule_set = "Later CAISO texts"', f"effective_from = {DAY}")
     before, after = (load_rulebook().on(parse_date(day)) for day in ("2026-07-14", DAY))
     assert (before.da_close.hour, after.da_close.hour, after.rt_price_minutes) == (12, 11, 15)
-
-
-def test_overlapping_prices_double_nothing_and_a_correction_is_kept(market):
-    for lmp in (10, 10, 11):
-        load("prices", f"2026-07-15T07:00Z,NP15,DAM,LMP,{lmp}", "2026-07-15T08:00Z,NP15,DAM,LMP,")
-    assert list(Price.objects.order_by("id").values_list("lmp", flat=True)) == [10, 11]
-
-
-def test_real_price_files():
-    for expected in csv.DictReader(shared("oasis/expected.csv").read_text().splitlines()):
-        prices = read_prices(InputFile.from_path(shared("oasis") / expected["file"])).prices
-        assert len(prices) == int(expected["lmps"])
-        assert sum(values[0] for values in prices.values()) == Decimal(expected["sum_of_lmps"])
-        assert min(each.starts_at for each in prices).isoformat() == expected["first_start"]
-    with pytest.raises(FileError, match="error 1001: Invalid Parameters"):
-        read_prices(InputFile.from_path(shared("oasis/INVALID_REQUEST.xml")))
 
 
 @pytest.mark.parametrize("cost", ["10.000", "10,000"])
@@ -97,15 +62,27 @@ def test_a_stray_windows_byte_does_not_garble_utf8():
     ],
 )
 def test_one_odd_number_cannot_move_another_a_thousandfold(delimiter, cell, elsewhere, read_as):
-    assert number_cleaner([cell, elsewhere], delimiter)(cell) == read_as
+    style = NumberStyle(lambda: [cell, elsewhere], delimiter)
+    if " or " in read_as:
+        with pytest.raises(AmbiguousNumberError, match=read_as):
+            style.plain(cell)
+    else:
+        assert style.plain(cell) == read_as
 
 
 def test_an_open_quote_in_an_unread_column_is_refused_but_a_long_note_is_not():
     def table(note):
-        return read_table(
-            InputFile("b.csv", f"{HEADERS['bids']},note\nDA,{DAY},1,G,5,{note}\nDA,{DAY},2,G,5,\n".encode()), BIDS
+        return list(
+            Table(
+                InputFile("b.csv", f"{HEADERS['bids']},note\nDA,{DAY},1,G,5,{note}\nDA,{DAY},2,G,5,\n".encode()), BIDS
+            )
         )
 
     assert [record.line for record in table('"rush,\nplease, now"')] == [2, 4]
     with pytest.raises(FileError, match="line 2: a quote opens here"):
         table('"rush')
+
+
+def test_a_day_first_date_makes_the_others_ambiguous(market):
+    with pytest.raises(FileError, match="line 3, trade_date: '25/07/2026' puts the day first"):
+        load("bids", "DA,01/08/2026,1,G,5", "DA,25/07/2026,1,G,5")

@@ -11,8 +11,10 @@ from django.utils import timezone
 from market.files.errors import FileError
 from market.health import heartbeat
 from market.hours import Hour
+from market.lookups import load_rulebook
 from market.models import Heartbeat, Notification, Resource, User, WindowExtension
 from market.stages import StageCall, run_due_work, run_stage
+from market.timeline import next_to_close
 from portal.tasks import empty_outbox, tick
 from settlement.models import Statement
 from tests.support import (
@@ -39,6 +41,7 @@ def test_an_extension_keeps_just_those_hours_open_and_tells_every_active_sc(mark
     admin_client.post("/admin/market/windowextension/add/", EXTENSION)
     assert WindowExtension.objects.get().reason == "an outage"
     assert sorted(Notification.objects.filter(topic="market").values_list("sc", flat=True)) == list("ABCDE")
+    assert next_to_close(load_rulebook(), "DA", DA_CLOSE) == (Hour(date(2026, 7, 15), 1), at("07-14 12:30"))
     # As a worker would that found the close due just before the extension was stored.
     run_stage("close", StageCall("DA", [Hour(date(2026, 7, 15), label) for label in (1, 2)], DA_CLOSE))
     assert statuses(first, send("B", hour="1-2", now=at("07-14 12:29"))) == ["MT", "RJ", "MT", "RJ"]
@@ -86,13 +89,13 @@ def test_worker_health(market, admin_client):
     def states():
         return [each["state"] for each in get(admin_client, "operations/workers")]
 
-    assert states() == ["never run"] * 2
+    assert states() == ["never run"] * 3
     empty_outbox()
     with pytest.raises(ZeroDivisionError), heartbeat("clock"):
         _ = 1 / 0
-    assert states() == ["failing", "ok"]
+    assert states() == ["failing", "ok", "never run"]
     Heartbeat.objects.update(ended_at=timezone.now() - timedelta(minutes=2))
-    assert states() == ["silent"] * 2
+    assert states() == ["silent", "silent", "never run"]
 
 
 def test_a_new_sc_or_pmax_in_a_file_starts_after_the_closed_hours(signed_in):
@@ -149,3 +152,8 @@ def test_prices_come_as_last_corrected(signed_in):
     for lmp in ("10", "-1.25"):
         load("prices", f"2026-07-15T07:00Z,NP15,DAM,LMP,{lmp}", "2026-07-16T07:00Z,NP15,DAM,LMP,3")
     assert [each["lmp"] for each in get(signed_in("D"), "prices", location="np15", trade_date=DAY)] == ["-1.25"]
+
+
+def test_the_countdown_follows_an_extension_of_later_hours(market, admin_client):
+    post(admin_client, "operations/extend", **EXTENSION | {"hours": "7-22"})
+    assert next_to_close(load_rulebook(), "DA", at("07-14 12:10"))[1] == at("07-14 12:30")

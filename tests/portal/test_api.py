@@ -37,8 +37,10 @@ def test_a_key_sent_again_gets_the_first_answer_and_changes_nothing(signed_in):
     assert post(seller, "submissions", key, rows=[ROW, ROW]).json()["code"] == "idempotency_key_reused"
     assert Submission.objects.filter(sc="A").count() == 1
     assert post(signed_in("B"), "submissions", key, rows=[ROW]).json()["submitter"] == "B"
-    Membership.objects.all().delete()
-    assert post(seller, "submissions", key, rows=[ROW]).status_code == 422
+    Membership.objects.create(user=seller.user, sc_id="C")
+    assert post(seller, "submissions", key, rows=[ROW]).json() == first.json()
+    Membership.objects.filter(sc="A").delete()
+    assert "done already" in post(seller, "submissions", key, rows=[ROW]).json()["message"]
 
 
 def test_a_post_without_its_slash_is_refused_not_redirected(signed_in):

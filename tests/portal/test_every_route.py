@@ -10,9 +10,9 @@ from django.test import Client
 from django.urls import get_resolver, reverse
 from knox.models import AuthToken
 
-from market.models import Delivery, Membership, Notification, TokenScope, User, Webhook
+from market.models import Delivery, Membership, Notification, QueuedFile, TokenScope, User, Webhook
 from market.tokens import make_token
-from settlement.models import Statement
+from settlement.models import Line, Statement
 from tests.support import DAY, HEADERS, MORNING, converted_trade, get, member, send
 from trades.models import SavedView, Submission, Trade, TradeTemplate
 from trades.uploads import stage_file
@@ -57,13 +57,17 @@ def routes(trade, version):
         **{"api-trade-export": SIGNED_IN, "api-position": MEMBERS, "api-no-such-route": set()},
         **dict.fromkeys(("entry", "earlier-trades", "new-upload"), TRADERS),
         **dict.fromkeys(("upload", "upload-rejected", "api-upload-detail", "api-upload-rejected"), TRADER),
-        **dict.fromkeys(("statements", "api-statement-list"), ANALYSTS),
+        **dict.fromkeys(("statements", "api-statement-list", "totals", "position", "obligations"), ANALYSTS),
+        **dict.fromkeys(("api-totals", "api-obligations", "api-financial-position"), ANALYST),
+        **{f"statement-{name}": ANALYST for name in "xlsx print changes reconcile line".split()},
+        **{f"api-statement-{name}": ANALYST for name in "line changes conversions export".split()},
+        **dict.fromkeys(("api-queued-file-list", "api-queued-file-detail", "api-resource-to-complete-list"), OPERATOR),
         **dict.fromkeys(("statement", "statement-csv", "api-statement-detail"), ANALYST),
         **dict.fromkeys(("team", "webhooks", "api-member-list", "api-webhook-list", "api-delivery-list"), SC_ADMINS),
         **dict.fromkeys(("api-webhook-detail", "api-delivery-detail"), SC_ADMIN),
         **dict.fromkeys(("api-feed-list", "api-operation-list", "api-operation-workers"), OPERATOR),
     }
-    query = day | {"sc_id": "A", "location": "NP15"}
+    query = day | {"sc_id": "A", "location": "NP15", "date_from": DAY, "date_to": DAY}
     return {(name, "get"): (who, {} if name.endswith("-detail") else query) for name, who in readable.items()} | {
         ("login", "post"): (ANYONE, {}),
         ("login", "put"): (ANYONE, {}),
@@ -75,6 +79,10 @@ def routes(trade, version):
         ("entry", "post"): (TRADERS, ROW | as_a),
         ("act", "post"): (TRADER, {"do": "accept", "pick": f"A:{trade}:{version}"}),
         ("cancel", "post"): (TRADER, {"sc_id": "A", "hours": [1]}),
+        ("trade-contract-price", "post"): (TRADER | ANALYST, {"sc_id": "A", "price": "15"}),
+        ("api-trade-contract-price", "put"): (TRADER | ANALYST, {"price": "15"}),
+        ("statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
+        ("api-statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
         ("keep-view", "post"): (SIGNED_IN, {"title": "t"}),
         ("delete-view", "post"): (TRADER, {}),
         ("delete-template", "post"): (TRADER, {}),
@@ -140,6 +148,7 @@ def things(signed_in, names, settings):
     make_token(owner, name="SECRET", sc_id="A")
     trade = Trade.objects.get(name="SECRET").pk
     return {
+        "queued": QueuedFile.objects.create(kind="prices", user=owner, received_at=MORNING).pk,
         "template": TradeTemplate.objects.create(sc_id="A", title="SECRET", terms={}, hourly_mw={}).pk,
         "view": SavedView.objects.create(user=owner, title="SECRET").pk,
         "upload": stage_file(user=owner, file=SimpleUploadedFile("SECRET.csv", SHEET), submitter="", now=MORNING).pk,
@@ -186,7 +195,8 @@ def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
     session, before, wrong = deepcopy(client.cookies), holdings_of_a(), []
     for name, arguments in named.items():
         key = next(value for word, value in things.items() if word in name)
-        path = "/api/v1/nothing/" if name == "api-no-such-route" else reverse(name, args=[key] * arguments)
+        keys = [key, Line.objects.earliest("pk").pk][:arguments]
+        path = "/api/v1/nothing/" if name == "api-no-such-route" else reverse(name, args=keys)
         for method in ("get", "post", "put", "delete"):
             allowed, data = expected.get((name, method), (set(), {}))
             with transaction.atomic():

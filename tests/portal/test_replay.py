@@ -68,7 +68,7 @@ def test_read_prints_clean_csv_in_any_locale(tmp_path):
     (tmp_path / "t.csv").write_text(f"{header}\nsrt;rt;7/15/2026;HE07;A;B;;Caf\xe9;2,5", encoding="utf-16")
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     printed = subprocess.check_output([*INTERSC, "read", "trades", tmp_path / "t.csv"], env=environment)
-    assert printed.decode().splitlines()[1] == ",,submit,SPT,RT,2026-07-15,,7,,,A,B,,Caf\xe9,,2.5,"
+    assert printed.decode().splitlines()[1] == ",,submit,SPT,RT,2026-07-15,,7,,,A,B,,Caf\xe9,,2.5,,"
 
 
 def test_the_short_day_settles_each_hour_at_its_own_price(tmp_path):

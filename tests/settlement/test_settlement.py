@@ -5,7 +5,7 @@ from django.db import DatabaseError, transaction
 
 from market.stages import run_due_work
 from settlement.models import Line, Statement
-from settlement.statements import allocations, lines_of
+from settlement.statements import lines_of
 from tests.support import DAY, SETTLED, agree, load
 
 
@@ -40,11 +40,3 @@ def test_the_15_minute_price_and_the_ancillary_sign_are_settings(market):
         agree(product=product, market="RT", location="")
     amounts = {line.charge: line.amount for line in lines_of(settled())}
     assert amounts == {"ENERGY": 225, "SPT": 20, "UCT": -20, "RUT": None}
-
-
-def test_trading_away_more_than_is_owed_is_a_payment(market):
-    load("costs", f"{DAY},1,UCT,5000,2000")
-    load("obligations", f"{DAY},1,UCT,A,100")
-    agree(product="UCT", market="RT", location="", mw="150")
-    [view] = allocations(settled(), lines_of(settled()))
-    assert (view.before_trades, view.trades, view.total, settled().net_amount) == (250, -375, -125, -375)

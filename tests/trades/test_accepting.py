@@ -108,3 +108,21 @@ def test_a_bulk_amend_keeps_each_hours_supply_and_reference_and_adds_no_hour(sig
     hours = get(signed_in("A"), "trades", reference="R")["results"][0]["hours"]
     assert [(each["depends_on"], each["reference"]) for each in hours] == [("P", "R"), ("Q", "")]
     assert get(signed_in("B"), "trades", reference="R")["results"] == []
+
+
+def test_a_list_does_not_accept_what_looks_like_my_own_deal_under_another_name(signed_in):
+    send("A", name="deal-1")
+    theirs = send("B", name="deal1")
+    looked = seen(seller := signed_in("A"), "deal1")
+    form = {"do": "accept", "pick": f"A:{looked['trade_id']}:{looked['version']}"}
+    assert "It looks like your own" in seller.post("/trades/act/", form, follow=True).text
+    assert statuses(theirs) == ["U"]
+    seller.post("/trades/act/", form | {"compared": ""})
+    assert statuses(theirs) == ["MT"]
+
+
+def test_my_side_stays_if_the_one_that_was_to_replace_it_is_rejected(signed_in):
+    mine, _ = send("A", name="deal-1"), send("B", name="deal1")
+    load("coordinators", "B,Example B,,2026-07-14")
+    reply = accept(seller := signed_in("A"), seen(seller, "deal1"), instead_of=seen(seller, "deal-1")).json()
+    assert (reply["accepted_hours"], statuses(mine)) == (0, ["U"])

@@ -9,7 +9,7 @@ from openpyxl import Workbook, load_workbook
 
 from market.models import Membership
 from market.stages import run_due_work
-from tests.support import DA_CLOSE, DAY, MORNING, agree, at, post, row, send, sides
+from tests.support import DA_CLOSE, DAY, MORNING, agree, at, post, send, sides
 from trades.models import Side, Submission, Trade, TradeHour, Upload
 
 TERMS = ["product", "market", "trade_date", "from_sc", "to_sc", "location", "name"]
@@ -161,9 +161,14 @@ def test_failed_rows_hold_only_the_hours_that_failed(signed_in):
     assert fates(mended) == [(2, 2, "U"), (2, 3, "U"), (3, 1, "U"), (3, 2, "U")]
 
 
-def test_the_grid_sends_nothing_to_dates_that_were_not_on_the_screen(signed_in):
-    form = row(hour="", mw="", trade_date="2026-07-16").as_json() | {f"mw-{DAY}-1": "5"}
-    page = signed_in("A").post("/trades/new/", form).text
-    assert "Nothing was sent, because the dates had changed" in page
-    assert 'name="mw-2026-07-16-1" value="5"' in page
-    assert not Submission.objects.exists()
+def test_a_failed_row_that_was_misread_cannot_pass_unmended(signed_in):
+    header = f"submitter;{';'.join(TERMS)};hour;mw\n"
+    rows = [
+        f"{sc};APN;DA;{DAY};A;B;NP15;N{n};1;{mw}\n"
+        for n, (sc, mw) in enumerate((("B", "5"), ("", "1;200"), ("", "1.200")))
+    ]
+    preview = upload(seller := signed_in("A"), header + "".join(rows))
+    assert [code for *_, code in fates(preview)] == ["BAD_ROW", "BAD_ROW", "BAD_MW"]
+    failed = seller.get(f"/api/v1/uploads/{preview['id']}/rejected/").content
+    assert b"1 | 200" in failed
+    assert upload(seller, failed)["accepted_hours"] == 0

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from market import clock
-from market.api.conventions import decimal_field, query_of, sc_field, user_of
-from market.api.serializers import DayQuerySerializer, NotificationSerializer
+from market.api.conventions import decimal_field, query_of, user_of
+from market.api.serializers import NotificationSerializer, ScDayQuerySerializer
 from market.changes import changes_since, latest_position
 from market.codes import choices_of
 from market.db.bulk import batches
@@ -53,10 +53,6 @@ class AttentionView(APIView):
         return Response(AttentionSerializer(found).data)
 
 
-class PositionQuerySerializer(DayQuerySerializer):
-    sc_id = sc_field()
-
-
 class PositionSerializer(serializers.Serializer):
     hour = serializers.IntegerField()
     bought_mw = decimal_field()
@@ -66,10 +62,10 @@ class PositionSerializer(serializers.Serializer):
 
 
 class PositionView(APIView):
-    @extend_schema(parameters=[PositionQuerySerializer], responses=PositionSerializer(many=True))
+    @extend_schema(parameters=[ScDayQuerySerializer], responses=PositionSerializer(many=True))
     def get(self, request: Request) -> Response:
         """An SC's net energy position in each hour, over both markets."""
-        query = query_of(request, PositionQuerySerializer)
+        query = query_of(request, ScDayQuerySerializer)
         sc_id = user_of(request).acting_as(ScRole.VIEWER, query["sc_id"])
         return Response(PositionSerializer(position_of(sc_id, query["trade_date"]), many=True).data)
 

@@ -6,6 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from market.api.conventions import (
+    HoursField,
     StrictSerializer,
     decimal_field,
     error_sentences,
@@ -15,7 +16,6 @@ from market.api.conventions import (
     user_of,
 )
 from market.downloads import FILE_TYPES
-from market.hour_selection import HourSelection, parse_hour_selection
 from market.values import LARGEST
 from trades.amending import MOST_TRADES
 from trades.codes import STATUS_CHOICES, Step
@@ -23,7 +23,7 @@ from trades.exports import LAYOUTS
 from trades.models import Submission, Trade
 from trades.reading import hours_seen_by
 from trades.receipts import verdicts
-from trades.rows import HOUR_LABELS, Row
+from trades.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, Row
 from trades.state import version_of
 
 MAX_ROWS = 20_000
@@ -68,6 +68,7 @@ class RowSerializer(StrictSerializer):
     depends_on = _text("For a PHY that you resell: the name of your purchase.")
     mw = _text("A decimal with at most three places.")
     hourly_mw = HourlyMwField(required=False, help_text="Instead of `hour` and `mw`: each hour's MW.")
+    contract_price = _text("Your private price in $/MWh. Left out, any that you recorded stays.")
     reference = _text("Your own reference. The other SC never sees it.")
 
 
@@ -133,13 +134,19 @@ class TradeIdsSerializer(ActingSerializer):
 
 
 class CancelManySerializer(TradeIdsSerializer):
-    hours = serializers.CharField(default="all", max_length=200, help_text="`7-22`, `1,2,5`, `peak` and so on.")
+    hours = HoursField()
 
-    def validate_hours(self, text: str) -> HourSelection:
-        try:
-            return parse_hour_selection(text)
-        except ValueError as error:
-            raise serializers.ValidationError(f"{error}.") from error
+
+class ContractPriceSerializer(StrictSerializer):
+    sc_id = sc_field()
+    hours = HoursField()
+    price = decimal_field(
+        CONTRACT_PRICE_PLACES,
+        allow_null=True,
+        min_value=-LARGEST,
+        max_value=LARGEST,
+        help_text="$/MWh. Null removes it.",
+    )
 
 
 class AmendManySerializer(CancelManySerializer):
@@ -259,6 +266,7 @@ class TradeHourSerializer(FiguresSerializer):
     starts_at = serializers.DateTimeField()
     depends_on = serializers.CharField(allow_blank=True, help_text="Blank unless you act for the From-SC.")
     reference = serializers.CharField(allow_blank=True, help_text="Your own.")
+    contract_price = decimal_field(CONTRACT_PRICE_PLACES, allow_null=True, help_text="Your own.")
     reason = serializers.CharField(help_text="A stable code for the explanation.")
     explanation = serializers.CharField()
     tariff_section = serializers.CharField()

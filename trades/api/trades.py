@@ -22,6 +22,7 @@ from trades.amending import Outcome, cancel_side, change_sides
 from trades.api import serializers
 from trades.api.sending import FILE_RESPONSES, receipt, sender_of
 from trades.attention import near_misses_of
+from trades.contracts import record_contract_price
 from trades.exports import LAYOUTS
 from trades.filters import TradeFilter
 from trades.holdings import load_holdings
@@ -80,6 +81,14 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         query = query_of(request, serializers.TableQuerySerializer)
         holdings = load_holdings(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
         return download("trades", query["file_type"], *LAYOUTS[query["layout"]](holdings))
+
+    @extend_schema(request=serializers.ContractPriceSerializer, responses=serializers.TradeSerializer)
+    @action(detail=True, methods=["put"], filter_backends=[], url_path="contract-price")
+    def contract_price(self, request: Request, pk: str) -> Response:
+        """Records your private contract price, before or after the close. It changes no status and no statement."""
+        trade, user = self.get_object(), user_of(request)
+        record_contract_price(user=user, trade=trade, **body_of(request, serializers.ContractPriceSerializer))
+        return Response(self.get_serializer(reading.with_hours(self.get_queryset()).get(pk=pk)).data)
 
     @extend_schema(request=serializers.CancelSerializer, responses={201: serializers.ReceiptSerializer})
     @action(detail=True, methods=["post"], filter_backends=[])

@@ -16,11 +16,12 @@ from market.roles import ScRole
 from market.web import Request, cleaned, go_to, redirect_back, refusals_shown
 from trades.accepting import Acceptance, accept
 from trades.amending import Outcome, Sender, change_sides
-from trades.codes import Channel, Status
+from trades.codes import Channel
 from trades.forms import ActionForm, Pick
 from trades.holdings import load_holdings
 from trades.models import Trade, Upload
 from trades.receipts import verdicts
+from trades.submitting import ALL_OR_NOTHING
 from trades.uploads import stage_copies
 
 _MOST_REASONS = 5
@@ -41,7 +42,7 @@ def _report(request: Request, do: str, outcome: Outcome) -> None:
             request, f"{_DONE[do]}: {sent.accepted_hours:,} hour{'s' * (sent.accepted_hours != 1)}, in {sent}."
         )
     if sent.rejected_hours:
-        first = next(each for each in verdicts([sent]) if each.status == Status.REJECTED)
+        first = next(each for each in verdicts([sent]) if each.trade is None and each.code != ALL_OR_NOTHING.code)
         messages.error(request, f"Hours rejected in {sent}: {sent.rejected_hours:,}. The first: {first.message}")
 
 
@@ -56,7 +57,7 @@ def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:
     picked: dict[Sender, list[Acceptance]] = defaultdict(list)
     for sc_id, acceptance in asked["pick"]:
         sender = Sender.checked(request.user, sc_id, Channel.PAGE, now)
-        picked[sender].append(acceptance._replace(depends_on=asked["depends_on"]))
+        picked[sender].append(acceptance._replace(depends_on=asked["depends_on"], wary="compared" not in request.POST))
     for sender, acceptances in picked.items():
         if asked["do"] == "accept":
             outcome = accept(sender, acceptances)

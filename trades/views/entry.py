@@ -12,9 +12,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from market import clock
-from market.codes import LocationKind, Market, Product, ResourceKind
+from market.codes import ENERGY, LocationKind, Market, Product, ResourceKind
 from market.forms import DayForm
-from market.hours import carried_over, trade_date_at
+from market.hours import ONE_DAY, Hour, carried_over, trade_date_at
 from market.lookups import load_rulebook
 from market.models import Coordinator, Location, Resource
 from market.reference import Rulebook
@@ -23,7 +23,7 @@ from market.timeline import next_to_close
 from market.values import plain
 from market.web import Request, errors_on, go_to, id_in
 from trades.checking import check
-from trades.codes import Channel
+from trades.codes import Channel, Status
 from trades.forms import EntryForm
 from trades.grid import CANCEL_MARK, MOST_DAYS, Grid
 from trades.holdings import load_holdings, row_like
@@ -32,11 +32,11 @@ from trades.models import Submission, Trade, TradeTemplate
 from trades.own_chain import purchases_held
 from trades.presets import TEMPLATE_TERMS, save_template
 from trades.receipts import Tally, Verdict, grouped, verdicts
-from trades.rows import RowRefusedError, dates_in, hours_in
+from trades.rows import RowRefusedError, dates_in, hours_in, name_key
 from trades.submitting import submit
 
 _SHAPES = ("all", "peak", "offpeak")
-_TERMS = (*TEMPLATE_TERMS, "reference")
+_TERMS = (*TEMPLATE_TERMS, "reference", "contract_price")
 
 
 def _first_open_date(market: str, rulebook: Rulebook, now: datetime) -> date:
@@ -53,13 +53,23 @@ def _from_trade(request: Request, how: str, rulebook: Rulebook, now: datetime) -
     hours = holding.hours if how == "copy" else holding.open_hours(rulebook, now)
     entries = holding.own_entries(hours) | (holding.offered_entries(hours) if how == "match" else {})
     # The form has one "depends on" and one reference, so hours with others are left out, and so left as they are.
-    usual = next(iter(Counter(entry[1:] for entry in entries.values()).most_common(1)), (("", ""), 0))[0]
+    usual = next(iter(Counter(entry[1:] for entry in entries.values()).most_common(1)), (("", "", ""), 0))[0]
     sizes = {label: plain(entry.mw) for label, entry in entries.items() if entry[1:] == usual}
     if len(sizes) < len(entries):
-        messages.info(request, "Hours with another 'depends on' or reference are left out of the grid.")
-    day = _first_open_date(terms.market, rulebook, now) if how == "copy" else terms.trade_date
-    row = row_like(holding.trade, trade_date=str(day), depends_on=usual[0], reference="" if how == "copy" else usual[1])
-    return row.as_json() | {"submitter": holding.sc_id}, Grid({day: carried_over(sizes, terms.trade_date, day)})
+        messages.info(request, "Hours with another 'depends on', reference or contract price are left out of the grid.")
+    day = terms.trade_date
+    if how == "copy":
+        day = max(_first_open_date(terms.market, rulebook, now), day + ONE_DAY)
+    row = row_like(
+        holding.trade,
+        trade_date=str(day),
+        depends_on=usual[0],
+        reference="" if how == "copy" else usual[1],
+        contract_price=usual[2],
+    )
+    return row.as_json() | {"submitter": holding.sc_id, "amends": holding.trade.id if how == "amend" else ""}, Grid(
+        {day: carried_over(sizes, terms.trade_date, day)}
+    )
 
 
 def _starting_point(request: Request, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], Grid]:
@@ -109,6 +119,8 @@ class _Entry:
             if do in (*_SHAPES, "fill"):
                 raise RowRefusedError("BAD_MW", "mw", "Type the MW first.")
             return
+        if do in ("check", "submit", "save") and not self.grid.is_empty:
+            raise RowRefusedError("BAD_MW", "mw", "This MW is not in the grid yet. Fill hours with it, or empty it.")
         if do in _SHAPES or (not names_hours and do != "submit"):
             hours = hours_in(typed._replace(hour=do if do in _SHAPES else "all", start_hour="", end_hour=""))
             hours = [hour for hour in hours if self.rulebook.is_open(self.market, hour, self.now)] or hours
@@ -128,13 +140,29 @@ class _Entry:
         save_template(self.request.user, sc_id=terms["submitter"], title=title, terms=terms, hourly_mw=sizes)
         self.note = f"Saved the template \u201c{title}\u201d. Nothing was sent."
 
+    def keep_to_the_amended_trade(self) -> None:
+        typed = self.form.cleaned_data
+        if trade := Trade.objects.visible_to(self.request.user).filter(pk=typed["amends"] or 0).first():
+            for name, stored in trade.terms._asdict().items():
+                field = name.removesuffix("_key")
+                matters = trade.product in ENERGY or field not in ("location", "name")
+                if matters and name_key(typed[field]) != name_key(str(stored)):
+                    cause = "Changing this would add a second trade. Cancel this one, and enter the other as new."
+                    raise RowRefusedError("NOT_AN_AMENDMENT", field, cause)
+
     def try_out(self, *, for_real: bool) -> None:
         user, submitter = self.request.user, self.form.cleaned_data["submitter"]
         if not (rows := self.grid.rows(self.form.row(*_TERMS))):
             raise RowRefusedError("BAD_MW", "mw", "Type MW in the grid, or fill it from here.")
+        self.keep_to_the_amended_trade()
         if for_real:
             self.sent = submit(submitter=submitter, rows=rows, received_at=self.now, channel=Channel.PAGE, user=user)
             self.found = list(verdicts([self.sent]))
+            self.grid.erase(
+                Hour(v.trade_date, v.hour)
+                for v in self.found
+                if v.trade_date and v.hour and v.status == Status.CANCELLED
+            )
         else:
             self.found = check([Batch(submitter, rows)], user=user, now=self.now)
         for name, message in {each.field: each.message for each in reversed(self.found)}.items():
@@ -191,6 +219,7 @@ def entry(request: Request) -> HttpResponse:
     context = {
         "form": page.form,
         "days": page.grid.cells(page.market, rulebook, now, page.found),
+        "grid": page.grid,
         "verdicts": grouped(page.found),
         "tally": Tally.of(page.found),
         "sent": page.sent,

@@ -15,8 +15,9 @@ from trades import reading
 from trades.amending import Sender, cancel_side
 from trades.attention import Offer, near_misses_of, offers
 from trades.codes import NEEDS_ATTENTION, Channel
+from trades.contracts import record_contract_price
 from trades.explanations import advice
-from trades.forms import CancelForm
+from trades.forms import CancelForm, ContractPriceForm
 from trades.holdings import Holding, load_holdings
 from trades.models import Trade
 from trades.near_misses import NearMiss
@@ -96,4 +97,13 @@ def cancel(request: Request, pk: int) -> HttpResponse:
         if sent.rejected_hours:
             return redirect(sent)
         messages.success(request, f"Cancelled HE {describe_hours(shown.trade_date, asked['hours'])}.")
+    return redirect(shown)
+
+
+@require_POST
+def contract_price(request: Request, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
+    with refusals_shown(request):
+        labels = record_contract_price(user=request.user, trade=shown, **cleaned(ContractPriceForm(request.POST)))
+        messages.success(request, f"Saved for HE {describe_hours(shown.trade_date, labels)}. Only your SC sees it.")
     return redirect(shown)

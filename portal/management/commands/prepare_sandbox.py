@@ -12,7 +12,7 @@ from market.roles import ScRole, flags_of
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials
-from portal.tasks import empty_outbox, tick
+from portal.tasks import empty_outbox, load_files, tick
 
 
 class Command(BaseCommand):
@@ -33,6 +33,7 @@ class Command(BaseCommand):
         # Creates the broker's tables now, so that the worker and beat do not race to.
         tick.delay()
         empty_outbox.delay()
+        load_files.delay()
 
     @transaction.atomic
     def _seed(self, credentials: Credentials) -> None:

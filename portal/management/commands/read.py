@@ -34,7 +34,7 @@ class Command(BaseCommand):
         report = read_prices(file)
         rows = (
             (location, market, starts_at.isoformat(), PRICE_MINUTES[market], plain(values[0] or ZERO))
-            for (location, market, starts_at), values in sorted(report.prices.items())
+            for (location, market, starts_at), values in report
         )
         write_csv(self.stdout, ["location", "market", "start", "minutes", "lmp"], rows)
         if report.without_lmp:

@@ -10,15 +10,13 @@ from typing import Any
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections
-from rich.console import Console
-from rich.progress import Progress as ProgressBars
-from rich.progress import TaskID
 
 from market.files.errors import FileError
 from market.models import Coordinator, SourceFile, User
 from portal.databases import database_from_url
+from portal.progress import progress_bars
 from portal.replay.outputs import write_outputs
-from portal.replay.scenario import Progress, play
+from portal.replay.scenario import play
 
 BAD_INPUT, SOMETHING_HELD = 2, 3
 
@@ -49,19 +47,6 @@ def _empty_database(url: str | None) -> Iterator[None]:
             connection.close()
 
 
-@contextmanager
-def _progress_bars() -> Iterator[Progress]:
-    tasks: dict[str, TaskID] = {}
-    with ProgressBars(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bars:
-
-        def show(what: str, done: int, total: int) -> None:
-            if what not in tasks:
-                tasks[what] = bars.add_task(what, total=total)
-            bars.update(tasks[what], completed=done)
-
-        yield show
-
-
 class Command(BaseCommand):
     help = "Plays a scenario folder through the portal, and writes results.csv and statement.csv."
     requires_system_checks = []
@@ -78,7 +63,7 @@ class Command(BaseCommand):
         except OSError as error:
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=BAD_INPUT) from error
         try:
-            with _empty_database(database), _progress_bars() as progress:
+            with _empty_database(database), progress_bars() as progress:
                 summary = write_outputs(play(folder, progress), out)
         except FileError as error:
             raise CommandError(str(error), returncode=BAD_INPUT) from error

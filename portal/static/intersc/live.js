@@ -85,6 +85,7 @@ document.addEventListener("market-changed", ({ detail }) => {
 document.addEventListener("click", (event) => {
   const { target } = event;
   if (target.dataset?.confirm && !confirm(target.dataset.confirm)) event.preventDefault();
+  if (target.matches("[data-print]")) print();
   if (target.matches("[data-dismiss]")) target.parentElement.remove();
 });
 
@@ -92,23 +93,34 @@ document.addEventListener("htmx:configRequest", ({ target, detail }) => {
   // htmx misses the button that was pressed when it stands outside its form, or the request had to queue.
   const button = detail.triggeringEvent?.submitter;
   if (button?.name) detail.formData.set(button.name, button.value);
+  // Signing in again, in any tab, changes this token.
+  const token = /(?:^|; )csrftoken=(\w+)/.exec(document.cookie)?.[1];
+  if (token && detail.formData.has("csrfmiddlewaretoken")) detail.formData.set("csrfmiddlewaretoken", token);
   if (!("leavesBlanksOut" in target.dataset)) return;
   for (const [name, value] of [...detail.formData]) if (value === "") detail.formData.delete(name);
 });
+
+function warn(textContent) {
+  const alert = Object.assign(document.createElement("div"), { className: "alert alert-danger", textContent });
+  document.getElementById("messages").replaceChildren(alert);
+}
 
 // A request that fails must never look like one that worked.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const { xhr, requestConfig, successful } = detail;
   if (xhr.status === 0 && !detail.error) return; // replaced by a newer one
-  if (requestConfig.verb === "get") {
+  if (xhr.status === 401) {
+    // A typed trade is worth more than a fresh page.
+    if (!document.getElementById("entry")) return location.reload();
+    warn("You are signed out, so nothing can be sent. Sign in again in another tab, then come back: what you typed stays.");
+  } else if (requestConfig.verb === "get") {
     document.getElementById("offline").hidden = xhr.status > 0 && xhr.status < 500;
   } else if (!successful) {
-    const alert = Object.assign(document.createElement("div"), { className: "alert alert-danger" });
-    alert.textContent =
+    warn(
       xhr.status === 403
-        ? "That was refused: you may not do it, or have signed in again elsewhere. Reload the page."
-        : "The portal did not answer. Look under Submissions to see whether it arrived, or send it again.";
-    document.getElementById("messages").replaceChildren(alert);
+        ? "That was refused: your role does not allow it."
+        : "The portal did not answer. Look under Submissions to see whether it arrived, or send it again.",
+    );
   }
 });
 

@@ -1,0 +1,80 @@
+"""The prices of one file, packed tightly enough to hold a day of 5-minute prices at every node."""
+
+from array import array
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from market.codes import PriceMarket
+from market.values import FEED_PLACES
+
+COMPONENTS = ("lmp", "energy", "congestion", "loss", "greenhouse_gas")
+MOST_INTERVALS = 3_000_000
+ABSENT = -(2**63)
+_WIDTH = len(COMPONENTS)
+_NO_VALUES, _NO_LINES = array("q", [ABSENT] * _WIDTH), array("I", [0] * _WIDTH)
+
+# An interval's LMP and components as the database keeps them: whole numbers of the last decimal place.
+Scaled = tuple[int | None, ...]
+
+
+class Interval(NamedTuple):
+    location: str
+    market: PriceMarket
+    starts_at: datetime
+
+
+def scaled(price: Decimal) -> int:
+    return int(price.scaleb(FEED_PLACES))
+
+
+class PriceTable:
+    def __init__(self) -> None:
+        self._places: dict[tuple[str, PriceMarket], dict[datetime, int]] = {}
+        self._values, self._lines = array("q"), array("I")
+
+    def put(
+        self, location: str, market: PriceMarket, starts_at: datetime, component: int, value: int, line: int
+    ) -> int:
+        """Returns the line of an earlier, different value, or 0. Raises OverflowError when it is full."""
+        if (series := self._places.get((location, market))) is None:
+            series = self._places[location, market] = {}
+        if (place := series.get(starts_at)) is None:
+            place = series[starts_at] = len(self._values)
+            if place >= MOST_INTERVALS * _WIDTH:
+                raise OverflowError
+            self._values += _NO_VALUES
+            self._lines += _NO_LINES
+        place += component
+        if (earlier := self._values[place]) == ABSENT:
+            self._values[place], self._lines[place] = value, line
+        elif value not in (ABSENT, earlier):
+            return self._lines[place]
+        return 0
+
+    def __len__(self) -> int:
+        return len(self._values) // _WIDTH - self.without_lmp
+
+    @property
+    def without_lmp(self) -> int:
+        return self._values[::_WIDTH].count(ABSENT)
+
+    @property
+    def series(self) -> list[tuple[str, PriceMarket]]:
+        return sorted(self._places)
+
+    def of(self, location: str, market: PriceMarket) -> Iterator[tuple[datetime, Scaled]]:
+        """The intervals that have an LMP, in time order."""
+        for starts_at, place in sorted(self._places[location, market].items()):
+            if self._values[place] != ABSENT:
+                yield (
+                    starts_at,
+                    tuple([None if each == ABSENT else each for each in self._values[place : place + _WIDTH]]),
+                )
+
+    def __iter__(self) -> Iterator[tuple[Interval, tuple[Decimal | None, ...]]]:
+        for location, market in self.series:
+            for starts_at, values in self.of(location, market):
+                prices = tuple(None if each is None else Decimal(each).scaleb(-FEED_PLACES) for each in values)
+                yield Interval(location, market, starts_at), prices

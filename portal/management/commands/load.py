@@ -1,0 +1,38 @@
+from argparse import ArgumentParser
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from market import clock
+from market.files.errors import FileError
+from market.files.kinds import Completes, file_kinds, load_file
+from market.files.source import InputFile
+from portal.progress import Progress, progress_bars
+
+
+def _show(progress: Progress, name: str, fraction: float) -> None:
+    progress(name, int(100 * fraction), 100)
+
+
+class Command(BaseCommand):
+    help = "Loads files of one kind into the portal, in order, each whole or not at all."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=[name for name, _ in file_kinds.items()])
+        parser.add_argument("paths", type=Path, nargs="+", metavar="FILE")
+        parser.add_argument(
+            "--completes", choices=[each.value for each in Completes], default="nothing", help="for bids and schedules"
+        )
+
+    def handle(self, *, kind: str, paths: list[Path], completes: str, **_: Any) -> None:
+        for path in paths:
+            try:
+                with progress_bars() as progress:
+                    file = replace(InputFile.from_path(path), on_progress=partial(_show, progress, path.name))
+                    source = load_file(kind=kind, file=file, completes=Completes(completes), now=clock.now())
+            except FileError as error:
+                raise CommandError(str(error), returncode=2) from error
+            self.stdout.write(f"{source.name}: {source.summary}")

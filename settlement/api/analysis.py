@@ -1,0 +1,45 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+from rest_framework.views import APIView
+
+from market.api.conventions import query_of, user_of
+from market.api.serializers import ScDayQuerySerializer
+from market.roles import ScRole
+from settlement.api import serializers
+from settlement.obligations import obligations_of
+from settlement.position import position_of
+from settlement.totals import totals_between
+
+
+def _asked(request: Request, form: type[Serializer]) -> dict[str, Any]:
+    user_of(request).require(ScRole.SETTLEMENT_ANALYST)
+    query = query_of(request, form)
+    return query | {"sc_id": user_of(request).acting_as(ScRole.SETTLEMENT_ANALYST, query["sc_id"])}
+
+
+class Totals(APIView):
+    @extend_schema(parameters=[serializers.TotalsQuerySerializer], responses=serializers.TotalSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """Your latest statements, added up by day, month, counterparty, location or charge."""
+        found = totals_between(**_asked(request, serializers.TotalsQuerySerializer))
+        return Response(serializers.TotalSerializer(found, many=True).data)
+
+
+class Obligations(APIView):
+    @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.ObligationsSerializer)
+    def get(self, request: Request) -> Response:
+        """Your ancillary and uplift obligations before and after trades, at the user rate. A view, not a charge."""
+        return Response(serializers.ObligationsSerializer(obligations_of(**_asked(request, ScDayQuerySerializer))).data)
+
+
+class FinancialPosition(APIView):
+    @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.FinancialPositionSerializer)
+    def get(self, request: Request) -> Response:
+        """A day's contract, market and trade amounts, and their net."""
+        return Response(
+            serializers.FinancialPositionSerializer(position_of(**_asked(request, ScDayQuerySerializer))).data
+        )

@@ -1,0 +1,236 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, sc_field
+from market.api.serializers import trade_date_field
+from market.codes import choices_of
+from settlement.differences import Cause
+from settlement.models import Statement
+from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
+from settlement.obligations import allocations
+from settlement.position import Part
+from settlement.statements import hours_not_final, lines_of
+from settlement.totals import GROUPINGS
+
+
+def _money(**options: Any) -> serializers.DecimalField:
+    return decimal_field(CENT_PLACES, allow_null=True, **options)
+
+
+def _price() -> serializers.DecimalField:
+    return decimal_field(PRICE_DISPLAY_PLACES, allow_null=True, help_text="Rounded for display only.")
+
+
+def _estimates() -> serializers.DictField:
+    return serializers.DictField(child=serializers.IntegerField(), help_text="What stood in for how many figures.")
+
+
+class LineSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    side = serializers.CharField(help_text="FROM or TO.")
+    counterparty = serializers.CharField()
+    charge = serializers.CharField()
+    market = serializers.CharField()
+    hour = serializers.IntegerField()
+    trade_id = serializers.IntegerField(allow_null=True)
+    location = serializers.CharField(allow_blank=True)
+    name = serializers.CharField(allow_blank=True)
+    price_location = serializers.CharField(allow_blank=True)
+    mwh = decimal_field()
+    price = _price()
+    amount = _money(help_text="Positive: a charge to you. Null: held, with the reason in `note`.")
+    note = serializers.CharField(allow_blank=True)
+
+
+class AllocationSerializer(serializers.Serializer):
+    product = serializers.CharField()
+    hour = serializers.IntegerField()
+    obligation_mw = feed_number()
+    traded_away_mw = feed_number()
+    taken_on_mw = feed_number()
+    after_trades_mw = feed_number()
+    rate = _price()
+    before_trades = _money()
+    trades = _money()
+    total = _money(help_text="Negative: a payment.")
+
+
+class StatementSerializer(serializers.ModelSerializer):
+    sc_id = serializers.CharField()
+    published_at = serializers.DateTimeField(source="run.published_at")
+    rule_set = serializers.CharField(source="run.rule_set")
+    ancillary_from_sc_pays = serializers.BooleanField(source="run.ancillary_from_sc_pays")
+
+    class Meta:
+        model = Statement
+        fields = [
+            "id", "sc_id", "trade_date", "version", "published_at", "rule_set", "ancillary_from_sc_pays",
+            "net_amount", "line_count", "held_count",
+        ]  # fmt: skip
+
+
+class StatementDetailSerializer(StatementSerializer):
+    hours_not_final = serializers.SerializerMethodField(help_text="Matched hours that still wait for a feed.")
+    lines = serializers.SerializerMethodField()
+    allocations = serializers.SerializerMethodField(help_text="A view of your whole obligation, not a charge.")
+
+    class Meta(StatementSerializer.Meta):
+        fields = [*StatementSerializer.Meta.fields, "hours_not_final", "lines", "allocations"]
+
+    def get_hours_not_final(self, statement: Statement) -> int:
+        return hours_not_final(statement)
+
+    @extend_schema_field(LineSerializer(many=True))
+    def get_lines(self, statement: Statement) -> Any:
+        return LineSerializer(lines_of(statement), many=True).data
+
+    @extend_schema_field(AllocationSerializer(many=True))
+    def get_allocations(self, statement: Statement) -> Any:
+        return AllocationSerializer(allocations(statement, lines_of(statement)), many=True).data
+
+
+class SourceSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    sha256 = serializers.CharField()
+    loaded_at = serializers.DateTimeField()
+
+
+class IntervalPriceSerializer(serializers.Serializer):
+    starts_at = serializers.DateTimeField()
+    lmp = feed_number(source="price.lmp")
+    energy = feed_number(source="price.energy")
+    congestion = feed_number(source="price.congestion")
+    loss = feed_number(source="price.loss")
+    greenhouse_gas = feed_number(source="price.greenhouse_gas")
+    corrects = feed_number(help_text="The LMP that this one replaced.")
+    source_file = SourceSerializer(source="price.source", allow_null=True)
+
+
+class RateSerializer(serializers.Serializer):
+    cost = feed_number()
+    quantity_mw = feed_number()
+    source_file = SourceSerializer(source="source")
+
+
+class WorkingSerializer(serializers.Serializer):
+    line = LineSerializer()
+    submitted_mw = decimal_field(source="figures.from_mw", allow_null=True)
+    supported_mw = decimal_field(source="figures.supported_mw", allow_null=True)
+    valid_mw = decimal_field(source="figures.valid_mw", allow_null=True)
+    cpt_mw = decimal_field(source="figures.cpt_mw", allow_null=True)
+    how_mw = serializers.CharField(allow_blank=True)
+    tariff_section = serializers.CharField(allow_blank=True)
+    intervals = IntervalPriceSerializer(many=True)
+    rate = RateSerializer(allow_null=True)
+    dividend = feed_number(help_text="The price is exactly this, over `divisor`.")
+    divisor = feed_number()
+    pays_at_a_positive_price = serializers.BooleanField()
+    rule_set = serializers.CharField(source="run.rule_set")
+
+
+class ComparedSerializer(serializers.Serializer):
+    cause = serializers.ChoiceField(choices_of(Cause), source="comparison.cause")
+    change = _money(source="comparison.change")
+    by_mw = _money(source="comparison.by_mw")
+    by_price = _money(source="comparison.by_price")
+
+
+class LineChangeSerializer(ComparedSerializer):
+    before = LineSerializer(allow_null=True)
+    after = LineSerializer(allow_null=True)
+
+
+class SinceSerializer(serializers.Serializer):
+    since = id_field(required=False, help_text="An earlier version. By default, the one before.")
+
+
+class ConversionHourSerializer(serializers.Serializer):
+    hour = serializers.IntegerField()
+    node_price = _price()
+    hub_price = _price()
+    converted_mwh = decimal_field()
+    cost = _money()
+
+
+class ConversionSerializer(serializers.Serializer):
+    resource_id = serializers.CharField()
+    market = serializers.CharField()
+    node = serializers.CharField(allow_blank=True)
+    hub = serializers.CharField(allow_blank=True)
+    converted_mwh = decimal_field()
+    cost = _money(help_text="Your CPT amounts, less what those MW would have come to at the node.")
+    hours = ConversionHourSerializer(many=True)
+
+
+class ReconcileSerializer(StrictSerializer):
+    file = serializers.FileField()
+    positive_is_payment = serializers.BooleanField(default=False)
+
+
+class OwnFiguresSerializer(serializers.Serializer):
+    mwh = feed_number()
+    price = feed_number()
+    amount = _money()
+
+
+class FindingSerializer(ComparedSerializer):
+    key = serializers.DictField(child=serializers.CharField(allow_blank=True))
+    file_lines = serializers.ListField(child=serializers.IntegerField())
+    statement = OwnFiguresSerializer(source="ours", allow_null=True)
+    yours = OwnFiguresSerializer(source="theirs", allow_null=True)
+
+
+class ReconciliationSerializer(serializers.Serializer):
+    matched_on = serializers.ListField(child=serializers.CharField())
+    agreeing = serializers.IntegerField()
+    other_rows = serializers.IntegerField(help_text="Rows for another SC or date, and totals.")
+    statement_total = _money()
+    file_total = _money()
+    differing = FindingSerializer(many=True)
+
+
+class TotalsQuerySerializer(serializers.Serializer):
+    sc_id = sc_field()
+    date_from = trade_date_field()
+    date_to = trade_date_field()
+    by = serializers.ChoiceField(GROUPINGS, default="day")
+
+
+class TotalSerializer(serializers.Serializer):
+    group = serializers.CharField(allow_blank=True)
+    sold_mwh = decimal_field()
+    bought_mwh = decimal_field()
+    charges = _money()
+    payments = _money()
+    net = _money()
+    held_lines = serializers.IntegerField()
+
+
+class ObligationsSerializer(serializers.Serializer):
+    total = _money()
+    unpriced_hours = serializers.IntegerField()
+    estimates = _estimates()
+    hours = AllocationSerializer(many=True)
+
+
+class PositionEntrySerializer(serializers.Serializer):
+    part = serializers.ChoiceField(choices_of(Part))
+    hour = serializers.IntegerField()
+    what = serializers.CharField()
+    trade_id = serializers.IntegerField(allow_null=True)
+    mwh = feed_number()
+    price = _price()
+    amount = _money()
+
+
+class FinancialPositionSerializer(serializers.Serializer):
+    parts = serializers.DictField(child=_money())
+    iso_total = _money()
+    net = _money(help_text="Positive: money received, which is the other way from a statement.")
+    is_estimate = serializers.BooleanField()
+    estimates = _estimates()
+    unpriced = serializers.IntegerField(help_text="Entries that have no price at all, and add nothing.")
+    mwh_without_contract = decimal_field()
+    entries = PositionEntrySerializer(many=True)

@@ -1,0 +1,124 @@
+"""A line's working, from what was known when its version was published."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import QuerySet
+
+from market.codes import PriceMarket, fold
+from market.hours import Hour
+from market.models import Price, SourceFile
+from market.rules import Rules
+from settlement import money
+from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
+from settlement.inputs import prices_on
+from settlement.models import Run, Statement
+from settlement.pricing import interval_starts, price_market
+from settlement.statements import StatementLine
+from trades.codes import Role
+from trades.explanations import explain, tariff_section
+from trades.models import Event
+from trades.state import Figures
+
+_SHOWN_PLACES = 9
+
+
+@dataclass(frozen=True)
+class IntervalPrice:
+    """`price` is None for an interval that was missing. `corrects` is the LMP that it replaced."""
+
+    starts_at: datetime
+    price: Price | None
+    corrects: Decimal | None
+
+
+@dataclass(frozen=True)
+class Rate:
+    cost: Decimal
+    quantity_mw: Decimal | None
+    source: SourceFile
+
+
+@dataclass
+class Working:
+    """`exact_price` is `dividend` over `divisor`. It and `exact_amount` are cut off for display, never for use."""
+
+    line: StatementLine
+    run: Run
+    figures: Figures | None = None
+    how_mw: str = ""
+    tariff_section: str = ""
+    price_market: PriceMarket | None = None
+    intervals: list[IntervalPrice] = field(default_factory=list)
+    rate: Rate | None = None
+    dividend: Decimal | None = None
+    divisor: Decimal | None = None
+
+    @property
+    def pays_at_a_positive_price(self) -> bool:
+        return from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays) == (self.line.side == Role.FROM)
+
+    def _exactly(self, times: Decimal) -> str | None:
+        if self.line.amount is None or self.dividend is None or not self.divisor:
+            return None
+        return money.digits_of(Fraction(times) * Fraction(self.dividend) / Fraction(self.divisor), _SHOWN_PLACES)
+
+    @property
+    def exact_price(self) -> str | None:
+        return self._exactly(Decimal(1))
+
+    @property
+    def exact_amount(self) -> str | None:
+        return self._exactly(self.line.mwh if self.pays_at_a_positive_price else -self.line.mwh)
+
+
+def prices_known_to(run: Run) -> QuerySet[Price]:
+    prices = prices_on(run.trade_date, run.trade_date)
+    if run.last_price_id is None:
+        return prices.filter(source__loaded_at__lte=run.published_at)
+    return prices.filter(pk__lte=run.last_price_id)
+
+
+def price_market_of(run: Run, market: str) -> PriceMarket:
+    return price_market(market, Rules(rt_price_minutes=run.rt_price_minutes))
+
+
+def _add_mw(working: Working) -> None:
+    line = working.line
+    own_mw = {"cpt_mw" if line.charge == CPT else "valid_mw": line.mwh}
+    events = Event.objects.filter(trade=line.trade_id or 0, hour=line.hour, at__lte=working.run.published_at, **own_mw)
+    if event := events.select_related("trade").order_by("id").last():
+        working.figures = event.figures
+        working.how_mw = explain(event.trade.terms, event.figures)
+        working.tariff_section = tariff_section(event.trade.terms, event.figures)
+
+
+def _add_prices(working: Working) -> None:
+    line, source = working.line, price_market_of(working.run, working.line.market)
+    starts = interval_starts(source, Hour(line.trade_date, line.hour))
+    known = prices_known_to(working.run).filter(location=fold(line.price_location), market=source, starts_at__in=starts)
+    versions = list(known.select_related("source"))
+    for starts_at in starts:
+        own = [each for each in versions if each.starts_at == starts_at]
+        replaced = [each.lmp for each in own if each.lmp != own[-1].lmp]
+        working.intervals.append(IntervalPrice(starts_at, own[-1] if own else None, replaced[-1] if replaced else None))
+    working.price_market, working.divisor = source, Decimal(len(starts))
+    working.dividend = sum((each.price.lmp for each in working.intervals if each.price), Decimal(0))
+
+
+def _add_rate(working: Working) -> None:
+    if stored := working.run.costs.get(f"{working.line.charge} {working.line.hour}"):
+        cost, quantity_mw, source_id = stored
+        working.rate = Rate(
+            Decimal(cost), None if quantity_mw is None else Decimal(quantity_mw), SourceFile.objects.get(pk=source_id)
+        )
+        working.dividend, working.divisor = working.rate.cost, working.rate.quantity_mw
+
+
+def working_of(statement: Statement, line: StatementLine) -> Working:
+    working = Working(line, statement.run)
+    _add_mw(working)
+    (_add_prices if line.charge in ENERGY_CHARGES else _add_rate)(working)
+    return working

@@ -1,0 +1,120 @@
+"""Why two sets of figures for the same thing differ: by MW, by price, or both."""
+
+from decimal import Decimal
+from enum import StrEnum
+from fractions import Fraction
+from typing import NamedTuple
+
+from settlement import money
+
+_CENT = Decimal("0.01")
+
+
+class Figures(NamedTuple):
+    """One that was not given is None."""
+
+    mwh: Decimal | None
+    price: Decimal | None
+    amount: Decimal | None
+
+
+class Cause(StrEnum):
+    SAME = "same"
+    MW = "mw"
+    PRICE = "price"
+    MW_AND_PRICE = "mw_and_price"
+    SIGN = "sign"
+    AMOUNT = "amount"
+    ADDED = "added"
+    REMOVED = "removed"
+    HELD = "held"
+    RELEASED = "released"
+    ONLY_YOURS = "only_yours"
+    ONLY_STATEMENT = "only_statement"
+
+    @property
+    def label(self) -> str:
+        return _LABELS.get(self, self.capitalize())
+
+
+_LABELS = {
+    Cause.MW: "MW",
+    Cause.MW_AND_PRICE: "MW and price",
+    Cause.AMOUNT: "Amount only",
+    Cause.RELEASED: "No longer held",
+    Cause.ONLY_YOURS: "Only in your file",
+    Cause.ONLY_STATEMENT: "Not in your file",
+}
+
+
+class Comparison(NamedTuple):
+    """`change` is the second amount less the first. `by_mw` is the part of it that the MW make, at the first price."""
+
+    cause: Cause
+    change: Decimal | None
+    by_mw: Decimal | None = None
+    by_price: Decimal | None = None
+
+
+def _cause(mw_differs: bool, price_differs: bool) -> Cause:
+    if mw_differs:
+        return Cause.MW_AND_PRICE if price_differs else Cause.MW
+    return Cause.PRICE if price_differs else Cause.SAME
+
+
+def _split(cause: Cause, first: Figures, second: Figures) -> Comparison:
+    if first.amount is None or second.amount is None:
+        return Comparison(cause, None)
+    change = second.amount - first.amount
+    if cause == Cause.MW_AND_PRICE and first.mwh and second.mwh is not None:
+        by_mw = money.amount(second.mwh - first.mwh, Fraction(first.amount) / Fraction(first.mwh))
+        return Comparison(cause, change, by_mw, change - by_mw)
+    return Comparison(cause, change, change if cause == Cause.MW else None, change if cause == Cause.PRICE else None)
+
+
+def between_versions(before: Figures | None, after: Figures | None) -> Comparison:
+    change = money.total([after and after.amount]) - money.total([before and before.amount])
+    if before is None or after is None:
+        return Comparison(Cause.ADDED if after else Cause.REMOVED, change, by_mw=change)
+    if (before.amount is None) != (after.amount is None):
+        return Comparison(Cause.HELD if after.amount is None else Cause.RELEASED, change, by_price=change)
+    if before.mwh == after.mwh and before.amount and after.amount == -before.amount and before.price == after.price:
+        return Comparison(Cause.SIGN, change)
+    # A price can move by less than its five places show, and still move the amount.
+    price_differs = before.price != after.price or (before.mwh == after.mwh and bool(change))
+    return _split(_cause(before.mwh != after.mwh, price_differs), before, after)
+
+
+def _price_differs(ours: Figures, theirs: Figures) -> bool:
+    if theirs.price is not None and ours.price is not None:
+        # A price that was rounded, to the cent or finer, is compared at its own precision.
+        places = min(5, max(2, -int(theirs.price.normalize().as_tuple().exponent)))
+        return abs(theirs.price - ours.price) > Decimal(5).scaleb(-places - 1)
+    if theirs.mwh is None or theirs.amount is None or ours.amount is None or not ours.mwh:
+        return False
+    expected = money.amount(theirs.mwh, Fraction(ours.amount) / Fraction(ours.mwh))
+    return abs(theirs.amount - expected) > _CENT * max(Decimal(1), theirs.mwh / ours.mwh)
+
+
+def against_own(ours: Figures | None, theirs: Figures | None) -> Comparison:
+    """The statement's figures against an SC's own, which may leave some out."""
+    if ours is None or theirs is None:
+        change = money.total([theirs and theirs.amount]) - money.total([ours and ours.amount])
+        return Comparison(Cause.ONLY_STATEMENT if ours else Cause.ONLY_YOURS, change)
+    mw_differs = theirs.mwh not in (None, ours.mwh)
+    if ours.amount is None:
+        return Comparison(
+            Cause.MW if mw_differs else Cause.SAME if theirs.amount is None else Cause.HELD, theirs.amount
+        )
+    if (
+        not mw_differs
+        and ours.amount
+        and theirs.amount == -ours.amount
+        and theirs.price != (ours.price and -ours.price)
+    ):
+        return _split(Cause.SIGN, ours, theirs)
+    cause = _cause(mw_differs, _price_differs(ours, theirs))
+    if cause == Cause.SAME and theirs.amount not in (None, ours.amount):
+        # With the same MW, a price that is only rounded differently is what moved the amount.
+        cause = Cause.PRICE if theirs.price not in (None, ours.price) and theirs.mwh is not None else Cause.AMOUNT
+    return _split(cause, ours, theirs)

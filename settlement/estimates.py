@@ -1,0 +1,99 @@
+"""An SC's day as it would settle now. What is missing is estimated, and marked. No statement ever uses this."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from datetime import date
+from fractions import Fraction
+
+from market.codes import Market, PriceMarket, Product, fold
+from market.hours import ONE_DAY, REPEATED_HOUR, Hour
+from market.lookups import load_rulebook
+from market.values import ZERO
+from settlement.charges import Day, energy, obligations
+from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, prices_on
+from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
+from settlement.statements import StatementLine, sides_of
+from trades.codes import CLOSED, MATCHED_AND_OPEN
+from trades.journal import load_states
+from trades.models import Trade
+from trades.state import HourState
+
+DAYS_LOOKED_BACK = 7
+
+
+def _same_hour_on(day: date, hour: Hour) -> Hour:
+    return Hour(day, hour.label) if Hour(day, hour.label).exists else Hour(day, 2)
+
+
+@dataclass
+class EstimatedDay(Day):
+    """`guesses` counts, for each way of estimating, the hours' figures that needed it."""
+
+    earlier_costs: Costs = field(default_factory=dict)
+    guesses: dict[str, set[object]] = field(default_factory=dict)
+
+    def guess(self, how: str, what: object) -> None:
+        self.guesses.setdefault(how, set()).add(what)
+
+    def _stand_ins(self, market: str, hour: Hour) -> Iterator[tuple[str, PriceMarket, Hour]]:
+        if market == Market.RT:
+            yield "the mean of the intervals priced so far", price_market(market, self.rules), hour
+            yield "the day-ahead price, for real time", PriceMarket.DA, hour
+        for back in range(1, DAYS_LOOKED_BACK + 1):
+            earlier = _same_hour_on(hour.trade_date - back * ONE_DAY, hour)
+            yield "the same hour's day-ahead price on the last day that has one", PriceMarket.DA, earlier
+
+    def price(self, location: str, market: str, hour: Hour) -> Quote:
+        if isinstance(quote := super().price(location, market, hour), Held):
+            for how, source, period in self._stand_ins(market, hour):
+                keys = [(fold(location), source, start) for start in interval_starts(source, period)]
+                if found := [self.lmps[key] for key in keys if key in self.lmps]:
+                    self.guess(how, (location, market, hour))
+                    return Fraction(sum(found)) / len(found)
+        return quote
+
+    def rate(self, product: str, label: int) -> Quote:
+        if isinstance(quote := super().rate(product, label), Held):
+            earlier = user_rate(self.earlier_costs, product, 2 if label == REPEATED_HOUR else label)
+            if not isinstance(earlier, Held):
+                self.guess("the day before's user rate", (product, label))
+                return earlier
+        return quote
+
+    def lines_of(self, sc_id: str, trade_date: date) -> list[StatementLine]:
+        transfers = [*energy(self), *obligations(self)]
+        return [line for each in transfers for line in sides_of(trade_date, each) if line.sc_id == sc_id]
+
+    @property
+    def estimates(self) -> dict[str, int]:
+        return {how: len(uses) for how, uses in self.guesses.items()}
+
+
+def _as_if_final(state: HourState) -> HourState:
+    figures = state.figures
+    mw = figures.from_mw if figures.supported_mw is None else figures.supported_mw
+    return replace(state, figures=figures._replace(valid_mw=mw, cpt_mw=ZERO))
+
+
+def estimated_day(
+    sc_id: str, trade_date: date, *, products: Collection[str] = tuple(Product), more_locations: Collection[str] = ()
+) -> EstimatedDay:
+    own = Trade.objects.of([sc_id]).filter(trade_date=trade_date, product__in=products)
+    matched = hours_on(trade_date).filter(trade__in=own, status__in=MATCHED_AND_OPEN | CLOSED)
+    states = load_states(matched)
+    terms = {state.trade.terms for state in states}
+    directory, rules = directory_for(terms), load_rulebook().on(trade_date)
+    locations = {*more_locations, *(code for each in terms for code in price_locations(each, directory))}
+    earlier = prices_on(trade_date - DAYS_LOOKED_BACK * ONE_DAY, trade_date).filter(market=PriceMarket.DA)
+    real_time = prices_on(trade_date, trade_date).filter(market=price_market(Market.RT, rules))
+    day = EstimatedDay(
+        rules=rules,
+        trades=[state if state.figures.valid_mw is not None else _as_if_final(state) for state in states],
+        directory=directory,
+        lmps={**load_lmps(earlier, locations), **load_lmps(real_time, locations)},
+        costs=load_costs(trade_date),
+        earlier_costs=load_costs(trade_date - ONE_DAY),
+    )
+    for state in (each for each in states if each.figures.valid_mw is None):
+        day.guess("the MW matched and supported so far", state)
+    return day

@@ -1,0 +1,51 @@
+"""Loads what a trade date's charges rest on."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db.models import QuerySet
+
+from market.codes import Product, fold
+from market.db.bulk import batches
+from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.lookups import load_directory
+from market.models import Cost, Price
+from market.reference import Directory
+from settlement.pricing import Costs, Lmps
+from trades.models import TradeHour
+from trades.state import Terms
+
+
+def hours_on(trade_date: date) -> QuerySet[TradeHour]:
+    return TradeHour.objects.filter(starts_at__in=[hour.starts_at for hour in hours_of(trade_date)])
+
+
+def price_locations(terms: Terms, directory: Directory) -> list[str]:
+    """Where a trade may be priced: for a PHY, its resource's node and then its hub."""
+    if terms.product == Product.PHY:
+        resource = directory.resource(terms.location, terms.trade_date)
+        return [code for code in (resource.node, resource.hub) if code] if resource else []
+    return [terms.location] if terms.product == Product.APN else []
+
+
+def directory_for(terms: Iterable[Terms]) -> Directory:
+    return load_directory(resources={each.location for each in terms if each.product == Product.PHY})
+
+
+def prices_on(first: date, last: date) -> QuerySet[Price]:
+    """Corrections come after what they correct."""
+    within = {"starts_at__gte": pacific_instant(first), "starts_at__lt": pacific_instant(last + ONE_DAY)}
+    return Price.objects.filter(**within).order_by("id")
+
+
+def load_lmps(prices: QuerySet[Price], locations: Iterable[str]) -> Lmps:
+    return {
+        row[:3]: row[3]
+        for some in batches(set(map(fold, locations)))
+        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", "lmp")
+    }
+
+
+def load_costs(trade_date: date) -> Costs:
+    rows = Cost.objects.filter(trade_date=trade_date).values_list("product", "hour", "cost", "quantity_mw")
+    return {row[:2]: row[2:] for row in rows}

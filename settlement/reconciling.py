@@ -1,0 +1,150 @@
+"""Compares an SC's own figures for a day with its statement. Nothing is stored."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
+from market.files.cells import one_of
+from market.files.errors import FileError, Problems
+from market.files.headers import Layout
+from market.files.source import InputFile
+from market.files.table import FieldError, Record, Table, parsed_rows
+from market.hour_selection import parse_hour_label
+from market.values import FEED_PLACES, ZERO, parse_date, parse_decimal
+from settlement import money
+from settlement.charges import CPT, ENERGY
+from settlement.differences import Cause, Comparison, Figures, against_own
+from settlement.models import Statement
+from settlement.statements import StatementLine, lines_of
+from trades.codes import Role
+from trades.rows import name_key
+
+MOST_BYTES = 50 * 2**20
+_CHARGES = {code: str(product) for code, product in PRODUCT_SPELLINGS.items()} | {"APN": ENERGY, "PHY": ENERGY}
+_SIDES = dict.fromkeys(("FROM", "SELL", "SALE", "SOLD"), Role.FROM) | dict.fromkeys(
+    ("TO", "BUY", "PURCHASE", "BOUGHT"), Role.TO
+)
+_KEYS: dict[str, Callable[[str], Any]] = {
+    "market": one_of(MARKET_SPELLINGS),
+    "charge": lambda text: _CHARGES.get(fold(text), fold(text)),
+    "side": one_of(_SIDES),
+    "counterparty": fold,
+    "location": fold,
+    "name": name_key,
+    "hour": parse_hour_label,
+}
+_LAYOUT = Layout(
+    ["amount"],
+    [*_KEYS, "mwh", "price", "trade_date", "sc_id"],
+    numbers=Figures._fields,
+    dates=["trade_date"],
+    stand_ins={"amount": ["mwh"]},
+    fallbacks={
+        "mwh": ["mw", "quantity", "quantity (MW)"],
+        "price": ["lmp", "rate"],
+        "amount": ["amount (USD)"],
+        "charge": ["product"],
+    },
+    most_rows=500_000,
+)
+_number = partial(parse_decimal, places=FEED_PLACES, largest=Decimal(10**12))
+
+
+class Finding(NamedTuple):
+    """The lines that agree on every column that the file has, taken together."""
+
+    key: dict[str, Any]
+    file_lines: list[int]
+    statement_lines: list[StatementLine]
+    ours: Figures | None
+    theirs: Figures | None
+    comparison: Comparison
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    matched_on: list[str]
+    differing: list[Finding]
+    agreeing: int
+    other_rows: int
+    statement_total: Decimal
+    file_total: Decimal | None
+
+
+def _together(parts: Sequence[Figures], *, is_held: bool = False) -> Figures | None:
+    if not parts:
+        return None
+    sizes, prices, amounts = zip(*parts, strict=True)
+    mwh = None if None in sizes else sum(sizes, ZERO)
+    amount = None if is_held or set(amounts) == {None} else money.total(amounts)
+    return Figures(mwh, prices[0] if len(set(prices)) == 1 else None, amount)
+
+
+def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: bool) -> Reconciliation:
+    """Rows are matched on whichever of the statement's columns the file has, so a coarser file works too."""
+    table = Table(file, _LAYOUT)
+    columns = [name for name in _KEYS if name in table.columns]
+    rolls_up_cpt = "charge" in columns and table.heading_of("charge").lower() == "product"
+
+    def parse(record: Record) -> tuple[tuple[Any, ...], Figures] | None:
+        day, sc_id = record.optional("trade_date", parse_date), record.optional("sc_id", fold)
+        if day not in (None, statement.trade_date) or sc_id not in (None, fold(statement.sc_id)):
+            return None
+        if next(filter(None, record.cells.values()), "").lower() in ("total", "totals", "grand total"):
+            return None
+        mwh, price, amount = (record.optional(name, _number) for name in Figures._fields)
+        if mwh is None and amount is None:
+            raise FieldError("", "has neither MWh nor an amount")
+        amount = None if amount is None else money.to_cents(-amount if positive_is_payment else amount)
+        key = tuple(record.optional(name, _KEYS[name]) or "" for name in columns)
+        return key, Figures(mwh and abs(mwh), price, amount)
+
+    theirs, ours, other_rows = defaultdict(list), defaultdict(list), 0
+    for line_number, row in parsed_rows(table, parse, Problems(table.name)):
+        if row is None:
+            other_rows += 1
+        else:
+            theirs[row[0]].append((line_number, row[1]))
+    if not theirs:
+        raise FileError(table.name, f"has no row for {statement.sc_id} on {statement.trade_date}")
+    for line in lines_of(statement):
+        seen = line._replace(charge=ENERGY) if rolls_up_cpt and line.charge == CPT else line
+        ours[tuple((text := str(getattr(seen, name))) and _KEYS[name](text) for name in columns)].append(line)
+
+    findings = []
+    for key in ours | theirs:
+        lines, rows = ours.get(key, []), theirs.get(key, [])
+        is_held = any(line.amount is None for line in lines)
+        first = _together([Figures(line.mwh, line.price, line.amount) for line in lines], is_held=is_held)
+        second = _together([figures for _, figures in rows])
+        shown = dict(zip(columns, key, strict=True)) | ({"name": lines[0].name} if lines and "name" in columns else {})
+        findings.append(
+            Finding(shown, [number for number, _ in rows], lines, first, second, against_own(first, second))
+        )
+    differing = [each for each in findings if each.comparison.cause != Cause.SAME]
+    file_total = (
+        money.total(f.amount for rows in theirs.values() for _, f in rows) if "amount" in table.columns else None
+    )
+    return Reconciliation(
+        columns, differing, len(findings) - len(differing), other_rows, statement.net_amount, file_total
+    )
+
+
+def as_table(found: Reconciliation) -> tuple[list[str], Iterable[list[object]]]:
+    figures = [f"{whose}_{name}" for whose in ("statement", "your") for name in Figures._fields]
+    nothing = Figures(None, None, None)
+    rows = (
+        [
+            *each.key.values(),
+            *(each.ours or nothing),
+            *(each.theirs or nothing),
+            each.comparison.cause.label,
+            *each.comparison[1:],
+        ]
+        for each in found.differing
+    )
+    return [*found.matched_on, *figures, "differs_by", "difference", "of_which_mw", "of_which_price"], rows

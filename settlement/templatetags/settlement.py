@@ -1,0 +1,30 @@
+from dataclasses import replace
+from typing import Any
+
+from django import template
+
+from market.charts import HourChart
+from settlement.conversion import Conversion
+
+register = template.Library()
+
+
+@register.inclusion_tag("settlement/price_chart.html")
+def price_chart(conversion: Conversion) -> dict[str, Any]:
+    """Node and hub prices as steps. The gap between them is filled in the hours that had MW converted."""
+    hours = conversion.hours
+    prices = (price for each in hours for price in (each.node_price, each.hub_price) if price is not None)
+    chart = replace(HourChart.spanning(len(hours), prices), width=640)
+    gaps = [
+        (each, chart.bar(n, each.hub_price, each.node_price))
+        for n, each in enumerate(hours)
+        if each.converted_mwh and each.hub_price is not None and each.node_price is not None
+    ]
+    return {
+        "chart": chart,
+        "conversion": conversion,
+        "node": chart.steps(each.node_price for each in hours),
+        "hub": chart.steps(each.hub_price for each in hours),
+        "gaps": gaps,
+        "labels": [(each.hour, chart.x(n + 0.5)) for n, each in enumerate(hours)],
+    }

@@ -1,0 +1,37 @@
+"""What changed between two versions of an SC's statement, line by line."""
+
+from typing import NamedTuple
+
+from settlement.differences import Cause, Comparison, Figures, between_versions
+from settlement.models import Statement
+from settlement.statements import StatementLine, in_order, lines_of
+
+
+class Change(NamedTuple):
+    before: StatementLine | None
+    after: StatementLine | None
+    line: StatementLine
+    comparison: Comparison
+
+
+def earlier_version(statement: Statement, version: int | None = None) -> Statement | None:
+    """The one named, or else the one just before."""
+    same_day = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date)
+    return same_day.filter(version=version or statement.version - 1, version__lt=statement.version).first()
+
+
+def figures_of(line: StatementLine | None) -> Figures | None:
+    return line and Figures(line.mwh, line.price, line.amount)
+
+
+def changes_between(earlier: Statement, later: Statement) -> list[Change]:
+    """Their changes add up to the change in the net amount."""
+    before, after = ({line.key: line for line in lines_of(each)} for each in (earlier, later))
+    changes = []
+    for line in in_order((before | after).values()):
+        old, new = before.get(line.key), after.get(line.key)
+        comparison = between_versions(figures_of(old), figures_of(new))
+        is_reworded = old and new and (old.price_location, old.note) != (new.price_location, new.note)
+        if comparison.cause != Cause.SAME or is_reworded:
+            changes.append(Change(old, new, line, comparison))
+    return changes

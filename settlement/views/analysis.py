@@ -1,0 +1,60 @@
+"""Totals, obligations and position: an SC's money beyond one statement."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from market import clock
+from market.downloads import FILE_TYPES, download
+from market.hours import ONE_DAY, trade_date_at
+from market.roles import ScRole
+from market.web import Request, page_of
+from settlement.forms import ScDayForm, TotalsForm
+from settlement.models import Statement
+from settlement.obligations import obligations_of
+from settlement.position import position_of
+from settlement.totals import as_table, grand_total, totals_between
+
+
+@require_safe
+def totals(request: Request) -> HttpResponse:
+    sc_ids, today = request.user.require(ScRole.SETTLEMENT_ANALYST), trade_date_at(clock.now())
+    usual = {"sc_id": sc_ids[0], "date_from": str((today - ONE_DAY).replace(day=1)), "date_to": str(today), "by": "day"}
+    form = TotalsForm(usual | request.GET.dict(), sc_ids=sc_ids)
+    found = (
+        totals_between(**form.cleaned_data | {"sc_id": form.cleaned_data["sc_id"] or sc_ids[0]})
+        if form.is_valid()
+        else []
+    )
+    if form.is_valid() and (file_type := request.GET.get("file_type", "")) in FILE_TYPES:
+        return download("totals", file_type, *as_table(found, form.cleaned_data["by"]))
+    return render(request, "settlement/totals.html", {"form": form, "totals": found, "whole": grand_total(found)})
+
+
+def _one_day(request: Request, figures: Callable[[str, date], Any]) -> dict[str, Any]:
+    sc_ids = request.user.require(ScRole.SETTLEMENT_ANALYST)
+    form = ScDayForm(
+        {"sc_id": sc_ids[0], "trade_date": str(trade_date_at(clock.now()))} | request.GET.dict(), sc_ids=sc_ids
+    )
+    if not form.is_valid():
+        return {"form": form}
+    sc_id, day = form.cleaned_data["sc_id"] or sc_ids[0], form.cleaned_data["trade_date"]
+    statement = Statement.objects.filter(sc=sc_id, trade_date=day).order_by("version").last()
+    days = {"day": day, "day_before": day - ONE_DAY, "day_after": day + ONE_DAY}
+    return {"form": form, "sc_id": sc_id, "statement": statement, "found": figures(sc_id, day), **days}
+
+
+@require_safe
+def obligations(request: Request) -> HttpResponse:
+    return render(request, "settlement/obligations.html", _one_day(request, obligations_of))
+
+
+@require_safe
+def position(request: Request) -> HttpResponse:
+    context = _one_day(request, position_of)
+    page = page_of(request, context["found"].entries if "found" in context else [], 200)
+    return render(request, "settlement/position.html", context | {"page": page})

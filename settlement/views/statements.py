@@ -1,0 +1,107 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from market.downloads import download
+from market.files.source import InputFile
+from market.roles import ScRole
+from market.web import Request, errors_on, id_in, page_of
+from settlement import reconciling
+from settlement.arithmetic import working_of
+from settlement.conversion import conversions
+from settlement.forms import ReconcileForm
+from settlement.models import Line, Statement
+from settlement.obligations import allocations
+from settlement.statements import as_table, hours_not_final, lines_of
+from settlement.totals import GROUPINGS, grand_total, totals_of
+from settlement.versions import changes_between, earlier_version
+
+_WITHIN_A_DAY = GROUPINGS[2:]
+
+
+def _own(request: Request, pk: int) -> Statement:
+    return get_object_or_404(Statement.objects.visible_to(request.user).select_related("run"), pk=pk)
+
+
+def _about(statement: Statement) -> dict[str, object]:
+    versions = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date).order_by("-version")
+    return {"statement": statement, "versions": list(versions), "hours_not_final": hours_not_final(statement)}
+
+
+@require_safe
+def statements(request: Request) -> HttpResponse:
+    request.user.require(ScRole.SETTLEMENT_ANALYST)
+    own = Statement.objects.visible_to(request.user).latest_versions().select_related("run")
+    return render(request, "settlement/statements.html", {"page": page_of(request, own.order_by("-trade_date", "sc"))})
+
+
+@require_safe
+def statement(request: Request, pk: int) -> HttpResponse:
+    shown = _own(request, pk)
+    lines = lines_of(shown)
+    only = {name: request.GET[name] for name in _WITHIN_A_DAY if name in request.GET}
+    chosen = [line for line in lines if all(getattr(line, name) == value for name, value in only.items())]
+    by = request.GET["by"] if request.GET.get("by") in _WITHIN_A_DAY else "charge"
+    physical, totals = conversions(shown, lines), totals_of(shown.sc_id, [shown], by)
+    charted = [each for each in physical if f"{each.market} {each.resource_id}" == request.GET.get("resource")]
+    context = {
+        "only": only,
+        "page": page_of(request, [line for line in chosen if line.amount is None or "held" not in request.GET], 200),
+        "by": by,
+        "groupings": _WITHIN_A_DAY,
+        "totals": totals,
+        "whole": grand_total(totals),
+        "conversions": physical,
+        "charted": next(iter(charted or physical), None),
+    }
+    return render(request, "settlement/statement.html", _about(shown) | context)
+
+
+@require_safe
+def printable(request: Request, pk: int) -> HttpResponse:
+    shown = _own(request, pk)
+    lines, totals = lines_of(shown), totals_of(shown.sc_id, [shown], "charge")
+    context = {"lines": lines, "totals": totals, "whole": grand_total(totals), "allocations": allocations(shown, lines)}
+    return render(request, "settlement/print.html", _about(shown) | context)
+
+
+@require_safe
+def statement_file(request: Request, pk: int, file_type: str) -> HttpResponse:
+    shown = _own(request, pk)
+    return download(f"statement {shown}", file_type, *as_table(shown))
+
+
+@require_safe
+def line(request: Request, pk: int, line_id: int) -> HttpResponse:
+    shown = _own(request, pk)
+    if not (found := lines_of(shown, Line.objects.filter(pk=line_id))):
+        raise Http404
+    return render(
+        request, "settlement/line.html", _about(shown) | {"working": working_of(shown, found[0]), "line": found[0]}
+    )
+
+
+@require_safe
+def changes(request: Request, pk: int) -> HttpResponse:
+    shown = _own(request, pk)
+    earlier = earlier_version(shown, id_in(request.GET["since"]) if "since" in request.GET else None)
+    context = {
+        "earlier": earlier,
+        "page": page_of(request, changes_between(earlier, shown) if earlier else [], 200),
+        "change": earlier and shown.net_amount - earlier.net_amount,
+    }
+    return render(request, "settlement/changes.html", _about(shown) | context)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def reconcile(request: Request, pk: int) -> HttpResponse:
+    shown, found = _own(request, pk), None
+    form = ReconcileForm(request.POST, request.FILES) if request.method == "POST" else ReconcileForm()
+    if form.is_valid():
+        with errors_on(form):
+            upload, flipped = form.cleaned_data["file"], form.cleaned_data["positive_is_payment"]
+            file = InputFile.read(upload.name, upload, reconciling.MOST_BYTES)
+            found = reconciling.reconcile(shown, file, positive_is_payment=flipped)
+    if found and "download" in request.POST:
+        return download(f"differences from {shown}", "xlsx", *reconciling.as_table(found))
+    return render(request, "settlement/reconcile.html", _about(shown) | {"form": form, "found": found})

@@ -1,0 +1,34 @@
+"""Which prices the trades and schedules of some dates need."""
+
+from collections import defaultdict
+from datetime import date
+
+from market.codes import PriceMarket, fold
+from market.lookups import load_directory, load_rulebook
+from market.models import Schedule
+from market.oasis import Query, queries_for
+from settlement.inputs import price_locations
+from settlement.pricing import price_market
+from trades.journal import load_trades
+from trades.models import Trade
+
+
+def wanted_queries(first: date, last: date) -> list[Query]:
+    rulebook, directory = load_rulebook(), load_directory(resources=None)
+    nodes: dict[PriceMarket, set[str]] = defaultdict(set)
+    days: dict[PriceMarket, set[date]] = defaultdict(set)
+
+    def want(market: str, day: date, locations: list[str]) -> None:
+        if locations:
+            nodes[source := price_market(market, rulebook.on(day))].update(map(fold, locations))
+            days[source].add(day)
+
+    for terms in (each.terms for each in load_trades(Trade.objects.filter(trade_date__range=(first, last)))):
+        want(terms.market, terms.trade_date, price_locations(terms, directory))
+    schedules = Schedule.objects.filter(trade_date__range=(first, last))
+    for market, day, resource_id in schedules.values_list("market", "trade_date", "resource_id").distinct():
+        if resource := directory.resource(resource_id, day):
+            want(market, day, [resource.node])
+    return [
+        query for each in sorted(nodes) for query in queries_for(each, nodes[each], min(days[each]), max(days[each]))
+    ]

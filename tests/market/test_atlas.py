@@ -1,0 +1,34 @@
+from market.files.kinds import load_file
+from market.files.source import InputFile
+from market.models import ListedResource, Location, Resource
+from tests.support import MORNING, get, load, shared
+
+LISTED = "RESOURCE_ID,NODE_ID,RESOURCE_TYPE,EFF_START_DT,EFF_END_DT"
+
+
+def test_the_real_lists_add_locations_and_say_what_they_cannot_give(market):
+    for kind in ("atl_resource", "atl_pnode_map"):
+        file = InputFile.from_path(next(shared("oasis").glob(f"*{kind.upper()}*")))
+        summary = load_file(kind=kind, file=file, now=MORNING).summary
+    # Counted in the files: 3,437 resources, of which 115 are tie generators, and 1,745 mapped nodes.
+    assert "1,745 nodes mapped to hubs, and 3 hubs added. 3,322 generators need an SC and a PMax" in summary
+    listed = ListedResource.objects.with_status()
+    assert (listed.count(), listed.filter(hub__isnull=False).count()) == (3437, 705)
+    assert Location.objects.get(code="MALIN_5_N101").kind == "SCHEDULING_POINT"
+    assert Resource.objects.count() == 3
+
+
+def test_an_admin_fills_in_some_of_the_list_and_loads_it(market, admin_client):
+    load("atl_pnode_map", "APNODE_ID,PNODE_ID", "TH_X,N2", "DLAP_Y,N3")
+    moved = ("NEW,N2,GEN,2022-01-01T00:00:00,", "NEW,N1,GEN,1/1/2021 0:00,12/31/2021 23:59")
+    summary = load("atl_resource", LISTED, *moved, "LATER,N3,GEN,,", "TIE,N4,TG,,", "G,N2,GEN,,").summary
+    assert "2 generators need an SC and a PMax, and 1 of them a hub. 1 of the portal's resources differ" in summary
+    assert "SC, PMax and hub" in admin_client.get("/admin/market/listedresource/?state=no-hub").text
+    chosen = {"action": "save_to_fill_in", "_selected_action": ["NEW", "LATER", "TIE", "G"]}
+    blank = admin_client.post("/admin/market/listedresource/", chosen).content.decode()
+    filled = blank.replace("NEW,,N2,TH_X,", "NEW,A,N2,TH_X,50")
+    assert load("resources", filled, header=False).summary == "1 added, 0 changed, 0 unchanged, 1 still to fill in."
+    assert get(admin_client, "resources-to-complete")["results"] == [
+        {"resource_id": "LATER", "node": "N3", "hub": None}
+    ]
+    assert Resource.objects.get(resource_id="G").node_id == "NODE"

@@ -1,0 +1,83 @@
+from datetime import timedelta
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db.models import Sum
+from django.utils import timezone
+
+from market.files import queue
+from market.models import Alert, Bid, Price, QueuedFile, QueuedPart, SourceFile
+from portal.tasks import load_files
+from tests.support import DAY, HEADERS, get, row, send, shared
+from trades.receipts import verdicts
+
+
+def receive(client, kind, content):
+    return client.post("/api/v1/feeds/", {"kind": kind, "file": SimpleUploadedFile("f.csv", content)})
+
+
+def bids(*lines, padding=2**20):
+    return "\n".join([HEADERS["bids"], *lines, "\n" * padding]).encode()
+
+
+def test_the_real_day_of_1700_nodes_loads_in_the_worker_with_its_progress(market, admin_client, monkeypatch):
+    reply = receive(admin_client, "prices", shared("oasis/PRC_LMP_DAM_20200101_all_apnodes.zip").read_bytes())
+    assert (reply.status_code, reply.json()["state"], Price.objects.count()) == (202, "queued", 0)
+    seen, read_file = set(), queue.read_file
+
+    def watched(*, load, **rest):
+        def on_progress(fraction):
+            load.file.on_progress(fraction)
+            seen.add(QueuedFile.objects.get().percent_read)
+
+        return read_file(load=queue.replace(load, file=queue.replace(load.file, on_progress=on_progress)), **rest)
+
+    monkeypatch.setattr(queue, "read_file", watched)
+    load_files()
+    assert len(seen) > 20
+    done = get(admin_client, f"queued-files/{reply.json()['id']}")
+    assert (done["state"], done["messages"][0][:17], QueuedPart.objects.count()) == ("loaded", "40,712 new prices", 0)
+    assert Price.objects.aggregate(all=Sum("lmp"))["all"] == Decimal("1246075.66961")
+
+
+def test_a_small_correction_waits_for_the_large_file_before_it(market, admin_client):
+    receive(admin_client, "bids", bids(f"DA,{DAY},1,G,10"))
+    assert receive(admin_client, "bids", bids(f"DA,{DAY},1,G,20", padding=0)).status_code == 202
+    assert 'http-equiv="refresh"' in admin_client.get("/admin/market/queuedfile/").text
+    load_files()
+    assert Bid.objects.get().mw == 20
+
+
+def test_a_large_file_with_one_bad_row_loads_nothing_and_says_so(market, admin_client):
+    receive(admin_client, "bids", bids(f"DA,{DAY},1,G,10", f"DA,{DAY},2,G,ten"))
+    load_files()
+    assert (Bid.objects.count(), QueuedFile.objects.get().state) == (0, "refused")
+    assert Alert.objects.get(sc=None).title == "Nothing was loaded. f.csv, line 3, mw: 'ten' is not a number."
+
+
+@pytest.mark.parametrize(("deaths", "state", "loaded"), [(1, "loaded", 1), (3, "refused", 0)])
+def test_a_file_whose_worker_died_is_taken_over(market, admin_client, deaths, state, loaded):
+    receive(admin_client, "bids", bids(f"DA,{DAY},1,G,10"))
+    QueuedFile.objects.update(state="reading", tries=deaths, leased_until=timezone.now() + timedelta(minutes=1))
+    load_files()
+    assert QueuedFile.objects.get().state == "reading"
+    QueuedFile.objects.update(leased_until=timezone.now())
+    load_files()
+    assert (QueuedFile.objects.get().state, SourceFile.objects.filter(kind="bids").count()) == (state, loaded)
+
+
+def test_rows_past_the_limit_on_hours_are_refused_unexpanded(market, monkeypatch):
+    monkeypatch.setattr("trades.intake.MAX_HOURS", 30)
+    sent = send("A", row(1, hour="all"), row(2, hour="all", name="2"), row(3, name="3"))
+    assert [(each.row.line, each.hour, each.code) for each in verdicts([sent])][-2:] == [
+        (2, None, "TOO_MANY_HOURS"),
+        (3, None, "TOO_MANY_HOURS"),
+    ]
+
+
+def test_the_limit_on_an_uploads_rows(signed_in, monkeypatch):
+    monkeypatch.setattr("trades.uploads.MOST_ROWS", 2)
+    text = "product,market,trade_date,hour,from_sc,to_sc,location,name,mw\n" + f"APN,DA,{DAY},1,A,B,NP15,,1\n" * 3
+    reply = signed_in("A").post("/api/v1/uploads/file/", {"file": SimpleUploadedFile("t.csv", text.encode())})
+    assert "more than the limit of 2 rows" in reply.json()["message"]
