@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from market.hours import ONE_DAY, REPEATED_HOUR, Hour, hour_starts, place_in_day
 
@@ -57,8 +58,14 @@ class HourSelection:
         return self.shape or ",".join(str(a) if a == b else f"{a}-{b}" for a, b in self.spans)
 
 
-def parse_hour_selection(text: str) -> HourSelection:
+def _lowered(text: str) -> str:
+    """A column that a spreadsheet has in scientific format gives 7 as 7.00E+00."""
     lowered = text.strip().lower()
+    return f"{Decimal(lowered):f}" if re.fullmatch(r"\d(\.\d+)?e\+0?[01]", lowered, re.ASCII) else lowered
+
+
+def parse_hour_selection(text: str) -> HourSelection:
+    lowered = _lowered(text)
     if shape := _SHAPES.get(re.sub(r"[\s_-]", "", lowered)):
         return HourSelection(shape=shape)
     if _MONTH.search(lowered):
@@ -79,7 +86,7 @@ def parse_hour_selection(text: str) -> HourSelection:
 
 
 def parse_hour_label(text: str) -> int:
-    match = re.fullmatch(_LABEL, text.strip().lower(), re.ASCII)
+    match = re.fullmatch(_LABEL, _lowered(text), re.ASCII)
     if not match:
         raise ValueError(f"'{text}' is not one hour. Write its hour-ending number, such as 7 or HE07")
     return int(match[1])

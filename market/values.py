@@ -18,7 +18,7 @@ _FLOAT_NOISE = Decimal("1e-9")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _MIDNIGHT = re.compile(r"[ T]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
 _DATE_FORMS = (
-    "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%y", "%m/%d/%Y", "%m-%d-%Y", "%d.%m.%Y",
+    "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%y", "%m/%d/%Y", "%m-%d-%Y", "%d.%m.%Y", "%d/%m/%Y",
     "%d-%b-%y", "%d-%b-%Y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y",
 )  # fmt: skip
 _TIME_FORMS = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
@@ -59,7 +59,7 @@ def _any_date(text: str) -> date | None:
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, *, any_year: bool = False) -> date:
-    """ISO, US (month first), dotted (day first), with a month name, or a spreadsheet's day number."""
+    """ISO, US (month first), day first where that is the only reading or it is dotted, with a month name, or a spreadsheet's day number."""
     day = _any_date(_MIDNIGHT.sub("", text.strip()))
     if day is None:
         raise ValueError(f"'{text}' is not a date. Write it as YYYY-MM-DD")

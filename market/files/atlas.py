@@ -4,6 +4,7 @@ They give no SC and no PMax, and leave many nodes without a hub. So they add loc
 for an admin to complete. They never change a resource that the portal has.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from datetime import date
 from typing import TypeVar
@@ -45,7 +46,7 @@ def _code(text: str) -> str:
 
 def _day(text: str) -> date:
     """These are Pacific times at the start or the end of a day."""
-    return parse_date(text.replace("T", " ").split(" ")[0], any_year=True)
+    return parse_date(re.sub(r"[ T]+\d\d?:.*|(?<=^\d{5})\.\d+$", "", text), any_year=True)
 
 
 def _latest(load: Load, layout: Layout, id_column: str, parse: Callable[[Record], T | None]) -> dict[str, T]:

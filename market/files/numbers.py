@@ -24,8 +24,10 @@ class AmbiguousNumberError(ValueError):
 
 
 def _bare(cell: str) -> str:
-    """Without a dollar sign, an accountant's brackets or spaces between thousands."""
+    """Without a dollar sign, an accountant's brackets or trailing minus, or spaces between thousands."""
     cell = re.sub(r"^-\s+", "-", cell.replace("$", "").replace("\u2212", "-").strip())
+    if re.fullmatch(r"[\d.,]+-", cell):
+        cell = "-" + cell[:-1]
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1].strip()
     return re.sub(r"[^\d.,+-]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell

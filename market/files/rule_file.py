@@ -31,13 +31,15 @@ def _setting(key: str, value: Any) -> Any:
     if kinds[key] is time and isinstance(value, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", value.strip()):
         hour, minute, *second = map(int, value.split(":"))
         return time(hour, minute, sum(second))
+    if kinds[key] is int and isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value.strip()):
+        return int(value)
     if type(value) is not kinds[key]:
         raise ValueError(f"must be {_EXPECTED[kinds[key]]}")
     return value
 
 
 def load_rules(load: Load) -> Store:
-    name, text = load.file.name, load.file.text()
+    name, text = load.file.name, "\n".join(load.file.text().replace("\xa0", " ").splitlines())
 
     def problem(key: str, cause: str) -> Problem:
         lines = enumerate(text.splitlines(), start=1)

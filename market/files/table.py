@@ -24,6 +24,8 @@ Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = ",;\t|"
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
+_MONTH_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](1[3-9]|2\d|3[01])[/-]\d\d(\d\d)?(\s.*)?")
+_PADDED_AND_UNEQUAL = re.compile(r"(\d\d)[/-](?!\1)\d\d[/-]\d\d(\d\d)?(\s.*)?")
 _EITHER_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
 
 
@@ -186,16 +188,22 @@ class Table:
         places = [(index, column) for index, column in enumerate(self.columns) if column in columns]
         return ((line, column, cells[n].strip()) for line, cells, _ in self.rows(quietly=True) for n, column in places)
 
+    def _first_date_like(self, pattern: re.Pattern[str]) -> tuple[int, str, str] | None:
+        return next((found for found in self._cells(self._layout.dates) if pattern.fullmatch(found[2])), None)
+
     @cached_property
-    def _day_first(self) -> tuple[int, str, str] | None:
-        return next((found for found in self._cells(self._layout.dates) if _DAY_FIRST.fullmatch(found[2])), None)
+    def _date_order_fault(self) -> Problem | None:
+        """One 25/07/2026 shows that the file's 01/08/2026 is not the 8th of January. Semicolons hint at it."""
+        if found := self._first_date_like(_DAY_FIRST):
+            cause = f"'{found[2]}' puts the day first, so other dates here can be read two ways. Use YYYY-MM-DD"
+            return Problem(cause, *found[:2])
+        if self.header.delimiter == ";" and not self._first_date_like(_MONTH_FIRST):
+            found = self._first_date_like(_PADDED_AND_UNEQUAL)
+        return found and Problem(f"'{found[2]}' could have the day or the month first. Use YYYY-MM-DD", *found[:2])
 
     def check_date(self, cell: str) -> None:
-        """One 25/07/2026 shows that the file's 01/08/2026 is not the 8th of January."""
-        if _EITHER_FIRST.fullmatch(cell) and self._day_first:
-            line, column, example = self._day_first
-            cause = f"'{example}' puts the day first, so other dates here can be read two ways. Use YYYY-MM-DD"
-            raise FileError(self.name, [Problem(cause, line, column)])
+        if _EITHER_FIRST.fullmatch(cell) and self._date_order_fault:
+            raise FileError(self.name, [self._date_order_fault])
 
     def __iter__(self) -> Iterator[Record]:
         numbers = [column for column in self.columns if column in self._layout.numbers]

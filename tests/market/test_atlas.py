@@ -21,7 +21,9 @@ def test_the_real_lists_add_locations_and_say_what_they_cannot_give(market):
 def test_an_admin_fills_in_some_of_the_list_and_loads_it(market, admin_client):
     load("atl_pnode_map", "APNODE_ID,PNODE_ID", "TH_X,N2", "DLAP_Y,N3")
     moved = ("NEW,N2,GEN,2022-01-01T00:00:00,", "NEW,N1,GEN,1/1/2021 0:00,12/31/2021 23:59")
-    summary = load("atl_resource", LISTED, *moved, "LATER,N3,GEN,,", "TIE,N4,TG,,", "G,N2,GEN,,").summary
+    summary = load(
+        "atl_resource", LISTED, *moved, 'LATER,N3,GEN,"January 1, 2022",47848.99999', "TIE,N4,TG,,", "G,N2,GEN,,"
+    ).summary
     assert "2 generators need an SC and a PMax, and 1 of them a hub. 1 of the portal's resources differ" in summary
     assert "SC, PMax and hub" in admin_client.get("/admin/market/listedresource/?state=no-hub").text
     chosen = {"action": "save_to_fill_in", "_selected_action": ["NEW", "LATER", "TIE", "G"]}

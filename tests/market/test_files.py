@@ -30,6 +30,11 @@ def test_a_bad_file_is_refused_whole(market, kind, lines, message):
     assert not Bid.objects.exists()
 
 
+def test_a_rule_file_as_people_type_it(market):
+    load("rules", 'rt_price_minutes\xa0= "15"\rda_close = "11:00"')
+    assert load_rulebook().on(parse_date(DAY)).rt_price_minutes == 15
+
+
 def test_the_second_rule_set_takes_effect_from_a_date(market):
     load("rules", 'rule_set = "Later CAISO texts"', f"effective_from = {DAY}")
     before, after = (load_rulebook().on(parse_date(day)) for day in ("2026-07-14", DAY))
@@ -86,3 +91,11 @@ def test_an_open_quote_in_an_unread_column_is_refused_but_a_long_note_is_not():
 def test_a_day_first_date_makes_the_others_ambiguous(market):
     with pytest.raises(FileError, match="line 3, trade_date: '25/07/2026' puts the day first"):
         load("bids", "DA,01/08/2026,1,G,5", "DA,25/07/2026,1,G,5")
+
+
+def test_a_european_spreadsheets_date_is_not_taken_for_a_us_one(market):
+    header = HEADERS["bids"].replace(",", ";")
+    with pytest.raises(FileError, match="line 2, trade_date: '01/08/2026' could have the day or the month first"):
+        load("bids", header, "DA;01/08/2026;1;G;5", header=False)
+    load("bids", header, "DA;01/08/2026;1;G;5-", "DA;01/13/2026;1;G;5", header=False)
+    assert Bid.objects.get(mw=-5).trade_date == parse_date("2026-01-08")

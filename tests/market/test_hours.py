@@ -17,6 +17,7 @@ LONG, SHORT, MONDAY = date(2026, 11, 1), date(2026, 3, 8), date(2026, 7, 13)
         ("2-3", LONG, [2, 25, 3]),
         ("3-5", SHORT, [4, 5]),
         ("HE07; 9,7", MONDAY, [7, 9]),
+        ("1.20E+01", MONDAY, [12]),
         ("Peak", MONDAY, list(range(7, 23))),
         ("off-peak", MONDAY, [1, 2, 3, 4, 5, 6, 23, 24]),
         ("peak", LONG, []),

@@ -34,6 +34,7 @@ WAYS = {
     "Windows, US": ({DAY: "7/15/2026", "1234.5": "1,234.50", "7": "HE07"}, ",", "cp1252"),
     "Unicode text": ({DAY: "15-Jul-26", "1234.5": "1,234.5", "7": "HE 7"}, "\t", "utf-16"),
     "European": ({DAY: "15.07.2026", "1234.5": "1.234,5"}, ";", "cp1252"),
+    "British, scientific": ({DAY: "15/07/2026", "1234.5": "1.2345E+03", "7": "7.00E+00"}, ",", "cp1252"),
     "French": ({DAY: "46218", "1234.5": "1\xa0234,5"}, ";", "utf-8"),
     "pasted codes": (
         LOWER | {"SCHEDULING_POINT": "Scheduling point", "DA": "Day-Ahead", "RT": "real time"},
