@@ -59,7 +59,7 @@ def _any_date(text: str) -> date | None:
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, *, any_year: bool = False) -> date:
-    """ISO, US (month first), day first where that is the only reading or it is dotted, with a month name, or a spreadsheet's day number."""
+    """ISO, US, with a month name, or a spreadsheet's day number. Day first only if dotted, or the one reading."""
     day = _any_date(_MIDNIGHT.sub("", text.strip()))
     if day is None:
         raise ValueError(f"'{text}' is not a date. Write it as YYYY-MM-DD")
