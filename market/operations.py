@@ -54,7 +54,7 @@ def _stage_status(name: str, due_at: datetime, traded: MarketHour | None, now: d
     elif now < due_at:
         state = "to come"
     else:
-        state = "waiting" if any(each.waiting_for for each in records) else "overdue"
+        state = "waiting" if any(each.waiting_for for each in records if not each.done_at) else "overdue"
     return StageStatus(name, stages[name].title, state, due_at, record.done_at, record.waiting_for)
 
 

@@ -1,16 +1,32 @@
 """An SC's own resources, with their bids, schedules and awards. Nobody else's are ever shown."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from market.codes import UPWARD_ANCILLARY, Market
-from market.hours import hour_starts
+from market.codes import UPWARD_ANCILLARY, Market, fold
+from market.hours import Hour, hour_starts
 from market.lookups import load_directory
 from market.models import Award, Bid, Resource, Schedule, User
 from market.reference import ResourceFacts
+from market.registry import Registry
+
+# Each gives the MW of these resources' bids and schedules that serve another area, by market, resource and hour.
+outside_energy: Registry[Callable[[Collection[str], Collection[Hour]], Mapping[tuple[str, str, Hour], Decimal]]] = (
+    Registry("outside energy")
+)
+# Each gives the price locations, in upper case, that a user may not read on a trade date.
+price_screens: Registry[Callable[[User, date], Collection[str]]] = Registry("price screen")
+
+
+def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
+    return {key: mw for find in outside_energy for key, mw in find(resource_ids, hours).items()}
+
+
+def may_read_price(user: User, location: str, day: date) -> bool:
+    return not any(fold(location) in hidden(user, day) for hidden in price_screens)
 
 
 @dataclass

@@ -43,6 +43,9 @@ class Rules:
         usual = _before(market, hour, self.da_close, self.rt_close_minutes)
         return max(usual, self.extended_closes.get((market, hour), usual))
 
+    def bids_close_at(self, market: str, hour: Hour) -> datetime:
+        return _before(market, hour, DA_BID_CLOSE, RT_BID_CLOSE_MINUTES)
+
     def reminds_at(self, market: str, hour: Hour) -> datetime:
         lead = self.da_reminder_minutes if market == Market.DA else self.rt_reminder_minutes
         return self.closes_at(market, hour) - timedelta(minutes=lead)

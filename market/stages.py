@@ -39,7 +39,7 @@ class StageCall:
 
 @dataclass(frozen=True)
 class Stage:
-    """A step that each market hour takes once, after those registered before it.
+    """A step that each market hour takes once, after those of its `track` that were registered before it.
 
     `run` returns the hours that it could not finish, each with what it waits for.
     """
@@ -47,6 +47,7 @@ class Stage:
     title: str
     due_at: Callable[[Rules, str, Hour], datetime]
     run: Callable[[StageCall], Mapping[Hour, str]]
+    track: str = "trades"
 
 
 stages: Registry[Stage] = Registry("stage")
@@ -62,6 +63,10 @@ class PendingStage:
     position: int
     name: str
     hours: tuple[Hour, ...]
+
+
+def _track_of(name: str) -> list[str]:
+    return [each for each, stage in stages.items() if stage.track == stages[name].track]
 
 
 def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
@@ -110,7 +115,7 @@ def pending_stages() -> list[PendingStage]:
 def run_stage(name: str, call: StageCall) -> None:
     """Runs the stage on those of the hours that are ready for it and have not had it."""
     lock_hours(call.hours)
-    names = [each for each, _ in stages.items()]
+    names = _track_of(name)
     earlier = set(names[: names.index(name)])
     # Read under the lock, because a window may have been extended since this work was found due.
     rulebook = load_rulebook()
@@ -195,7 +200,7 @@ def run_stage_again(
     lock_hours(each.period for each in market_hours)
     finished = hours_past(name, (each.period for each in market_hours))
     chosen = [each for each in market_hours if (each.market, each.period) in finished]
-    names = [each for each, _ in stages.items()]
+    names = _track_of(name)
     # RT's supply is net of final DA, so all of RT's stages come after all of DA's.
     sequence = [(market.value, stage) for market in Market for stage in names]
     repeats = defaultdict(set)

@@ -1,7 +1,7 @@
 from django.urls import include, path, re_path
 from rest_framework.routers import DefaultRouter
 
-from market.api import accounts, operators, views
+from market.api import accounts, operators, reports, views
 from market.api.conventions import NoSuchRoute
 from settlement.api import analysis, statements
 from trades.api import overview, presets, submissions, trades, uploads
@@ -39,6 +39,7 @@ urlpatterns = [
     path("obligations/", analysis.Obligations.as_view(), name="api-obligations"),
     path("financial-position/", analysis.FinancialPosition.as_view(), name="api-financial-position"),
     path("changes/", overview.ChangesView.as_view(), name="api-changes"),
+    *reports.section_routes(),
     path("", include(router.urls)),
     re_path(r"^", NoSuchRoute.as_view(), name="api-no-such-route"),
 ]

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import trigger_client_event
 
 from market import clock
+from market.kit.pages import sections
 from market.models import Notification, User
 from market.web import Request
 from portal.sandbox.events import is_catching_up, upcoming
@@ -31,7 +32,15 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
             shown |= {"events": upcoming(request.user, now), "catching_up": is_catching_up(now)}
         return shown
 
-    return {"sandbox": settings.SANDBOX, "header": SimpleLazyObject(header)}
+    def menu() -> list[dict[str, Any]]:
+        assert isinstance(request.user, User)
+        return [
+            {"route": pages[0][0], "title": each.title, "is_current": request.path.startswith(f"/{each.name}/")}
+            for each in sections
+            if (pages := each.menu_for(request.user))
+        ]
+
+    return {"sandbox": settings.SANDBOX, "header": SimpleLazyObject(header), "sections": menu}
 
 
 @require_safe

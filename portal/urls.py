@@ -4,7 +4,7 @@ from django.urls import include, path, reverse_lazy
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from market.team import invitation_tokens
-from market.views import notifications, resources, team, tokens, webhooks
+from market.views import notifications, reports, resources, team, tokens, webhooks
 from portal import pulse, views
 from portal.sandbox.views import jump
 from settlement.views import analysis, statements
@@ -60,6 +60,7 @@ urlpatterns = [
     path("webhooks/", webhooks.webhooks, name="webhooks"),
     path("webhooks/<int:pk>/", webhooks.change_webhook, name="change-webhook"),
     path("deliveries/<int:pk>/retry/", webhooks.retry_delivery, name="retry-delivery"),
+    *reports.section_urls(),
     path("pulse/", pulse.pulse, name="pulse"),
     path("sandbox/jump/", jump, name="jump"),
     path("accounts/login/", auth_views.LoginView.as_view(), name="login"),

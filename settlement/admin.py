@@ -19,6 +19,6 @@ class StatementAdmin(ReadOnlyAdmin):
 
 @admin.register(Line)
 class LineAdmin(ReadOnlyAdmin):
-    list_display = ["run", "hour", "charge", "from_sc", "to_sc", "name", "mwh", "price", "amount", "note"]
-    list_filter = [("amount", admin.EmptyFieldListFilter)]
+    list_display = ["run", "hour", "charge", "from_sc", "to_sc", "account", "name", "mwh", "price", "amount", "note"]
+    list_filter = ["account", ("amount", admin.EmptyFieldListFilter)]
     search_fields = ["name", "from_sc__sc_id", "to_sc__sc_id"]

@@ -14,7 +14,7 @@ from market.rules import Rules
 from settlement import money
 from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
 from settlement.inputs import prices_on
-from settlement.models import Run, Statement
+from settlement.models import Line, Run, Statement
 from settlement.pricing import interval_starts, price_market
 from settlement.statements import StatementLine
 from trades.codes import Role
@@ -29,6 +29,7 @@ _SHOWN_PLACES = 9
 class IntervalPrice:
     """`price` is None for an interval that was missing. `corrects` is the LMP that it replaced."""
 
+    market: PriceMarket
     starts_at: datetime
     price: Price | None
     corrects: Decimal | None
@@ -55,10 +56,14 @@ class Working:
     rate: Rate | None = None
     dividend: Decimal | None = None
     divisor: Decimal | None = None
+    account: str = ""
+    steps: list[str] = field(default_factory=list)
 
     @property
     def pays_at_a_positive_price(self) -> bool:
-        return from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays) == (self.line.side == Role.FROM)
+        return bool(self.account) or from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays) == (
+            self.line.side == Role.FROM
+        )
 
     def _exactly(self, times: Decimal) -> str | None:
         if self.line.amount is None or self.dividend is None or not self.divisor:
@@ -95,16 +100,22 @@ def _add_mw(working: Working) -> None:
         working.tariff_section = tariff_section(event.trade.terms, event.figures)
 
 
-def _add_prices(working: Working) -> None:
-    line, source = working.line, price_market_of(working.run, working.line.market)
+def _add_intervals(working: Working, source: PriceMarket) -> None:
+    line = working.line
     starts = interval_starts(source, Hour(line.trade_date, line.hour))
     known = prices_known_to(working.run).filter(location=fold(line.price_location), market=source, starts_at__in=starts)
     versions = list(known.select_related("source"))
     for starts_at in starts:
         own = [each for each in versions if each.starts_at == starts_at]
         replaced = [each.lmp for each in own if each.lmp != own[-1].lmp]
-        working.intervals.append(IntervalPrice(starts_at, own[-1] if own else None, replaced[-1] if replaced else None))
-    working.price_market, working.divisor = source, Decimal(len(starts))
+        price, corrects = own[-1] if own else None, replaced[-1] if replaced else None
+        working.intervals.append(IntervalPrice(source, starts_at, price, corrects))
+
+
+def _add_prices(working: Working) -> None:
+    source = price_market_of(working.run, working.line.market)
+    _add_intervals(working, source)
+    working.price_market, working.divisor = source, Decimal(len(working.intervals))
     working.dividend = sum((each.price.lmp for each in working.intervals if each.price), Decimal(0))
 
 
@@ -117,8 +128,18 @@ def _add_rate(working: Working) -> None:
         working.dividend, working.divisor = working.rate.cost, working.rate.quantity_mw
 
 
+def _add_steps(working: Working) -> None:
+    stored = Line.objects.get(pk=working.line.id or 0)
+    working.account, working.steps = stored.account, stored.steps.splitlines()
+    for source in stored.price_markets.split():
+        _add_intervals(working, PriceMarket(source))
+
+
 def working_of(statement: Statement, line: StatementLine) -> Working:
     working = Working(line, statement.run)
+    if not line.side:
+        _add_steps(working)
+        return working
     _add_mw(working)
     (_add_prices if line.charge in ENERGY_CHARGES else _add_rate)(working)
     return working

@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import ANCILLARY, Product
+from market.codes import ANCILLARY, PriceMarket, Product
 from market.codes import ENERGY as ENERGY_PRODUCTS
 from market.hours import Hour
 from market.reference import Directory
 from market.registry import Registry
 from market.rules import Rules
 from settlement import money
-from settlement.pricing import Costs, Held, Lmps, Quote, hourly_price, price_market, user_rate
+from settlement.pricing import Costs, Held, Lmps, PriceReader, Quote, hourly_price, price_market, user_rate
 from trades.state import HourState
 
 ENERGY, CPT = "ENERGY", "CPT"
@@ -25,13 +25,13 @@ def from_sc_pays(charge: str, ancillary_from_sc_pays: bool) -> bool:
 
 
 class Transfer(NamedTuple):
-    """A charge to the From-SC, which the To-SC mirrors. Held, it has no price and no amount."""
+    """A charge to the From-SC, which the To-SC or an ISO account mirrors. Held, it has no price and no amount."""
 
     charge: str
     market: str
     hour: int
     from_sc: str
-    to_sc: str
+    to_sc: str | None
     trade: int | None
     location: str
     name: str
@@ -40,17 +40,63 @@ class Transfer(NamedTuple):
     price: Decimal | None
     amount: Decimal | None
     note: str
+    account: str = ""
+    steps: str = ""
+    price_markets: str = ""
+
+    @property
+    def substance(self) -> tuple[object, ...]:
+        """What must differ for a statement to get a new version."""
+        return self[: self._fields.index("steps")]
+
+
+@dataclass(frozen=True)
+class Posting:
+    """A charge to one SC against an ISO account: `mwh` times `price`, rounded once. Negative, it is a payment.
+
+    `steps` explain it to that SC, in sentences. Its page also lists the prices of `price_markets` at `price_location`.
+    """
+
+    sc_id: str
+    charge: str
+    account: str
+    market: str
+    hour: int
+    mwh: Decimal
+    price: Quote
+    location: str = ""
+    name: str = ""
+    price_location: str = ""
+    price_markets: Sequence[PriceMarket] = ()
+    note: str = ""
+    steps: Sequence[str] = ()
+
+    def as_transfer(self) -> Transfer:
+        if self.account not in dict(iso_accounts.items()):
+            raise ValueError(f"{self.charge} posts to '{self.account}', which is not a declared ISO account.")
+        figures: tuple[Decimal | None, Decimal | None, str]
+        if isinstance(self.price, Held):
+            figures = None, None, self.price.reason
+        else:
+            figures = money.display_price(self.price), money.amount(self.mwh, self.price), self.note
+        what = self.charge, str(self.market), self.hour, self.sc_id, None, None, self.location, self.name
+        working = "\n".join(self.steps), " ".join(self.price_markets)
+        return Transfer(*what, self.price_location, self.mwh, *figures, self.account, *working)
 
 
 @dataclass
 class Day:
-    """All that one trade date's charges rest on. `trades` are the hours whose MW are final."""
+    """All that one trade date's charges rest on. `trades` are the hours whose MW are final.
+
+    `lmps` are the prices of those trades, and `prices` reads any other that the run knows.
+    """
 
     rules: Rules
     trades: Sequence[HourState]
     directory: Directory
     lmps: Lmps
     costs: Costs
+    prices: PriceReader
     _prices: dict[tuple[str, str, Hour], Quote] = field(default_factory=dict)
 
     def price(self, location: str, market: str, hour: Hour) -> Quote:
@@ -64,6 +110,8 @@ class Day:
 
 
 charges: Registry[Callable[[Day], Iterable[Transfer]]] = Registry("charge")
+# Each account's title, by its name.
+iso_accounts: Registry[str] = Registry("ISO account")
 
 
 def _transfer(

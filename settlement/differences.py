@@ -66,9 +66,12 @@ def _split(cause: Cause, first: Figures, second: Figures) -> Comparison:
     if first.amount is None or second.amount is None:
         return Comparison(cause, None)
     change = second.amount - first.amount
-    if cause == Cause.MW_AND_PRICE and first.mwh and second.mwh is not None:
+    if cause in (Cause.MW, Cause.MW_AND_PRICE) and first.mwh and second.mwh is not None:
         by_mw = money.amount(second.mwh - first.mwh, Fraction(first.amount) / Fraction(first.mwh))
-        return Comparison(cause, change, by_mw, change - by_mw)
+        if cause == Cause.MW_AND_PRICE:
+            return Comparison(cause, change, by_mw, change - by_mw)
+        if abs(change - by_mw) > _CENT * (1 + abs(second.mwh) + abs(second.mwh / first.mwh)):  # more than rounding
+            return Comparison(cause, change, by_mw)
     return Comparison(cause, change, change if cause == Cause.MW else None, change if cause == Cause.PRICE else None)
 
 
@@ -85,10 +88,13 @@ def between_versions(before: Figures | None, after: Figures | None) -> Compariso
     return _split(_cause(before.mwh != after.mwh, price_differs), before, after)
 
 
-def _price_differs(ours: Figures, theirs: Figures) -> bool:
+def decimals_of(price: Decimal) -> int:
+    return max(2, -int(price.normalize().as_tuple().exponent))
+
+
+def _price_differs(ours: Figures, theirs: Figures, places: int) -> bool:
     if theirs.price is not None and ours.price is not None:
         # A price that was rounded, to the cent or finer, is compared at its own precision.
-        places = min(5, max(2, -int(theirs.price.normalize().as_tuple().exponent)))
         return abs(theirs.price - ours.price) > Decimal(5).scaleb(-places - 1)
     if theirs.mwh is None or theirs.amount is None or ours.amount is None or not ours.mwh:
         return False
@@ -96,8 +102,8 @@ def _price_differs(ours: Figures, theirs: Figures) -> bool:
     return abs(theirs.amount - expected) > _CENT * max(Decimal(1), theirs.mwh / ours.mwh)
 
 
-def against_own(ours: Figures | None, theirs: Figures | None) -> Comparison:
-    """The statement's figures against an SC's own, which may leave some out."""
+def against_own(ours: Figures | None, theirs: Figures | None, price_places: int) -> Comparison:
+    """The statement's figures against an SC's own, which may leave some out, and have prices to so many places."""
     if ours is None or theirs is None:
         change = money.total([theirs and theirs.amount]) - money.total([ours and ours.amount])
         return Comparison(Cause.ONLY_STATEMENT if ours else Cause.ONLY_YOURS, change)
@@ -113,7 +119,7 @@ def against_own(ours: Figures | None, theirs: Figures | None) -> Comparison:
         and theirs.price != (ours.price and -ours.price)
     ):
         return _split(Cause.SIGN, ours, theirs)
-    cause = _cause(mw_differs, _price_differs(ours, theirs))
+    cause = _cause(mw_differs, _price_differs(ours, theirs, price_places))
     if cause == Cause.SAME and theirs.amount not in (None, ours.amount):
         # With the same MW, a price that is only rounded differently is what moved the amount.
         cause = Cause.PRICE if theirs.price not in (None, ours.price) and theirs.mwh is not None else Cause.AMOUNT

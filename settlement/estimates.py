@@ -10,7 +10,7 @@ from market.hours import ONE_DAY, REPEATED_HOUR, Hour
 from market.lookups import load_rulebook
 from market.values import ZERO
 from settlement.charges import Day, energy, obligations
-from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, prices_on
+from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader, prices_on
 from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
 from settlement.statements import StatementLine, sides_of
 from trades.codes import CLOSED, MATCHED_AND_OPEN
@@ -92,6 +92,7 @@ def estimated_day(
         directory=directory,
         lmps={**load_lmps(earlier, locations), **load_lmps(real_time, locations)},
         costs=load_costs(trade_date),
+        prices=price_reader(trade_date),
         earlier_costs=load_costs(trade_date - ONE_DAY),
     )
     for state in (each for each in states if each.figures.valid_mw is None):

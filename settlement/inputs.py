@@ -11,7 +11,7 @@ from market.hours import ONE_DAY, hours_of, pacific_instant
 from market.lookups import load_directory
 from market.models import Cost, Price
 from market.reference import Directory
-from settlement.pricing import Costs, Lmps
+from settlement.pricing import Costs, Lmps, PriceReader
 from trades.models import TradeHour
 from trades.state import Terms
 
@@ -38,12 +38,21 @@ def prices_on(first: date, last: date) -> QuerySet[Price]:
     return Price.objects.filter(**within).order_by("id")
 
 
-def load_lmps(prices: QuerySet[Price], locations: Iterable[str]) -> Lmps:
-    return {
+def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str = "lmp") -> Lmps:
+    latest = {
         row[:3]: row[3]
         for some in batches(set(map(fold, locations)))
-        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", "lmp")
+        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", component)
     }
+    return {key: value for key, value in latest.items() if value is not None}
+
+
+def price_reader(trade_date: date, last_price_id: int | None = None) -> PriceReader:
+    """The prices as last corrected, or as they stood at that id."""
+    known = prices_on(trade_date, trade_date)
+    if last_price_id is not None:
+        known = known.filter(pk__lte=last_price_id)
+    return PriceReader(trade_date, lambda codes, source, part: load_lmps(known.filter(market=source), codes, part))
 
 
 def load_costs(trade_date: date) -> Costs:

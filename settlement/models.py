@@ -36,7 +36,7 @@ class Run(AppendOnly):
 
 
 class Line(AppendOnly):
-    """A charge. `amount` is the From-SC's, and the To-SC's is its mirror, so a run cannot be out of balance."""
+    """A charge. `amount` is the From-SC's, and the To-SC or an ISO account has its mirror, so a run always balances."""
 
     sealed_by = ("run_id", "settlement_statement")
 
@@ -45,7 +45,9 @@ class Line(AppendOnly):
     market = models.CharField(max_length=2)
     hour = models.SmallIntegerField()
     from_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="From-SC")
-    to_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="To-SC")
+    to_sc = models.ForeignKey(
+        Coordinator, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name="To-SC"
+    )
     trade = models.ForeignKey(Trade, models.PROTECT, null=True, related_name="+", db_index=False)
     location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
@@ -54,9 +56,18 @@ class Line(AppendOnly):
     price = ExactField(decimal_places=PRICE_DISPLAY_PLACES, null=True, help_text="For display only.")
     amount = ExactField("From-SC's amount", decimal_places=CENT_PLACES, null=True)
     note = models.TextField(blank=True)
+    account = models.CharField("ISO account", max_length=40, blank=True, default="")
+    steps = models.TextField(blank=True, default="", help_text="How a charge that is not a trade's came about.")
+    price_markets = models.CharField(max_length=20, blank=True, default="")
 
     class Meta:
         indexes = [models.Index(fields=["run", "from_sc"]), models.Index(fields=["run", "to_sc"])]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(to_sc__isnull=False, account="") | Q(to_sc__isnull=True, account__gt=""),
+                name="line_has_one_mirror",
+            )
+        ]
 
 
 class StatementQuerySet(models.QuerySet["Statement"]):

@@ -27,10 +27,10 @@ class Allocation(NamedTuple):
 
     product: str
     hour: int
-    obligation_mw: Decimal
+    obligation_mw: Decimal | None
     traded_away_mw: Decimal
     taken_on_mw: Decimal
-    after_trades_mw: Decimal
+    after_trades_mw: Decimal | None
     rate: Decimal | None
     before_trades: Decimal | None
     trades: Decimal | None
@@ -46,7 +46,7 @@ def _allocate(
 ) -> list[Allocation]:
     loaded = Obligation.objects.filter(trade_date=day)
     owed = {(product, label): mw for product, label, mw in loaded.filter(sc=sc_id).values_list("product", "hour", "mw")}
-    if not owed and not loaded.exists():
+    if not (known := set(loaded.values_list("product", "hour").distinct())):
         return []
     traded = defaultdict(list)
     for line in (each for each in lines if each.charge in ANCILLARY | {Product.UCT}):
@@ -58,6 +58,9 @@ def _allocate(
         taker = Role.FROM if from_sc_pays(product, ancillary_from_sc_pays) else Role.TO
         taken_on = sum((line.mwh for line in own if line.side == taker), ZERO)
         away = sum((line.mwh for line in own if line.side != taker), ZERO)
+        if (product, label) not in known:
+            found.append(Allocation(product, label, None, away, taken_on, None, None, None, None, None))
+            continue
         in_mw = product, label, mw, away, taken_on, mw - away + taken_on
         if isinstance(rate := rate_of(product, label), Held) or any(line.amount is None for line in own):
             found.append(Allocation(*in_mw, None, None, None, None))

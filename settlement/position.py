@@ -8,10 +8,10 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from market.codes import Market, ResourceKind
-from market.hours import Hour, place_in_day
-from market.models import Schedule
-from market.own_supply import resources_of
+from market.codes import Feed, Market, ResourceKind
+from market.hours import Hour, hours_of, place_in_day
+from market.models import CompleteFeed, Schedule
+from market.own_supply import outside_mw, resources_of
 from market.reference import ResourceFacts
 from market.values import ZERO
 from settlement import money
@@ -88,7 +88,19 @@ def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedD
     rows = Schedule.objects.filter(trade_date=trade_date, resource_id__in=by_id).order_by(
         "resource_id", "market", "hour"
     )
-    scheduled = {row[:3]: row[3] for row in rows.values_list("resource_id", "market", "hour", "mw")}
+    outside, scheduled = outside_mw(by_id, hours_of(trade_date)), {}
+    for resource_id, market, label, mw in rows.values_list("resource_id", "market", "hour", "mw"):
+        base_mw = outside.get((market, resource_id, Hour(trade_date, label)))
+        scheduled[resource_id, market, label] = mw if base_mw is None else max(ZERO, abs(mw) - base_mw)
+    complete = set(
+        CompleteFeed.objects.filter(trade_date=trade_date, feed=Feed.SCHEDULES).values_list("market", "hour")
+    )
+    if resources and not complete:
+        day.guess("the schedules loaded so far", trade_date)
+    for resource_id, _, label in list(scheduled):
+        # HASP gives no schedules for load, but a generator that it leaves out has zero.
+        if (Market.RT, label) in complete and by_id[resource_id].kind != ResourceKind.LOAD:
+            scheduled.setdefault((resource_id, Market.RT, label), ZERO)
     for (resource_id, market, label), mw in scheduled.items():
         resource, before = by_id[resource_id], scheduled.get((resource_id, Market.DA, label), ZERO)
         is_load = resource.kind == ResourceKind.LOAD

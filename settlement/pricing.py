@@ -1,10 +1,10 @@
 """The price of an hour (tariff 28.1.2), and its user rates (tutorial 4.2 and 5.2)."""
 
-from collections.abc import Mapping
-from datetime import datetime, timedelta
+from collections.abc import Callable, Collection, Iterable, Mapping
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from market.codes import PRICE_MINUTES, Market, PriceMarket, fold
 from market.hours import Hour
@@ -18,6 +18,7 @@ class Held(NamedTuple):
 
 
 Quote = Fraction | Held
+Component = Literal["lmp", "energy", "congestion", "loss", "greenhouse_gas"]
 Lmps = Mapping[tuple[str, str, datetime], Decimal]
 Costs = Mapping[tuple[str, int], tuple[Decimal, Decimal | None]]
 
@@ -41,6 +42,26 @@ def hourly_price(lmps: Lmps, location: str, source: PriceMarket, hour: Hour) -> 
     if source == PriceMarket.DA:
         return Held(f"Held: there is no day-ahead price for {location} in this hour.")
     return Held(f"Held: {location} has {len(found)} of this hour's {len(starts)} {minutes}-minute prices.")
+
+
+class PriceReader:
+    """One trade date's prices. `load` fetches the named component for some locations, when first asked for."""
+
+    def __init__(self, trade_date: date, load: Callable[[Collection[str], PriceMarket, str], Lmps]) -> None:
+        self.trade_date, self._load = trade_date, load
+        self._known: dict[tuple[str, PriceMarket, str], Lmps] = {}
+
+    def fetch(self, locations: Iterable[str], source: PriceMarket, component: Component = "lmp") -> None:
+        """Reads many locations at once, which saves a query for each."""
+        if wanted := {code for code in map(fold, locations) if (code, source, component) not in self._known}:
+            found = self._load(wanted, source, component)
+            self._known |= {(code, source, component): found for code in wanted}
+
+    def hourly(self, location: str, source: PriceMarket, label: int, component: Component = "lmp") -> Quote:
+        """The mean of the hour's intervals, or why there is none."""
+        self.fetch([location], source, component)
+        known = self._known[fold(location), source, component]
+        return hourly_price(known, location, source, Hour(self.trade_date, label))
 
 
 def user_rate(costs: Costs, product: str, label: int) -> Quote:

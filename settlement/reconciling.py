@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from functools import partial
+from operator import mul
 from typing import Any, NamedTuple
 
 from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
@@ -17,7 +19,7 @@ from market.hour_selection import parse_hour_label
 from market.values import FEED_PLACES, ZERO, parse_date, parse_decimal
 from settlement import money
 from settlement.charges import CPT, ENERGY
-from settlement.differences import Cause, Comparison, Figures, against_own
+from settlement.differences import Cause, Comparison, Figures, against_own, decimals_of
 from settlement.models import Statement
 from settlement.statements import StatementLine, lines_of
 from trades.codes import Role
@@ -50,6 +52,7 @@ _LAYOUT = Layout(
         "charge": ["product"],
     },
     most_rows=500_000,
+    has_total_rows=True,
 )
 _number = partial(parse_decimal, places=FEED_PLACES, largest=Decimal(10**12))
 
@@ -73,15 +76,42 @@ class Reconciliation:
     other_rows: int
     statement_total: Decimal
     file_total: Decimal | None
+    unread_columns: list[str]
 
 
-def _together(parts: Sequence[Figures], *, is_held: bool = False) -> Figures | None:
+def _signed_mwh(part: Figures) -> Decimal | None:
+    """Positive where it is charged at a positive price."""
+    if part.mwh is None or not part.amount:
+        return part.mwh
+    return abs(part.mwh).copy_sign(part.amount * (part.price or 1))
+
+
+def _together(parts: Sequence[Figures], *, net: bool, is_held: bool = False) -> Figures | None:
+    """Unlike prices give their mean, weighted by MWh."""
     if not parts:
         return None
-    sizes, prices, amounts = zip(*parts, strict=True)
+    sizes: list[Any] = [_signed_mwh(part) if net else part.mwh and abs(part.mwh) for part in parts]
+    _, prices, amounts = zip(*parts, strict=True)
     mwh = None if None in sizes else sum(sizes, ZERO)
+    price = prices[0] if len(set(prices)) == 1 else None
+    if price is None and mwh and None not in prices:
+        price = money.display_price(Fraction(sum(map(mul, sizes, prices))) / Fraction(mwh))
     amount = None if is_held or set(amounts) == {None} else money.total(amounts)
-    return Figures(mwh, prices[0] if len(set(prices)) == 1 else None, amount)
+    return Figures(mwh and abs(mwh), price, amount)
+
+
+def _compared(
+    lines: Sequence[StatementLine], rows: Sequence[Figures]
+) -> tuple[Figures | None, Figures | None, Comparison]:
+    """Sales and purchases in one group are netted, unless the file has their gross MWh."""
+    own = [Figures(-line.mwh if line.side == Role.TO else line.mwh, line.price, line.amount) for line in lines]
+    gross_mwh = [sum(abs(each.mwh or ZERO) for each in parts) for parts in (own, rows)]
+    net = len({line.side for line in lines}) > 1 and gross_mwh[0] != gross_mwh[1]
+    ours = _together(own, net=net, is_held=any(line.amount is None for line in lines))
+    theirs = _together(rows, net=net)
+    places = max((decimals_of(row.price) for row in rows if row.price is not None), default=0)
+    # A mean of prices that were each rounded to five places is good to four.
+    return ours, theirs, against_own(ours, theirs, min(places, 5 if len(lines) == 1 else 4))
 
 
 def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: bool) -> Reconciliation:
@@ -94,14 +124,12 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
         day, sc_id = record.optional("trade_date", parse_date), record.optional("sc_id", fold)
         if day not in (None, statement.trade_date) or sc_id not in (None, fold(statement.sc_id)):
             return None
-        if next(filter(None, record.cells.values()), "").lower() in ("total", "totals", "grand total"):
-            return None
         mwh, price, amount = (record.optional(name, _number) for name in Figures._fields)
         if mwh is None and amount is None:
             raise FieldError("", "has neither MWh nor an amount")
         amount = None if amount is None else money.to_cents(-amount if positive_is_payment else amount)
         key = tuple(record.optional(name, _KEYS[name]) or "" for name in columns)
-        return key, Figures(mwh and abs(mwh), price, amount)
+        return key, Figures(mwh, price, amount)
 
     theirs, ours, other_rows = defaultdict(list), defaultdict(list), 0
     for line_number, row in parsed_rows(table, parse, Problems(table.name)):
@@ -118,20 +146,15 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
     findings = []
     for key in ours | theirs:
         lines, rows = ours.get(key, []), theirs.get(key, [])
-        is_held = any(line.amount is None for line in lines)
-        first = _together([Figures(line.mwh, line.price, line.amount) for line in lines], is_held=is_held)
-        second = _together([figures for _, figures in rows])
+        first, second, comparison = _compared(lines, [figures for _, figures in rows])
         shown = dict(zip(columns, key, strict=True)) | ({"name": lines[0].name} if lines and "name" in columns else {})
-        findings.append(
-            Finding(shown, [number for number, _ in rows], lines, first, second, against_own(first, second))
-        )
+        findings.append(Finding(shown, [number for number, _ in rows], lines, first, second, comparison))
     differing = [each for each in findings if each.comparison.cause != Cause.SAME]
     file_total = (
         money.total(f.amount for rows in theirs.values() for _, f in rows) if "amount" in table.columns else None
     )
-    return Reconciliation(
-        columns, differing, len(findings) - len(differing), other_rows, statement.net_amount, file_total
-    )
+    counts = len(findings) - len(differing), other_rows + table.total_rows
+    return Reconciliation(columns, differing, *counts, statement.net_amount, file_total, table.unread_headings)
 
 
 def as_table(found: Reconciliation) -> tuple[list[str], Iterable[list[object]]]:

@@ -1,8 +1,9 @@
 """Settles a trade date, and publishes a new version whenever the result differs from the last."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from functools import partial
 
 from django.db import transaction
@@ -18,8 +19,8 @@ from market.rules import Rules
 from market.stages import run_each
 from market.values import plain
 from settlement import money
-from settlement.charges import Day, Transfer, charges
-from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, prices_on
+from settlement.charges import Day, Transfer, charges, iso_accounts
+from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader, prices_on
 from settlement.models import Line, Run, Statement
 from settlement.pricing import price_market
 from trades.journal import load_states
@@ -43,10 +44,10 @@ def settle(trade_date: date, now: datetime) -> Run | None:
     day = _load_day(trade_date, rules, last_price_id, costs)
     transfers = [transfer for charge in charges for transfer in charge(day)]
     last = Run.objects.filter(trade_date=trade_date).order_by("version").last()
-    difference = Counter(transfers)
-    if last:
-        difference.subtract(map(Transfer._make, last.lines.values_list(*Transfer._fields)))
-    affected = {sc for transfer, count in difference.items() if count for sc in (transfer.from_sc, transfer.to_sc)}
+    earlier = list(map(Transfer._make, last.lines.values_list(*Transfer._fields))) if last else []
+    # The charges of a plugin that has been switched off stand as they were.
+    transfers += [each for each in earlier if each.account and each.account not in dict(iso_accounts.items())]
+    affected = _affected(earlier, transfers)
     if not affected:
         return None
     run = Run.objects.create(
@@ -71,6 +72,15 @@ def settle(trade_date: date, now: datetime) -> Run | None:
     return run
 
 
+def _affected(earlier: Sequence[Transfer], later: Sequence[Transfer]) -> set[str]:
+    changed = later
+    if earlier:
+        difference = Counter(each.substance for each in later)
+        difference.subtract(each.substance for each in earlier)
+        changed = [each for each in (*earlier, *later) if difference[each.substance]]
+    return {sc_id for each in changed for sc_id in (each.from_sc, each.to_sc) if sc_id}
+
+
 def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collection[Cost]) -> Day:
     trades = load_states(hours_on(trade_date).filter(valid_mw__isnull=False))
     terms = {state.trade.terms for state in trades}
@@ -78,11 +88,12 @@ def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collect
     sources = {price_market(each.market, rules) for each in terms}
     prices = prices_on(trade_date, trade_date).filter(market__in=sources, pk__lte=last_price_id)
     lmps = load_lmps(prices, (code for each in terms for code in price_locations(each, directory)))
-    return Day(rules, trades, directory, lmps, {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs})
+    rates = {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs}
+    return Day(rules, trades, directory, lmps, rates, price_reader(trade_date, last_price_id))
 
 
 def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
-    amounts = defaultdict(list)
+    amounts: dict[str | None, list[Decimal | None]] = defaultdict(list)
     for transfer in transfers:
         amounts[transfer.from_sc].append(transfer.amount)
         amounts[transfer.to_sc].append(transfer.amount and -transfer.amount)

@@ -36,7 +36,7 @@ class StatementLine(NamedTuple):
     @property
     def key(self) -> tuple[object, ...]:
         """What makes it the same line in another version."""
-        return self.trade_id, self.charge, self.market, self.hour, self.side, self.location
+        return self.trade_id, self.charge, self.market, self.hour, self.side, self.location, self.name * (not self.side)
 
 
 CSV_COLUMNS = StatementLine._fields[: StatementLine._fields.index("trade_id")]
@@ -44,6 +44,9 @@ CSV_COLUMNS = StatementLine._fields[: StatementLine._fields.index("trade_id")]
 
 def sides_of(trade_date: date, each: Transfer, line_id: int | None = None) -> Iterator[StatementLine]:
     what = each.charge, each.market, trade_date, each.hour, each.location, each.name, each.price_location
+    if each.to_sc is None:  # an ISO account has no statement
+        yield StatementLine(each.from_sc, "", "", *what, each.mwh, each.price, each.amount, each.note, None, line_id)
+        return
     for side, sc_id, other, amount in (
         (Role.FROM.value, each.from_sc, each.to_sc, each.amount),
         (Role.TO.value, each.to_sc, each.from_sc, each.amount and -each.amount),
@@ -57,7 +60,9 @@ def both_sides(trade_date: date, lines: QuerySet[Line]) -> Iterator[StatementLin
 
 
 def in_order(lines: Iterable[StatementLine]) -> list[StatementLine]:
-    return sorted(lines, key=lambda line: (line.market, line.trade_id or 0, place_in_day(line.hour), line.id or 0))
+    return sorted(
+        lines, key=lambda line: (line.market, line.trade_id or 0, line.location, place_in_day(line.hour), line.id or 0)
+    )
 
 
 def lines_of(statement: Statement, among: QuerySet[Line] | None = None) -> list[StatementLine]:

@@ -18,7 +18,10 @@ _FIELDS = {"day": "run__trade_date", "month": "run__trade_date", "location": "lo
 
 @dataclass
 class Total:
-    """Sold is as From-SC. Charges are positive and payments negative. A held line adds its MWh only."""
+    """Sold is as From-SC. Charges are positive and payments negative. A held line adds its MWh only.
+
+    The MWh are those of trades.
+    """
 
     group: str
     sold_mwh: Decimal = ZERO
@@ -40,7 +43,7 @@ def totals_of(sc_id: str, statements: Iterable[Statement], by: str) -> list[Tota
     """The statements are all that SC's, and of different dates."""
     lines = Line.objects.filter(run__in=[each.run_id for each in statements])
     sums = {
-        "sum_mwh": Sum("mwh"),
+        "sum_mwh": Sum("mwh", filter=Q(account="")),
         "plus": Sum("amount", filter=Q(amount__gt=0)),
         "minus": Sum("amount", filter=Q(amount__lt=0)),
         "held": Count("id", filter=Q(amount=None)),
@@ -50,8 +53,8 @@ def totals_of(sc_id: str, statements: Iterable[Statement], by: str) -> list[Tota
         for value, mwh, plus, minus, held in (
             lines.filter(**{own: sc_id}).values_list(_FIELDS.get(by, other)).annotate(**sums)
         ):
-            group = str(value)[:7] if by == "month" else str(value)
-            plus, minus = plus or NO_MONEY, minus or NO_MONEY
+            group = str(value)[:7] if by == "month" else str(value or "")
+            mwh, plus, minus = mwh or ZERO, plus or NO_MONEY, minus or NO_MONEY
             part = (
                 Total(group, mwh, ZERO, plus, minus, held)
                 if own == "from_sc"

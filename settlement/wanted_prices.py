@@ -1,16 +1,22 @@
 """Which prices the trades and schedules of some dates need."""
 
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from market.codes import PriceMarket, fold
+from market.hours import dates_through
 from market.lookups import load_directory, load_rulebook
 from market.models import Schedule
 from market.oasis import Query, queries_for
+from market.registry import Registry
 from settlement.inputs import price_locations
 from settlement.pricing import price_market
 from trades.journal import load_trades
 from trades.models import Trade
+
+# Each gives the further locations whose prices a trade date needs.
+price_needs: Registry[Callable[[date], Iterable[tuple[PriceMarket, str]]]] = Registry("price need")
 
 
 def wanted_queries(first: date, last: date) -> list[Query]:
@@ -29,6 +35,10 @@ def wanted_queries(first: date, last: date) -> list[Query]:
     for market, day, resource_id in schedules.values_list("market", "trade_date", "resource_id").distinct():
         if resource := directory.resource(resource_id, day):
             want(market, day, [resource.node])
+    for day in dates_through(first, last):
+        for source, location in (each for needs in price_needs for each in needs(day)):
+            nodes[source].add(fold(location))
+            days[source].add(day)
     return [
         query for each in sorted(nodes) for query in queries_for(each, nodes[each], min(days[each]), max(days[each]))
     ]

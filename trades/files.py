@@ -1,5 +1,6 @@
 """Reads a file of trades. A bad row is kept, to be rejected by itself."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,8 +38,13 @@ class FileRow(NamedTuple):
     row: Row
 
 
-def read_trades(file: InputFile, *, needs_sender: bool, most_rows: int = Layout.most_rows) -> list[FileRow]:
-    """With `needs_sender`, as in a scenario, each row must say who sent it and when."""
+def read_trades(
+    file: InputFile, *, needs_sender: bool, most_rows: int = Layout.most_rows, unread: list[str] | None = None
+) -> list[FileRow]:
+    """With `needs_sender`, as in a scenario, each row must say who sent it and when.
+
+    The headings of columns that are not read are added to `unread`.
+    """
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
     hourly = list(_READ_HOURS.values())
@@ -51,7 +57,20 @@ def read_trades(file: InputFile, *, needs_sender: bool, most_rows: int = Layout.
         other_names=_HOUR_SPELLINGS,
         stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
     )
-    return [_file_row(record, needs_sender) for record in Table(file, layout)]
+    table = Table(file, layout)
+    if unread is not None:
+        unread += table.unread_headings
+    return _with_whole_names([_file_row(record, needs_sender) for record in table])
+
+
+def _with_whole_names(rows: list[FileRow]) -> list[FileRow]:
+    """pandas saves a column of numbers that has blanks in it as 1001.0, which would no longer name trade 1001."""
+    for column in ("name", "depends_on"):
+        cells = {getattr(each.row, column) for each in rows}
+        is_floats = "" in cells and len(cells) > 1 and all(re.fullmatch(r"(\d+\.0)?", cell) for cell in cells)
+        if is_floats and (column == "name" or not any(each.row.name.endswith(".0") for each in rows)):
+            rows = [r._replace(row=r.row._replace(**{column: getattr(r.row, column)[:-2]})) for r in rows]
+    return rows
 
 
 def _file_row(record: Record, needs_sender: bool) -> FileRow:

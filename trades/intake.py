@@ -1,10 +1,10 @@
 """Screens and matches rows in memory. A submission then stores the result, and a dry run does not."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -90,6 +90,7 @@ def _draft_or_refusal(row: Row, directory: Directory) -> Draft | Refusal:
 
 def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory: Directory) -> None:
     room = MAX_HOURS
+    memo: dict[Hashable, Any] = {}
     for row in intake.rows:
         try:
             if room < 0 or len(hours := hours_in(row)) > room:
@@ -106,7 +107,8 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
             if isinstance(draft := drafts[mw], Refusal):
                 intake.refused.append(Refused(row, hour, draft))
                 continue
-            candidate = Candidate(intake.submitter, draft, hour, received_at, rulebook.on(hour.trade_date), directory)
+            rules = rulebook.on(hour.trade_date)
+            candidate = Candidate(intake.submitter, draft, hour, received_at, rules, directory, memo)
             if refusal := screen(candidate):
                 intake.refused.append(Refused(row, hour, refusal, candidate))
             else:

@@ -205,6 +205,7 @@ class Upload(models.Model):
     created_at = models.DateTimeField(db_index=True)
     batches = models.JSONField(help_text="Pairs of a submitter and its rows.")
     left_out = models.PositiveIntegerField(help_text="Rows that were marked not to be sent.")
+    unread_columns = models.JSONField(default=list)
     sent_at = models.DateTimeField(null=True)
     submissions = models.ManyToManyField(Submission, related_name="+")
 

@@ -1,8 +1,8 @@
 """Submittal screening (tariff 28.1.2, 28.1.6.1, 28.2.2, 28.3.2). Each hour stands or falls alone."""
 
-from collections.abc import Callable
-from datetime import datetime
-from typing import NamedTuple
+from collections.abc import Callable, Hashable
+from datetime import date, datetime
+from typing import Any, NamedTuple, TypeVar
 
 from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold
 from market.hours import Hour, pacific_text
@@ -12,6 +12,8 @@ from market.rules import Rules
 from market.values import plain
 from trades.codes import Action
 from trades.rows import Draft, Refusal
+
+T = TypeVar("T")
 
 OVER_PMAX = "OVER_PMAX"
 WINDOW_CLOSED = "WINDOW_CLOSED"
@@ -26,6 +28,14 @@ class Candidate(NamedTuple):
     received_at: datetime
     rules: Rules
     directory: Directory
+    memo: dict[Hashable, Any]
+
+    def once(self, load: Callable[[date], T]) -> T:
+        """What `load` gives for this trade date. It is called once in a submission, however many hours there are."""
+        if (key := (load, self.hour.trade_date)) not in self.memo:
+            self.memo[key] = load(self.hour.trade_date)
+        found: T = self.memo[key]
+        return found
 
     @property
     def resource(self) -> ResourceFacts | None:

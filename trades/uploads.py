@@ -42,12 +42,19 @@ def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> t
 
 
 @transaction.atomic
-def _stage(user: User, name: str, rows: Iterable[tuple[str, Row]], now: datetime, left_out: int = 0) -> Upload:
+def _stage(
+    user: User, name: str, rows: Iterable[tuple[str, Row]], now: datetime, left_out: int = 0, unread: Sequence[str] = ()
+) -> Upload:
     batches = defaultdict(list)
     for submitter, row in rows:
         batches[submitter].append(row.as_json())
     upload = Upload.objects.create(
-        user=user, name=name[-255:], created_at=now, batches=list(batches.items()), left_out=left_out
+        user=user,
+        name=name[-255:],
+        created_at=now,
+        batches=list(batches.items()),
+        left_out=left_out,
+        unread_columns=list(unread),
     )
     upload.scs.set(Coordinator.objects.filter(pk__in=list(batches)))
     return upload
@@ -58,12 +65,13 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     own = {fold(sc_id): sc_id for sc_id in user.require(ScRole.TRADER)}
     chosen = submitter and user.acting_as(ScRole.TRADER, submitter)
     name = file.name or "upload"
-    found = read_trades(InputFile.read(name, file, MOST_BYTES), needs_sender=False, most_rows=MOST_ROWS)
+    unread: list[str] = []
+    found = read_trades(InputFile.read(name, file, MOST_BYTES), needs_sender=False, most_rows=MOST_ROWS, unread=unread)
     wanted = [each for each in found if each.row.action.lower() != NO_ACTION]
     if not wanted:
         raise FileError(name, "has no rows to send under its header")
     rows = (_with_submitter(each.submitter, each.row, own, chosen) for each in wanted)
-    return _stage(user, name, rows, now, len(found) - len(wanted))
+    return _stage(user, name, rows, now, len(found) - len(wanted), unread)
 
 
 def stage_copies(*, user: User, holdings: Sequence[Holding], trade_date: date, now: datetime) -> Upload:

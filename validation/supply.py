@@ -14,6 +14,7 @@ from market.db.bulk import batches
 from market.hours import Hour
 from market.lookups import load_directory
 from market.models import Award, Bid, CompleteFeed, Schedule
+from market.own_supply import outside_mw
 from market.reference import Directory
 from market.values import ZERO
 from trades.codes import CLOSED, MATCHED_AND_OPEN
@@ -100,9 +101,13 @@ class Chains:
 
     def _energy(self, rows: QuerySet) -> dict[ChainKey, Decimal]:
         return {
-            ChainKey(market, resource_id, Hour(day, label)): mw
+            (key := ChainKey(market, resource_id, Hour(day, label))): mw - self._outside.get(key, ZERO)
             for resource_id, day, label, mw, market in self._feed_rows(rows, "market")
         }
+
+    @cached_property
+    def _outside(self) -> dict[tuple[str, str, Hour], Decimal]:
+        return outside_mw({key.resource_id for key in self.by_key}, {key.hour for key in self.by_key})
 
     @cached_property
     def _bids(self) -> dict[ChainKey, Decimal]:

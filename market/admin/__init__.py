@@ -1,3 +1,3 @@
-from market.admin import atlas, feeds, master, operations, outbox
+from market.admin import atlas, dated, feeds, master, operations, outbox
 
-__all__ = ["atlas", "feeds", "master", "operations", "outbox"]
+__all__ = ["atlas", "dated", "feeds", "master", "operations", "outbox"]

@@ -16,7 +16,7 @@ from market.codes import Market, fold
 from market.hours import ONE_DAY, hours_of, pacific_instant
 from market.lookups import load_rulebook
 from market.models import Coordinator, Location, Notification, Price, Resource
-from market.own_supply import resources_visible_to, supply_of
+from market.own_supply import may_read_price, resources_visible_to, supply_of
 
 
 class Me(APIView):
@@ -82,7 +82,7 @@ class Notifications(mixins.ListModelMixin, viewsets.GenericViewSet):
 class Prices(viewsets.ViewSet):
     @extend_schema(parameters=[serializers.PriceQuerySerializer], responses=serializers.PriceSerializer(many=True))
     def list(self, request: Request) -> Response:
-        """One location's LMPs on a trade date, as last corrected."""
+        """One location's LMPs on a trade date, as last corrected. Inside an IBAA, only your own resources have any."""
         query = query_of(request, serializers.PriceQuerySerializer)
         day = query["trade_date"]
         versions = Price.objects.filter(
@@ -91,7 +91,8 @@ class Prices(viewsets.ViewSet):
             starts_at__gte=pacific_instant(day),
             starts_at__lt=pacific_instant(day + ONE_DAY),
         )
-        latest = {each.starts_at: each for each in versions.order_by("starts_at", "id")}
+        is_open = may_read_price(user_of(request), query["location"], day)
+        latest = {each.starts_at: each for each in (versions.order_by("starts_at", "id") if is_open else ())}
         return Response(serializers.PriceSerializer(list(latest.values()), many=True).data)
 
 

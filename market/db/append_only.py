@@ -18,12 +18,12 @@ class AppendOnly(models.Model):
         abstract = True
 
 
-def _guarded(tables: list[str]) -> dict[str, tuple[str, str] | None]:
+def _guarded(tables: list[str]) -> dict[str, type[AppendOnly]]:
     found = (model for model in apps.get_models() if issubclass(model, AppendOnly))
-    return {model._meta.db_table: model.sealed_by for model in found if model._meta.db_table in tables}
+    return {model._meta.db_table: model for model in found if model._meta.db_table in tables}
 
 
-def _postgresql(table: str, sealed_by: tuple[str, str] | None) -> Iterator[str]:
+def _postgresql(table: str, model: type[AppendOnly]) -> Iterator[str]:
     def function(name: str, condition: str, message: str) -> str:
         return (
             f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF {condition} THEN "
@@ -34,22 +34,30 @@ def _postgresql(table: str, sealed_by: tuple[str, str] | None) -> Iterator[str]:
     for change, each in (("UPDATE", "ROW"), ("DELETE", "ROW"), ("TRUNCATE", "STATEMENT")):
         when = f"BEFORE {change} ON {table} FOR EACH {each}"
         yield f"CREATE OR REPLACE TRIGGER {table}_no_{change.lower()} {when} EXECUTE FUNCTION intersc_refuse()"
-    if sealed_by:
-        column, seal = sealed_by
+    if model.sealed_by:
+        column, seal = model.sealed_by
         is_sealed = f"EXISTS (SELECT FROM {seal} WHERE {column} IN (SELECT DISTINCT {column} FROM added))"
         yield function(f"{table}_refuse_sealed", is_sealed, _SEALED)
         when = f"AFTER INSERT ON {table} REFERENCING NEW TABLE AS added FOR EACH STATEMENT"
         yield f"CREATE OR REPLACE TRIGGER {table}_no_insert {when} EXECUTE FUNCTION {table}_refuse_sealed()"
 
 
-def _sqlite(table: str, sealed_by: tuple[str, str] | None) -> Iterator[str]:
+def _sqlite(table: str, model: type[AppendOnly]) -> Iterator[str]:
     for change in ("UPDATE", "DELETE"):
         trigger = f"{table}_no_{change.lower()} BEFORE {change} ON {table}"
         yield f"CREATE TRIGGER IF NOT EXISTS {trigger} BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
-    if sealed_by:
-        column, seal = sealed_by
-        is_sealed = f"EXISTS (SELECT 1 FROM {seal} WHERE {column} = NEW.{column})"
-        trigger = f"{table}_no_insert BEFORE INSERT ON {table} WHEN {is_sealed}"
+    # REPLACE deletes the row in its way without setting off a trigger.
+    column_of = {field.name: field.column for field in model._meta.concrete_fields}
+    keys = [[column_of[name] for name in each.fields] for each in model._meta.total_unique_constraints]
+    barred = [(table, key) for key in (["id"], *keys)]
+    if model.sealed_by:
+        barred.append((model.sealed_by[1], [model.sealed_by[0]]))
+    if len(barred) > 1:
+        is_barred = " OR ".join(
+            f"EXISTS (SELECT 1 FROM {other} WHERE {' AND '.join(f'{name} = NEW.{name}' for name in key)})"
+            for other, key in barred
+        )
+        trigger = f"{table}_no_insert BEFORE INSERT ON {table} WHEN {is_barred}"
         yield f"CREATE TRIGGER IF NOT EXISTS {trigger} BEGIN SELECT RAISE(ABORT, '{_SEALED}'); END"
 
 
@@ -58,8 +66,8 @@ def install_triggers(*, using: str, **_: Any) -> None:
     connection = connections[using]
     statements = _postgresql if connection.vendor == "postgresql" else _sqlite
     with connection.cursor() as cursor:
-        for table, sealed_by in _guarded(connection.introspection.table_names(cursor)).items():
-            for statement in statements(table, sealed_by):
+        for table, model in _guarded(connection.introspection.table_names(cursor)).items():
+            for statement in statements(table, model):
                 cursor.execute(statement)
 
 

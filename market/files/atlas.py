@@ -20,7 +20,7 @@ from market.files.headers import Layout
 from market.files.kinds import Load, Store
 from market.files.oasis_xml import groups_in, is_xml
 from market.files.table import Record, values_by_key
-from market.hours import FIRST_DATE
+from market.hours import FIRST_DATE, trade_date_at
 from market.lookups import load_directory
 from market.models import ListedNode, ListedResource, Location, SourceFile
 from market.models.master import plain_code
@@ -50,13 +50,20 @@ def _day(text: str) -> date:
 
 
 def _latest(load: Load, layout: Layout, id_column: str, parse: Callable[[Record], T | None]) -> dict[str, T]:
-    """Of an ID's rows, the one that began last."""
+    """Of an ID's rows, the one in force today. Failing that, the next to begin, or the last to end."""
     for member in filter(is_xml, load.file.unpacked()):
         next(groups_in(member), None)  # raises OASIS's own error, if that is what it is
         raise FileError(member.name, "is XML. Download this list as CSV (resultformat=6)")
 
-    def keyed(record: Record) -> tuple[tuple[date, str], T | None]:
-        return (record.optional("EFF_START_DT", _day) or FIRST_DATE, record.value(id_column, _code)), parse(record)
+    today = trade_date_at(load.now)
+
+    def keyed(record: Record) -> tuple[tuple[tuple[int, int], str], T | None]:
+        first, last = (
+            record.optional("EFF_START_DT", _day) or FIRST_DATE,
+            record.optional("EFF_END_DT", _day) or date.max,
+        )
+        rank = (1, -first.toordinal()) if today < first else (2 * (today <= last), first.toordinal())
+        return (rank, record.value(id_column, _code)), parse(record)
 
     rows = values_by_key(load.file, layout, keyed, "ID and start date")
     return {code: value for (_, code) in sorted(rows) if (value := rows[_, code]) is not None}

@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _MOST_SHOWN, _MOST_SOUGHT, _LONGEST_CAUSE = 20, 1000, 500
 
@@ -21,10 +21,12 @@ class FileError(Exception):
 
     def __init__(self, file_name: str, problems: Sequence[Problem] | str) -> None:
         found = [Problem(problems)] if isinstance(problems, str) else problems
+        self.problems = [replace(each, cause=_shortened(each.cause)) for each in found[:_MOST_SHOWN]]
         self.messages = [
             ", ".join(filter(None, [file_name, f"line {problem.line}" if problem.line else "", problem.field]))
-            + f": {_shortened(problem.cause).rstrip('.')}."
-            for problem in found[:_MOST_SHOWN]
+            + f": {problem.cause.rstrip('.')}"
+            + "." * (not problem.cause.endswith("?"))
+            for problem in self.problems
         ]
         if len(found) > _MOST_SHOWN:
             at_least = "at least " * (len(found) >= _MOST_SOUGHT)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Protocol
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# What a spreadsheet would run, and what the reader would take for R's empty cell.
+_FORMULA = re.compile(r"'*(?:[=+\-@\t\r]|NA$)")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 
 

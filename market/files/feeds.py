@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 
 from market.codes import ANCILLARY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Feed, Market, Product
@@ -146,9 +146,15 @@ def load_awards(load: Load) -> Store:
     return store
 
 
+def _cost(text: str) -> Decimal:
+    """A cost that was worked out in a spreadsheet has all of a float's digits."""
+    exact = parse_decimal(text, places=15, largest=_LARGEST_COST)
+    return exact.quantize(Decimal(1).scaleb(-COST_PLACES), ROUND_HALF_UP)
+
+
 def load_costs(load: Load) -> Store:
     def parse(record: Record) -> tuple[tuple[Hour, Product], tuple[Decimal, Decimal | None]]:
-        cost = record.value("cost", partial(parse_decimal, places=COST_PLACES, largest=_LARGEST_COST))
+        cost = record.value("cost", _cost)
         quantity_mw = record.optional("quantity_mw", feed_number)
         if quantity_mw and abs(cost / quantity_mw) > LARGEST:
             raise FieldError("quantity_mw", f"this makes a rate beyond the limit of {LARGEST:,} $/MW")

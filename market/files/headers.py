@@ -8,11 +8,13 @@ from itertools import islice
 from typing import NamedTuple
 
 HEADER_WITHIN_ROWS = 50
+_UNIT = re.compile(r"[(\[]\s*(?:(?:\$|USD)(?:\s*/\s*MWh?)?|MWh?)\s*[)\]]", re.IGNORECASE)
 # What people call a column, in any file that has it. One is used only if the column's own name is absent.
 _EVERYDAY_NAMES: Mapping[str, Sequence[str]] = {
     "trade_date": ("trading date", "trade day", "trading day", "operating date", "opr_dt", "start date", "date"),
     "hour": ("hours", "hour ending", "hours ending", "he", "opr_hr"),
     "mw": ("quantity (MW)", "MWh"),
+    "end_date": ("through", "to date", "last date"),
     "resource_id": ("resource",),
     "sc_id": ("sc",),
     "from_sc": ("from sc id", "seller"),
@@ -41,6 +43,8 @@ class Layout:
     stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
     fallbacks: Mapping[str, Sequence[str]] = field(default_factory=dict)
     most_rows: int = 2_000_000
+    has_full_rows: bool = False
+    has_total_rows: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -61,6 +65,10 @@ class Layout:
             for other in (*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ())):
                 if column not in names:
                     names = [name or column * (key == header_key(other)) for name, key in zip(names, keys, strict=True)]
+        for index, heading in enumerate(headings):
+            if not names[index] and (bare := _UNIT.sub("", heading)) != heading:
+                name = self.names_for([bare])[0]
+                names[index] = name * (name not in names)
         return names
 
 

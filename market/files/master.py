@@ -1,4 +1,4 @@
-"""Loads SCs, locations and resources. A file adds and updates; it never removes."""
+"""Loads SCs, locations and resources. A file adds and updates. It removes nothing, and a column that it lacks stays."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
@@ -87,8 +87,13 @@ def _read(
 
 
 def load_coordinators(load: Load) -> Store:
+    stored = load_directory(coordinators=None)
+
     def build(record: Record) -> Coordinator:
-        dates = {name: record.optional(name, partial(parse_date, any_year=True)) for name in _ACTIVE_DATES}
+        dates = {name: getattr(stored.coordinator(record.text("sc_id")), name, None) for name in _ACTIVE_DATES}
+        dates |= {
+            name: record.optional(name, partial(parse_date, any_year=True)) for name in dates.keys() & record.cells
+        }
         return Coordinator(sc_id=record.value("sc_id", str), name=record.value("name", str), **dates)
 
     fields = ["name", *_ACTIVE_DATES]
@@ -121,6 +126,8 @@ def load_resources(load: Load) -> Store:
         row = parsed(record)
         versions = stored[row.resource_id]
         present = closed_dates.in_force(versions, first_open)
+        if present and "kind" not in record.cells:
+            row.kind = present.kind
         if present and not record.text("effective_from"):
             # A row with no date says how things are now, not how they always were.
             row.effective_from = present.effective_from

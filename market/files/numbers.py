@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
+_A_HABIT = 20
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ '\u2019\u00a0\u202f]\d{3})+([.,]\d+)?")
 _COMMA_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _POINT_GROUPS = re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?")
@@ -38,7 +39,7 @@ class _Evidence(NamedTuple):
 
     decimal_points: bool
     decimal_commas: bool
-    both_in_one_number: bool
+    is_a_habit: bool
 
     @property
     def only_commas(self) -> bool:
@@ -53,21 +54,22 @@ class NumberStyle:
 
     @cached_property
     def _evidence(self) -> _Evidence:
-        points = commas = both = False
+        points = both = False
+        commas = 0
         for number in map(_bare, self._cells()):
             if _EITHER.fullmatch(number):
                 points |= self._delimiter == "," and "." in number
                 continue
             points |= bool(_DECIMAL_POINT.fullmatch(number) or _COMMA_GROUPS.fullmatch(number))
-            commas |= bool(_DECIMAL_COMMA.fullmatch(number) or _POINT_GROUPS.fullmatch(number))
+            commas += bool(_DECIMAL_COMMA.fullmatch(number) or _POINT_GROUPS.fullmatch(number))
             both |= "," in number and "." in number
-        return _Evidence(points, commas, both)
+        return _Evidence(points, commas > 0, both or (commas >= _A_HABIT and not points))
 
     def _is_decimal(self, mark: str) -> bool | None:
         """Whether the mark in 1.000 or 1,000 is a decimal one. None: there is no telling.
 
         A lone 12,5 may be one person's slip, and must not move other rows a thousandfold. So going against
-        the delimiter's own custom takes a number with both marks, such as 1.234,5.
+        the delimiter's own custom takes a number with both marks, such as 1.234,5, or many like it.
         """
         if mark == "." and self._delimiter == ",":
             return True

@@ -52,10 +52,13 @@ _REPORT_IN_NAME = re.compile(
 )
 _REPORT_BY_HEADING = {"ancregion": "PRC_AS", "aggetype": "ATL_RESOURCE", "apnodeid": "ATL_PNODE_MAP"}
 
+# Reports that were joined into one table each keep their own price column.
+_JOINED = ("second price", "third price")
 _LAYOUT = Layout(
     ["start", "location", "price"],
-    ["end", "market", "component", *COMPONENTS],
-    numbers=["price", *COMPONENTS],
+    ["end", "market", "component", *_JOINED, *COMPONENTS],
+    numbers=["price", *_JOINED, *COMPONENTS],
+    has_full_rows=True,
     dates=["start"],
     stand_ins={"price": ["lmp"]},
     fallbacks={
@@ -72,6 +75,7 @@ _LAYOUT = Layout(
         "market": ["MARKET_RUN_ID", "MKT_TYPE"],
         "component": ["LMP_TYPE", "XML_DATA_ITEM", "DATA_ITEM"],
         "price": ["MW", "PRC", "VALUE"],
+        **{column: ["PRC", "VALUE"] for column in _JOINED},
         "energy": ["MCE"],
         "congestion": ["MCC"],
         "loss": ["MCL"],
@@ -131,10 +135,14 @@ def _table_items(table: Table, problems: Problems) -> Iterator[Item]:
     is_long = {"component", "price"} <= set(table.columns)
     where = itemgetter(*map(place, ("location", "market", "start", "end")))
     component, price = place("component"), place("price")
+    joined = [place(column) for column in _JOINED if column in table.columns]
     wide = [(name, place(name)) for name in COMPONENTS if name in table.columns]
     for line, cells, fault in table.rows():
         if fault:
             problems.add(fault, line)
+        elif is_long and joined:
+            filled = (cells[n] for n in (price, *joined) if cells[n].strip().upper() not in _NO_VALUE)
+            yield line, *where(cells), cells[component], next(filled, "")
         elif is_long:
             yield line, *where(cells), cells[component], cells[price]
         else:
@@ -208,11 +216,14 @@ class _Reader:
         location_of = remembered(partial(self._field, "location", _location))
         component_of = remembered(partial(self._field, "component", _component))
         period_of, price_of = remembered(self._period), remembered(self._price)
+        elsewhere = ", of this file or an earlier one in the archive," if prices else ""
         for line, location, market, start, end, component, price in items:
             try:
                 where = location_of(location), *period_of(market, start, end), component_of(component)
                 if earlier := prices.put(*where, price_of(price), line):
-                    self._problems.add(f"line {earlier} has a different value for the same node and interval", line)
+                    self._problems.add(
+                        f"line {earlier}{elsewhere} has a different value for the same node and interval", line
+                    )
             except FieldError as error:
                 self._problems.add(str(error), line, error.column or component)
             except OverflowError as error:

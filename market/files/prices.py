@@ -29,13 +29,17 @@ def _news(prices: PriceTable, series: Sequence[tuple[str, PriceMarket]], counts:
         starts_at__range=(min(starts, default=None), max(starts, default=None)),
     ).order_by("id")
     stored: dict[tuple, Scaled] = {}
-    if starts:
-        stored = {row[:3]: row[3:] for row in overlapping.values_list(*_INTERVAL, *map(stored_form, COMPONENTS))}
+    replaced = set()
+    for row in overlapping.values_list(*_INTERVAL, *map(stored_form, COMPONENTS)) if starts else ():
+        if row[:3] in stored:
+            replaced.add((row[:3], stored[row[:3]][0]))
+        stored[row[:3]] = row[3:]
     for interval, values in given.items():
         if (old := stored.get(interval)) is None:
             counts["new"] += 1
         elif old[0] != values[0]:
             counts["corrected"] += 1
+            counts["undone"] += (interval, values[0]) in replaced
         else:  # the LMP stands, so components that this file lacks do too
             values = tuple(was if now is None else now for now, was in zip(values, old, strict=True))
             counts["same" if values == old else "components"] += 1
@@ -62,6 +66,8 @@ def load_prices(load: Load) -> Store:
 
 def _summary(prices: PriceTable, counts: Counter[str]) -> str:
     summary = f"{counts['new']:,} new prices, {counts['corrected']:,} corrected, {counts['same']:,} already stored."
+    if counts["undone"]:
+        summary += f" {counts['undone']:,} go back to a value that had been corrected. Is this an old file?"
     if counts["components"]:
         summary += f" {counts['components']:,} have new components under the same LMP."
     if prices.without_lmp:

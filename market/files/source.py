@@ -19,6 +19,7 @@ from market.files.errors import FileError
 MAX_BYTES = 512 * 2**20
 MOST_MEMBERS = 2000
 _CHUNK = 2**20
+_BEST_DEFLATE = 1032
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, gzip.BadGzipFile, NotImplementedError)
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -56,6 +57,7 @@ class InputFile:
     content: bytes | Opener
     stated_size: int | None = None
     on_progress: Callable[[float], None] = lambda fraction: None
+    most_bytes: int = MAX_BYTES
 
     @classmethod
     def read(cls, name: str, stream: IO[bytes], most_bytes: int = MAX_BYTES) -> Self:
@@ -67,7 +69,7 @@ class InputFile:
         def reopen() -> Iterator[IO[bytes]]:
             yield io.BufferedReader(_OwnPlace(stream))
 
-        return cls(name, reopen, size)
+        return cls(name, reopen, size, most_bytes=most_bytes)
 
     @classmethod
     def from_path(cls, path: Path) -> Self:
@@ -130,8 +132,8 @@ class InputFile:
         decoder = codecs.getincrementaldecoder(encoding)("windows-1252-instead" if encoding == "utf-8" else "strict")
         with self.open() as stream:
             for block in chain(iter(partial(stream.read, _CHUNK), b""), [b""]):
-                if (done := done + len(block)) > MAX_BYTES:
-                    raise FileError(self.name, _too_large(MAX_BYTES))
+                if (done := done + len(block)) > self._most_unpacked:
+                    raise FileError(self.name, _too_large(self._most_unpacked))
                 try:
                     text = decoder.decode(block, final=not block)
                 except UnicodeDecodeError as error:
@@ -142,7 +144,7 @@ class InputFile:
                 yield text.replace("\ufeff", "").replace("\x1a", "")
                 self.on_progress(min(1, done / max(1, self.size)))
 
-    def lines(self) -> Iterator[str]:
+    def lines(self, on_unended_line: Callable[[], None] = lambda: None) -> Iterator[str]:
         def whole_lines() -> Iterator[io.StringIO]:
             rest = ""
             for chunk in self.chunks():
@@ -151,6 +153,7 @@ class InputFile:
                 if len(rest := text[end:]) > _CHUNK:
                     raise FileError(self.name, "has a line of over a million characters, so it is no table")
                 yield io.StringIO(text[:end], newline="")
+            on_unended_line()
             yield io.StringIO(rest, newline="")
 
         return chain.from_iterable(whole_lines())
@@ -167,8 +170,24 @@ class InputFile:
             with self.open() as stream:
                 stream.seek(max(0, self.size - 4))
                 size = int.from_bytes(stream.read(4), "little")  # as gzip states it; `chunks` checks for itself
-            return [InputFile(self.name, self._gunzipped, size, self.on_progress)]
-        return self.members() if self.is_zip and not self.is_workbook else [self]
+            if self._most_unpacked < size <= self.size * _BEST_DEFLATE:
+                raise FileError(self.name, f"unpacked, {_too_large(self._most_unpacked)}")
+            return [InputFile(self.name, self._gunzipped, size, self.on_progress, self.most_bytes)]
+        if not self.is_zip or self.is_workbook:
+            return [self]
+        # One level more, for a folder of zipped downloads that was zipped itself.
+        found: list[InputFile] = []
+        for member in self.members():
+            found += member.members() if member.name.lower().endswith(".zip") and member.is_zip else [member]
+            if len(found) > MOST_MEMBERS:
+                raise FileError(self.name, f"holds more than {MOST_MEMBERS:,} files. Split it")
+        if sum(each.size for each in found) > self._most_unpacked:
+            raise FileError(self.name, f"unpacked, {_too_large(self._most_unpacked)}")
+        return found
+
+    @property
+    def _most_unpacked(self) -> int:
+        return min(self.most_bytes, MAX_BYTES)
 
     @contextmanager
     def _gunzipped(self) -> Iterator[Any]:
@@ -214,7 +233,9 @@ class InputFile:
         found, before = [], 0
         for member in listed:
             name, size = f"{self.name}/{member.filename}", member.file_size
-            found.append(InputFile(name, partial(self._member, member), size, partial(report, before, size)))
+            found.append(
+                InputFile(name, partial(self._member, member), size, partial(report, before, size), self.most_bytes)
+            )
             before += size
         return found
 

@@ -23,6 +23,10 @@ T = TypeVar("T")
 Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = ",;\t|"
+_FULL_ROWS_TO_JUDGE = 10
+_TOTALS = ("total", "totals", "grand total")
+_IDS = ("sc_id", "from_sc", "to_sc", "submitter", "resource_id")
+_THOUSANDS = re.compile(r"-?\$?[1-9]\d{0,2},\d{3}(\.\d+)?")
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
 _MONTH_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](1[3-9]|2\d|3[01])[/-]\d\d(\d\d)?(\s.*)?")
 _PADDED_AND_UNEQUAL = re.compile(r"(\d\d)[/-](?!\1)\d\d[/-]\d\d(\d\d)?(\s.*)?")
@@ -91,6 +95,7 @@ class Table:
         if header is None:
             raise FileError(self.name, "is empty")
         self.header = header
+        self.total_rows = 0
         self.columns = [column for column in header.names if column]
         self.numbers = NumberStyle(
             lambda: (cell for _, _, cell in self._cells(layout.numbers)), header.delimiter or ","
@@ -111,7 +116,7 @@ class Table:
                 _csv_rows(self.name, io.StringIO(top, newline=""), found.delimiter), found.row_index + 1, None
             )
             starts = [cells[0] if len(cells) == len(found.headings) + 1 else "" for _, cells in islice(below, 3)]
-            if starts == ["1", "2", "3"]:
+            if len(set(starts)) == 3 and all(map(str.isdecimal, starts)):
                 return found._replace(headings=["", *found.headings], names=["", *found.names])
         return found
 
@@ -136,6 +141,11 @@ class Table:
     def heading_of(self, column: str) -> str:
         return self.header.headings[self.header.names.index(column)].strip()
 
+    @property
+    def unread_headings(self) -> list[str]:
+        pairs = zip(self.header.headings, self.header.names, strict=False)
+        return [heading.strip()[:60] for heading, name in pairs if heading.strip() and not name][:50]
+
     def _check_header(self) -> None:
         if missing := self.header.missing:
             cause = f"the header lacks {', '.join(missing)}. It needs {', '.join(self._layout.required)}"
@@ -149,9 +159,10 @@ class Table:
         """Each row's line, its untrimmed cells in the order of `columns` and then a blank, and any fault."""
         self._check_header()
         header, width = self.header, len(self.header.headings)
+        unended: list[bool] = []
         if self._sheet is None:
             file = replace(self._file, on_progress=lambda fraction: None) if quietly else self._file
-            every = _csv_rows(self.name, file.lines(), header.delimiter)
+            every = _csv_rows(self.name, file.lines(on_unended_line=lambda: unended.append(True)), header.delimiter)
         else:  # a workbook stores no empty cells at the end of a row
             every = ((line, cells + [""] * (width - len(cells))) for line, cells in self._sheet)
         places = [index for index, column in enumerate(header.names) if column]
@@ -159,20 +170,36 @@ class Table:
         needed_width = 1 + max((n for n in places if header.names[n] in self._layout.required), default=0)
         named_width = 1 + max(index for index, cell in enumerate(header.headings) if cell.strip())
         first_heading, room = header.headings[places[0]], self._layout.most_rows
+        short_rows = self.total_rows = 0
         for line, cells in islice(every, header.row_index + 1, None):
             if (room := room - 1) < 0:
                 raise FileError(self.name, f"has more than the limit of {self._layout.most_rows:,} rows. Split it")
             joined, fault = "".join(cells), ""
             if not joined.strip():
                 continue
+            if self._layout.has_total_rows and next(filter(None, map(str.strip, cells))).lower() in _TOTALS:
+                self.total_rows += 1
+                continue
             if header.delimiter and ("\n" in joined or "\r" in joined):
                 self._refuse_swallowed_rows(line, cells, needed_width)
             if len(cells) != width or width != named_width:
-                fault = _misalignment(cells, needed_width, named_width)
+                # A long file of full rows whose last one stops short was cut, perhaps inside a number.
+                is_cut = unended and not short_rows and line > header.line + _FULL_ROWS_TO_JUDGE
+                least_width = named_width if is_cut or self._layout.has_full_rows else needed_width
+                fault = _misalignment(cells, least_width, named_width) or self._split_number(cells)
+                short_rows += len(cells) < named_width
                 cells += [""] * (width - len(cells))
             if cells[places[0]] != first_heading or cells != header.headings:
                 cells.append("")
                 yield line, pick(cells), fault
+
+    def _split_number(self, cells: list[str]) -> str:
+        """An unquoted 1,200 pushes the later cells along, unseen if the last of them is empty."""
+        if self.header.delimiter == "," and len(cells) > len(self.header.headings):
+            for column, cell, following in zip(self.header.names, cells, cells[1:], strict=False):
+                if column in self._layout.numbers and _THOUSANDS.fullmatch(number := f"{cell},{following}"):
+                    return f"has more cells than headings, and {number} may be one number. Leave the comma out"
+        return ""
 
     def _refuse_swallowed_rows(self, line: int, cells: list[str], needed_width: int) -> None:
         """A quote left open takes later rows into its cell. A column that is not read may hold a long note."""
@@ -212,6 +239,8 @@ class Table:
         plain, check_date = lru_cache(4096)(self.numbers.plain), lru_cache(4096)(self.check_date)
         for line, texts, fault in self.rows():
             cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
+            if self.header.delimiter and "NA" in texts:  # how R writes an empty cell
+                cells = {name: "" if text == "NA" and name not in _IDS else text for name, text in cells.items()}
             if self.header.delimiter and "'" in "".join(texts):
                 cells = {column: unguard(text) for column, text in cells.items()}
             ambiguous = []
@@ -230,7 +259,7 @@ def _misalignment(cells: list[str], needed_width: int, named_width: int) -> str:
     if "".join(cells[named_width:]).strip():
         return f"has {len(cells)} cells under {named_width} headings ({shown}). Put quotes round a value with a comma"
     if len(cells) < needed_width:
-        return f"has only {len(cells)} of {named_width} cells ({shown})"
+        return f"has only {len(cells)} of {named_width} cells ({shown}). Is the file cut short?"
     return ""
 
 

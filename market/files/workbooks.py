@@ -13,6 +13,7 @@ from market.files.source import InputFile
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 MOST_CELLS, MOST_PART_BYTES = 5_000_000, 200 * 2**20
+_MOST_SMALL_PART_BYTES = 2 * 2**20
 _UNCALCULATED = re.compile(rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -31,12 +32,16 @@ def _text(value: object) -> str:
 def _refuse_uncalculated_formulas(file: InputFile) -> None:
     """A script can save a formula with no result, which would otherwise read as an empty cell."""
     for part in file.members():
-        if part.size > MOST_PART_BYTES:
-            raise FileError(file.name, f"unpacked, has a part of over {MOST_PART_BYTES // 2**20} MB. Save it as CSV")
+        # Styles and the like are read whole, at a hundred times their size in memory.
+        is_read_whole = part.name.endswith(("styles.xml", "workbook.xml", "Types].xml", ".rels"))
+        most = _MOST_SMALL_PART_BYTES if is_read_whole else min(MOST_PART_BYTES, 10 * file.most_bytes)
+        if part.size > most:
+            raise FileError(file.name, f"unpacked, has a part of over {most // 2**20} MB. Save it as CSV")
         if "/worksheets/" in part.name:
             with part.open() as stream:
                 if found := _UNCALCULATED.search(stream.read()):
-                    cause = f"the formula in {found[1].decode()} has no result. Open the workbook, and save it again"
+                    place = f"{found[1].decode()} of {part.name.rpartition('/')[2].removesuffix('.xml')}"
+                    cause = f"the formula in {place} has no result. Open the workbook, and save it again"
                     raise FileError(file.name, cause)
 
 

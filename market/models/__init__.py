@@ -1,5 +1,6 @@
 from market.models.access import RememberedRequest, TokenScope
 from market.models.atlas import ListedNode, ListedResource
+from market.models.dated import Receipt
 from market.models.feeds import (
     Award,
     Bid,
@@ -48,6 +49,7 @@ __all__ = [
     "Price",
     "QueuedFile",
     "QueuedPart",
+    "Receipt",
     "RememberedRequest",
     "Resource",
     "RuleSet",

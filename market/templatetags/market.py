@@ -65,6 +65,11 @@ def nav_link(context: template.Context, route: str, label: str, key: str = "", *
 
 
 @register.filter
+def lower_first(title: str) -> str:
+    return title if title[1:2].isupper() else title[:1].lower() + title[1:]
+
+
+@register.filter
 def count(number: int) -> str:
     return f"{number:,}"
 

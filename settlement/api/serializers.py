@@ -29,8 +29,8 @@ def _estimates() -> serializers.DictField:
 
 class LineSerializer(serializers.Serializer):
     id = serializers.IntegerField()
-    side = serializers.CharField(help_text="FROM or TO.")
-    counterparty = serializers.CharField()
+    side = serializers.CharField(allow_blank=True, help_text="FROM or TO. Blank on a charge that is not a trade's.")
+    counterparty = serializers.CharField(allow_blank=True)
     charge = serializers.CharField()
     market = serializers.CharField()
     hour = serializers.IntegerField()
@@ -98,6 +98,7 @@ class SourceSerializer(serializers.Serializer):
 
 
 class IntervalPriceSerializer(serializers.Serializer):
+    market = serializers.CharField()
     starts_at = serializers.DateTimeField()
     lmp = feed_number(source="price.lmp")
     energy = feed_number(source="price.energy")
@@ -122,6 +123,8 @@ class WorkingSerializer(serializers.Serializer):
     cpt_mw = decimal_field(source="figures.cpt_mw", allow_null=True)
     how_mw = serializers.CharField(allow_blank=True)
     tariff_section = serializers.CharField(allow_blank=True)
+    account = serializers.CharField(allow_blank=True, help_text="The ISO account, on a charge that is not a trade's.")
+    steps = serializers.ListField(child=serializers.CharField())
     intervals = IntervalPriceSerializer(many=True)
     rate = RateSerializer(allow_null=True)
     dividend = feed_number(help_text="The price is exactly this, over `divisor`.")
@@ -188,6 +191,7 @@ class ReconciliationSerializer(serializers.Serializer):
     other_rows = serializers.IntegerField(help_text="Rows for another SC or date, and totals.")
     statement_total = _money()
     file_total = _money()
+    unread_columns = serializers.ListField(child=serializers.CharField())
     differing = FindingSerializer(many=True)
 
 

@@ -54,6 +54,7 @@ def test_a_price_recorded_after_settlement_covers_kept_and_converted_mw_and_stay
     ],
 )
 def test_before_prices_are_final_it_is_an_estimate_and_says_of_what(signed_in, price, how, sold):
+    load("schedules", f"DA,{DAY},1,,H,0")
     agree(market="RT")
     found = position(seller := signed_in("A"))
     assert (found["is_estimate"], found["unpriced"]) == (True, 1)
@@ -101,3 +102,19 @@ def test_an_ancillary_obligation_moves_the_way_that_the_money_does(signed_in, fr
     load("obligations", f"{DAY},1,SPT,A,30")
     agree(product="SPT", market="RT", location="", mw="20")
     assert obligation(signed_in("A"))[1::3] == [after, total]
+
+
+def test_a_generator_that_a_complete_real_time_feed_leaves_out_has_zero(signed_in):
+    assert position(signed_in("A"))["is_estimate"]
+    load("schedules", f"DA,{DAY},1,,G,100", f"RT,{DAY},1,,H,5")
+    real_time = (f"2026-07-15T07:{minute:02}Z,NODE,RTM,LMP,50" for minute in range(0, 60, 5))
+    load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,10", *real_time)
+    assert position(signed_in("A"))["net"] == "-4000.00"
+
+
+def test_an_obligation_that_was_never_loaded_is_not_zero(signed_in):
+    agree(product="SPT", market="RT", location="")
+    load("costs", f"{DAY},1,SPT,1000,100")
+    load("obligations", f"{DAY},5,UCT,C,1")
+    found = get(signed_in("A"), "obligations", trade_date=DAY)
+    assert (found["hours"][0]["obligation_mw"], found["total"], found["unpriced_hours"]) == (None, "0.00", 1)

@@ -79,3 +79,37 @@ def test_the_page_names_a_bad_cell_and_offers_the_differences(compare):
     assert "mine.csv, line 2, amount: &#x27;lots&#x27; is not a number" in compare("hour,amount\n1,lots", "/").text
     assert "0 agree and 6 differ" in compare("hour,amount\n1,1", "/").text
     assert compare("hour,amount\n1,1", "/", download="").content.startswith(b"PK")
+
+
+def against(client, text):
+    path = f"/api/v1/statements/{Statement.objects.get(sc='A').pk}/reconcile/"
+    return client.post(path, {"file": SimpleUploadedFile("m.csv", text.encode())})
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("hour,mwh,price\n1,100,999", [("1", "price", None, None, None)]),
+        ("hour,MWh,Price ($/MWh)\n1,60,500\n1,40,700", [("1", "price", None, None, None)]),
+        ("hour,mwh,price\n1,100,10.80", []),
+        ("Date,HE,MW,Amount\n7/15/2026,1,100,1080\nTotal,,100,1080", []),
+        ("Deal,MW,Amount\nAB,100,1080\nTotal,100,1080", []),
+        ("charge,mwh,price,amount\nENERGY,61,10,9999\nCPT,40,12,480", [("ENERGY", "mw", "9399.00", "10.00", None)]),
+    ],
+)
+def test_kept_and_converted_mw_taken_together(signed_in, text, found):
+    converted_trade()
+    assert differences(against(signed_in("A"), text)) == found
+
+
+@pytest.mark.parametrize(
+    ("rows", "found"),
+    [("1,6,180", []), ("1,10,300\n1,4,-120", []), ("1,10,300\n1,-5,-150", [("1", "mw", "-30.00", "-30.00", None)])],
+)
+def test_a_sale_and_a_purchase_taken_together(signed_in, rows, found):
+    agree()
+    agree("B", "A", mw="4")
+    load("prices", "2026-07-15T07:00Z,NP15,DAM,LMP,30")
+    run_due_work(SETTLED)
+    reply = against(signed_in("A"), f"hour,mwh,amount,memo\n{rows}")
+    assert (differences(reply), reply.json()["unread_columns"]) == (found, ["memo"])

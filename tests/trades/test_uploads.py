@@ -65,7 +65,7 @@ def cut_short(content):
     ("content", "cause"),
     [
         (workbook(One=GOOD, Two=GOOD), "the sheets One and Two each hold such a table"),
-        (workbook(One=[GOOD[0], [*GOOD[1][:-1], "=2+3"]]), "the formula in H2 has no result"),
+        (workbook(One=[GOOD[0], [*GOOD[1][:-1], "=2+3"]]), "the formula in H2 of sheet2 has no result"),
         (cut_short(workbook(One=GOOD)), "is not a workbook that can be read"),
         (workbook(One=[TERMS]), "line 1: the header lacks hour, mw"),
         (WIDE.encode(), "has no rows to send"),

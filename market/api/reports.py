@@ -1,0 +1,172 @@
+"""The API's routes for every section's pages and sheets."""
+
+from datetime import datetime
+from inspect import getdoc
+from typing import Any
+
+from django.urls import URLPattern, path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+from rest_framework_dataclasses.serializers import DataclassSerializer
+
+from market import clock
+from market.api.conventions import StrictSerializer, body_of, query_of, user_of
+from market.api.idempotency import changes_the_market
+from market.api.serializers import DayQuerySerializer
+from market.files.errors import FileError
+from market.files.source import InputFile
+from market.kit.columns import Column
+from market.kit.pages import Page, Scope, Section, is_operator, sections, sender_of
+from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive, sheet_kinds
+from market.models import Receipt
+
+_MOST_JSON_ROWS = 20_000
+
+
+def _whose() -> serializers.CharField:
+    help_text = "Needed only where it could be several of your SCs. For the ISO's operators, `*` is the whole market."
+    return serializers.CharField(default="", allow_blank=True, help_text=help_text)
+
+
+def _camel(name: str) -> str:
+    return name.replace("-", "_").title().replace("_", "")
+
+
+def _serializer(name: str, base: type, members: dict[str, Any]) -> Any:
+    return type(f"{_camel(name)}Serializer", (base,), members)
+
+
+class _Exact(DataclassSerializer):
+    """Gives each Decimal with the digits that it has."""
+
+    @property
+    def serializer_dataclass_field(self) -> type:
+        return _Exact
+
+    def build_standard_field(self, field_name: str, type_info: Any) -> Any:
+        kind, options = super().build_standard_field(field_name, type_info)
+        if kind is serializers.DecimalField:
+            options |= {"max_digits": None, "decimal_places": None}
+        if kind is serializers.CharField:
+            options["allow_blank"] = True
+        return kind, options
+
+
+def _cell_field(column: Column) -> serializers.Field:
+    if column.kind == "flag":
+        return serializers.BooleanField(default=False, help_text=column.help or None)
+    about = " ".join(filter(None, [column.help, ", ".join(column.choices)])) or None
+    is_optional = not column.is_required
+    return serializers.CharField(
+        required=column.is_required, allow_blank=is_optional, allow_null=is_optional, help_text=about
+    )
+
+
+def _page_view(section: Section, page: Page) -> Any:
+    route = section.route_of(page)
+    asks = {column.name: _cell_field(column) for column in page.asks}
+    query_form = _serializer(f"{route}_query", DayQuerySerializer, {"sc_id": _whose(), **asks})
+    shape = _serializer(route, _Exact, {"Meta": type("Meta", (), {"dataclass": page.shape})})
+
+    class View(APIView):
+        @extend_schema(operation_id=route, parameters=[query_form], responses=shape, description=getdoc(page.read))
+        def get(self, request: Request) -> Response:
+            sc_id = page.viewer(user_of(request), request.query_params.get("sc_id", ""))
+            query, asked = query_of(request, query_form), {}
+            for column in page.asks:
+                try:
+                    cell = query.get(column.name)
+                    asked[column.name] = column.parse(str(cell)) if cell else column.default
+                except ValueError as error:
+                    raise ValidationError({column.name: [f"{error}."]}) from error
+            return Response(shape(page.read(Scope(sc_id, query["trade_date"], clock.now(), asked))).data)
+
+    return View.as_view()
+
+
+class ReceiptSerializer(serializers.ModelSerializer):
+    sc_id = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = Receipt
+        fields = ["id", "kind", "sc_id", "received_at", "summary"]
+
+
+class SheetFileSerializer(StrictSerializer):
+    sc_id = _whose()
+    file = serializers.FileField()
+
+
+class _Sending(APIView):
+    kind: SheetKind
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        user, role = user_of(request), self.kind.role
+        if not is_operator(user, self.kind.permission):
+            if role is None:
+                raise PermissionDenied("This is for the ISO's operators.")
+            user.require(role)
+
+
+def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
+    name, about = sheet_kind.name, f"{sheet_kind.title}. They are stored whole, or not at all."
+    row_form = _serializer(f"{name}_row", StrictSerializer, {c.name: _cell_field(c) for c in sheet_kind.columns})
+    rows = row_form(many=True, allow_empty=False, max_length=_MOST_JSON_ROWS)
+    body_form, answers = (
+        _serializer(name, StrictSerializer, {"sc_id": _whose(), "rows": rows}),
+        {201: ReceiptSerializer},
+    )
+
+    class Rows(_Sending):
+        kind = sheet_kind
+
+        @extend_schema(operation_id=f"send-{name}", request=body_form, responses=answers, description=about)
+        @changes_the_market
+        def post(self, request: Request, now: datetime) -> Response:
+            body = body_of(request, body_form)
+            sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
+            cells = [{name: str(value) for name, value in row.items() if value is not None} for row in body["rows"]]
+            try:
+                receipt = receive(self.kind, self.kind.typed(enumerate(cells, start=1)), sender)
+            except FileError as error:
+                faults: dict[str, list[str]] = {}
+                for each in error.problems:
+                    place = ["rows", str(each.line - 1) if each.line else "", each.field]
+                    faults.setdefault(".".join(filter(None, place)), []).append(f"{each.cause.rstrip('.')}.")
+                raise ValidationError(faults) from error
+            return Response(ReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
+
+    class File(_Sending):
+        kind = sheet_kind
+        parser_classes = [MultiPartParser]
+
+        @extend_schema(operation_id=f"upload-{name}", request=SheetFileSerializer, responses=answers, description=about)
+        @changes_the_market
+        def post(self, request: Request, now: datetime) -> Response:
+            body = body_of(request, SheetFileSerializer)
+            sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
+            sheet = self.kind.read(InputFile.read(body["file"].name, body["file"], MOST_SENT_BYTES))
+            return Response(ReceiptSerializer(receive(self.kind, sheet, sender)).data, status.HTTP_201_CREATED)
+
+    return Rows.as_view(), File.as_view()
+
+
+def section_routes() -> list[URLPattern]:
+    """A sheet that no page sends is loaded by the ISO alone, under `feeds`."""
+    routes, sent = [], set()
+    for section in sections:
+        for page in section.pages:
+            view = _page_view(section, page)
+            routes.append(path(f"{section.name}/{page.name}/", view, name=f"api-{section.route_of(page)}"))
+            sent |= {kind.name for kind in page.sheets}
+    for kind in (each for each in sheet_kinds if each.role or each.name in sent):
+        rows, file = _sheet_views(kind)
+        routes.append(path(f"sheets/{kind.name}/", rows, name=f"api-sheet-{kind.name}"))
+        routes.append(path(f"sheets/{kind.name}/file/", file, name=f"api-sheet-{kind.name}-file"))
+    return routes

@@ -1,0 +1,101 @@
+"""A page is a function from a scope to a dataclass. Its HTML, downloads and API route follow from that."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, TypeVar, get_type_hints
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+
+from market.kit.columns import Column
+from market.kit.sheets import Sender, SheetKind
+from market.models import User
+from market.registry import Registry
+from market.roles import ScRole
+
+M = TypeVar("M", bound=Model)
+
+WHOLE_MARKET = "*"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Whose business a page may show. The user's right to it has been checked. With no `sc_id` it is the ISO's view."""
+
+    sc_id: str | None
+    trade_date: date
+    now: datetime
+    asked: Mapping[str, Any] = field(default_factory=dict)
+
+    def sees(self, sc_id: str) -> bool:
+        return self.sc_id in (None, sc_id)
+
+    def own(self, rows: QuerySet[M], sc_field: str = "sc") -> QuerySet[M]:
+        return rows if self.sc_id is None else rows.filter(**{sc_field: self.sc_id})
+
+
+def is_operator(user: User, permission: str) -> bool:
+    return bool(permission) and not user.only_sc_id and user.is_staff and user.has_perm(permission)
+
+
+def _acting_for(user: User, role: ScRole | None, permission: str, sc_id: str) -> str | None:
+    has_role = bool(role and user.scs_as(role))
+    if is_operator(user, permission) and (sc_id == WHOLE_MARKET or not (sc_id or has_role)):
+        return None
+    if role is None:
+        raise PermissionDenied("This is for the ISO's operators.")
+    return user.acting_as(role, sc_id)
+
+
+def sender_of(kind: SheetKind, user: User, sc_id: str, now: datetime) -> Sender:
+    return Sender(_acting_for(user, kind.role, kind.permission, sc_id), user, now)
+
+
+@dataclass(frozen=True)
+class Page:
+    """An SC's users need `role`, and see their SC. Staff who hold `permission` see the whole market.
+
+    `read` is annotated with the dataclass that it returns, and its docstring introduces the page. `asks` are further
+    query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`.
+    """
+
+    name: str
+    title: str
+    read: Callable[[Scope], Any]
+    role: ScRole | None = ScRole.VIEWER
+    permission: str = ""
+    asks: Sequence[Column] = ()
+    sheets: Sequence[SheetKind] = ()
+    template: str = "market/report.html"
+    days_ahead: int = 0
+    in_menu: bool = True
+
+    @property
+    def shape(self) -> type:
+        shape: type = get_type_hints(self.read)["return"]
+        return shape
+
+    def viewpoints(self, user: User) -> list[str]:
+        return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * is_operator(user, self.permission)
+
+    def viewer(self, user: User, sc_id: str) -> str | None:
+        return _acting_for(user, self.role, self.permission, sc_id)
+
+
+@dataclass(frozen=True)
+class Section:
+    """An entry in the main menu. Its pages are at `/<name>/<page>/` and `/api/v1/<name>/<page>/`."""
+
+    name: str
+    title: str
+    pages: Sequence[Page]
+
+    def route_of(self, page: Page) -> str:
+        return f"{self.name}-{page.name}"
+
+    def menu_for(self, user: User) -> list[tuple[str, str]]:
+        return [(self.route_of(page), page.title) for page in self.pages if page.in_menu and page.viewpoints(user)]
+
+
+sections: Registry[Section] = Registry("section")

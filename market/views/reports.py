@@ -1,0 +1,108 @@
+"""The view behind every section's pages."""
+
+from inspect import getdoc
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import URLPattern, path
+from django.views.decorators.http import require_http_methods
+
+from market import clock
+from market.downloads import FILE_TYPES, download
+from market.files.errors import FileError
+from market.files.source import InputFile
+from market.hours import ONE_DAY, trade_date_at
+from market.kit.forms import RowsForm, ScopeForm
+from market.kit.pages import WHOLE_MARKET, Page, Scope, Section, is_operator, sections, sender_of
+from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive
+from market.kit.tables import facts_of, flat, table_names, tables_of
+from market.models import Receipt, User
+from market.web import Request
+
+
+def _may_send(kind: SheetKind, user: User, sc_id: str | None) -> bool:
+    return is_operator(user, kind.permission) if sc_id is None else kind.role in user.roles[sc_id]
+
+
+def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
+    if not form.is_valid():
+        return False
+    kind, upload, typed = form.kind, form.cleaned_data["file"], list(form.typed_rows())
+    if bool(upload) == bool(typed):
+        form.add_error(None, "Type a row or choose a file" + (", not both." if upload else "."))
+        return False
+    try:
+        sheet = kind.read(InputFile.read(upload.name, upload, MOST_SENT_BYTES)) if upload else kind.typed(typed)
+        receipt = receive(kind, sheet, sender_of(kind, request.user, scope.sc_id or WHOLE_MARKET, scope.now))
+    except FileError as error:
+        form.show(error)
+        return False
+    messages.success(request, f"{receipt}: {receipt.summary}")
+    return True
+
+
+def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
+    name, file_type = request.GET["download"], request.GET.get("file_type", "csv")
+    if file_type in FILE_TYPES and name in table_names(page.shape):
+        return download(f"{name} {scope.trade_date}", file_type, *flat(page.read(scope), name))
+    for kind in page.sheets:
+        if file_type in FILE_TYPES and name == kind.name:
+            return download(name, file_type, kind.header, [])
+    raise Http404
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+def report(request: Request, section: Section, page: Page) -> HttpResponse:
+    _ = request.POST  # the whole body must be in before the clock is read
+    now, user, viewpoints = clock.now(), request.user, page.viewpoints(request.user)
+    sc_id = page.viewer(user, request.GET.get("sc_id") or next(iter(viewpoints), ""))
+    usual = {"trade_date": str(trade_date_at(now) + page.days_ahead * ONE_DAY)}
+    asked = usual | request.GET.dict() | {"sc_id": sc_id or WHOLE_MARKET}
+    form = ScopeForm(asked, viewpoints=viewpoints, asks=page.asks)
+    context = {
+        "section": section,
+        "page": page,
+        "form": form,
+        "tabs": section.menu_for(user),
+        "about": getdoc(page.read),
+    }
+    if not form.is_valid():
+        return render(request, "market/report.html", context, status=400 if request.method == "POST" else 200)
+    day = form.cleaned_data["trade_date"]
+    scope = Scope(sc_id, day, now, {column.name: form.cleaned_data[column.name] for column in page.asks})
+    if "download" in request.GET and request.method != "POST":
+        return _download(request, page, scope)
+    kinds = [kind for kind in page.sheets if _may_send(kind, user, sc_id)]
+    sent = request.POST.get("sheet")
+    entries = [
+        RowsForm(*(request.POST, request.FILES) * (kind.name == sent), kind=kind, usual={"trade_date": str(day)})
+        for kind in kinds
+    ]
+    if request.method == "POST":
+        if not (bound := [each for each in entries if each.is_bound]):
+            raise PermissionDenied("Your role does not let you send that.")
+        if _send(request, bound[0], scope):
+            return redirect(request.get_full_path())
+    found = page.read(scope)
+    receipts = Receipt.objects.filter(sc=sc_id, kind__in=[kind.name for kind in kinds]).select_related("user")
+    context |= {
+        "scope": scope,
+        "report": found,
+        "facts": facts_of(found),
+        "tables": tables_of(found, day, hidden=["sc_id"] if sc_id else []),
+        "entries": entries,
+        "receipts": receipts.defer("rows").order_by("-pk")[:5],
+        "day_before": day - ONE_DAY,
+        "day_after": day + ONE_DAY,
+    }
+    return render(request, page.template, context)
+
+
+def section_urls() -> list[URLPattern]:
+    return [
+        path(f"{section.name}/{page.name}/", report, {"section": section, "page": page}, name=section.route_of(page))
+        for section in sections
+        for page in section.pages
+    ]
