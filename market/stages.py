@@ -17,8 +17,8 @@ from market.db.locks import lock_hours
 from market.errors import ConflictError
 from market.hours import Hour, describe_hours
 from market.lookups import load_rulebook
-from market.models import Alert, MarketHour, StageRecord, StageRerun, TradeDay, User
-from market.models.notifications import Topic
+from market.models import MarketHour, StageRecord, StageRerun, TradeDay, User
+from market.outbox.queueing import alert
 from market.registry import Registry
 from market.rules import Rules
 
@@ -139,9 +139,9 @@ def run_stage(name: str, call: StageCall) -> None:
         key=["market_hour", "stage"],
     )
     newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
-    for alert in _describe_waits(newly_waiting):
-        Alert.objects.create(created_at=call.now, topic=Topic.MARKET, title=alert)
-        logger.warning(alert)
+    for wait in _describe_waits(newly_waiting):
+        alert(wait, call.now)
+        logger.warning(wait)
     flag_for_settlement(hour.trade_date for hour in ready if hour not in waiting)
 
 

@@ -1,6 +1,7 @@
 from django.urls import include, path, re_path
 from rest_framework.routers import DefaultRouter
 
+from ibaa.api import Studies
 from market.api import accounts, operators, reports, views
 from market.api.conventions import NoSuchRoute
 from settlement.api import analysis, statements
@@ -29,6 +30,7 @@ router.register("prices", views.Prices, "api-price")
 router.register("feeds", operators.Feeds, "api-feed")
 router.register("queued-files", operators.QueuedFiles, "api-queued-file")
 router.register("resources-to-complete", operators.ResourcesToComplete, "api-resource-to-complete")
+router.register("ibaa/studies", Studies, "api-study")
 router.register("operations", operators.Operations, "api-operation")
 
 urlpatterns = [

@@ -31,6 +31,7 @@ INSTALLED_APPS = [
     "trades",
     "validation",
     "settlement",
+    "ibaa",
     "portal",
     "django.contrib.admin",
     "django.contrib.auth",

@@ -6,10 +6,9 @@ from market import clock
 from market.files.queue import load_queued_files
 from market.health import heartbeat
 from market.hours import ONE_DAY, trade_date_at
-from market.models import Alert
-from market.models.notifications import Topic
 from market.oasis import fetch_all
 from market.outbox.delivering import deliver_due
+from market.outbox.queueing import alert
 from market.stages import run_due_work
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
@@ -46,6 +45,4 @@ def fetch_prices() -> None:
     now = clock.now()
     queries = wanted_queries(trade_date_at(now) - 7 * ONE_DAY, trade_date_at(now) + ONE_DAY)
     if settings.OASIS_URL and (failures := fetch_all(settings.OASIS_URL, queries, logger.info)):
-        Alert.objects.create(
-            created_at=now, topic=Topic.MARKET, title=f"Some prices were not fetched. {' '.join(failures[:3])}"
-        )
+        alert(f"Some prices were not fetched. {' '.join(failures[:3])}", now)

@@ -80,8 +80,8 @@ class Posting:
         else:
             figures = money.display_price(self.price), money.amount(self.mwh, self.price), self.note
         what = self.charge, str(self.market), self.hour, self.sc_id, None, None, self.location, self.name
-        working = "\n".join(self.steps), " ".join(self.price_markets)
-        return Transfer(*what, self.price_location, self.mwh, *figures, self.account, *working)
+        working = self.account, "\n".join(self.steps), " ".join(self.price_markets)
+        return Transfer._make((*what, self.price_location, self.mwh, *figures, *working))
 
 
 @dataclass

@@ -64,7 +64,7 @@ class HourState:
 
     trade: TradeRef
     hour: Hour
-    figures: Figures = Figures()  # noqa: RUF009
+    figures: Figures = Figures()
     depends_on: str = ""
     is_root: bool = False
 

@@ -54,6 +54,6 @@ class AddedByService(NeverEdited, admin.ModelAdmin):
                 messages.success(request, form.call_service(request.user))
                 if isinstance(form, MarketHoursForm) and request.user.has_perm("market.view_markethour"):
                     return redirect(f"{reverse('admin:operations')}?trade_date={form.day}")
-                return redirect(form.next_page or f"admin:market_{self.opts.model_name}_changelist")
+                return redirect(form.next_page or f"admin:{self.opts.app_label}_{self.opts.model_name}_changelist")
         context = self.admin_site.each_context(request) | {"form": form, "opts": self.opts, "title": self.add_title}
         return render(request, "admin/service_form.html", context)

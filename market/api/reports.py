@@ -1,6 +1,7 @@
 """The API's routes for every section's pages and sheets."""
 
 from datetime import datetime
+from decimal import Decimal
 from inspect import getdoc
 from typing import Any
 
@@ -41,20 +42,24 @@ def _serializer(name: str, base: type, members: dict[str, Any]) -> Any:
     return type(f"{_camel(name)}Serializer", (base,), members)
 
 
+class _Digits(serializers.DecimalField):
+    """Gives a Decimal with the digits that it has, where the library would round it to two places."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options | {"max_digits": None, "decimal_places": None})
+
+
+class _Text(serializers.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options | {"allow_blank": True})
+
+
 class _Exact(DataclassSerializer):
-    """Gives each Decimal with the digits that it has."""
+    serializer_field_mapping = DataclassSerializer.serializer_field_mapping | {Decimal: _Digits, str: _Text}
 
     @property
     def serializer_dataclass_field(self) -> type:
         return _Exact
-
-    def build_standard_field(self, field_name: str, type_info: Any) -> Any:
-        kind, options = super().build_standard_field(field_name, type_info)
-        if kind is serializers.DecimalField:
-            options |= {"max_digits": None, "decimal_places": None}
-        if kind is serializers.CharField:
-            options["allow_blank"] = True
-        return kind, options
 
 
 def _cell_field(column: Column) -> serializers.Field:

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from rest_framework import serializers
@@ -11,8 +12,8 @@ from market.models import Coordinator, Location, Notification, Resource
 from market.roles import ScRole
 
 
-def trade_date_field() -> serializers.DateField:
-    return serializers.DateField(validators=[MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)])
+def trade_date_field(**options: Any) -> serializers.DateField:
+    return serializers.DateField(validators=[MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)], **options)
 
 
 class DayQuerySerializer(serializers.Serializer):

@@ -70,6 +70,8 @@ def _store_energy(
     model = Bid if feed == Feed.BIDS else Schedule
     hours = _store(source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
     summary = f"{len(values):,} {feed} in {len(hours):,} hours"
+    if feed == Feed.SCHEDULES:  # some charges rest on schedules alone
+        flag_for_settlement(hour.trade_date for hour in hours)
     if load.completes == Completes.NOTHING:
         if feed == Feed.BIDS:
             supply_changed(hours, source.loaded_at)

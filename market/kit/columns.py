@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 from market.codes import MARKET_SPELLINGS, MAX_CODE_LENGTH, Market, fold
 from market.files.cells import one_of
 from market.hour_selection import parse_hour_selection
+from market.shares import to_mw
 from market.values import LARGEST, MW_PLACES, parse_date, parse_decimal
 
 _CAPITALS = "da|rt|mw|sc|id|ra|ruc|ifm|hasp|rtd|smec|pt|lpt|dapt|dalpt|rtpt|rtlpt|ibaa|iso|lmp"
@@ -72,6 +73,11 @@ def number(name: str, *, places: int = MW_PLACES, signed: bool = False, largest:
         return value
 
     return Column(name, parse, "number")
+
+
+def measured(name: str) -> Column:
+    """MW from a meter or a model, of either sign, rounded to the thousandth."""
+    return Column(name, lambda cell: to_mw(parse_decimal(cell, places=15)), "number")
 
 
 def whole_number(name: str, least: int, most: int) -> Column:

@@ -29,7 +29,7 @@ def _column_of(field: models.Field) -> Column:
     if isinstance(field, models.BooleanField):
         return columns.flag(field.name).described(str(field.help_text))
     if isinstance(field, ExactField):
-        column = columns.number(field.name, places=field.decimal_places)
+        column = columns.number(field.name, places=field.decimal_places, signed=True)
     elif isinstance(field, models.IntegerField):
         column = columns.whole_number(field.name, 0, 2**31 - 1)
     elif field.choices:
@@ -46,14 +46,14 @@ def _heading(field: models.Field) -> str:
     return "sc_id" if field.name == "sc" else field.name
 
 
-def version_date(model: type[Dated], code: str, given: date | None, *, is_same: bool, first_open: date) -> date:
+def version_date(model: type[Dated], code: str, given: date | None, first_open: date) -> date:
     """A row with no date says how things are from now on, not how they always were."""
     if given:
         return given
     present = model._default_manager.filter(code=code, effective_from__lte=first_open).order_by("effective_from").last()
     if present is None:
         return FIRST_DATE
-    return present.effective_from if is_same else max(present.effective_from, first_open)
+    return first_open
 
 
 def save_version(version: Dated, sheet: Sheet, sender: Sender) -> None:
@@ -88,7 +88,8 @@ def _built(
             is_whole = False
     try:
         if is_whole:
-            version.full_clean(validate_constraints=False)
+            version.clean_fields()
+            version.clean()
             return version
     except ValidationError as error:
         for name, causes in error.message_dict.items():
@@ -111,9 +112,7 @@ def _store(model: type[Dated], key: str, sheet: Sheet, sender: Sender) -> str:
         if present and present.content == version.content:
             outcomes["unchanged"] += 1
             continue
-        version.effective_from = version_date(
-            model, version.code, row["effective_from"], is_same=False, first_open=first_open
-        )
+        version.effective_from = version_date(model, version.code, row["effective_from"], first_open)
         save_version(version, sheet, sender)
         outcomes["changed" if present else "added"] += 1
         dates.append(version.effective_from)
@@ -127,8 +126,8 @@ def _export(model: type[Dated], day: date) -> Iterator[list[object]]:
         yield [each.code, *(field.value_from_object(each) for field in model.content_fields()), None, None]
 
 
-def dated_sheet(model: type[Dated], name: str, *, key: str) -> SheetKind:
+def dated_sheet(model: type[Dated], name: str, *, key: str, title: str = "") -> SheetKind:
     """`key` is the heading of the code's column."""
     declared = [replace(columns.code(key), other_names=["code"]), *map(_column_of, model.content_fields()), *DATES]
-    title = columns.label_of(str(model._meta.verbose_name_plural))
+    title = title or columns.label_of(str(model._meta.verbose_name_plural))
     return SheetKind(name, title, declared, partial(_store, model, key), export=partial(_export, model))

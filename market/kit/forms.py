@@ -46,8 +46,8 @@ class RowsForm(forms.Form):
 
     file = forms.FileField(label="Or a file, CSV or XLSX", required=False)
 
-    def __init__(self, *args: Any, kind: SheetKind, usual: Mapping[str, str]) -> None:
-        super().__init__(*args, prefix=kind.name)
+    def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, usual: Mapping[str, str]) -> None:
+        super().__init__(data, files, prefix=kind.name)
         self.kind, self._usual = kind, usual
         for line in self._lines:
             for column in kind.columns:

@@ -107,6 +107,21 @@ class Sheet:
         return self._unique(keyed(), (*key, "hour"))
 
 
+def read_sheet(
+    file: InputFile, columns: Sequence[Column], records: Callable[[Table], Iterable[Record]] = iter
+) -> Sheet:
+    layout = Layout(
+        required=[each.name for each in columns if each.is_required],
+        optional=[each.name for each in columns if not each.is_required],
+        numbers=[each.name for each in columns if each.kind == "number"],
+        dates=[each.name for each in columns if each.kind == "date"],
+        fallbacks={each.name: each.other_names for each in columns},
+        most_rows=MOST_ROWS,
+    )
+    table = Table(file, layout)
+    return Sheet(table.name, columns, records(table))
+
+
 @dataclass(frozen=True)
 class SheetKind:
     """A kind of table. The ISO loads it as any other file, and a scenario has it as `<name>.csv` or `.xlsx`.
@@ -131,16 +146,7 @@ class SheetKind:
         return [column.name for column in self.columns]
 
     def read(self, file: InputFile) -> Sheet:
-        layout = Layout(
-            required=[each.name for each in self.columns if each.is_required],
-            optional=[each.name for each in self.columns if not each.is_required],
-            numbers=[each.name for each in self.columns if each.kind == "number"],
-            dates=[each.name for each in self.columns if each.kind == "date"],
-            fallbacks={each.name: each.other_names for each in self.columns},
-            most_rows=MOST_ROWS,
-        )
-        table = Table(file, layout)
-        return Sheet(table.name, self.columns, self.file_records(table))
+        return read_sheet(file, self.columns, self.file_records)
 
     def typed(self, rows: Iterable[tuple[int, Mapping[str, str]]]) -> Sheet:
         records = (Record(line, {name: cell.strip() for name, cell in cells.items()}) for line, cells in rows)

@@ -1,5 +1,6 @@
 """Tables whose rows hold from one trade date to another, or for one hour."""
 
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any, Self
 
@@ -46,7 +47,7 @@ class CodeField(models.CharField):
 
     def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
         if self.of:
-            kwargs["widget"] = forms.Select(choices=lambda: [("", ""), *((code, code) for code in self._codes())])
+            kwargs["widget"] = forms.Select(choices=[("", ""), *((code, code) for code in self._codes())])
         return super().formfield(**kwargs)
 
 
@@ -85,18 +86,27 @@ class Dated(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.code
+        return str(self.code)
 
     def clean(self) -> None:
         if self.effective_to and self.effective_from and self.effective_to < self.effective_from:
             raise ValidationError({"effective_to": "This is before the first date."})
 
     @classmethod
-    def on(cls, day: date, *, ended_too: bool = False, **only: Any) -> dict[str, Self]:
-        """The versions in force on a trade date, by code."""
+    def on(
+        cls, day: date, *, ended_too: bool = False, within: Mapping[str, Collection[str]] | None = None, **only: Any
+    ) -> dict[str, Self]:
+        """The versions in force on a trade date, by code. `within` keeps those whose fields have those values."""
+        if within and not all(within.values()):
+            return {}
         begun = cls._default_manager.filter(effective_from__lte=day, **only).order_by("code", "effective_from")
         latest = {each.code: each for each in begun}
-        return {code: each for code, each in latest.items() if ended_too or day <= (each.effective_to or day)}
+        return {
+            code: each
+            for code, each in latest.items()
+            if (ended_too or day <= (each.effective_to or day))
+            and all(getattr(each, name) in values for name, values in (within or {}).items())
+        }
 
     @classmethod
     def content_fields(cls) -> list[models.Field]:

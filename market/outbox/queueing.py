@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import datetime
 
 from django.conf import settings
 
@@ -35,3 +36,22 @@ def notify(notifications: Iterable[Notification]) -> None:
             if wants_email(membership, each)
         ]
     Delivery.objects.bulk_create(deliveries)
+
+
+def tell(
+    sc_id: str, title: str, lines: Iterable[str] = (), *, now: datetime, url: str = "", is_important: bool = False
+) -> None:
+    """Notifies one SC. `url` is the path of a page that shows more."""
+    texts = [{"text": text, "url": url} for text in lines]
+    notify(
+        [
+            Notification(
+                sc_id=sc_id, created_at=now, topic=Topic.MARKET, is_important=is_important, title=title, lines=texts
+            )
+        ]
+    )
+
+
+def alert(title: str, now: datetime) -> None:
+    """Tells the ISO's admins."""
+    Notification.objects.create(created_at=now, topic=Topic.MARKET, title=title)

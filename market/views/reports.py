@@ -59,6 +59,7 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
     now, user, viewpoints = clock.now(), request.user, page.viewpoints(request.user)
     sc_id = page.viewer(user, request.GET.get("sc_id") or next(iter(viewpoints), ""))
     usual = {"trade_date": str(trade_date_at(now) + page.days_ahead * ONE_DAY)}
+    usual |= {column.name: str(column.default) for column in page.asks if column.default is not None}
     asked = usual | request.GET.dict() | {"sc_id": sc_id or WHOLE_MARKET}
     form = ScopeForm(asked, viewpoints=viewpoints, asks=page.asks)
     context = {

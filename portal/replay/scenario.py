@@ -12,7 +12,7 @@ from market.files.kinds import Completes, file_kinds, load_file
 from market.files.source import InputFile
 from market.hours import FIRST_DATE, pacific_instant
 from market.lookups import load_rulebook
-from market.models import MarketHour
+from market.models import MarketHour, TradeDay
 from market.stages import run_due_work, run_stages_on_time
 from portal.progress import Progress
 from trades.codes import Channel
@@ -87,4 +87,7 @@ def play(folder: Path, progress: Progress) -> Played:
         now = statement_at
         run_due_work(now)
         progress("Closing and settling", done, len(trade_dates))
+    # A date may have charges and no trades.
+    if last := TradeDay.objects.filter(needs_settling=True).order_by("trade_date").last():
+        run_due_work(max(now, rulebook.on(last.trade_date).statement_at(last.trade_date)))
     return Played(rows, submissions)

@@ -13,6 +13,8 @@ from market.files.errors import FileError
 from market.files.kinds import Completes, load_file
 from market.files.source import InputFile
 from market.hours import ONE_DAY, ONE_HOUR, Hour, dates_through, hours_of, pacific_instant, trade_date_at
+from market.kit.demo import demos
+from market.models import SourceFile
 from market.rules import DA_OPEN_DAYS
 from market.stages import run_stages_on_time
 from portal.models import SandboxFeed
@@ -26,10 +28,10 @@ logger = logging.getLogger(__name__)
 Act = Callable[[datetime], None]
 
 
-def _load(kind: str, make: Callable[..., InputFile], *arguments: object) -> Act:
+def _load(kind: str, make: Callable[..., InputFile], *arguments: object, completes: Completes = Completes.HOURS) -> Act:
     def act(now: datetime) -> None:
         try:
-            load_file(kind=kind, file=make(*arguments), now=now, completes=Completes.HOURS)
+            load_file(kind=kind, file=make(*arguments), now=now, completes=completes)
         except FileError as error:  # an admin has changed the made-up master data
             logger.warning("%s", error)
 
@@ -59,6 +61,8 @@ def _script(day: date) -> Iterator[tuple[datetime, Act]]:
         yield hour.starts_at + ONE_HOUR, _load("prices", files.prices, "RTM", 5, [hour])
     yield days_before(-1, 0), _load("costs", files.costs, day)
     yield days_before(-1, 0), _load("obligations", files.obligations, day)
+    for demo in demos:
+        yield from ((at, _load(kind, make, completes=Completes.NOTHING)) for at, kind, make in demo.script(day))
 
 
 def begin(now: datetime) -> None:
@@ -68,6 +72,14 @@ def begin(now: datetime) -> None:
     for kind, file in files.master_data().items():
         load_file(kind=kind, file=file, now=start)
     SandboxFeed.objects.create(first_trade_date=yesterday, fed_through=start)
+
+
+def set_up_demos() -> None:
+    """Loads what has not been loaded, so that a plugin that is switched on later gets its data too."""
+    since, loaded = SandboxFeed.objects.get().fed_through, set(SourceFile.objects.values_list("kind", "name"))
+    for kind, file in (each for demo in demos for each in demo.setup()):
+        if (kind, file.name) not in loaded:
+            load_file(kind=kind, file=file, now=since)
 
 
 def feed_through(now: datetime) -> None:

@@ -1,25 +1,18 @@
 """Made-up master data, feeds and prices, as the files that a real ISO would load."""
 
-import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 from random import Random
 
 from market.codes import ANCILLARY, Market, Product
-from market.files.export import write_csv
 from market.files.source import InputFile
 from market.hours import PACIFIC, Hour, hours_of
+from market.kit.demo import demos, made_up
 from portal.sandbox import cast
 
 _RT_HEADROOM_MW = 60
 _RATED = sorted(ANCILLARY | {Product.UCT})
-
-
-def _file(name: str, header: str, rows: Iterable[Sequence[object]]) -> InputFile:
-    text = io.StringIO()
-    write_csv(text, header.split(","), rows)
-    return InputFile(f"made-up {name}.csv", text.getvalue().encode())
 
 
 def master_data() -> dict[str, InputFile]:
@@ -31,9 +24,9 @@ def master_data() -> dict[str, InputFile]:
     ]
     resources = [(g.resource_id, g.sc_id, g.node, g.hub, g.pmax_mw, g.kind) for g in cast.GENERATORS]
     return {
-        "coordinators": _file("coordinators", "sc_id,name", cast.COORDINATORS.items()),
-        "locations": _file("locations", "location,kind", places),
-        "resources": _file("resources", "resource_id,sc_id,node,hub,pmax_mw,kind", resources),
+        "coordinators": made_up("coordinators", "sc_id,name", cast.COORDINATORS.items()),
+        "locations": made_up("locations", "location,kind", places),
+        "resources": made_up("resources", "resource_id,sc_id,node,hub,pmax_mw,kind", resources),
         # So that yesterday is settled from midnight on.
         "rules": InputFile("sandbox rules.toml", b'name = "Sandbox"\nstatement_delay_minutes = 0\n'),
     }
@@ -46,7 +39,7 @@ def bids(market: Market, day: date) -> InputFile:
         for hour in hours_of(day)
         for each in cast.GENERATORS
     ]
-    return _file(f"{market} bids {day}", "market,trade_date,hour,resource_id,mw", rows)
+    return made_up(f"{market} bids {day}", "market,trade_date,hour,resource_id,mw", rows)
 
 
 def day_ahead_schedules(day: date) -> InputFile:
@@ -61,7 +54,7 @@ def day_ahead_schedules(day: date) -> InputFile:
         for hour in hours_of(day)
         for each in cast.GENERATORS
     ]
-    return _file(f"DA schedules {day}", "market,trade_date,hour,resource_id,mw", rows)
+    return made_up(f"DA schedules {day}", "market,trade_date,hour,resource_id,mw", rows)
 
 
 def hasp_schedules(hour: Hour) -> InputFile:
@@ -77,12 +70,12 @@ def hasp_schedules(hour: Hour) -> InputFile:
         for each in cast.GENERATORS
         for interval in (1, 2, 3, 4)
     ]
-    return _file(f"HASP schedules {hour}", "market,trade_date,hour,interval,resource_id,mw", rows)
+    return made_up(f"HASP schedules {hour}", "market,trade_date,hour,interval,resource_id,mw", rows)
 
 
 def awards(day: date) -> InputFile:
     rows = [(*hour, cast.MESA.resource_id, product, 15) for hour in hours_of(day) for product in ("SPT", "RUT")]
-    return _file(f"awards {day}", "trade_date,hour,resource_id,product,mw", rows)
+    return made_up(f"awards {day}", "trade_date,hour,resource_id,product,mw", rows)
 
 
 def costs(day: date) -> InputFile:
@@ -92,22 +85,22 @@ def costs(day: date) -> InputFile:
         for hour in hours_of(day)
         for product in _RATED
     ]
-    return _file(f"costs {day}", "trade_date,hour,product,cost,quantity_mw", rows)
+    return made_up(f"costs {day}", "trade_date,hour,product,cost,quantity_mw", rows)
 
 
 def obligations(day: date) -> InputFile:
     rows = [(day, 19, product, sc_id, 30) for product in ("SPT", "UCT") for sc_id in cast.COORDINATORS]
-    return _file(f"obligations {day}", "trade_date,hour,product,sc_id,mw", rows)
+    return made_up(f"obligations {day}", "trade_date,hour,product,sc_id,mw", rows)
 
 
 def prices(market_run: str, minutes: int, hours: Sequence[Hour]) -> InputFile:
     """A midday dip and an evening peak, with a steady spread and some noise at each location."""
     dice = Random(f"{market_run} {hours[0]}")
-    rows = []
-    for location in (*cast.HUBS, *cast.LAPS, *(each.node for each in cast.GENERATORS)):
+    rows, further = [], [location for demo in demos for location in demo.priced]
+    for location in (*cast.HUBS, *cast.LAPS, *(each.node for each in cast.GENERATORS), *further):
         spread = Random(location).uniform(-7, 7)
         for start in (hour.starts_at + timedelta(minutes=m) for hour in hours for m in range(0, 60, minutes)):
             clock_hour = start.astimezone(PACIFIC).hour
             shape = 42 - 30 * math.exp(-((clock_hour - 12) ** 2) / 9) + 38 * math.exp(-((clock_hour - 19) ** 2) / 4)
             rows.append((start.isoformat(), location, market_run, "LMP", f"{shape + spread + dice.gauss(0, 2):.5f}"))
-    return _file(f"{market_run} prices {hours[0]}", "INTERVALSTARTTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,MW", rows)
+    return made_up(f"{market_run} prices {hours[0]}", "INTERVALSTARTTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,MW", rows)

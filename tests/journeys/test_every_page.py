@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from market.kit.pages import sections
 from market.models import Delivery, User, Webhook
 from market.stages import run_due_work
 from market.team import invitation_path, invite
@@ -23,6 +24,7 @@ LISTS = {
     "entry": "/trades/new/",
     **{name: f"/{name}/" for name in ("uploads", "submissions", "statements", "resources", "notifications")},
     **{name: f"/{name}/" for name in ("team", "tokens", "webhooks", "totals", "position", "obligations")},
+    **{section.route_of(page): f"/{section.name}/{page.name}/" for section in sections for page in section.pages},
     "operations": f"/admin/market/markethour/operations/?trade_date={DAY}",
 }
 UPLOAD = f"""product,market,trade_date,from_sc,to_sc,location,name,HE1,HE2,HE3

@@ -10,9 +10,11 @@ from django.test import Client
 from django.urls import get_resolver, reverse
 from knox.models import AuthToken
 
-from market.models import Delivery, Membership, Notification, QueuedFile, TokenScope, User, Webhook
+from market.kit.pages import sections
+from market.models import Delivery, Membership, Notification, QueuedFile, Receipt, TokenScope, User, Webhook
 from market.tokens import make_token
 from settlement.models import Line, Statement
+from tests.ibaa.support import load_ibaa, schedule, three_buses
 from tests.support import DAY, HEADERS, MORNING, converted_trade, get, member, send
 from trades.models import SavedView, Submission, Trade, TradeTemplate
 from trades.uploads import stage_file
@@ -28,6 +30,18 @@ OPEN_DAY = "2026-07-20"
 ROW = {"product": "APN", "market": "DA", "trade_date": OPEN_DAY, "hour": "1", "from_sc": "A", "to_sc": "B"}
 ROW |= {"location": "NP15", "mw": "1"}
 SHEET = f"{','.join(ROW)},name\n{','.join(ROW.values())},SECRET".encode()
+
+
+SHEET_ROWS = {
+    "ibaa_schedules": {
+        "market": "DA",
+        "trade_date": OPEN_DAY,
+        "hour": "1",
+        "resource_id": "SECRET",
+        "component": "IMPORT",
+        "mw": "1",
+    },
+}
 
 
 def routes(trade, version):
@@ -67,65 +81,84 @@ def routes(trade, version):
         **dict.fromkeys(("api-webhook-detail", "api-delivery-detail"), SC_ADMIN),
         **dict.fromkeys(("api-feed-list", "api-operation-list", "api-operation-workers"), OPERATOR),
     }
+    readable["api-study-list"], pages = OPERATOR, {}
+    for section in sections:
+        for page in section.pages:
+            who = {None: set(), "viewer": MEMBERS}.get(page.role, ANALYST)
+            readable[section.route_of(page)] = readable[f"api-{section.route_of(page)}"] = who
+            for kind in page.sheets:
+                senders, row = TRADER if kind.role else OPERATOR, SHEET_ROWS[kind.name]
+                whose = {"sc_id": "A" if kind.role else "*"}
+                text = f"{','.join(row)}\n{','.join(row.values())}".encode()
+                pages[f"api-sheet-{kind.name}", "post"] = senders, whose | {"rows": [row]}
+                pages[f"api-sheet-{kind.name}-file", "post"] = senders, whose | {"file": text}
     query = day | {"sc_id": "A", "location": "NP15", "date_from": DAY, "date_to": DAY}
-    return {(name, "get"): (who, {} if name.endswith("-detail") else query) for name, who in readable.items()} | {
-        ("login", "post"): (ANYONE, {}),
-        ("login", "put"): (ANYONE, {}),
-        ("invitation", "post"): (ANYONE, {}),
-        ("invitation", "put"): (ANYONE, {}),
-        ("invitation", "delete"): (ANYONE, {}),
-        ("logout", "post"): (SIGNED_IN, {}),
-        ("jump", "post"): (set(), {}),
-        ("entry", "post"): (TRADERS, ROW | as_a),
-        ("act", "post"): (TRADER, {"do": "accept", "pick": f"A:{trade}:{version}"}),
-        ("cancel", "post"): (TRADER, {"sc_id": "A", "hours": [1]}),
-        ("trade-contract-price", "post"): (TRADER | ANALYST, {"sc_id": "A", "price": "15"}),
-        ("api-trade-contract-price", "put"): (TRADER | ANALYST, {"price": "15"}),
-        ("statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
-        ("api-statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
-        ("keep-view", "post"): (SIGNED_IN, {"title": "t"}),
-        ("delete-view", "post"): (TRADER, {}),
-        ("delete-template", "post"): (TRADER, {}),
-        ("new-upload", "post"): (TRADERS, {"file": SHEET.replace(b"SECRET", b"N")}),
-        ("upload", "post"): (TRADER, {}),
-        ("notifications", "post"): (MEMBERS, through),
-        ("email-choice", "post"): (MEMBERS, {"sc_id": "A", "emails": "all"}),
-        ("team", "post"): (SC_ADMINS, {"sc_id": "A", "username": "new"}),
-        ("change-member", "post"): (SC_ADMIN, {}),
-        ("tokens", "post"): (SIGNED_IN, {"sc_id": "A"}),
-        ("revoke-token", "post"): (TRADER | SC_ADMIN, {}),
-        ("webhooks", "post"): (SC_ADMINS, hook),
-        ("change-webhook", "post"): (SC_ADMIN, {}),
-        ("retry-delivery", "post"): (SC_ADMIN, {}),
-        ("api-submission-list", "post"): (TRADER, as_a | {"rows": [ROW]}),
-        ("api-submission-dry-run", "post"): (TRADER, as_a | {"rows": [ROW]}),
-        ("api-trade-accept", "post"): (TRADER, {"version": version}),
-        ("api-trade-cancel", "post"): (TRADER, {}),
-        ("api-trade-bulk-accept", "post"): (TRADER, as_a | {"trades": [{"trade_id": trade, "version": version}]}),
-        ("api-trade-bulk-amend", "post"): (TRADER, ids | {"mw": "1"}),
-        ("api-trade-bulk-cancel", "post"): (TRADER, ids),
-        ("api-upload-file", "post"): (TRADER, as_a | {"file": SHEET}),
-        ("api-upload-copy", "post"): (TRADER, ids | day),
-        ("api-upload-send", "post"): (TRADER, {}),
-        ("api-template-list", "post"): (TRADER, template),
-        ("api-template-detail", "delete"): (TRADER, {}),
-        ("api-view-list", "post"): (SIGNED_IN, {"title": "t", "query": ""}),
-        ("api-view-detail", "delete"): (TRADER, {}),
-        ("api-notification-read", "post"): (MEMBERS, through),
-        ("api-email-choice-list", "post"): (MEMBERS, {"sc_id": "A", "emails": "all"}),
-        ("api-webhook-list", "post"): (SC_ADMIN, hook),
-        ("api-webhook-detail", "delete"): (SC_ADMIN, {}),
-        ("api-webhook-test", "post"): (SC_ADMIN, {}),
-        ("api-delivery-retry", "post"): (SC_ADMIN, {}),
-        ("api-member-list", "post"): (SC_ADMIN, {"sc_id": "A", "username": "new", "roles": []}),
-        ("api-member-detail", "put"): (SC_ADMIN, {"roles": []}),
-        ("api-member-detail", "delete"): (SC_ADMIN, {}),
-        ("api-token-detail", "delete"): (TRADER | SC_ADMIN, {}),
-        ("api-feed-list", "post"): (OPERATOR, {"kind": "bids", "file": f"{HEADERS['bids']}\nDA,{DAY},2,G,1".encode()}),
-        ("api-operation-complete", "post"): (OPERATOR, hours | {"feed": "bids"}),
-        ("api-operation-extend", "post"): (OPERATOR, hours | {"minutes": 5}),
-        ("api-operation-rerun", "post"): (OPERATOR, hours | day | {"stage": "close"}),
-    }
+    return (
+        {(name, "get"): (who, {} if name.endswith("-detail") else query) for name, who in readable.items()}
+        | pages
+        | {
+            ("api-study-list", "post"): (OPERATOR, {"case": three_buses().encode()}),
+            ("login", "post"): (ANYONE, {}),
+            ("login", "put"): (ANYONE, {}),
+            ("invitation", "post"): (ANYONE, {}),
+            ("invitation", "put"): (ANYONE, {}),
+            ("invitation", "delete"): (ANYONE, {}),
+            ("logout", "post"): (SIGNED_IN, {}),
+            ("jump", "post"): (set(), {}),
+            ("entry", "post"): (TRADERS, ROW | as_a),
+            ("act", "post"): (TRADER, {"do": "accept", "pick": f"A:{trade}:{version}"}),
+            ("cancel", "post"): (TRADER, {"sc_id": "A", "hours": [1]}),
+            ("trade-contract-price", "post"): (TRADER | ANALYST, {"sc_id": "A", "price": "15"}),
+            ("api-trade-contract-price", "put"): (TRADER | ANALYST, {"price": "15"}),
+            ("statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
+            ("api-statement-reconcile", "post"): (ANALYST, {"file": b"amount\n1"}),
+            ("keep-view", "post"): (SIGNED_IN, {"title": "t"}),
+            ("delete-view", "post"): (TRADER, {}),
+            ("delete-template", "post"): (TRADER, {}),
+            ("new-upload", "post"): (TRADERS, {"file": SHEET.replace(b"SECRET", b"N")}),
+            ("upload", "post"): (TRADER, {}),
+            ("notifications", "post"): (MEMBERS, through),
+            ("email-choice", "post"): (MEMBERS, {"sc_id": "A", "emails": "all"}),
+            ("team", "post"): (SC_ADMINS, {"sc_id": "A", "username": "new"}),
+            ("change-member", "post"): (SC_ADMIN, {}),
+            ("tokens", "post"): (SIGNED_IN, {"sc_id": "A"}),
+            ("revoke-token", "post"): (TRADER | SC_ADMIN, {}),
+            ("webhooks", "post"): (SC_ADMINS, hook),
+            ("change-webhook", "post"): (SC_ADMIN, {}),
+            ("retry-delivery", "post"): (SC_ADMIN, {}),
+            ("api-submission-list", "post"): (TRADER, as_a | {"rows": [ROW]}),
+            ("api-submission-dry-run", "post"): (TRADER, as_a | {"rows": [ROW]}),
+            ("api-trade-accept", "post"): (TRADER, {"version": version}),
+            ("api-trade-cancel", "post"): (TRADER, {}),
+            ("api-trade-bulk-accept", "post"): (TRADER, as_a | {"trades": [{"trade_id": trade, "version": version}]}),
+            ("api-trade-bulk-amend", "post"): (TRADER, ids | {"mw": "1"}),
+            ("api-trade-bulk-cancel", "post"): (TRADER, ids),
+            ("api-upload-file", "post"): (TRADER, as_a | {"file": SHEET}),
+            ("api-upload-copy", "post"): (TRADER, ids | day),
+            ("api-upload-send", "post"): (TRADER, {}),
+            ("api-template-list", "post"): (TRADER, template),
+            ("api-template-detail", "delete"): (TRADER, {}),
+            ("api-view-list", "post"): (SIGNED_IN, {"title": "t", "query": ""}),
+            ("api-view-detail", "delete"): (TRADER, {}),
+            ("api-notification-read", "post"): (MEMBERS, through),
+            ("api-email-choice-list", "post"): (MEMBERS, {"sc_id": "A", "emails": "all"}),
+            ("api-webhook-list", "post"): (SC_ADMIN, hook),
+            ("api-webhook-detail", "delete"): (SC_ADMIN, {}),
+            ("api-webhook-test", "post"): (SC_ADMIN, {}),
+            ("api-delivery-retry", "post"): (SC_ADMIN, {}),
+            ("api-member-list", "post"): (SC_ADMIN, {"sc_id": "A", "username": "new", "roles": []}),
+            ("api-member-detail", "put"): (SC_ADMIN, {"roles": []}),
+            ("api-member-detail", "delete"): (SC_ADMIN, {}),
+            ("api-token-detail", "delete"): (TRADER | SC_ADMIN, {}),
+            ("api-feed-list", "post"): (
+                OPERATOR,
+                {"kind": "bids", "file": f"{HEADERS['bids']}\nDA,{DAY},2,G,1".encode()},
+            ),
+            ("api-operation-complete", "post"): (OPERATOR, hours | {"feed": "bids"}),
+            ("api-operation-extend", "post"): (OPERATOR, hours | {"minutes": 5}),
+            ("api-operation-rerun", "post"): (OPERATOR, hours | day | {"stage": "close"}),
+        }
+    )
 
 
 def patterns(resolver, prefix=""):
@@ -143,6 +176,8 @@ def things(signed_in, names, settings):
     owner = member("A", roles=["trader"], name="SECRET-trader")
     hook = Webhook.objects.create(sc_id="A", url="https://SECRET.test/", created_at=MORNING, created_by=owner)
     converted_trade()
+    load_ibaa(sc_id="A", name="SECRET")
+    schedule(f"DA,{DAY},1,SECRET,IMPORT,5")
     send("A", name="SECRET", trade_date=OPEN_DAY, reference="SECRET")
     send("B", name="SECRET", trade_date=OPEN_DAY, mw="11")
     make_token(owner, name="SECRET", sc_id="A")
@@ -175,14 +210,14 @@ def client_for(actor, signed_in):
 
 
 def call(client, method, path, data):
-    if "file" in data:
-        return client.post(path, data | {"file": SimpleUploadedFile("f.csv", data["file"])})
+    if files := {name: SimpleUploadedFile("f.csv", each) for name, each in data.items() if isinstance(each, bytes)}:
+        return client.post(path, data | files)
     is_json = method != "get" and (path.startswith("/api/") or method != "post")
     return getattr(client, method)(path, data, **{"content_type": "application/json"} if is_json else {})
 
 
 def holdings_of_a():
-    rows = [Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope]
+    rows = [Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt]
     return [list(model.objects.filter(sc="A").order_by("pk").values()) for model in rows]
 
 

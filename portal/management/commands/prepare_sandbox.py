@@ -25,6 +25,7 @@ class Command(BaseCommand):
         credentials = Credentials.kept_in(settings.DATA_DIR)
         if not SandboxFeed.objects.exists():
             self._seed(credentials)
+        feeder.set_up_demos()
         self._add_missing_users(credentials)
         if not AuthToken.objects.filter(digest=hash_token(credentials.api_token)).exists():
             credentials.api_token = AuthToken.objects.create(User.objects.get(username=cast.API_USER), expiry=None)[1]

@@ -1,0 +1,162 @@
+"""The IBAAs as they are on one trade date. A thing is in force only while all that it names is."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from ibaa import factors
+from ibaa.bid_rules import Bidder
+from ibaa.codes import Direction
+from ibaa.factors import FactorRow
+from ibaa.models import (
+    Aggregation,
+    Area,
+    Factor,
+    FactorSet,
+    Intertie,
+    Mapping,
+    PhysicalResource,
+    SchedulingPoint,
+    Subsystem,
+    SystemResource,
+)
+from market.lookups import load_directory
+from market.reference import ResourceFacts
+from market.values import LARGEST
+
+
+class Route(NamedTuple):
+    """A Resource ID of Modeling Option 1, with what it maps to."""
+
+    resource_id: str
+    sc_id: str
+    area: Area
+    point: SchedulingPoint
+    source: Aggregation | SystemResource
+    intertie: Intertie
+
+
+class Plant(NamedTuple):
+    """A resource of Modeling Option 2."""
+
+    area: Area
+    terms: PhysicalResource
+    resource: ResourceFacts
+
+    @property
+    def most_mw(self) -> Decimal:
+        return LARGEST if self.resource.pmax_mw is None else self.resource.pmax_mw
+
+    @property
+    def bidder(self) -> Bidder:
+        return Bidder(self.terms.role, self.terms.resource_specific, self.terms.dynamic, self.terms.certified.split())
+
+
+class Layout:
+    """Each table is read when it is first needed."""
+
+    def __init__(self, day: date) -> None:
+        self.day = day
+
+    @cached_property
+    def areas(self) -> dict[str, Area]:
+        return Area.on(self.day)
+
+    @cached_property
+    def area_of(self) -> dict[str, Area]:
+        """By subsystem."""
+        subsystems = Subsystem.on(self.day).values() if self.areas else ()
+        return {each.code: self.areas[each.ibaa] for each in subsystems if each.ibaa in self.areas}
+
+    @cached_property
+    def points(self) -> dict[str, SchedulingPoint]:
+        return SchedulingPoint.on(self.day)
+
+    @cached_property
+    def interties(self) -> dict[str, Intertie]:
+        return Intertie.on(self.day)
+
+    @cached_property
+    def system_resources(self) -> dict[str, SystemResource]:
+        return SystemResource.on(self.day, within={"subsystem": self.area_of})
+
+    @cached_property
+    def aggregations(self) -> dict[str, Aggregation]:
+        return Aggregation.on(self.day, within={"subsystem": self.area_of})
+
+    @cached_property
+    def factor_rows(self) -> dict[str, list[FactorRow]]:
+        codes, rows = {each.pk: code for code, each in FactorSet.on(self.day).items()}, defaultdict(list)
+        for each in Factor.objects.filter(factor_set__in=codes):
+            rows[codes[each.factor_set_id]].append(each.row)
+        return rows
+
+    @cached_property
+    def routes(self) -> dict[str, Route]:
+        specific = {code: each for code, each in self.system_resources.items() if each.resource_specific}
+        sources: dict[str, Aggregation | SystemResource] = {**self.aggregations, **specific}
+        if not sources:
+            return {}
+        named: dict[str, Collection[str]] = {
+            "aggregation": sources,
+            "scheduling_point": self.points,
+            "intertie": self.interties,
+        }
+        return {
+            code: Route(
+                code,
+                each.sc_id,
+                self.area_of[sources[each.aggregation].subsystem],
+                self.points[each.scheduling_point],
+                sources[each.aggregation],
+                self.interties[each.intertie],
+            )
+            for code, each in Mapping.on(self.day, within=named).items()
+            if self.area_of[sources[each.aggregation].subsystem].modeling_option == 1
+        }
+
+    @cached_property
+    def physical(self) -> dict[str, PhysicalResource]:
+        """Whatever their IBAA's modeling option."""
+        return PhysicalResource.on(self.day, within={"subsystem": self.area_of})
+
+    @cached_property
+    def plants(self) -> dict[str, Plant]:
+        directory = load_directory(resources=self.physical)
+        return {
+            code: Plant(area, each, resource)
+            for code, each in self.physical.items()
+            if (area := self.area_of[each.subsystem]).modeling_option == 2
+            and (resource := directory.resource(code, self.day))
+        }
+
+    def owner_of(self, resource_id: str) -> str | None:
+        if resource_id in self.routes:
+            return self.routes[resource_id].sc_id
+        return self.plants[resource_id].resource.sc_id if resource_id in self.plants else None
+
+    def shares(self, source: Aggregation | SystemResource, direction: Direction, hour: int) -> dict[str, Fraction]:
+        """By System Resource. Empty where nothing can be scheduled that way."""
+        if isinstance(source, SystemResource):
+            return {source.code: Fraction(1)}
+        members = [code for code, each in self.system_resources.items() if not each.resource_specific]
+        return factors.shares(self.factor_rows[source.code], direction, hour, members)
+
+    def inner_nodes(self) -> set[str]:
+        directory = load_directory(resources=self.physical)
+        resources = filter(None, (directory.resource(code, self.day) for code in self.physical))
+        return {each.node_id for each in self.system_resources.values()} | {each.node for each in resources}
+
+    def public_nodes(self) -> set[str]:
+        hubs = [hub for each in self.aggregations.values() for hub in (each.import_hub_id, each.export_hub_id)]
+        hubs += [each.hub_id for each in self.areas.values()]
+        return {each.node_id for each in self.points.values()} | set(filter(None, hubs))
+
+    def nodes_of(self, sc_id: str) -> set[str]:
+        sources = (each.source for each in self.routes.values() if each.sc_id == sc_id)
+        own = {each.node_id for each in sources if isinstance(each, SystemResource)}
+        return own | {each.resource.node for each in self.plants.values() if each.resource.sc_id == sc_id}

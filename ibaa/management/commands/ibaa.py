@@ -1,0 +1,69 @@
+from argparse import ArgumentParser
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
+from ibaa.studies import parse_areas, run_study
+from market.files.errors import FileError
+from market.files.export import write_csv
+from market.files.source import InputFile
+
+BAD_INPUT = 2
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.6f}" if isinstance(value, float) else value
+
+
+def _tables(results: Results) -> dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]]:
+    inside = set(results.inside)
+    public = [each for each in results.prices if each.bus not in inside]
+    return {
+        "prices.csv": (BusPrice._fields[:2], (each[:2] for each in public)),
+        "flows.csv": (Flow._fields[:6], (each[:6] for each in results.flows)),
+        "components.csv": (BusPrice._fields, public),
+        "limits.csv": (GroupFlow._fields, results.groups),
+        "dispatch.csv": (Output._fields, results.outputs),
+    }
+
+
+class Command(BaseCommand):
+    help = "Tools for Integrated Balancing Authority Areas."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        study = parser.add_subparsers(required=True, dest="tool").add_parser(
+            "study", help="DC prices and flows on a MATPOWER case"
+        )
+        study.add_argument("case", type=Path, metavar="CASE.m")
+        study.add_argument("--ibaa", default="", metavar="AREA,AREA", help="the areas that form the IBAA set")
+        study.add_argument("--out", type=Path, required=True, help="the folder to write to")
+        study.add_argument("--limits", type=Path, metavar="FILE", help="agreed branches, branch groups and nomograms")
+        kind = study.add_mutually_exclusive_group()
+        kind.add_argument("--losses", action="store_true", help="price marginal losses outside the IBAA set")
+        kind.add_argument("--power-flow", action="store_true", help="keep the case's own outputs, and price nothing")
+
+    def handle(
+        self, *, case: Path, ibaa: str, out: Path, limits: Path | None, losses: bool, power_flow: bool, **_: Any
+    ) -> None:
+        try:
+            areas = parse_areas(ibaa)
+        except ValueError as error:
+            raise CommandError(f"--ibaa: {error}.", returncode=BAD_INPUT) from error
+        try:
+            limits_file = InputFile.from_path(limits) if limits else None
+            results = run_study(InputFile.from_path(case), areas, limits_file, losses=losses, power_flow=power_flow)
+            out.mkdir(parents=True, exist_ok=True)
+            for name, (header, rows) in _tables(results).items():
+                with (out / name).open("w", encoding="utf-8", newline="") as sink:
+                    write_csv(sink, header, ([_cell(value) for value in row] for row in rows))
+        except FileError as error:
+            raise CommandError(str(error), returncode=BAD_INPUT) from error
+        except OSError as error:
+            raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=BAD_INPUT) from error
+        self.stdout.write(f"{results.summary}\nWrote {', '.join(_tables(results))} in {out}.")

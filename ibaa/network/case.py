@@ -1,0 +1,264 @@
+"""Reads a MATPOWER case. It is read here, and not by a library, so that a fault is named with its line."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
+
+from market.files.errors import FileError, Problem, Problems
+from market.files.source import InputFile
+
+T = TypeVar("T")
+
+MOST_BYTES = 20 * 2**20
+_ISOLATED, _REFERENCE, _PIECEWISE, _POLYNOMIAL = 4, 3, 1, 2
+_LARGEST = 1e12
+_LEAST_CELLS = {"bus": 7, "gen": 10, "branch": 11, "gencost": 4, "dcline": 3}
+_ASSIGNMENT = re.compile(r"\s*\w+\.(\w+)\s*(\(.*\))?\s*=\s*(.*)")
+_CODE = re.compile(r"(?:[^%']|'[^']*'|')*")
+
+Rows = list[tuple[int, list[float]]]
+
+
+class Bus(NamedTuple):
+    """In a DC model, a shunt's conductance is part of the demand."""
+
+    number: int
+    name: str
+    area: int
+    demand_mw: float
+    is_reference: bool
+    in_service: bool
+
+
+class Cost(NamedTuple):
+    """Dollars an hour: the greatest of the `lines` (slope, intercept), plus `squared` times the MW squared."""
+
+    lines: list[tuple[float, float]]
+    squared: float = 0.0
+
+    def at(self, mw: float) -> float:
+        return max(slope * mw + intercept for slope, intercept in self.lines) + self.squared * mw**2
+
+    def pieces(self, least_mw: float, most_mw: float) -> list[tuple[float, float, float]]:
+        """The slope, start and end of each straight piece between those outputs."""
+        kinked = [self.lines[0], *(after for before, after in pairwise(self.lines) if after[0] > before[0] + 1e-9)]
+        kinks = [(a[1] - b[1]) / (b[0] - a[0]) for a, b in pairwise(kinked)]
+        edges = [least_mw, *(min(max(mw, least_mw), most_mw) for mw in kinks), most_mw]
+        pieces = [(slope, *span) for (slope, _), span in zip(kinked, pairwise(edges), strict=True)]
+        return [each for each in pieces if each[2] > each[1]] or [(kinked[0][0], least_mw, most_mw)]
+
+
+class Unit(NamedTuple):
+    bus: int
+    given_mw: float
+    least_mw: float
+    most_mw: float
+    in_service: bool
+    cost: Cost | None
+
+
+class Branch(NamedTuple):
+    """`reactance` includes the tap, and is per unit. `limit_mw` is infinite where the case gives none."""
+
+    from_bus: int
+    to_bus: int
+    resistance: float
+    reactance: float
+    shift_radians: float
+    limit_mw: float
+    in_service: bool
+
+    def __str__(self) -> str:
+        return f"{self.from_bus}-{self.to_bus}"
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    base_mva: float
+    buses: list[Bus]
+    units: list[Unit]
+    branches: list[Branch]
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    """Each line without its comment, and with its continuations."""
+    in_block, carried = False, ""
+    for line, raw in enumerate(text.splitlines(), start=1):
+        if raw.strip() in ("%{", "%}"):
+            in_block = raw.strip() == "%{"
+        elif not in_block:
+            code = raw.partition("%")[0] if "'" not in raw else next(_CODE.finditer(raw))[0]
+            code, continues, _ = code.partition("...")
+            carried += f" {code}"
+            if not continues:
+                yield line, carried
+                carried = ""
+
+
+def _fields(name: str, text: str) -> dict[str, list[tuple[int, str]]]:
+    found: dict[str, list[tuple[int, str]]] = {}
+    field, closer = "", ""
+    for line, code in _statements(text):
+        if match := "=" in code and _ASSIGNMENT.fullmatch(code):
+            if closer and field in _LEAST_CELLS:
+                raise FileError(name, [Problem(f"mpc.{field} is not closed with ] before this", line)])
+            field, indexes, code = match.groups()
+            if indexes and field in _LEAST_CELLS:
+                cause = f"this code changes mpc.{field}, and code is not run. Save the case again with savecase"
+                raise FileError(name, [Problem(cause, line)])
+            closer = {"[": "]", "{": "}"}.get(code[:1], "")
+            found[field] = [] if closer else [(line, code.strip(" \t;"))]
+            code = code[1:]
+        if closer:
+            inside, is_closed, _ = code.partition(closer)
+            found[field] += [(line, row) for row in inside.split(";") if row.strip()]
+            closer = "" if is_closed else closer
+    if closer:
+        raise FileError(name, f"ends inside mpc.{field}. Is the file cut short?")
+    return found
+
+
+def _number(cell: str) -> float:
+    try:
+        value = float(cell.replace("\u2212", "-").replace("_", "!"))
+    except ValueError:
+        value = math.nan
+    if math.isnan(value) or _LARGEST < abs(value) < math.inf:
+        raise ValueError(f"'{cell}' is not a number that a case can hold")
+    return value
+
+
+def _table(field: str, rows: list[tuple[int, str]], problems: Problems) -> Rows:
+    table: Rows = []
+    for line, row in rows:
+        try:
+            cells = [_number(cell) for cell in row.replace(",", " ").split()]
+            if len(cells) < _LEAST_CELLS[field]:
+                raise ValueError(f"has {len(cells)} numbers, and needs at least {_LEAST_CELLS[field]}")
+            if table and field != "gencost" and len(cells) != len(table[0][1]):
+                raise ValueError(f"has {len(cells)} numbers, where line {table[0][0]} has {len(table[0][1])}")
+            table.append((line, cells))
+        except ValueError as error:
+            problems.add(str(error), line, f"mpc.{field}")
+    return table
+
+
+def _whole(value: float, what: str) -> int:
+    if not value.is_integer():
+        raise ValueError(f"{what} {value:g} is not a whole number")
+    return int(value)
+
+
+def _finite(*values: float) -> None:
+    if not all(map(math.isfinite, values)):
+        raise ValueError("has Inf where it needs a number")
+
+
+def _cost(cells: list[float]) -> Cost:
+    model, count = cells[0], _whole(cells[3], "the count of terms")
+    if model not in (_PIECEWISE, _POLYNOMIAL):
+        raise ValueError(f"cost model {model:g} is neither 1 (piecewise) nor 2 (polynomial)")
+    size = count * (2 if model == _PIECEWISE else 1)
+    if len(terms := cells[4 : 4 + size]) != size:
+        raise ValueError(f"promises {size} numbers after the count, and has {len(cells) - 4}")
+    _finite(*terms)
+    if model == _POLYNOMIAL:
+        *higher, squared, slope, constant = [0.0, 0.0, 0.0, *terms]
+        if any(higher) or squared < 0:
+            raise ValueError("a cost must be linear, or quadratic with a square term that is not negative")
+        return Cost([(slope, constant)], squared)
+    pieces = list(pairwise(zip(terms[::2], terms[1::2], strict=True)))
+    if not pieces or any(x1 <= x0 for (x0, _), (x1, _) in pieces):
+        raise ValueError("a piecewise cost needs two or more points, in order of rising MW")
+    lines = [(slope := (y1 - y0) / (x1 - x0), y0 - slope * x0) for (x0, y0), (x1, y1) in pieces]
+    if any(later < earlier - 1e-4 * max(1, abs(earlier)) for (earlier, _), (later, _) in pairwise(lines)):
+        raise ValueError("a piecewise cost must be convex: no piece may be cheaper than the one before")
+    return Cost(lines)
+
+
+class _Builder:
+    def __init__(self, names: list[str], problems: Problems) -> None:
+        self.buses: dict[int, Bus] = {}
+        self._names, self._problems = names, problems
+
+    def each(self, field: str, rows: Rows, build: Callable[[list[float]], T]) -> list[T]:
+        built = []
+        for line, cells in rows:
+            try:
+                built.append(build(cells))
+            except ValueError as error:
+                self._problems.add(str(error), line, f"mpc.{field}")
+        self._problems.raise_any()
+        return built
+
+    def bus(self, cells: list[float]) -> Bus:
+        number, kind, place = _whole(cells[0], "bus"), cells[1], len(self.buses)
+        _finite(cells[2], cells[4])
+        if number in self.buses:
+            raise ValueError(f"bus {number} is listed twice")
+        if kind not in (1, 2, _REFERENCE, _ISOLATED):
+            raise ValueError(f"bus type {kind:g} is not 1, 2, 3 or 4")
+        name, area = "".join(self._names[place : place + 1]), _whole(cells[6], "area")
+        self.buses[number] = Bus(number, name, area, cells[2] + cells[4], kind == _REFERENCE, kind != _ISOLATED)
+        return self.buses[number]
+
+    def _known(self, number: float) -> Bus:
+        if (whole := _whole(number, "bus")) not in self.buses:
+            raise ValueError(f"bus {whole} is not in mpc.bus")
+        return self.buses[whole]
+
+    def unit(self, cells: list[float]) -> Unit:
+        bus = self._known(cells[0])
+        unit = Unit(bus.number, cells[1], cells[9], cells[8], cells[7] > 0 and bus.in_service, None)
+        _finite(unit.given_mw, unit.least_mw, min(0, unit.most_mw))
+        if unit.in_service and unit.least_mw > unit.most_mw:
+            raise ValueError(f"Pmin {unit.least_mw:g} is above Pmax {unit.most_mw:g}")
+        return unit
+
+    def branch(self, cells: list[float]) -> Branch:
+        start, end = self._known(cells[0]), self._known(cells[1])
+        resistance, reactance, limit_mw, tap, shift = cells[2], cells[3], cells[5], cells[8] or 1.0, cells[9]
+        _finite(resistance, reactance, tap, shift)
+        in_service = cells[10] > 0 and start.in_service and end.in_service
+        if in_service and abs(reactance * tap) < 1e-9:
+            raise ValueError("has no reactance, which a DC model cannot take. Merge its buses, or give it a small one")
+        if limit_mw < 0 or (in_service and start is end):
+            raise ValueError("has a negative rating" if limit_mw < 0 else f"joins bus {start.number} to itself")
+        ends = start.number, end.number
+        return Branch(*ends, resistance, reactance * tap, math.radians(shift), limit_mw or math.inf, in_service)
+
+
+def case_text(file: InputFile) -> str:
+    members = file.unpacked()
+    if len(members) != 1 or members[0].size > MOST_BYTES:
+        raise FileError(file.name, f"must be one MATPOWER case of at most {MOST_BYTES // 2**20} MB")
+    return "".join(members[0].chunks())
+
+
+def read_case(name: str, text: str) -> Case:
+    fields, problems = _fields(name, text), Problems(name)
+    if missing := [f"mpc.{each}" for each in ("baseMVA", "bus", "gen", "branch") if each not in fields]:
+        raise FileError(name, f"is not a MATPOWER case of version 2: it lacks {', '.join(missing)}")
+    line, base = next(iter(fields["baseMVA"]), (0, ""))
+    if not re.fullmatch(r"\d{1,9}(\.\d*)?([eE]\+?0*\d)?", base, re.ASCII) or not float(base):
+        problems.add(f"'{base}' is not a number above zero", line, "mpc.baseMVA")
+    tables = {field: _table(field, fields.get(field, []), problems) for field in _LEAST_CELLS}
+    for line in (line for line, cells in tables["dcline"] if cells[2]):
+        problems.add("DC lines are not modelled. Give each end as a generator or a load", line, "mpc.dcline")
+    problems.raise_any()
+    names = [found for _, row in fields.get("bus_name", []) for found in re.findall(r"'([^']*)'", row)]
+    builder = _Builder([each.strip()[:40] for each in names], problems)
+    buses = builder.each("bus", tables["bus"], builder.bus)
+    units = builder.each("gen", tables["gen"], builder.unit)
+    if tables["gencost"]:
+        if len(tables["gencost"]) not in (len(units), 2 * len(units)):
+            raise FileError(name, f"mpc.gencost has {len(tables['gencost'])} rows for {len(units)} generators")
+        # A second set of rows prices reactive power.
+        working = {n: tables["gencost"][n] for n, unit in enumerate(units) if unit.in_service}
+        costs = dict(zip(working, builder.each("gencost", list(working.values()), _cost), strict=True))
+        units = [unit._replace(cost=costs.get(n)) for n, unit in enumerate(units)]
+    return Case(name, float(base), buses, units, builder.each("branch", tables["branch"], builder.branch))

@@ -1,0 +1,34 @@
+from functools import partial
+
+from ibaa.pages import flows, interties, model, physical, prices, schedules, study
+from ibaa.schedules import SCHEDULES
+from market.codes import Market
+from market.hour_selection import parse_hour_label
+from market.kit import columns
+from market.kit.columns import Column
+from market.kit.pages import Page, Section
+
+_MARKET = columns.MARKET.optional(Market.DA)
+_HOUR = Column("hour", parse_hour_label, "number").optional(16)
+_page = partial(Page, permission="ibaa.view_schedulepart", days_ahead=1)
+
+SECTION = Section(
+    "ibaa",
+    "IBAAs",
+    [
+        _page("schedules", "Schedules", schedules.read, asks=[_MARKET], sheets=[SCHEDULES]),
+        _page("physical", "Physical resources", physical.read, sheets=[SCHEDULES]),
+        _page("interties", "Interties", interties.read, asks=[_MARKET]),
+        _page("prices", "Pricing options", prices.read, asks=[_MARKET, _HOUR], days_ahead=0),
+        _page("flows", "Where it flows", flows.read, asks=[_MARKET, _HOUR], template="ibaa/flows.html"),
+        _page(
+            "study",
+            "Network study",
+            study.read,
+            permission="ibaa.view_study",
+            asks=[_HOUR, columns.whole_number("study", 1, 10**12).optional()],
+            template="ibaa/study.html",
+        ),
+        _page("model", "Model", model.read),
+    ],
+)
