@@ -139,6 +139,7 @@ def _schedules(day: date) -> InputFile:
     rows = """
         1-24,ALDER_TRCYPMP_WAPA,IMPORT,300,,
         7-22,ALDER_RNCHSECO_SMUD,EXPORT,120,,
+        7-22,ALDER_COTWDWAP_WAPA,IMPORT,90,,
         7-22,ALDER_COTWDWAP_WAPA,SPT,40,,
         1-24,BIRCH_TRACY_WAPA,IMPORT,150,,
         12-20,BIRCH_STANDFRD_MID,EXPORT,80,,

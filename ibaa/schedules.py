@@ -157,6 +157,12 @@ def _export(day: date) -> Iterator[list[object]]:
         yield [getattr(part, name, None) for name in SCHEDULES.header]
 
 
+def _suggest(sc_id: str | None, day: date) -> dict[str, list[str]]:
+    layout = Layout(day)
+    own = [code for code in (*layout.routes, *layout.plants) if sc_id in (None, layout.owner_of(code))]
+    return {"resource_id": own, "scheduling_point": list(layout.points)}
+
+
 SCHEDULES = SheetKind(
     "ibaa_schedules",
     "IBAA schedules and bids",
@@ -178,4 +184,5 @@ SCHEDULES = SheetKind(
     role=ScRole.TRADER,
     export=_export,
     form_rows=2,
+    suggest=_suggest,
 )

@@ -10,7 +10,7 @@ from market.kit.pages import Page, Section
 
 _MARKET = columns.MARKET.optional(Market.DA)
 _HOUR = Column("hour", parse_hour_label, "number").optional(16)
-_page = partial(Page, permission="ibaa.view_schedulepart", days_ahead=1)
+_page = partial(Page, permission="ibaa.view_schedulepart", looks_ahead=True)
 
 SECTION = Section(
     "ibaa",
@@ -19,7 +19,7 @@ SECTION = Section(
         _page("schedules", "Schedules", schedules.read, asks=[_MARKET], sheets=[SCHEDULES]),
         _page("physical", "Physical resources", physical.read, sheets=[SCHEDULES]),
         _page("interties", "Interties", interties.read, asks=[_MARKET]),
-        _page("prices", "Pricing options", prices.read, asks=[_MARKET, _HOUR], days_ahead=0),
+        _page("prices", "Pricing options", prices.read, asks=[_MARKET, _HOUR], looks_ahead=False),
         _page("flows", "Where it flows", flows.read, asks=[_MARKET, _HOUR], template="ibaa/flows.html"),
         _page(
             "study",

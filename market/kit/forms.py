@@ -8,7 +8,7 @@ from django import forms
 from market.files.errors import FileError
 from market.forms import DayForm
 from market.kit.columns import Column, label_of
-from market.kit.pages import WHOLE_MARKET
+from market.kit.pages import WHOLE_MARKET, Scope
 from market.kit.sheets import SheetKind
 
 
@@ -46,13 +46,16 @@ class RowsForm(forms.Form):
 
     file = forms.FileField(label="Or a file, CSV or XLSX", required=False)
 
-    def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, usual: Mapping[str, str]) -> None:
+    def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, scope: Scope) -> None:
         super().__init__(data, files, prefix=kind.name)
-        self.kind, self._usual = kind, usual
+        self.kind, self._usual = kind, {"trade_date": str(scope.trade_date)}
+        self.suggestions = kind.suggest(scope.sc_id, scope.trade_date)
         for line in self._lines:
             for column in kind.columns:
                 self.fields[f"{line}-{column.name}"] = _field(column)
-                self.initial[f"{line}-{column.name}"] = usual.get(column.name, "")
+                self.initial[f"{line}-{column.name}"] = self._usual.get(column.name, "")
+                if column.name in self.suggestions:
+                    self.fields[f"{line}-{column.name}"].widget.attrs["list"] = f"{kind.name}-{column.name}"
 
     @property
     def _lines(self) -> range:

@@ -8,11 +8,14 @@ from typing import Any, TypeVar, get_type_hints
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 
+from market.codes import Market
+from market.hours import ONE_DAY, Hour, trade_date_at
 from market.kit.columns import Column
 from market.kit.sheets import Sender, SheetKind
 from market.models import User
 from market.registry import Registry
 from market.roles import ScRole
+from market.rules import Rules
 
 M = TypeVar("M", bound=Model)
 
@@ -58,6 +61,7 @@ class Page:
 
     `read` is annotated with the dataclass that it returns, and its docstring introduces the page. `asks` are further
     query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`.
+    A page that `looks_ahead` opens on the next trade date that still takes day-ahead bids, and any other on today.
     """
 
     name: str
@@ -68,13 +72,19 @@ class Page:
     asks: Sequence[Column] = ()
     sheets: Sequence[SheetKind] = ()
     template: str = "market/report.html"
-    days_ahead: int = 0
+    looks_ahead: bool = False
     in_menu: bool = True
 
     @property
     def shape(self) -> type:
         shape: type = get_type_hints(self.read)["return"]
         return shape
+
+    def usual_date(self, now: datetime) -> date:
+        day = trade_date_at(now)
+        while self.looks_ahead and Rules().bids_close_at(Market.DA, Hour(day, 1)) <= now:
+            day += ONE_DAY
+        return day
 
     def viewpoints(self, user: User) -> list[str]:
         return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * is_operator(user, self.permission)

@@ -128,7 +128,7 @@ class SheetKind:
 
     `store` runs in a transaction, and says in a sentence what it did. An SC's user with `role` may send it too.
     `export` gives the rows that a trade date rests on, in the order of `columns`.
-    `file_records` reads a file that is not a plain table.
+    `suggest` gives, by column, the codes that the form offers an SC. `file_records` reads a file that is not a plain table.
     """
 
     name: str
@@ -139,6 +139,7 @@ class SheetKind:
     permission: str = "market.add_sourcefile"
     export: Callable[[date], Iterable[Sequence[object]]] | None = None
     form_rows: int = 1
+    suggest: Callable[[str | None, date], Mapping[str, Iterable[str]]] = lambda sc_id, day: {}
     file_records: Callable[[Table], Iterable[Record]] = iter
 
     @property

@@ -13,7 +13,7 @@ from market import clock
 from market.downloads import FILE_TYPES, download
 from market.files.errors import FileError
 from market.files.source import InputFile
-from market.hours import ONE_DAY, trade_date_at
+from market.hours import ONE_DAY
 from market.kit.forms import RowsForm, ScopeForm
 from market.kit.pages import WHOLE_MARKET, Page, Scope, Section, is_operator, sections, sender_of
 from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive
@@ -58,7 +58,7 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
     _ = request.POST  # the whole body must be in before the clock is read
     now, user, viewpoints = clock.now(), request.user, page.viewpoints(request.user)
     sc_id = page.viewer(user, request.GET.get("sc_id") or next(iter(viewpoints), ""))
-    usual = {"trade_date": str(trade_date_at(now) + page.days_ahead * ONE_DAY)}
+    usual = {"trade_date": str(page.usual_date(now))}
     usual |= {column.name: str(column.default) for column in page.asks if column.default is not None}
     asked = usual | request.GET.dict() | {"sc_id": sc_id or WHOLE_MARKET}
     form = ScopeForm(asked, viewpoints=viewpoints, asks=page.asks)
@@ -77,10 +77,7 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
         return _download(request, page, scope)
     kinds = [kind for kind in page.sheets if _may_send(kind, user, sc_id)]
     sent = request.POST.get("sheet")
-    entries = [
-        RowsForm(*(request.POST, request.FILES) * (kind.name == sent), kind=kind, usual={"trade_date": str(day)})
-        for kind in kinds
-    ]
+    entries = [RowsForm(*(request.POST, request.FILES) * (kind.name == sent), kind=kind, scope=scope) for kind in kinds]
     if request.method == "POST":
         if not (bound := [each for each in entries if each.is_bound]):
             raise PermissionDenied("Your role does not let you send that.")
