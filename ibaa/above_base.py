@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ibaa.book import Book
-from ibaa.codes import SUPPLY, Measure
+from ibaa.codes import SELF_SCHEDULES, SUPPLY, Measure
 from ibaa.layout import Plant
 from market.codes import Feed, Market, fold
 from market.hours import hour_starts
@@ -44,7 +44,7 @@ def _real_time(book: Book, day_ahead: Energy, schedule_mw: Decimal | None) -> En
     plant, hour, sold_mw = day_ahead.plant, day_ahead.hour, day_ahead.mwh
     base_mw = book.base_mw(Market.RT, plant.terms.code, hour)
     meter = book.readings.get((Measure.METER, plant.terms.code, hour))
-    meter_mw = None if meter is None else abs(meter)
+    meter_mw = None if meter is None else plant.counted(meter)
     assumed_mw = day_ahead.base_mw or ZERO if base_mw is None else base_mw
     scheduled_mw = sold_mw if schedule_mw is None else max(ZERO, schedule_mw - assumed_mw)
     given = plant, Market.RT, hour, base_mw, schedule_mw and max(schedule_mw, assumed_mw), meter_mw
@@ -72,11 +72,20 @@ def energies(book: Book) -> Iterator[Energy]:
         trade_date=book.day, resource_id__in=[p.resource.resource_id for p in plants.values()]
     )
     rows = stored.values_list("market", "resource_id", "hour", "mw")
-    schedules = {(market, fold(resource_id), hour): to_mw(abs(mw)) for market, resource_id, hour, mw in rows}
-    marks = CompleteFeed.objects.filter(trade_date=book.day, feed=Feed.SCHEDULES, market=Market.RT)
-    complete = set(marks.values_list("hour", flat=True))
+    schedules = {
+        (market, fold(resource_id), hour): to_mw(plants[fold(resource_id)].counted(mw))
+        for market, resource_id, hour, mw in rows
+    }
+    complete = set(CompleteFeed.objects.filter(trade_date=book.day, feed=Feed.SCHEDULES).values_list("market", "hour"))
+    # Until the market's own schedule is in, self-schedules stand as they were sent.
+    unheard: dict[tuple[str, str, int], Decimal] = {}
+    for part in book.standing(Market.DA):
+        if part.component in SELF_SCHEDULES and part.mw and (Market.DA, part.hour) not in complete:
+            key = Market.DA, part.resource_id, part.hour
+            unheard[key] = unheard.get(key, book.base_mw(*key) or ZERO) + part.mw
+    schedules = unheard | schedules
     for code, plant in plants.items():
         for hour in hour_starts(book.day):
             yield (day_ahead := _day_ahead(book, plant, hour, schedules.get((Market.DA, code, hour))))
-            when_absent = ZERO if hour in complete and plant.terms.role in SUPPLY else None
+            when_absent = ZERO if (Market.RT, hour) in complete and plant.terms.role in SUPPLY else None
             yield _real_time(book, day_ahead, schedules.get((Market.RT, code, hour), when_absent))

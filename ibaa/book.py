@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from ibaa.codes import Component, Direction, Measure
+from ibaa.codes import Component, Direction, Measure, Role
 from ibaa.interchange import use_mw
 from ibaa.layout import Layout, Route
 from ibaa.models import Intertie, Reading, SchedulePart
@@ -83,8 +83,10 @@ class Book:
             return base_mw
         if market == Market.DA:
             return ZERO
+        if (plant := self.layout.plants[resource_id]).terms.role == Role.LOAD:  # it has no real-time bid
+            return self.base_mw(Market.DA, resource_id, hour)
         estimate = self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour))
-        return None if estimate is None else abs(estimate)
+        return None if estimate is None else max(ZERO, plant.counted(estimate))
 
     def intertie_use(self, parts: Iterable[SchedulePart]) -> dict[tuple[str, Direction, int], IntertieUse]:
         scheduled: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))

@@ -16,18 +16,18 @@ from market.closed_dates import first_open_date
 from market.corrections import resource_or_rules_changed, supply_changed
 from market.db.bulk import write_rows
 from market.db.locks import lock_books, lock_hours
-from market.hour_selection import parse_hour_selection
 from market.hours import REPEATED_HOUR, place_in_day
 from market.kit import columns
 from market.kit.columns import Column
-from market.kit.dated import DATES, dated_sheet, save_version, tally, version_date
+from market.kit.dated import DATES, check_last_date, dated_sheet, interrupted, save_version, tally
 from market.kit.sheets import Row, Sender, Sheet, SheetKind
+from market.models.dated import Dated
 from market.stages import flag_for_settlement
 from market.values import FEED_PLACES
 
 
 def _labels(cell: str) -> list[int | None]:
-    selection = parse_hour_selection(cell)
+    selection = columns.HOURS.parse(cell)
     if selection.shape == "all":
         return [None]
     labels = [
@@ -82,11 +82,19 @@ def _checked_factors(sheet: Sheet, aggregation: str, rows: list[Row]) -> list[Fa
     return factors
 
 
+def _save_factors(version: Dated, factors: list[FactorRow], sheet: Sheet, sender: Sender) -> None:
+    save_version(version, sheet, sender)
+    models.Factor.objects.filter(factor_set=version.pk).delete()
+    rows = [models.Factor(factor_set_id=version.pk, **each._asdict()) for each in factors]
+    bulk_create_with_history(rows, models.Factor, default_user=sender.user)
+
+
 def _store_factors(sheet: Sheet, sender: Sender) -> str:
     lock_books(["master data"])
     groups, outcomes, first_open, dates = defaultdict(list), Counter[str](), first_open_date(sender.now), []
     for row in sheet.rows:
         groups[row["aggregation"], row["effective_from"]].append(row)
+        check_last_date(sheet, row, first_open)
     checked = {key: _checked_factors(sheet, key[0], rows) for key, rows in groups.items()}
     sheet.check()
     for (code, given), factors in checked.items():
@@ -95,11 +103,10 @@ def _store_factors(sheet: Sheet, sender: Sender) -> str:
         if present and present.effective_to == last and {each.row for each in present.factors.all()} == set(factors):
             outcomes["unchanged"] += 1
             continue
-        dates.append(version_date(models.FactorSet, code, given, first_open))
-        save_version(version := models.FactorSet(code=code, effective_from=dates[-1], effective_to=last), sheet, sender)
-        version.factors.all().delete()
-        rows = [models.Factor(factor_set=version, **each._asdict()) for each in factors]
-        bulk_create_with_history(rows, models.Factor, default_user=sender.user)
+        dates.append(given or first_open)
+        if present and (resumed := interrupted(present, given, last)):
+            _save_factors(resumed, [each.row for each in present.factors.all()], sheet, sender)
+        _save_factors(models.FactorSet(code=code, effective_from=dates[-1], effective_to=last), factors, sheet, sender)
         outcomes["changed" if present else "added"] += 1
     if dates:
         resource_or_rules_changed(min(dates))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ibaa import factors
 from ibaa.bid_rules import Bidder
-from ibaa.codes import Direction
+from ibaa.codes import SUPPLY, Direction
 from ibaa.factors import FactorRow
 from ibaa.models import (
     Aggregation,
@@ -50,6 +50,10 @@ class Plant(NamedTuple):
     @property
     def most_mw(self) -> Decimal:
         return LARGEST if self.resource.pmax_mw is None else self.resource.pmax_mw
+
+    def counted(self, mw: Decimal) -> Decimal:
+        """Files give a load's MW with either sign. A generator's are negative when it draws power."""
+        return mw if self.terms.role in SUPPLY else abs(mw)
 
     @property
     def bidder(self) -> Bidder:
@@ -125,13 +129,16 @@ class Layout:
         return PhysicalResource.on(self.day, within={"subsystem": self.area_of})
 
     @cached_property
-    def plants(self) -> dict[str, Plant]:
+    def _resources(self) -> dict[str, ResourceFacts]:
         directory = load_directory(resources=self.physical)
+        return {code: found for code in self.physical if (found := directory.resource(code, self.day))}
+
+    @cached_property
+    def plants(self) -> dict[str, Plant]:
         return {
             code: Plant(area, each, resource)
             for code, each in self.physical.items()
-            if (area := self.area_of[each.subsystem]).modeling_option == 2
-            and (resource := directory.resource(code, self.day))
+            if (area := self.area_of[each.subsystem]).modeling_option == 2 and (resource := self._resources.get(code))
         }
 
     def owner_of(self, resource_id: str) -> str | None:
@@ -146,10 +153,10 @@ class Layout:
         members = [code for code, each in self.system_resources.items() if not each.resource_specific]
         return factors.shares(self.factor_rows[source.code], direction, hour, members)
 
-    def inner_nodes(self) -> set[str]:
-        directory = load_directory(resources=self.physical)
-        resources = filter(None, (directory.resource(code, self.day) for code in self.physical))
-        return {each.node_id for each in self.system_resources.values()} | {each.node for each in resources}
+    def inner_nodes(self) -> dict[str, Area]:
+        nodes = {each.node: self.physical[code].subsystem for code, each in self._resources.items()}
+        nodes |= {each.node_id: each.subsystem for each in self.system_resources.values()}
+        return {node: self.area_of[subsystem] for node, subsystem in nodes.items()}
 
     def public_nodes(self) -> set[str]:
         hubs = [hub for each in self.aggregations.values() for hub in (each.import_hub_id, each.export_hub_id)]
@@ -159,4 +166,4 @@ class Layout:
     def nodes_of(self, sc_id: str) -> set[str]:
         sources = (each.source for each in self.routes.values() if each.sc_id == sc_id)
         own = {each.node_id for each in sources if isinstance(each, SystemResource)}
-        return own | {each.resource.node for each in self.plants.values() if each.resource.sc_id == sc_id}
+        return own | {each.node for each in self._resources.values() if each.sc_id == sc_id}

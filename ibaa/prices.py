@@ -69,7 +69,7 @@ def published_at(source: Aggregation | SystemResource, direction: Direction) -> 
 
 
 def all_nodes(layout: Layout) -> set[str]:
-    return layout.inner_nodes() | layout.public_nodes() if layout.areas else set()
+    return layout.inner_nodes().keys() | layout.public_nodes() if layout.areas else set()
 
 
 def hidden_from(user: User, day: date) -> set[str]:

@@ -16,7 +16,7 @@ from ibaa.models import PRICE_PLACES, SchedulePart
 from market.codes import Market
 from market.corrections import supply_changed
 from market.db.bulk import write_rows
-from market.hours import Hour, describe_hours
+from market.hours import Hour, describe_hours, hour_starts, place_in_day
 from market.kit import columns
 from market.kit.sheets import Row, Sender, Sheet, SheetKind, enter_bid_window
 from market.lookups import load_directory
@@ -43,6 +43,10 @@ def _fault_in(row: Row, hour: int, layout: Layout, sender: Sender) -> Fault | No
         return fault
     if point and point not in ([route.point.code] if route else layout.points):
         return "scheduling_point", f"'{point}' is not a scheduling point that {resource_id} can use"
+    if part.mw and (part.block_hours or 1) > sum(
+        place_in_day(each) >= place_in_day(hour) for each in hour_starts(layout.day)
+    ):
+        return "block_hours", "this block would run past the end of the day"
     is_energy = part.mw and part.component in Direction.__members__
     if route and is_energy and not layout.shares(route.source, Direction(part.component), hour):
         return "component", f"{route.source.code} has no {part.component.lower()} factors in that hour"
@@ -85,18 +89,22 @@ def _check_wheels(sheet: Sheet, sent: Sent, before: Book, after: Book) -> None:
 
 
 def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender: Sender) -> list[str]:
-    """An SC may not add to an overload. It may always lower a schedule, and what the ISO loads is a fact.
+    """An SC may not add to an overload. It may lower a schedule that others lean on, and the ISO's loads are facts.
 
     Returns the overloads that stand for those reasons.
     """
     overloads, refused = defaultdict(set), defaultdict(set)
     for market in Market:
         earlier = {(p.hour, p.resource_id, p.component, p.label): p.mw for p in before.standing(market)}
-        raising = defaultdict(list)
+        raising, lowering = (defaultdict[tuple[str, int], list[Row]](list) for _ in range(2))
         for (hour, _, resource_id, component, label), row in sent.items():
             route = after.layout.routes.get(resource_id)
-            if route and sender.sc_id and row["mw"] > earlier.get((hour.label, resource_id, component, label), ZERO):
-                raising[route.intertie.code, hour.label].append(row)
+            if (
+                route
+                and sender.sc_id
+                and (more := row["mw"] - earlier.get((hour.label, resource_id, component, label), ZERO))
+            ):
+                (raising if more > 0 else lowering)[route.intertie.code, hour.label].append(row)
         was = before.intertie_use(before.standing(market))
         for (code, way, label), use in after.intertie_use(after.standing(market)).items():
             if use.excess_mw > (was[code, way, label].excess_mw if (code, way, label) in was else ZERO):
@@ -104,6 +112,13 @@ def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender
                 overloads[what].add(label)
                 for row in (each for each in raising[code, label] if each["component"] in LOADING[way]):
                     refused[row, what].add(label)
+        own = after.intertie_use(part for part in after.standing(market) if part.sc_id == sender.sc_id)
+        own_before = before.intertie_use(part for part in before.standing(market) if part.sc_id == sender.sc_id)
+        for (code, way, label), use in own.items():
+            if use.excess_mw > own_before.get((code, way, label), use._replace(use_mw=ZERO)).excess_mw:
+                # Its own counterflow is what made room for it.
+                for row in lowering[code, label]:
+                    refused[row, f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"].add(label)
     for (row, what), labels in refused.items():
         sheet.refuse(row, "mw", f"with this, the schedules in HE {describe_hours(after.day, labels)} pass {what}")
     return [
@@ -172,7 +187,7 @@ SCHEDULES = SheetKind(
         columns.HOURS,
         columns.code("resource_id"),
         columns.choice("component", Component, _SPELLINGS).also_called("direction", "product", "type"),
-        columns.number("mw").described("This component's own MW. Zero withdraws it."),
+        columns.number("mw").described("This component's own MW. Zero withdraws it, but a BASE of zero is a base."),
         columns.number("price", places=PRICE_PLACES, signed=True).optional().described("For an Option 2 bid."),
         columns.code("scheduling_point").optional("").described("For Option 2, above base."),
         columns.code("label").optional("").described("A TOR's or ETC's contract, or a bid segment's name."),

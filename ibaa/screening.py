@@ -11,8 +11,7 @@ from trades.screening import Candidate
 
 
 def _areas_by_node(day: date) -> dict[str, Area]:
-    layout = Layout(day)
-    return {each.node_id: layout.area_of[each.subsystem] for each in layout.system_resources.values()}
+    return Layout(day).inner_nodes()
 
 
 def ibaa_agreement(candidate: Candidate) -> Refusal | None:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 
 from ibaa.layout import Layout
-from ibaa.models import AtBus, Study
+from ibaa.models import AtBus, PhysicalResource, Study, SystemResource
 from ibaa.network.case import case_text, read_case
 from ibaa.network.limits import read_agreements
 from ibaa.network.results import Results
@@ -50,6 +50,9 @@ def _check_buses(name: str, layout: Layout, results: Results) -> None:
             problems.append(Problem(f"{where}, which is outside the areas of the IBAA set"))
         elif each in layout.points.values() and each.bus not in tied:
             problems.append(Problem(f"{where}, which has no tie to the ISO"))
+    placed: list[SystemResource | PhysicalResource] = [*layout.system_resources.values(), *layout.physical.values()]
+    for code in layout.areas.keys() - {layout.area_of[each.subsystem].code for each in placed if each.bus is not None}:
+        problems.append(Problem(f"no resource of the IBAA {code} has a bus, so its prices could not be kept hidden"))
     if problems:
         raise FileError(name, problems)
 

@@ -7,14 +7,23 @@ import sys
 from django.conf import settings
 from django.core.management import execute_from_command_line
 
+from intersc.apps import PluginError
 
-def main() -> None:
+
+def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if sys.argv[1:2] == ["migrate"] and not os.environ.get("DATABASE_URL"):
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # `read` prints users' text, whatever the locale
     execute_from_command_line(sys.argv)
+
+
+def main() -> None:
+    try:
+        _run()
+    except PluginError as error:
+        sys.exit(str(error))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import environ
 
+from intersc.discovery import BUNDLED, apps_of
 from portal.databases import database_from_url
 
 env = environ.Env()
@@ -32,6 +33,8 @@ INSTALLED_APPS = [
     "validation",
     "settlement",
     "ibaa",
+    "intersc",
+    *apps_of(env.list("INTERSC_PLUGINS", default=list(BUNDLED))),
     "portal",
     "django.contrib.admin",
     "django.contrib.auth",

@@ -1,7 +1,7 @@
 """Settles a trade date, and publishes a new version whenever the result differs from the last."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
@@ -15,6 +15,7 @@ from market.lookups import load_rulebook
 from market.models import Cost, Notification, Price, TradeDay
 from market.models.notifications import Topic
 from market.outbox.queueing import notify
+from market.registry import Registry
 from market.rules import Rules
 from market.stages import run_each
 from market.values import plain
@@ -22,8 +23,11 @@ from settlement import money
 from settlement.charges import Day, Transfer, charges, iso_accounts
 from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader, prices_on
 from settlement.models import Line, Run, Statement
-from settlement.pricing import price_market
+from settlement.pricing import PriceReader, price_market
 from trades.journal import load_states
+
+# Called in the transaction that settles a date, whether or not a line has changed.
+settled_listeners: Registry[Callable[[PriceReader, datetime], None]] = Registry("settlement listener")
 
 
 def settle_due(now: datetime) -> None:
@@ -43,6 +47,8 @@ def settle(trade_date: date, now: datetime) -> Run | None:
     costs = list(Cost.objects.filter(trade_date=trade_date))
     day = _load_day(trade_date, rules, last_price_id, costs)
     transfers = [transfer for charge in charges for transfer in charge(day)]
+    for listener in settled_listeners:
+        listener(day.prices, now)
     last = Run.objects.filter(trade_date=trade_date).order_by("version").last()
     earlier = list(map(Transfer._make, last.lines.values_list(*Transfer._fields))) if last else []
     # The charges of a plugin that has been switched off stand as they were.

@@ -30,6 +30,10 @@ class Candidate(NamedTuple):
     directory: Directory
     memo: dict[Hashable, Any]
 
+    @property
+    def counterparty(self) -> str:
+        return self.draft.to_sc if self.submitter == self.draft.from_sc else self.draft.from_sc
+
     def once(self, load: Callable[[date], T]) -> T:
         """What `load` gives for this trade date. It is called once in a submission, however many hours there are."""
         if (key := (load, self.hour.trade_date)) not in self.memo:

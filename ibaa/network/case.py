@@ -16,7 +16,8 @@ MOST_BYTES = 20 * 2**20
 _ISOLATED, _REFERENCE, _PIECEWISE, _POLYNOMIAL = 4, 3, 1, 2
 _LARGEST = 1e12
 _LEAST_CELLS = {"bus": 7, "gen": 10, "branch": 11, "gencost": 4, "dcline": 3}
-_ASSIGNMENT = re.compile(r"\s*\w+\.(\w+)\s*(\(.*\))?\s*=\s*(.*)")
+_ASSIGNMENT = re.compile(r"\s*\w+\.([\w.]+)\s*(\(.*\))?\s*=\s*(.*)")
+_HARMLESS = re.compile(r"\s*(function\s.*|end(function)?|return|define_constants)?[\s;]*")
 _CODE = re.compile(r"(?:[^%']|'[^']*'|')*")
 
 Rows = list[tuple[int, list[float]]]
@@ -101,22 +102,29 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 def _fields(name: str, text: str) -> dict[str, list[tuple[int, str]]]:
     found: dict[str, list[tuple[int, str]]] = {}
-    field, closer = "", ""
+    field, closer, code_lines = "", "", []
     for line, code in _statements(text):
         if match := "=" in code and _ASSIGNMENT.fullmatch(code):
             if closer and field in _LEAST_CELLS:
                 raise FileError(name, [Problem(f"mpc.{field} is not closed with ] before this", line)])
             field, indexes, code = match.groups()
-            if indexes and field in _LEAST_CELLS:
-                cause = f"this code changes mpc.{field}, and code is not run. Save the case again with savecase"
-                raise FileError(name, [Problem(cause, line)])
             closer = {"[": "]", "{": "}"}.get(code[:1], "")
             found[field] = [] if closer else [(line, code.strip(" \t;"))]
-            code = code[1:]
+            is_code, code = field in _LEAST_CELLS and bool(indexes or not closer), code[1:]
+        else:
+            is_code = not closer and not _HARMLESS.fullmatch(code)
         if closer:
-            inside, is_closed, _ = code.partition(closer)
+            inside, is_closed, rest = code.partition(closer)
             found[field] += [(line, row) for row in inside.split(";") if row.strip()]
-            closer = "" if is_closed else closer
+            closer, is_code = (
+                "" if is_closed else closer,
+                is_code or (field in _LEAST_CELLS and bool(rest.strip(" \t;"))),
+            )
+        if is_code:
+            code_lines.append(line)
+    if code_lines and "bus" in found:
+        cause = "this is MATLAB code, and code is not run. Save the case again with savecase"
+        raise FileError(name, [Problem(cause, code_lines[0])])
     if closer:
         raise FileError(name, f"ends inside mpc.{field}. Is the file cut short?")
     return found

@@ -3,13 +3,11 @@ from functools import partial
 from ibaa.pages import flows, interties, model, physical, prices, schedules, study
 from ibaa.schedules import SCHEDULES
 from market.codes import Market
-from market.hour_selection import parse_hour_label
 from market.kit import columns
-from market.kit.columns import Column
 from market.kit.pages import Page, Section
 
 _MARKET = columns.MARKET.optional(Market.DA)
-_HOUR = Column("hour", parse_hour_label, "number").optional(16)
+_HOUR = columns.HOUR.optional(16)
 _page = partial(Page, permission="ibaa.view_schedulepart", looks_ahead=True)
 
 SECTION = Section(

@@ -26,13 +26,11 @@ class DatedForm(forms.ModelForm):
         new, first_open = self.cleaned_data, first_open_date(clock.now())
         if self.errors or new["correction"]:
             return
-        is_known = (
-            type(self.instance)._default_manager.filter(code__iexact=new.get("code", self.instance.code)).exists()
-        )
         dates = [new["effective_from"], *([self.initial["effective_from"]] if self.instance.pk else [])]
-        if self.instance.pk and self.changed_data == ["effective_to"]:
+        # A table with no fields of its own has its content in inlines, which this form cannot see.
+        if self.instance.pk and self.instance.content_fields() and self.changed_data == ["effective_to"]:
             dates = [end + ONE_DAY for end in (new["effective_to"], self.initial["effective_to"]) if end]
-        if is_known and min(dates) < first_open:
+        if min(dates) < first_open:
             advice = f"Save it as new from {first_open} or later, or give a reason here."
             self.add_error("correction", f"This would change hours that have closed. {advice}")
 
@@ -57,6 +55,9 @@ class DatedAdmin(EffectiveDatedAdmin):
         names = ["code", *(field.name for field in self.model.content_fields()), "effective_from", "effective_to"]
         may_edit = self.has_change_permission(request, obj) if obj else True
         return names + ["correction"] * may_edit
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {"effective_from": first_open_date(clock.now()), **super().get_changeform_initial_data(request)}
 
     def get_autocomplete_fields(self, request: HttpRequest) -> list[str]:
         return [field.name for field in self.model.content_fields() if field.is_relation]

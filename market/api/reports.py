@@ -55,7 +55,7 @@ class _Text(serializers.CharField):
 
 
 class _Exact(DataclassSerializer):
-    serializer_field_mapping = DataclassSerializer.serializer_field_mapping | {Decimal: _Digits, str: _Text}
+    serializer_field_mapping = {**DataclassSerializer.serializer_field_mapping, Decimal: _Digits, str: _Text}
 
     @property
     def serializer_dataclass_field(self) -> type:
@@ -102,8 +102,12 @@ class ReceiptSerializer(serializers.ModelSerializer):
         fields = ["id", "kind", "sc_id", "received_at", "summary"]
 
 
-class SheetFileSerializer(StrictSerializer):
+class _SentSerializer(StrictSerializer):
     sc_id = _whose()
+    attested = serializers.BooleanField(default=False, help_text="Needed where the route states an attestation.")
+
+
+class SheetFileSerializer(_SentSerializer):
     file = serializers.FileField()
 
 
@@ -121,10 +125,11 @@ class _Sending(APIView):
 
 def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
     name, about = sheet_kind.name, f"{sheet_kind.title}. They are stored whole, or not at all."
+    about += sheet_kind.attestation and f" An SC attests: {sheet_kind.attestation}"
     row_form = _serializer(f"{name}_row", StrictSerializer, {c.name: _cell_field(c) for c in sheet_kind.columns})
     rows = row_form(many=True, allow_empty=False, max_length=_MOST_JSON_ROWS)
     body_form, answers = (
-        _serializer(name, StrictSerializer, {"sc_id": _whose(), "rows": rows}),
+        _serializer(name, _SentSerializer, {"rows": rows}),
         {201: ReceiptSerializer},
     )
 
@@ -138,7 +143,9 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
             sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
             cells = [{name: str(value) for name, value in row.items() if value is not None} for row in body["rows"]]
             try:
-                receipt = receive(self.kind, self.kind.typed(enumerate(cells, start=1)), sender)
+                receipt = receive(
+                    self.kind, self.kind.typed(enumerate(cells, start=1)), sender, attested=body["attested"]
+                )
             except FileError as error:
                 faults: dict[str, list[str]] = {}
                 for each in error.problems:
@@ -157,7 +164,8 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
             body = body_of(request, SheetFileSerializer)
             sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
             sheet = self.kind.read(InputFile.read(body["file"].name, body["file"], MOST_SENT_BYTES))
-            return Response(ReceiptSerializer(receive(self.kind, sheet, sender)).data, status.HTTP_201_CREATED)
+            receipt = receive(self.kind, sheet, sender, attested=body["attested"])
+            return Response(ReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
 
     return Rows.as_view(), File.as_view()
 

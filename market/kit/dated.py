@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -16,7 +17,7 @@ from market.corrections import resource_or_rules_changed
 from market.db.fields import ExactField
 from market.db.locks import lock_books
 from market.files.cells import known
-from market.hours import FIRST_DATE
+from market.hours import FIRST_DATE, LAST_DATE, ONE_DAY
 from market.kit import columns
 from market.kit.columns import Column
 from market.kit.sheets import Row, Sender, Sheet, SheetKind
@@ -46,22 +47,47 @@ def _heading(field: models.Field) -> str:
     return "sc_id" if field.name == "sc" else field.name
 
 
-def version_date(model: type[Dated], code: str, given: date | None, first_open: date) -> date:
-    """A row with no date says how things are from now on, not how they always were."""
-    if given:
-        return given
-    present = model._default_manager.filter(code=code, effective_from__lte=first_open).order_by("effective_from").last()
-    if present is None:
-        return FIRST_DATE
-    return first_open
-
-
 def save_version(version: Dated, sheet: Sheet, sender: Sender) -> None:
     """It replaces the version with the same code and first date, whose values stay in the history."""
     twin = type(version)._default_manager.filter(code=version.code, effective_from=version.effective_from).first()
     version.pk = twin and twin.pk
     version._history_user, version._change_reason = sender.user, sheet.name[:100]
     version.save()
+
+
+def put_version(version: Dated, first_date: date | None, sheet: Sheet, sender: Sender) -> date | None:
+    """Saves it from that date, or else from the first that has no closed hour. Returns None if it is no change."""
+    lock_books(["master data"])
+    version.effective_from = first_date or first_open_date(sender.now)
+    present = type(version).on(version.effective_from, code=version.code, ended_too=True).get(version.code)
+    if present and present.content == version.content:
+        return None
+    save_version(version, sheet, sender)
+    return version.effective_from
+
+
+def check_last_date(sheet: Sheet, row: Row, first_open: date) -> None:
+    first, last = row["effective_from"], row["effective_to"]
+    if last and first and last < first:
+        sheet.refuse(row, "effective_to", "this is before the first date")
+    elif last and not first and last + ONE_DAY < first_open:
+        sheet.refuse(row, "effective_to", "this would change hours that have closed. Give effective_from too")
+
+
+def interrupted(present: Dated | None, first: date | None, last: date | None) -> Dated | None:
+    """A version with both its dates is for a while only. This is the one before it, as it resumes afterwards."""
+    if not (
+        present and first and last and present.effective_from < first and last < (present.effective_to or LAST_DATE)
+    ):
+        return None
+    later = type(present)._default_manager.filter(
+        code=present.code, effective_from__range=(first + ONE_DAY, last + ONE_DAY)
+    )
+    if later.exists():
+        return None
+    resumed = copy(present)
+    resumed.effective_from = last + ONE_DAY
+    return resumed
 
 
 def tally(outcomes: Counter[str]) -> str:
@@ -106,16 +132,15 @@ def _store(model: type[Dated], key: str, sheet: Sheet, sender: Sender) -> str:
         if isinstance(field, models.ForeignKey) and isinstance(field.related_model, type)
     }
     for row in sheet.by_key(key, "effective_from").values():
+        check_last_date(sheet, row, first_open)
         present = model.on(row["effective_from"] or first_open, code=row[key], ended_too=True).get(row[key])
         if (version := _built(model, key, sheet, row, keys, present)) is None:
             continue
-        if present and present.content == version.content:
-            outcomes["unchanged"] += 1
-            continue
-        version.effective_from = version_date(model, version.code, row["effective_from"], first_open)
-        save_version(version, sheet, sender)
-        outcomes["changed" if present else "added"] += 1
-        dates.append(version.effective_from)
+        if resumed := interrupted(present, row["effective_from"], row["effective_to"]):
+            save_version(resumed, sheet, sender)
+        if first_date := put_version(version, row["effective_from"], sheet, sender):
+            dates.append(first_date)
+        outcomes["unchanged" if not first_date else "changed" if present else "added"] += 1
     if dates:
         resource_or_rules_changed(min(dates))
     return tally(outcomes)

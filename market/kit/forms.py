@@ -50,6 +50,8 @@ class RowsForm(forms.Form):
         super().__init__(data, files, prefix=kind.name)
         self.kind, self._usual = kind, {"trade_date": str(scope.trade_date)}
         self.suggestions = kind.suggest(scope.sc_id, scope.trade_date)
+        if kind.attestation and scope.sc_id:
+            self.fields["attested"] = forms.BooleanField(label=f"I attest: {kind.attestation}", required=False)
         for line in self._lines:
             for column in kind.columns:
                 self.fields[f"{line}-{column.name}"] = _field(column)

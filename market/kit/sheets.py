@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from market.codes import fold
@@ -107,19 +108,17 @@ class Sheet:
         return self._unique(keyed(), (*key, "hour"))
 
 
-def read_sheet(
-    file: InputFile, columns: Sequence[Column], records: Callable[[Table], Iterable[Record]] = iter
-) -> Sheet:
+def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
     layout = Layout(
-        required=[each.name for each in columns if each.is_required],
-        optional=[each.name for each in columns if not each.is_required],
+        required=[each.name for each in columns if each.is_required or each.needs_heading],
+        optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
         numbers=[each.name for each in columns if each.kind == "number"],
         dates=[each.name for each in columns if each.kind == "date"],
         fallbacks={each.name: each.other_names for each in columns},
         most_rows=MOST_ROWS,
     )
     table = Table(file, layout)
-    return Sheet(table.name, columns, records(table))
+    return Sheet(table.name, columns, table)
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,7 @@ class SheetKind:
 
     `store` runs in a transaction, and says in a sentence what it did. An SC's user with `role` may send it too.
     `export` gives the rows that a trade date rests on, in the order of `columns`.
-    `suggest` gives, by column, the codes that the form offers an SC. `file_records` reads a file that is not a plain table.
+    `suggest` gives, by column, the codes that the form offers an SC. An SC must agree to the `attestation`.
     """
 
     name: str
@@ -140,14 +139,14 @@ class SheetKind:
     export: Callable[[date], Iterable[Sequence[object]]] | None = None
     form_rows: int = 1
     suggest: Callable[[str | None, date], Mapping[str, Iterable[str]]] = lambda sc_id, day: {}
-    file_records: Callable[[Table], Iterable[Record]] = iter
+    attestation: str = ""
 
     @property
     def header(self) -> list[str]:
         return [column.name for column in self.columns]
 
     def read(self, file: InputFile) -> Sheet:
-        return read_sheet(file, self.columns, self.file_records)
+        return read_sheet(file, self.columns)
 
     def typed(self, rows: Iterable[tuple[int, Mapping[str, str]]]) -> Sheet:
         records = (Record(line, {name: cell.strip() for name, cell in cells.items()}) for line, cells in rows)
@@ -172,12 +171,15 @@ def register_sheet(kind: SheetKind) -> None:
 
 
 @transaction.atomic
-def receive(kind: SheetKind, sheet: Sheet, sender: Sender) -> Receipt:
+def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = False) -> Receipt:
     """Stores what a page or the API was sent, and keeps it as it was typed."""
     if not sheet.rows:
         raise FileError(sheet.name, "has no rows")
+    attestation = kind.attestation if sender.sc_id else ""
+    if attestation and not attested:
+        raise ValidationError({"attested": f"You must attest: {attestation}"})
     return Receipt.objects.create(
-        summary=kind.apply(sheet, sender),
+        summary=kind.apply(sheet, sender) + (attestation and f" Attested: {attestation}"),
         kind=kind.name,
         sc_id=sender.sc_id,
         user=sender.user,

@@ -3,7 +3,7 @@
 from inspect import getdoc
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
@@ -35,7 +35,11 @@ def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
         return False
     try:
         sheet = kind.read(InputFile.read(upload.name, upload, MOST_SENT_BYTES)) if upload else kind.typed(typed)
-        receipt = receive(kind, sheet, sender_of(kind, request.user, scope.sc_id or WHOLE_MARKET, scope.now))
+        sender = sender_of(kind, request.user, scope.sc_id or WHOLE_MARKET, scope.now)
+        receipt = receive(kind, sheet, sender, attested=form.cleaned_data.get("attested", False))
+    except ValidationError as error:
+        form.add_error(None, error.messages[0])
+        return False
     except FileError as error:
         form.show(error)
         return False

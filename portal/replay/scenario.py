@@ -11,6 +11,7 @@ from market.files.errors import FileError
 from market.files.kinds import Completes, file_kinds, load_file
 from market.files.source import InputFile
 from market.hours import FIRST_DATE, pacific_instant
+from market.kit.sheets import sheet_kinds
 from market.lookups import load_rulebook
 from market.models import MarketHour, TradeDay
 from market.stages import run_due_work, run_stages_on_time
@@ -65,7 +66,9 @@ def play(folder: Path, progress: Progress) -> Played:
     rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
     now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
     for done, (kind, path) in enumerate(files, start=1):
-        load_file(kind=kind, file=InputFile.from_path(path), now=now, completes=Completes.HOURS)
+        # An undated row must hold from the start, whichever hours have closed by the first trade.
+        loaded_at = _BEGINNING if kind in dict(sheet_kinds.items()) else now
+        load_file(kind=kind, file=InputFile.from_path(path), now=loaded_at, completes=Completes.HOURS)
         progress("Loading files", done, len(files))
 
     groups = _submissions_in(rows)

@@ -54,6 +54,7 @@ def _script(day: date) -> Iterator[tuple[datetime, Act]]:
     yield days_before(1, 12, 55), _load("schedules", files.day_ahead_schedules, day)
     yield days_before(1, 12, 55), _load("awards", files.awards, day)
     yield days_before(1, 12, 55), _load("prices", files.prices, "DAM", 60, hours_of(day))
+    yield days_before(0, 0), _load("prices", files.prices, "HASP", 15, hours_of(day))
     for label, deals in ((12, trades.real_time_morning()), (19, trades.real_time_evening())):
         yield Hour(day, label).starts_at - 24 * ONE_HOUR, partial(_trade, deals, Market.RT, day)
     for hour in hours_of(day):

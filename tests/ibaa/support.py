@@ -29,9 +29,9 @@ def load_ibaa(sc_id="A", name="IMP"):
     table("mappings", "resource_id,sc_id,scheduling_point,aggregation,intertie", *mappings)
     table(
         "resources",
-        "resource_id,subsystem,role,pmin_mw,base_factor,ra_mw,resource_specific,dynamic,certified",
+        "resource_id,subsystem,role,pmin_mw,base_factor,ra_mw,resource_specific,dynamic,certified,bus",
         *(
-            "U1,YS,GEN,20,0.5,0,Y,N,spt rut",
+            "U1,YS,GEN,20,0.5,0,Y,N,spt rut,3",
             "U2,YS,GEN,50,0.5,250,N,Y,RUT",
             "CITY,YS,LOAD,,,,,,",
             "OUT,YS,EXPORT,,,,,,",

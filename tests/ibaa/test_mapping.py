@@ -158,6 +158,7 @@ def test_a_counterflow_may_be_withdrawn_and_the_iso_is_told(operator, signed_in)
         (f"RT,{DAY},3,IMP,IMPORT,1", "07-15 00:45", "closed at 2026-07-15 00:45 PDT"),
         (f"RT,{DAY},20,IMP,IMPORT,1", "07-14 09:00", "opens at"),
         (f"DA,{DAY},25,IMP,IMPORT,1", "07-14 09:00", "has no hour 25"),
+        (f"DA,{DAY},1-25,IMP,IMPORT,1", "07-14 09:00", "A whole day is 1-24"),
         (f"DA,{DAY},1,IMP,BASE,1", "07-14 09:00", "cannot have BASE"),
     ],
 )
@@ -281,3 +282,36 @@ def test_schedules_come_in_by_page_file_and_api(signed_in):
     assert post(client, "sheets/ibaa_schedules", rows=[row | {"hour": 2, "mw": 7}]).status_code == 201
     assert dict(SchedulePart.objects.values_list("hour", "mw")) == {1: 5, 2: 7, 3: 2.5}
     assert "A,IMP,DA,3,EXPORT,,2.500" in client.get(f"{path}&download=schedules").text
+
+
+def test_a_new_undated_row_restates_no_settled_day():
+    table("areas", "ibaa,pricing_option", "X,2")
+    schedule(f"DA,{DAY},1,IMP,IMPORT,100")
+    load_prices()
+    settled()
+    table("aggregations", "aggregation,subsystem,load_mw", "NEW,SOUTH,400", now=SETTLED)
+    assert (settled()[0].amount, Statement.objects.count()) == (-3550, 1)
+    with pytest.raises(FileError, match="would change hours that have closed"):
+        table("subsystems", "subsystem,ibaa,effective_to", "NORTH,X,2026-07-14", now=SETTLED)
+
+
+def test_a_version_with_both_dates_gives_way_to_the_one_before():
+    table("interties", "intertie,import_mw,export_mw,effective_from,effective_to", "BG,50,50,2026-07-10,2026-07-12")
+    table("factors", f"{FACTORS},effective_from,effective_to", "NH,S1,1,1,,2026-07-10,2026-07-12")
+    layouts = [Layout(date(2026, 7, day)) for day in (9, 12, 13)]
+    assert [(each.interties["BG"].import_mw, len(each.factor_rows["NH"])) for each in layouts] == [
+        (200, 4),
+        (50, 1),
+        (200, 4),
+    ]
+
+
+def test_an_sc_cannot_pass_a_limit_by_withdrawing_its_own_counterflow():
+    schedule(f"DA,{DAY},1,IMP,IMPORT,5000", f"DA,{DAY},1,IMP,EXPORT,5000", sc_id="A")
+    with pytest.raises(FileError, match="import limit of 200"):
+        schedule(f"DA,{DAY},1,IMP,EXPORT,0", sc_id="A")
+
+
+def test_a_case_is_not_published_while_an_ibaa_has_no_bus(operator):
+    table("areas", "ibaa", "Z")
+    assert "no resource of the IBAA Z has a bus" in publish(operator, three_buses()).json()["message"]

@@ -144,6 +144,8 @@ def test_marginal_losses_leave_out_the_sets_own_branches():
         (three_buses().replace("2 2 0 0 0 0 2", "2 2 0 0 0 2"), "line 5, mpc.bus: has 6 numbers"),
         (three_buses()[:-8], "ends inside mpc.gencost"),
         (three_buses() + "\nmpc.branch(:, 4) = 2;", "code is not run"),
+        (three_buses() + "\nmpc = scale_load(2, mpc);", "line 18: this is MATLAB code"),
+        (three_buses().replace("];", "] * 2;"), "line 7: this is MATLAB code"),
         (three_buses(costs=("2 0 0 4 1 1 1 1",) * 2), "must be linear, or quadratic"),
         (three_buses(costs=("1 0 0 3 0 0 10 100 20 110",) * 2), "must be convex"),
         (three_buses(costs=("2 0 0 2 1 0",)), "1 rows for 2 generators"),

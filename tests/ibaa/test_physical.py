@@ -103,6 +103,7 @@ def test_ruc_adds_unscheduled_demand_by_base_factors_and_the_ra_obligation_is_ne
         (100, ["METER,U2,145"], 160, [(-15, -750)]),
         (100, [], 160, [(-30, -1500)]),
         (100, ["METER,U2,90"], 160, [(30, 1500)]),
+        (100, ["METER,U2,-105"], 160, [(30, 1500)]),
         (None, ["STATE_ESTIMATOR,U2,120"], 160, [(-10, -500)]),
         (None, [], 160, [(-30, None)]),
         (None, [], None, []),
@@ -159,7 +160,8 @@ def test_a_phy_needs_an_agreement_and_rests_on_energy_above_base(ibaa):
         sides = agree("D", "B", product="PHY", location=resource, name="N", mw="50")
         return [each.code for each in verdicts(sides)]
 
-    load("resources", "HIDDEN,D,N1,NP15,100,GEN")
+    load("resources", "HIDDEN,D,N1,NP15,100,GEN", "BESIDE,D,YN,NP15,100,GEN")
+    assert sell("BESIDE") == ["IN_AN_IBAA"] * 2
     assert (sell(), sell("HIDDEN")) == (["NO_IBAA_AGREEMENT"] * 2, ["IN_AN_IBAA"] * 2)
     table("areas", "ibaa,agreement", "Y,Letter 12")
     load("bids", f"DA,{DAY},1,U2,140")
@@ -170,3 +172,16 @@ def test_a_phy_needs_an_agreement_and_rests_on_energy_above_base(ibaa):
     assert state("N")[:2] == ("CM", 40)
     run_due_work(SETTLED)
     assert state("N") == ("M", 40, 30, 10)
+
+
+def test_a_load_keeps_its_base_a_pump_is_not_paid_and_a_self_schedule_stands(ibaa):
+    bases(U2=100, CITY=100)
+    bases("RT", U2=100)
+    schedule(f"DA,{DAY},1,U2,PT,7,,P1")
+    readings("METER,CITY,130", "STATE_ESTIMATOR,CITY,130")
+    load("schedules", f"DA,{DAY},1,,U1,-80", f"DA,{DAY},1,,CITY,-130", completes="nothing")
+    run_due_work(SETTLED)
+    assert [(line.location, line.mwh) for each in Statement.objects.order_by("sc") for line in lines_of(each)] == [
+        ("CITY", 30),
+        ("U2", -7),
+    ]

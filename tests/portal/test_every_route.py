@@ -4,6 +4,7 @@ from copy import deepcopy
 from ipaddress import ip_network
 
 import pytest
+from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
@@ -15,7 +16,7 @@ from market.models import Delivery, Membership, Notification, QueuedFile, Receip
 from market.tokens import make_token
 from settlement.models import Line, Statement
 from tests.ibaa.support import load_ibaa, schedule, three_buses
-from tests.support import DAY, HEADERS, MORNING, converted_trade, get, member, send
+from tests.support import DAY, HEADERS, MORNING, converted_trade, get, load, member, send
 from trades.models import SavedView, Submission, Trade, TradeTemplate
 from trades.uploads import stage_file
 
@@ -32,7 +33,18 @@ ROW |= {"location": "NP15", "mw": "1"}
 SHEET = f"{','.join(ROW)},name\n{','.join(ROW.values())},SECRET".encode()
 
 
+VIRTUAL_MW = [f"{where}_{what}_mw" for where in ("internal", "intertie") for what in ("demand", "supply")] + [
+    "import_cut_mw",
+    "export_cut_mw",
+]
+WHEN = {"trade_date": OPEN_DAY, "hour": "1"}
 SHEET_ROWS = {
+    "virtuals": WHEN | {"sc_id": "A"} | dict.fromkeys(VIRTUAL_MW, "1"),
+    "self_schedules": WHEN | {"market": "DA", "resource_id": "SECRET-OUT", "type": "LPT", "mw": "1"},
+    "outages": WHEN | {"resource_id": "G", "outage_mw": "1"},
+    "grdt": {"res_id": "G", "exp_support": "Y"},
+    "irdt": {"res_id": "SECRET-OUT", "pt_wheel_sched": "N"},
+    "allocation_overrides": WHEN | {"limit": "T", "resource_id": "H", "reason": "r"},
     "ibaa_schedules": {
         "market": "DA",
         "trade_date": OPEN_DAY,
@@ -81,17 +93,20 @@ def routes(trade, version):
         **dict.fromkeys(("api-webhook-detail", "api-delivery-detail"), SC_ADMIN),
         **dict.fromkeys(("api-feed-list", "api-operation-list", "api-operation-workers"), OPERATOR),
     }
-    readable["api-study-list"], pages = OPERATOR, {}
+    readable["api-study-list"], pages, viewers = OPERATOR, {}, {}
     for section in sections:
         for page in section.pages:
             who = {None: set(), "viewer": MEMBERS}.get(page.role, ANALYST)
             readable[section.route_of(page)] = readable[f"api-{section.route_of(page)}"] = who
+            # With no SC named, the outsider gets its own and the operator the whole market.
+            viewers[section.route_of(page)] = who | OPERATOR | ({"outsider"} if page.role else set())
             for kind in page.sheets:
                 senders, row = TRADER if kind.role else OPERATOR, SHEET_ROWS[kind.name]
-                whose = {"sc_id": "A" if kind.role else "*"}
+                whose = {"sc_id": "A" if kind.role else "*", "attested": True}
                 text = f"{','.join(row)}\n{','.join(row.values())}".encode()
                 pages[f"api-sheet-{kind.name}", "post"] = senders, whose | {"rows": [row]}
                 pages[f"api-sheet-{kind.name}-file", "post"] = senders, whose | {"file": text}
+    pages |= {(name, "get"): (who, day) for name, who in viewers.items()}
     query = day | {"sc_id": "A", "location": "NP15", "date_from": DAY, "date_to": DAY}
     return (
         {(name, "get"): (who, {} if name.endswith("-detail") else query) for name, who in readable.items()}
@@ -178,6 +193,9 @@ def things(signed_in, names, settings):
     converted_trade()
     load_ibaa(sc_id="A", name="SECRET")
     schedule(f"DA,{DAY},1,SECRET,IMPORT,5")
+    if apps.is_installed("plugins.priorities"):
+        load("intertie_resources", "resource_id,sc_id,direction,intertie", "SECRET-OUT,A,EXPORT,T")
+        load("self_schedules", "market,trade_date,hour,resource_id,type,mw", f"DA,{DAY},1,SECRET-OUT,LPT,5")
     send("A", name="SECRET", trade_date=OPEN_DAY, reference="SECRET")
     send("B", name="SECRET", trade_date=OPEN_DAY, mw="11")
     make_token(owner, name="SECRET", sc_id="A")
@@ -238,7 +256,8 @@ def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
                 reply = call(client, method, path, data)
                 got_in = reply.status_code < 400 and "/login/?next=" not in reply.get("Location", "")
                 is_refusal = reply.status_code in (302, 401, 403, 404, 405)
-                leaks = actor not in MEMBERS and b"SECRET" in reply.content
+                sees_all = actor == "operator" and name.partition("-")[0] in dict(sections.items())
+                leaks = actor not in MEMBERS and not sees_all and b"SECRET" in reply.content
                 meddles = actor not in MEMBERS | OPERATOR and holdings_of_a() != before
                 if got_in != (actor in allowed) or not (got_in or is_refusal) or leaks or meddles:
                     wrong.append((name, method, reply.status_code, leaks, meddles))

@@ -29,7 +29,7 @@ def _environment(folder: Path, port: int) -> dict[str, str]:
         name: value
         for name, value in os.environ.items()
         if name not in ("DATABASE_URL", "BROKER_URL", "ALLOWED_HOSTS")
-        and not name.startswith(("CELERY_", "INTERSC_", "GUNICORN_"))
+        and (name == "INTERSC_PLUGINS" or not name.startswith(("CELERY_", "INTERSC_", "GUNICORN_")))
     }
     return inherited | {
         "DJANGO_SETTINGS_MODULE": "portal.settings",

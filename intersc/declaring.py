@@ -1,0 +1,49 @@
+"""What a plugin declares."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from intersc.models import PluginSetting
+from market.codes import PriceMarket, fold
+from market.kit.columns import Column
+from market.kit.demo import Demo
+from market.kit.pages import Page
+from market.kit.sheets import SheetKind
+from market.stages import Stage
+from settlement.charges import Posting
+from settlement.pricing import PriceReader
+from trades.screening import ScreeningRule
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A value that an admin sets from a trade date on. `column` names it, reads it, and has its default."""
+
+    plugin: str
+    column: Column
+
+    @property
+    def code(self) -> str:
+        return fold(f"{self.plugin}.{self.column.name}")
+
+    def on(self, trade_date: date) -> Any:
+        stored = PluginSetting.on(trade_date, code=self.code).get(self.code)
+        return self.column.parse(stored.value) if stored else self.column.default
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """Each part runs after the portal's own, in the order given. docs/plugins.md describes them."""
+
+    screening_rules: Sequence[ScreeningRule] = ()
+    charges: Sequence[Callable[[PriceReader], Iterable[Posting]]] = ()
+    accounts: Mapping[str, str] = field(default_factory=dict)
+    after_settling: Sequence[Callable[[PriceReader, datetime], None]] = ()
+    prices_needed: Callable[[date], Iterable[tuple[PriceMarket, str]]] = lambda trade_date: ()
+    sheets: Sequence[SheetKind] = ()
+    stages: Mapping[str, Stage] = field(default_factory=dict)
+    pages: Sequence[Page] = ()
+    settings: Sequence[Setting] = ()
+    demo: Demo = field(default_factory=Demo)

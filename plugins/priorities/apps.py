@@ -1,0 +1,7 @@
+from intersc.apps import PluginConfig
+
+
+class PrioritiesConfig(PluginConfig):
+    name = "plugins.priorities"
+    verbose_name = "Exports"
+    interface = 1

@@ -1,0 +1,36 @@
+from decimal import Decimal
+from enum import StrEnum
+
+ZERO = Decimal("0.000")
+PATH_26 = "PATH26"
+AT_BID_CLOSE, AT_RESULTS = "export validation", "export results"
+
+
+class Priority(StrEnum):
+    DAPT = "DAPT"
+    RTPT = "RTPT"
+    DALPT = "DALPT"
+    RTLPT = "RTLPT"
+
+
+HIGH = frozenset({Priority.DAPT, Priority.RTPT})
+
+
+class Measure(StrEnum):
+    """What the ISO's other systems say of an hour. docs/priorities.md describes each."""
+
+    IFM = "IFM"
+    RUC = "RUC"
+    RUC_BID = "RUC_BID"
+    RUC_PRICE = "RUC_PRICE"
+    SELF_PROVISION = "SELF_PROVISION"
+    SELF_SCHEDULE = "SELF_SCHEDULE"
+    FORECAST = "FORECAST"
+    DEMAND = "DEMAND"
+    RUC_SHORT = "RUC_SHORT"
+    HASP_SHORT = "HASP_SHORT"
+    LIMIT = "LIMIT"
+
+
+SYSTEM_WIDE = frozenset({Measure.DEMAND, Measure.RUC_SHORT, Measure.HASP_SHORT})
+BY_MARKET = frozenset({Measure.SELF_PROVISION, Measure.SELF_SCHEDULE, Measure.FORECAST, Measure.DEMAND})

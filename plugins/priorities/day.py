@@ -1,0 +1,204 @@
+"""One trade date's inputs, loaded once, and the priorities that follow from them."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from intersc.interface import Market, Product, ResourceFacts, awards_on, bids_on, complete_bids_on, resources_on
+from plugins.priorities import capacity, tiers
+from plugins.priorities.codes import ZERO, Measure
+from plugins.priorities.models import (
+    Capacity,
+    GeneratorFlags,
+    IntertieResource,
+    MarketReading,
+    Outage,
+    SelfSchedule,
+    WheelRegistration,
+)
+from plugins.priorities.settings import why_no_priority_wheels
+from plugins.priorities.tiers import Grant, Offer, Supporter
+
+_UPWARD = (Product.RUT, Product.SPT, Product.NST)
+
+
+class Split(NamedTuple):
+    """A resource's capacity in one hour."""
+
+    pmax_mw: Decimal
+    ra_mw: Decimal
+    outage_mw: Decimal
+    ra_outage_mw: Decimal
+
+    @property
+    def ra_left_mw(self) -> Decimal:
+        return self.ra_mw - self.ra_outage_mw
+
+
+class Day:
+    def __init__(self, trade_date: date) -> None:
+        self.trade_date = trade_date
+        self.ties = IntertieResource.on(trade_date)
+        self._grants: dict[tuple[str, int], list[Grant]] = {}
+
+    @cached_property
+    def resources(self) -> dict[str, ResourceFacts]:
+        return resources_on(self.trade_date)
+
+    @cached_property
+    def capacities(self) -> dict[str, Capacity]:
+        return Capacity.on(self.trade_date, within={"code": self.resources})
+
+    @cached_property
+    def flags(self) -> dict[str, GeneratorFlags]:
+        return GeneratorFlags.on(self.trade_date)
+
+    @cached_property
+    def bids(self) -> dict[tuple[str, str, int], Decimal]:
+        return bids_on(self.trade_date)
+
+    @cached_property
+    def _awards(self) -> dict[tuple[str, str, int], Decimal]:
+        return awards_on(self.trade_date)
+
+    @cached_property
+    def _complete(self) -> set[tuple[str, int]]:
+        return complete_bids_on(self.trade_date)
+
+    @cached_property
+    def outages(self) -> dict[tuple[str, int], Outage]:
+        return {(each.resource_id, each.hour): each for each in Outage.objects.filter(trade_date=self.trade_date)}
+
+    @cached_property
+    def _wheels(self) -> tuple[dict[str, WheelRegistration], str]:
+        return WheelRegistration.on(self.trade_date), why_no_priority_wheels(self.trade_date)
+
+    @cached_property
+    def schedules(self) -> dict[tuple[str, int], list[SelfSchedule]]:
+        """By market and hour. One whose resource has ended or passed to another SC is left out."""
+        found = defaultdict(list)
+        for each in SelfSchedule.objects.filter(trade_date=self.trade_date).order_by("resource_id", "-type"):
+            if each.resource_id in self.ties and self.ties[each.resource_id].sc_id == each.sc_id:
+                found[each.market, each.hour].append(each)
+        return found
+
+    @cached_property
+    def _readings(self) -> dict[tuple[str, str, int], dict[str, list[Decimal]]]:
+        found: dict[tuple[str, str, int], dict[str, list[Decimal]]] = defaultdict(lambda: defaultdict(list))
+        for each in MarketReading.objects.filter(trade_date=self.trade_date).order_by("code"):
+            found[each.market, each.measure, each.hour][each.code].append(each.value)
+        return found
+
+    def _series(self, measure: Measure, hour: int, market: str) -> dict[str, list[Decimal]]:
+        """A day-ahead reading stands in real time until it is given again."""
+        return self._readings[Market.DA, measure, hour] | self._readings[market, measure, hour]
+
+    def readings(self, measure: Measure, hour: int, market: str = Market.DA) -> dict[str, Decimal]:
+        return {code: values[0] for code, values in self._series(measure, hour, market).items()}
+
+    def owner_of(self, resource_id: str) -> str:
+        known = self.ties.get(resource_id) or self.resources.get(resource_id)
+        return known.sc_id if known else ""
+
+    def split(self, resource_id: str, hour: int) -> Split:
+        pmax_mw, outage = self.resources[resource_id].pmax_mw or ZERO, self.outages.get((resource_id, hour))
+        ra_mw = min(pmax_mw, self.capacities[resource_id].ra_mw) if resource_id in self.capacities else ZERO
+        if outage is None:
+            return Split(pmax_mw, ra_mw, ZERO, ZERO)
+        return Split(
+            pmax_mw, ra_mw, outage.outage_mw, capacity.ra_outage(pmax_mw, ra_mw, outage.outage_mw, outage.ra_outage_mw)
+        )
+
+    def bar_on(self, resource_id: str) -> str:
+        if resource_id not in self.resources or not (resource_id in self.flags and self.flags[resource_id].exp_support):
+            return "is not flagged EXP_SUPPORT in the master file"
+        is_energy_only = resource_id in self.capacities and self.capacities[resource_id].energy_only
+        return "is an energy-only resource" if is_energy_only else ""
+
+    def ancillary_mw(self, resource_id: str, market: str, hour: int) -> Decimal:
+        awarded = (self._awards.get((product, resource_id, hour), ZERO) for product in _UPWARD)
+        return sum(awarded, self.readings(Measure.SELF_PROVISION, hour, market).get(resource_id, ZERO))
+
+    def forecast(self, resource_id: str, market: str, hour: int) -> list[Decimal] | None:
+        is_variable = resource_id in self.flags and self.flags[resource_id].ver_yn
+        return self._series(Measure.FORECAST, hour, market).get(resource_id, []) if is_variable else None
+
+    def supporter(self, resource_id: str, market: str, hour: int) -> Supporter:
+        if bar := self.bar_on(resource_id):
+            return Supporter(bar=bar)
+        split, bid_mw = self.split(resource_id, hour), self.bids.get((market, resource_id, hour), ZERO)
+        support_mw = capacity.support_mw(
+            bid_mw=bid_mw,
+            available_mw=split.pmax_mw - split.outage_mw,
+            ra_mw=split.ra_left_mw,
+            ancillary_mw=self.ancillary_mw(resource_id, market, hour),
+            forecast=self.forecast(resource_id, market, hour),
+        )
+        return Supporter(support_mw, bid_mw, self.readings(Measure.RUC, hour).get(resource_id, ZERO))
+
+    def _submitted(self, market: str, hour: int) -> list[Offer]:
+        rows, offers = self.schedules[market, hour], dict[str, Offer]()
+        imports = {
+            r.wheel: r.resource_id for r in rows if r.wheel and r.mw and self.ties[r.resource_id].direction == "IMPORT"
+        }
+        for row in rows:
+            is_import = self.ties[row.resource_id].direction == "IMPORT"
+            if is_import and row.wheel:
+                continue
+            offer = offers.get(row.resource_id, Offer(row.resource_id, is_import=is_import))
+            if row.type == "PT":
+                offer = offer._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
+            else:
+                offer = offer._replace(lpt_mw=row.mw)
+            if row.wheel in imports:
+                registered, why_none = self._wheels[0].get(row.resource_id), self._wheels[1]
+                wheel_mw = registered.pt_wheel_mw if registered and registered.pt_wheel_sched and not why_none else ZERO
+                offer = offer._replace(
+                    import_leg=imports[row.wheel], wheel_mw=wheel_mw, why_no_wheel=why_none or offer.why_no_wheel
+                )
+            offers[row.resource_id] = offer
+        return list(offers.values())
+
+    def offers(self, market: str, hour: int) -> list[Offer]:
+        if market == Market.DA:
+            return self._submitted(market, hour)
+        earlier, offers = (self._submitted(each, hour) for each in Market)
+        return tiers.with_inserted(earlier, offers, self.readings(Measure.RUC, hour))
+
+    def supporters(self, market: str, hour: int) -> dict[str, Supporter]:
+        named = {row.supporting_resource for each in Market for row in self.schedules[each, hour]} - {""}
+        return {code: self.supporter(code, market, hour) for code in named}
+
+    def waits_for(self, market: str, hour: int) -> str:
+        """A late feed must not cost an export its priority."""
+        if market == Market.RT and any(row.mw for row in self.schedules[Market.DA, hour]):
+            if waiting := self.waits_for(Market.DA, hour):
+                return waiting
+            if not self.readings(Measure.RUC, hour):
+                return "the RUC schedules"
+        named = (
+            offer.supporter
+            for offer in self.offers(market, hour)
+            if offer.supporter and not self.bar_on(offer.supporter)
+        )
+        is_known = (market, hour) in self._complete or all((market, code, hour) in self.bids for code in named)
+        return "" if is_known else f"the {market} bids"
+
+    def grants(self, market: str, hour: int) -> list[Grant]:
+        if (market, hour) not in self._grants:
+            offers, supporters = self.offers(market, hour), self.supporters(market, hour)
+            if market == Market.DA:
+                self._grants[market, hour] = tiers.day_ahead(offers, supporters)
+            else:
+                earlier, ruc_mw = self.grants(Market.DA, hour), self.readings(Measure.RUC, hour)
+                self._grants[market, hour] = tiers.real_time(offers, earlier, ruc_mw, supporters)
+        return self._grants[market, hour]
+
+    def must_offer_mw(self, resource_id: str, hour: int) -> Decimal:
+        ruc_mw, was_short = (
+            self.readings(Measure.RUC, hour).get(resource_id, ZERO),
+            any(self.readings(Measure.RUC_SHORT, hour).values()),
+        )
+        return capacity.must_offer_mw(self.split(resource_id, hour).ra_left_mw, ruc_mw, ruc_was_short=was_short)

@@ -1,0 +1,35 @@
+from functools import partial
+
+from intersc.interface import Market, Page, Plugin, Rules, Stage, columns
+from plugins.priorities import settings
+from plugins.priorities.codes import AT_BID_CLOSE, AT_RESULTS, ZERO
+from plugins.priorities.demo import DEMO
+from plugins.priorities.master_file import CAPACITIES, GRDT, INTERTIE_RESOURCES, IRDT
+from plugins.priorities.notices import run_stage
+from plugins.priorities.operating import OUTAGES, OVERRIDES, READINGS
+from plugins.priorities.pages import master_file, schedules, shortage, support
+from plugins.priorities.schedules import SELF_SCHEDULES
+
+_page = partial(Page, permission="priorities.view_selfschedule")
+_LADDER_ASKS = [
+    columns.MARKET.optional(Market.RT),
+    columns.HOUR.optional(19),
+    columns.number("shortfall_mw").optional(ZERO),
+]
+
+PLUGIN = Plugin(
+    sheets=[INTERTIE_RESOURCES, CAPACITIES, GRDT, IRDT, OUTAGES, READINGS, SELF_SCHEDULES, OVERRIDES],
+    stages={
+        AT_BID_CLOSE: Stage("Export validation", Rules.bids_close_at, run_stage),
+        AT_RESULTS: Stage("Export results", Rules.confirms_at, run_stage),
+    },
+    pages=[
+        _page("schedules", "Self-schedules", schedules.read, sheets=[SELF_SCHEDULES], looks_ahead=True),
+        _page("support", "Supporting resources", support.read, sheets=[OUTAGES], looks_ahead=True),
+        _page("ladders", "Order of cuts", shortage.ladders, asks=_LADDER_ASKS),
+        _page("allocation", "After HASP", shortage.allocation, sheets=[OVERRIDES]),
+        _page("master_file", "Master file", master_file.read, sheets=[GRDT, IRDT]),
+    ],
+    settings=[settings.EXPORTS_FROM, settings.WHEELS_FROM, settings.WHEELS_THROUGH],
+    demo=DEMO,
+)

@@ -1,0 +1,13 @@
+from datetime import date
+
+from intersc.interface import Setting, columns
+
+EXPORTS_FROM = Setting("priorities", columns.day("exports_from").optional(date(2021, 7, 15)))
+WHEELS_FROM = Setting("priorities", columns.day("wheels_from").optional(date(2021, 6, 28)))
+WHEELS_THROUGH = Setting("priorities", columns.day("wheels_through").optional(date(2022, 5, 31)))
+
+
+def why_no_priority_wheels(trade_date: date) -> str:
+    if trade_date < (first := WHEELS_FROM.on(trade_date)):
+        return f"priority wheels begin on {first}"
+    return f"priority wheels ended on {last}" if trade_date > (last := WHEELS_THROUGH.on(trade_date)) else ""
