@@ -1,19 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint soak fuzz bench pins
 
 demo: .venv/run-ready
 	$(BIN)/intersc demo $(ARGS)
 
 test: .venv/dev-ready
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 lint: .venv/dev-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	DATABASE_URL=sqlite://:memory: $(BIN)/intersc makemigrations --check --dry-run
+
+soak: .venv/dev-ready
+	$(BIN)/python -m soak $(ARGS)
+
+fuzz: .venv/dev-ready
+	FUZZ_EXAMPLES=$(or $(N),3000) $(BIN)/pytest tests/production/test_fuzz.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
@@ -28,5 +35,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/dev-ready: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev,postgres]'
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev,postgres,redis]'
 	@touch $@ .venv/run-ready

@@ -10,6 +10,8 @@ class MarketConfig(AppConfig):
         from market.db.append_only import install_triggers, make_way_for_migrations
         from market.files import atlas, feeds, master, prices, rule_file
         from market.files.kinds import FileKind, file_kinds
+        from market.kit.clock_sheets import COMPLETE_FEEDS, EXTENSIONS
+        from market.kit.sheets import register_sheet
         from market.stages import sweeps
 
         pre_migrate.connect(make_way_for_migrations, sender=self)
@@ -32,3 +34,5 @@ class MarketConfig(AppConfig):
             "prices": FileKind("Prices", "prices/**/*", prices.load_prices),
         }.items():
             file_kinds.register(name, kind)
+        register_sheet(COMPLETE_FEEDS)
+        register_sheet(EXTENSIONS)

@@ -11,7 +11,12 @@ from django.utils import timezone
 from market.db.bulk import write_rows
 from market.models import Heartbeat
 
-JOBS = {"clock": "Closes, validation and settlement", "outbox": "E-mail and webhooks", "files": "Large files"}
+JOBS = {
+    "clock": "The clock",
+    "sweeps": "Settlement and reminders",
+    "outbox": "E-mail and webhooks",
+    "files": "Large files",
+}
 
 
 @contextmanager
@@ -43,6 +48,8 @@ def job_health() -> list[JobHealth]:
     beats = Heartbeat.objects.in_bulk()
     silent_before = timezone.now() - timedelta(seconds=60 + 2 * settings.TICK_SECONDS)
     found = []
+    if "clock" in beats and "stages" in beats:  # on PostgreSQL the clock only hands its stages out
+        beats["clock"].failure = beats["clock"].failure or beats["stages"].failure
     for job, title in JOBS.items():
         if beat := beats.get(job):
             state = "silent" if beat.ended_at < silent_before else "failing" if beat.failure else "ok"

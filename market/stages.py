@@ -173,13 +173,41 @@ def run_each(work: Iterable[Callable[[], object]]) -> None:
         raise ExceptionGroup("Some of the market's due work failed.", failures)
 
 
-def _due_stages(now: datetime) -> list[Callable[[], None]]:
-    due = [pending for pending in pending_stages() if pending.due_at <= now]
-    return [partial(run_stage, each.name, StageCall(each.market, each.hours, now)) for each in due]
+def overdue_stages(now: datetime) -> list[PendingStage]:
+    """Those that are due, apart from hours whose track waits for a feed."""
+    waits = StageRecord.objects.filter(done_at=None).exclude(waiting_for="")
+    rows = waits.values_list("stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour")
+    tracks = {name: stage.track for name, stage in stages.items()}
+    waiting = {(tracks.get(name), market, Hour(day, label)) for name, market, day, label in rows}
+    due = (each for each in pending_stages() if each.due_at <= now)
+    return [each for each in due if any((tracks[each.name], each.market, hour) not in waiting for hour in each.hours)]
+
+
+def due_hours(now: datetime) -> dict[date, list[int]]:
+    due = {hour for each in pending_stages() if each.due_at <= now for hour in each.hours}
+    labels = defaultdict(list)
+    for hour in sorted(due, key=lambda each: each.starts_at):
+        labels[hour.trade_date].append(hour.label)
+    return labels
+
+
+def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Callable[[], None]]:
+    due = [
+        (each, [h for h in each.hours if only is None or h in only]) for each in pending_stages() if each.due_at <= now
+    ]
+    return [partial(run_stage, each.name, StageCall(each.market, hours, now)) for each, hours in due if hours]
+
+
+def run_due_stages(now: datetime, hours: Collection[Hour]) -> None:
+    run_each(_due_stages(now, hours))
+
+
+def run_sweeps(now: datetime) -> None:
+    run_each(partial(sweep, now) for sweep in sweeps)
 
 
 def run_due_work(now: datetime) -> None:
-    """One pass of the clock."""
+    """One pass of the clock, in one process."""
     run_each([*_due_stages(now), *(partial(sweep, now) for sweep in sweeps)])
 
 

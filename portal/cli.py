@@ -5,6 +5,7 @@ import os
 import sys
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from intersc.apps import PluginError
@@ -12,8 +13,9 @@ from intersc.apps import PluginError
 
 def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
-    if sys.argv[1:2] == ["migrate"] and not os.environ.get("DATABASE_URL"):
+    if sys.argv[1:2] in (["migrate"], ["restore"]) and not os.environ.get("DATABASE_URL"):
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    _ = settings.INSTALLED_APPS  # Django would hide a fault in the settings behind "Unknown command"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # `read` prints users' text, whatever the locale
     execute_from_command_line(sys.argv)
@@ -22,7 +24,7 @@ def _run() -> None:
 def main() -> None:
     try:
         _run()
-    except PluginError as error:
+    except (ImproperlyConfigured, PluginError) as error:
         sys.exit(str(error))
 
 

@@ -14,7 +14,11 @@ def database_from_url(where: str | Path) -> dict[str, Any]:
         # Writers queue for the lock at the start of a transaction, rather than fail in the middle of one.
         config["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
+            "timeout": 600,
             "init_command": "PRAGMA journal_mode=WAL",
         }
+    elif "postgresql" in config.get("ENGINE", ""):
+        # The server notices within two minutes that a host has died, and frees its locks.
+        keepalives = "-c tcp_keepalives_idle=60 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=6"
+        config["OPTIONS"] = {"connect_timeout": 5, "options": keepalives} | config.get("OPTIONS", {})
     return config | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}

@@ -40,7 +40,12 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
             if (pages := each.menu_for(request.user))
         ]
 
-    return {"sandbox": settings.SANDBOX, "header": SimpleLazyObject(header), "sections": menu}
+    return {
+        "sandbox": settings.SANDBOX,
+        "sends_email": settings.SENDS_EMAIL,
+        "header": SimpleLazyObject(header),
+        "sections": menu,
+    }
 
 
 @require_safe

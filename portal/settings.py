@@ -5,6 +5,7 @@ from ipaddress import ip_network
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from intersc.discovery import BUNDLED, apps_of
 from portal.databases import database_from_url
@@ -14,6 +15,7 @@ env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
 DATA_DIR = Path(env.str("INTERSC_DATA", default="intersc-data")).resolve()
 SANDBOX = env.bool("INTERSC_SANDBOX", default=False)
+PRODUCTION = env.bool("INTERSC_PRODUCTION", default=False)
 DEBUG = env.bool("INTERSC_DEBUG", default=False)
 TICK_SECONDS = env.float("INTERSC_TICK_SECONDS", default=5)
 
@@ -24,6 +26,36 @@ ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
 
 _database_url = env.str("DATABASE_URL", default="")
 DATABASES = {"default": database_from_url(_database_url or DATA_DIR / "intersc.sqlite3")}
+_is_sqlite = "sqlite" in DATABASES["default"]["ENGINE"]
+REQUIRE_TOTP = env.str("INTERSC_REQUIRE_TOTP", default="none").lower()
+for _is_wrong, _cause in (
+    (
+        PRODUCTION and len(env.str("SECRET_KEY", default="")) < 50,
+        "Production needs a SECRET_KEY of 50 or more characters.",
+    ),
+    (
+        SANDBOX and (PRODUCTION or not _is_sqlite),
+        "The sandbox's clock can be moved. Unset INTERSC_SANDBOX in production.",
+    ),
+    (PRODUCTION and DEBUG, "Unset INTERSC_DEBUG in production."),
+    (
+        PRODUCTION and (_is_sqlite or not env.str("BROKER_URL", default="")),
+        "Production needs a PostgreSQL DATABASE_URL, and a BROKER_URL.",
+    ),
+    (REQUIRE_TOTP not in ("none", "staff", "all"), "INTERSC_REQUIRE_TOTP must be none, staff or all."),
+):
+    if _is_wrong:
+        raise ImproperlyConfigured(_cause)
+
+# In production a proxy ends TLS, and sets X-Forwarded-Proto and X-Forwarded-For.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.int("INTERSC_PROXIES", default=int(PRODUCTION))
+if PRODUCTION:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Stages, screening rules and charges run in the order in which these apps register them.
@@ -43,6 +75,11 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "bootstrap",
     "django_filters",
     "django_htmx",
@@ -53,17 +90,22 @@ INSTALLED_APPS = [
     "simple_history",
 ]
 MIDDLEWARE = [
+    "portal.monitoring.logs.log_requests",
     "django.middleware.security.SecurityMiddleware",
+    "portal.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.middleware.refuse_oversize",
+    "portal.signin.audit.audit_admin_acts",
     "django_htmx.middleware.HtmxMiddleware",
     "portal.middleware.SignInRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
 ]
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
@@ -95,9 +137,33 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
-LOGIN_URL = "login"
+LOGIN_URL = LOGOUT_REDIRECT_URL = "account_login"
 LOGIN_REDIRECT_URL = "dashboard"
-LOGOUT_REDIRECT_URL = "login"
+SESSION_COOKIE_AGE = int(3600 * env.float("INTERSC_SESSION_HOURS", default=12))
+RATE_LIMIT = env.int("INTERSC_RATE_LIMIT", default=1200)
+# Failed sign-ins are counted here, for every host at once.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "portal_cache",
+        "OPTIONS": {"MAX_ENTRIES": 100_000},
+    }
+}
+ACCOUNT_ADAPTER = "portal.signin.adapters.Accounts"
+ACCOUNT_FORMS = {"login": "portal.signin.adapters.SignInForm"}
+ACCOUNT_RATE_LIMITS = {"login_failed": "30/m/ip,5/15m/key", "login": "120/m/ip"}
+ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_EMAIL_SUBJECT_PREFIX = "[InterSC] "
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "InterSC"
+MFA_TOTP_TOLERANCE = 1
+SOCIALACCOUNT_ADAPTER = "portal.signin.adapters.SingleSignOn"
+if _issuer := env.str("INTERSC_OIDC_URL", default=""):
+    _client = {"client_id": env.str("INTERSC_OIDC_CLIENT_ID"), "secret": env.ENVIRON.get("INTERSC_OIDC_SECRET", "")}
+    _server = {"server_url": _issuer, "oauth_pkce_enabled": True}
+    SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [{"provider_id": "sso", "settings": _server, **_client}]}}
 
 SIMPLE_HISTORY_REVERT_DISABLED = True
 
@@ -121,6 +187,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_THROTTLE_CLASSES": ["market.api.throttling.ByCoordinator"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
@@ -149,6 +216,8 @@ _queues = {
     task: CELERY_TASK_DEFAULT_QUEUE + suffix
     for task, suffix in {
         "tick": "",
+        "run_stages": "",
+        "sweep": "-sweeps",
         "empty_outbox": "-outbox",
         "load_files": "-files",
         "fetch_prices": "-oasis",
@@ -156,12 +225,17 @@ _queues = {
 }
 CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in _queues.values()}
 CELERY_TASK_ROUTES = {f"portal.tasks.{task}": {"queue": name} for task, name in _queues.items()}
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+# A message that waits behind a long task could have gone to an idle worker.
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Beat needs no memory of its own: the database says what is due.
 CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
 OASIS_URL = env.str("INTERSC_OASIS_URL", default="")
-_every: dict[str, float] = dict.fromkeys(("tick", "empty_outbox", "load_files"), TICK_SECONDS)
+_every: dict[str, float] = dict.fromkeys(("tick", "sweep", "empty_outbox", "load_files"), TICK_SECONDS)
 if OASIS_URL and (_minutes := env.int("INTERSC_OASIS_MINUTES", default=0)):
     _every["fetch_prices"] = 60 * _minutes
 CELERY_BEAT_SCHEDULE = {
@@ -172,7 +246,11 @@ CELERY_BEAT_SCHEDULE = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"},
+        "json": {"()": "portal.monitoring.logs.JsonFormatter"},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "json" if PRODUCTION else "plain"}},
+    "loggers": {"intersc.access": {"level": "INFO" if PRODUCTION else "WARNING"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
 }

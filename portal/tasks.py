@@ -1,30 +1,63 @@
+"""Beat's reminders. Each looks in the database for what is due, so losing or repeating one changes no result."""
+
 import logging
+from datetime import date
 
 from django.conf import settings
+from django.db import connection
 
 from market import clock
+from market.db.bulk import batches
+from market.db.locks import unless_taken
 from market.files.queue import load_queued_files
 from market.health import heartbeat
-from market.hours import ONE_DAY, trade_date_at
+from market.hours import ONE_DAY, Hour, trade_date_at
 from market.oasis import fetch_all
 from market.outbox.delivering import deliver_due
 from market.outbox.queueing import alert
-from market.stages import run_due_work
+from market.stages import due_hours, run_due_stages, run_due_work, run_sweeps
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
 from settlement.wanted_prices import wanted_queries
 
 logger = logging.getLogger(__name__)
 
+_HOURS_IN_A_PART = 6
+
+
+def _has_one_writer() -> bool:
+    return connection.vendor == "sqlite"
+
 
 @app.task
 def tick() -> None:
-    """Does whatever is due and not done. Losing or repeating it changes no result."""
+    """Shares the due stages among the workers, a few hours to each."""
     with heartbeat("clock"):
         now = clock.now()
         if settings.SANDBOX:
             feed_through(now)
-        run_due_work(now)
+        if _has_one_writer():
+            run_due_work(now)
+            return
+        for day, labels in due_hours(now).items():
+            for part in batches(labels, _HOURS_IN_A_PART):
+                run_stages.apply_async((day.isoformat(), part), expires=60)
+
+
+@app.task
+def run_stages(day: str, labels: list[int]) -> None:
+    # The next tick sends these hours again while they are being worked on. Waiting for them would idle a worker.
+    with unless_taken(f"stages {day} {labels}") as is_mine, heartbeat("stages"):
+        if is_mine:
+            run_due_stages(clock.now(), {Hour(date.fromisoformat(day), label) for label in labels})
+
+
+@app.task
+def sweep() -> None:
+    """Settlement, the pre-market cycle and reminders, which must not stand in a close's way."""
+    with unless_taken("sweeps") as is_mine, heartbeat("sweeps"):
+        if is_mine and not _has_one_writer():
+            run_sweeps(clock.now())
 
 
 @app.task

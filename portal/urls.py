@@ -1,23 +1,16 @@
 from django.contrib import admin
-from django.contrib.auth import views as auth_views
-from django.urls import include, path, reverse_lazy
+from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from market.team import invitation_tokens
 from market.views import notifications, reports, resources, team, tokens, webhooks
 from portal import pulse, views
+from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
 from settlement.views import analysis, statements
 from trades.views import actions, blotter, entry, submissions, trade, uploads
 
 admin.site.site_header = admin.site.site_title = "InterSC admin"
 admin.site.index_title = "The ISO's desk"
-
-choose_password = auth_views.PasswordResetConfirmView.as_view(
-    template_name="registration/choose_password.html",
-    success_url=reverse_lazy("login"),
-    token_generator=invitation_tokens,
-)
 
 urlpatterns = [
     path("", views.dashboard, name="dashboard"),
@@ -63,12 +56,12 @@ urlpatterns = [
     *reports.section_urls(),
     path("pulse/", pulse.pulse, name="pulse"),
     path("sandbox/jump/", jump, name="jump"),
-    path("accounts/login/", auth_views.LoginView.as_view(), name="login"),
-    path("accounts/logout/", auth_views.LogoutView.as_view(), name="logout"),
-    path("accounts/invitation/<uidb64>/<token>/", choose_password, name="invitation"),
+    path("accounts/", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api_urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
-    path("healthz", views.healthz, name="healthz"),
+    path("healthz", monitoring.healthz, name="healthz"),
+    path("readyz", monitoring.readyz, name="readyz"),
+    path("metrics", monitoring.Metrics.as_view(), name="metrics"),
 ]

@@ -17,7 +17,7 @@ from market.models.notifications import Topic
 from market.outbox.queueing import notify
 from market.registry import Registry
 from market.rules import Rules
-from market.stages import run_each
+from market.stages import overdue_stages, run_each, stages
 from market.values import plain
 from settlement import money
 from settlement.charges import Day, Transfer, charges, iso_accounts
@@ -33,14 +33,21 @@ settled_listeners: Registry[Callable[[PriceReader, datetime], None]] = Registry(
 def settle_due(now: datetime) -> None:
     rulebook = load_rulebook()
     changed = TradeDay.objects.filter(needs_settling=True).order_by("trade_date").values_list("pk", flat=True)
-    run_each(partial(settle, day, now) for day in changed if rulebook.on(day).statement_at(day) <= now)
+    if due := [day for day in changed if rulebook.on(day).statement_at(day) <= now]:
+        # After downtime, other workers may still be at a date's closes.
+        unready = {each.trade_date for each in overdue_stages(now) if not stages[each.name].track.startswith("plugin")}
+        run_each(partial(settle, day, now) for day in due if day not in unready)
+
+
+def _claim(trade_date: date) -> None:
+    """This also locks the date: a load or stage that commits later flags it again."""
+    write_rows(TradeDay, ["trade_date", "needs_settling"], [(trade_date, False)], key=["trade_date"])
 
 
 @transaction.atomic
 def settle(trade_date: date, now: datetime) -> Run | None:
     """Returns the new run, or None if no line has changed."""
-    # This also locks the date: a load or stage that commits later flags it again.
-    write_rows(TradeDay, ["trade_date", "needs_settling"], [(trade_date, False)], key=["trade_date"])
+    _claim(trade_date)
     rules = load_rulebook().on(trade_date)
     # Price files load one at a time, so this id marks exactly the prices that the run knew.
     last_price_id = Price.objects.aggregate(last=Max("id"))["last"] or 0

@@ -94,7 +94,7 @@ def _page_view(section: Section, page: Page) -> Any:
     return View.as_view()
 
 
-class ReceiptSerializer(serializers.ModelSerializer):
+class SheetReceiptSerializer(serializers.ModelSerializer):
     sc_id = serializers.CharField(allow_null=True)
 
     class Meta:
@@ -130,7 +130,7 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
     rows = row_form(many=True, allow_empty=False, max_length=_MOST_JSON_ROWS)
     body_form, answers = (
         _serializer(name, _SentSerializer, {"rows": rows}),
-        {201: ReceiptSerializer},
+        {201: SheetReceiptSerializer},
     )
 
     class Rows(_Sending):
@@ -152,7 +152,7 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
                     place = ["rows", str(each.line - 1) if each.line else "", each.field]
                     faults.setdefault(".".join(filter(None, place)), []).append(f"{each.cause.rstrip('.')}.")
                 raise ValidationError(faults) from error
-            return Response(ReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
+            return Response(SheetReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
 
     class File(_Sending):
         kind = sheet_kind
@@ -165,7 +165,7 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
             sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
             sheet = self.kind.read(InputFile.read(body["file"].name, body["file"], MOST_SENT_BYTES))
             receipt = receive(self.kind, sheet, sender, attested=body["attested"])
-            return Response(ReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
+            return Response(SheetReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
 
     return Rows.as_view(), File.as_view()
 

@@ -3,14 +3,15 @@
 The order is fixed, so that nothing deadlocks: hours, then books, then the rows of `TradeDay`.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from zlib import crc32
 
 from django.db import connection
 
 from market.hours import Hour
 
-_HOURS, _BOOKS, _NUMBERING = 28_001, 28_002, 28_003
+_HOURS, _BOOKS, _NUMBERING, _CHORES = 28_001, 28_002, 28_003, 28_004
 # Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.
 _HOUR_LOCKS, _BOOK_LOCKS = 256, 64
 
@@ -35,3 +36,20 @@ def lock_books(names: Iterable[str]) -> None:
 def lock_numbering() -> None:
     """Held by a reader of the changes feed, and never together with another lock."""
     _take("pg_advisory_xact_lock", _NUMBERING, {0})
+
+
+@contextmanager
+def unless_taken(chore: str) -> Iterator[bool]:
+    """Says whether no other worker is at this chore. It never waits, and no result depends on it."""
+    if connection.vendor != "postgresql":
+        yield True
+        return
+    key = [_CHORES, crc32(chore.encode()) >> 1]
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(%s, %s)", key)
+        is_mine = cursor.fetchone()[0]
+        try:
+            yield is_mine
+        finally:
+            if is_mine:
+                cursor.execute("SELECT pg_advisory_unlock(%s, %s)", key)

@@ -19,7 +19,7 @@ from market.lookups import load_directory
 from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile
 from market.models.feeds import COST_PLACES, HourlyRow
 from market.stages import flag_for_settlement
-from market.values import LARGEST, ZERO, parse_decimal
+from market.values import FEED_PLACES, LARGEST, ZERO, parse_decimal
 
 _LARGEST_COST = Decimal(10**11)
 _WHOLE_HOUR = 0
@@ -27,6 +27,12 @@ _INTERVALS = {"0": _WHOLE_HOUR} | {f"{n}{end}": n for n in (1, 2, 3, 4) for end 
 _market = one_of(MARKET_SPELLINGS)
 _ancillary = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY})
 _rated = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY | {Product.UCT}})
+
+
+def _hourly_mean(text: str) -> Decimal:
+    """It may be the exact mean of four intervals, as an exported scenario has it. Any further digits are noise."""
+    is_exact = len(text.partition(".")[2]) == FEED_PLACES + 2
+    return parse_decimal(text, places=FEED_PLACES + 2) if is_exact else feed_number(text)
 
 
 def _hourly_layout(*columns: str, optional: tuple[str, ...] = ()) -> Layout:
@@ -104,7 +110,7 @@ def load_schedules(load: Load) -> Store:
         if interval and key[1] == Market.DA:
             raise FieldError("interval", "a day-ahead schedule is hourly. Leave this blank")
         first_lines.setdefault(key, record.line)
-        return (key, interval), record.value("mw", feed_number)
+        return (key, interval), record.value("mw", feed_number if interval else _hourly_mean)
 
     parts: dict[tuple[Hour, Market, str], dict[int, Decimal]] = defaultdict(dict)
     for (key, interval), mw in values_by_key(load.file, SCHEDULES, parse, "resource and interval").items():

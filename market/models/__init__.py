@@ -1,4 +1,4 @@
-from market.models.access import RememberedRequest, TokenScope
+from market.models.access import RememberedRequest, RequestCount, TokenScope
 from market.models.atlas import ListedNode, ListedResource
 from market.models.dated import Receipt
 from market.models.feeds import (
@@ -51,6 +51,7 @@ __all__ = [
     "QueuedPart",
     "Receipt",
     "RememberedRequest",
+    "RequestCount",
     "Resource",
     "RuleSet",
     "SandboxClock",

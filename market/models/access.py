@@ -28,3 +28,11 @@ class RememberedRequest(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_idempotency_key")]
+
+
+class RequestCount(models.Model):
+    """How many API requests an SC has made in the minute in which it last made one."""
+
+    budget = models.CharField(primary_key=True, max_length=80)
+    minute = models.BigIntegerField()
+    used = models.PositiveIntegerField()

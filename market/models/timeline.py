@@ -61,7 +61,7 @@ class WindowExtension(AppendOnly):
     hour = models.SmallIntegerField()
     closes_at = models.DateTimeField()
     made_at = models.DateTimeField()
-    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     reason = models.CharField(max_length=300)
 
     def __str__(self) -> str:

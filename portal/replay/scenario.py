@@ -65,10 +65,11 @@ def play(folder: Path, progress: Progress) -> Played:
     files = _feed_files(folder)
     rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
     now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
+    completes = Completes.NOTHING if "complete_feeds" in dict(files) else Completes.HOURS
     for done, (kind, path) in enumerate(files, start=1):
         # An undated row must hold from the start, whichever hours have closed by the first trade.
         loaded_at = _BEGINNING if kind in dict(sheet_kinds.items()) else now
-        load_file(kind=kind, file=InputFile.from_path(path), now=loaded_at, completes=Completes.HOURS)
+        load_file(kind=kind, file=InputFile.from_path(path), now=loaded_at, completes=completes)
         progress("Loading files", done, len(files))
 
     groups = _submissions_in(rows)

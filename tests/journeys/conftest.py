@@ -22,7 +22,7 @@ def browser(monkeypatch):
 
 @pytest.fixture
 def visit(live_server, shared_market, browser):
-    """Opens a page as a user of those SCs. A script's error, or a call to another host, fails the test."""
+    """Opens a page as a user of those SCs. A script's error, a CSP breach or a call to another host fails it."""
     faults, contexts = [], []
 
     def page_at(path, *sc_ids, user=None, width=1440):
@@ -39,6 +39,7 @@ def visit(live_server, shared_market, browser):
         page.set_default_timeout(20_000)
         page.on("pageerror", faults.append)
         page.on("response", lambda reply: reply.status >= 500 and faults.append(reply.url))
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(path)
         return page

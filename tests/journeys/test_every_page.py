@@ -25,6 +25,8 @@ LISTS = {
     **{name: f"/{name}/" for name in ("uploads", "submissions", "statements", "resources", "notifications")},
     **{name: f"/{name}/" for name in ("team", "tokens", "webhooks", "totals", "position", "obligations")},
     **{section.route_of(page): f"/{section.name}/{page.name}/" for section in sections for page in section.pages},
+    "password": "/accounts/password/set/",
+    "second-factor": "/accounts/2fa/",
     "operations": f"/admin/market/markethour/operations/?trade_date={DAY}",
 }
 UPLOAD = f"""product,market,trade_date,from_sc,to_sc,location,name,HE1,HE2,HE3

@@ -66,7 +66,7 @@ def routes(trade, version):
     )
     through = {"through": Notification.objects.filter(sc="A").earliest("pk").pk}
     readable = {
-        **dict.fromkeys(("healthz", "login", "schema", "api-docs", "invitation"), ANYONE),
+        **dict.fromkeys(("healthz", "schema", "api-docs", "invitation"), ANYONE),
         **dict.fromkeys("dashboard trades export submissions resources notifications tokens pulse".split(), SIGNED_IN),
         **dict.fromkeys(
             "upload-template api-upload-template api-root api-me api-attention api-changes".split(), SIGNED_IN
@@ -113,12 +113,9 @@ def routes(trade, version):
         | pages
         | {
             ("api-study-list", "post"): (OPERATOR, {"case": three_buses().encode()}),
-            ("login", "post"): (ANYONE, {}),
-            ("login", "put"): (ANYONE, {}),
             ("invitation", "post"): (ANYONE, {}),
             ("invitation", "put"): (ANYONE, {}),
             ("invitation", "delete"): (ANYONE, {}),
-            ("logout", "post"): (SIGNED_IN, {}),
             ("jump", "post"): (set(), {}),
             ("entry", "post"): (TRADERS, ROW | as_a),
             ("act", "post"): (TRADER, {"do": "accept", "pick": f"A:{trade}:{version}"}),
@@ -243,7 +240,9 @@ def holdings_of_a():
 def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
     version = get(signed_in("B"), f"trades/{things['trade']}")["version"]
     client, expected = client_for(actor, signed_in), routes(things["trade"], version)
-    named = {name: arguments for name, arguments in patterns(get_resolver()) if not name.startswith("admin:")}
+    # tests/production has sign-in, readiness and metrics.
+    elsewhere = ("admin:", "account_", "mfa_", "socialaccount_", "openid_connect_", "readyz", "metrics")
+    named = {name: arguments for name, arguments in patterns(get_resolver()) if not name.startswith(elsewhere)}
     assert named.keys() == {name for name, _ in expected}
     session, before, wrong = deepcopy(client.cookies), holdings_of_a(), []
     for name, arguments in named.items():

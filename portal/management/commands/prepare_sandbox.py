@@ -12,7 +12,7 @@ from market.roles import ScRole, flags_of
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials
-from portal.tasks import empty_outbox, load_files, tick
+from portal.tasks import empty_outbox, load_files, sweep, tick
 
 
 class Command(BaseCommand):
@@ -33,6 +33,7 @@ class Command(BaseCommand):
         tick()
         # Creates the broker's tables now, so that the worker and beat do not race to.
         tick.delay()
+        sweep.delay()
         empty_outbox.delay()
         load_files.delay()
 

@@ -1,0 +1,9 @@
+# From the project's root: docker build -f deploy/Dockerfile -t intersc .
+FROM python:3.13-slim
+COPY . /src
+RUN pip install --no-cache-dir -c /src/constraints.txt '/src[postgres,redis]' && rm -r /src
+RUN useradd --system intersc
+USER intersc
+ENV INTERSC_PRODUCTION=true INTERSC_BIND=0.0.0.0:8000
+EXPOSE 8000
+CMD ["gunicorn", "--config", "python:portal.gunicorn"]

@@ -1,0 +1,39 @@
+"""Each SC's rate limit, counted in the database so that it holds across hosts and needs no broker."""
+
+import time
+from typing import Any
+
+from django.conf import settings
+from django.db import connection
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+from rest_framework.throttling import BaseThrottle
+
+from market.models import RequestCount, User
+
+_TABLE = RequestCount._meta.db_table
+_COUNT = (
+    f"INSERT INTO {_TABLE} (budget, minute, used) VALUES (%s, %s, 1) ON CONFLICT (budget) DO UPDATE SET "
+    f"used = CASE WHEN {_TABLE}.minute < excluded.minute THEN 1 ELSE {_TABLE}.used + 1 END, "
+    f"minute = CASE WHEN {_TABLE}.minute < excluded.minute THEN excluded.minute ELSE {_TABLE}.minute END RETURNING used"
+)
+
+
+class ByCoordinator(BaseThrottle):
+    """Reading and sending have a budget each, so a program that polls too fast cannot stop its SC from trading.
+
+    A request counts against each SC that it can reach.
+    """
+
+    def allow_request(self, request: Request, view: Any) -> bool:
+        if not settings.RATE_LIMIT or not isinstance(request.user, User):
+            return True
+        minute, most_used = int(time.time() // 60), 0
+        with connection.cursor() as cursor:
+            for sc_id in request.user.sc_ids:
+                cursor.execute(_COUNT, [f"{sc_id} {'reads' if request.method in SAFE_METHODS else 'sends'}", minute])
+                most_used = max(most_used, cursor.fetchall()[0][0])
+        return bool(most_used <= settings.RATE_LIMIT)
+
+    def wait(self) -> float:
+        return 60 - time.time() % 60

@@ -1,0 +1,36 @@
+import sys
+from argparse import ArgumentParser
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from market.values import parse_date
+from portal.upkeep.exporting import export_scenario
+from portal.upkeep.verifying import chains_on, one_snapshot
+
+
+class Command(BaseCommand):
+    help = "Writes a trade date as a scenario folder. Exit 3: a stage ran on data that has been corrected since."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("day", type=parse_date, metavar="DATE")
+        parser.add_argument("--out", type=Path, required=True, help="a new or empty folder")
+
+    def handle(self, *, day: date, out: Path, **_: Any) -> None:
+        try:
+            out.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if any(out.iterdir()):
+                raise CommandError(f"{out} is not empty.", returncode=2)
+            with one_snapshot():
+                export_scenario(day, out)
+                findings = list(chains_on(day))
+        except OSError as error:
+            raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=2) from error
+        self.stdout.write(f"Wrote {day} in {out}. It holds every SC's business.")
+        if findings:
+            self.stderr.write(
+                "\n".join(["Its replay will differ from the statement:", *(each.text for each in findings)])
+            )
+            sys.exit(3)

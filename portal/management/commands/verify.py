@@ -1,0 +1,27 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from market.values import parse_date
+from portal.upkeep.verifying import verify
+from settlement.models import Run
+from trades.models import Trade
+
+
+class Command(BaseCommand):
+    help = "Checks statuses against history, chains against their supply, and runs for balance. Exit 1: damage."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("dates", type=parse_date, nargs="*", metavar="DATE", help="by default, every trade date")
+
+    def handle(self, *, dates: list[date], **_: Any) -> None:
+        stored = (model.objects.values_list("trade_date", flat=True).distinct() for model in (Trade, Run))
+        days, damaged = dates or sorted({day for each in stored for day in each}), 0
+        for finding in (each for day in days for each in verify(day)):
+            self.stdout.write(f"{'Damage' if finding.is_damage else 'Note'}: {finding.text}")
+            damaged += finding.is_damage
+        if damaged:
+            raise CommandError(f"Damage found in {damaged:,} places.")
+        self.stdout.write(f"No damage in {len(days):,} trade dates.")

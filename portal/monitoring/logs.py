@@ -1,0 +1,58 @@
+"""Structured logs. Each line has the ID of its request, and no secret."""
+
+import json
+import logging
+import re
+from collections.abc import Callable
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from time import perf_counter
+from typing import Any
+from uuid import uuid4
+
+request_id: ContextVar[str] = ContextVar("request_id", default="")
+access = logging.getLogger("intersc.access")
+
+_SECRETS = re.compile(
+    r"(/invitation/|/reset/key/|\bToken |whsec_|[?&](?:code|state|next)=)[^\s'\"]+|(://[^/\s:@]*:)[^/\s]+(?=@)"
+)
+
+
+def without_secrets(text: str) -> str:
+    return _SECRETS.sub(lambda found: f"{found[1] or found[2]}***", text)
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "at": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            # Django logs a refused request after the middleware has returned.
+            "request_id": request_id.get() or getattr(getattr(record, "request", None), "id", ""),
+            "message": without_secrets(super().format(record)),
+        }
+        return json.dumps(line | getattr(record, "facts", {}))
+
+
+def log_requests(get_response: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The route is logged, and not the path or the query, which can hold a secret."""
+
+    def middleware(request: Any) -> Any:
+        given, started = request.headers.get("X-Request-ID", ""), perf_counter()
+        request.id = given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid4().hex
+        before = request_id.set(request.id)
+        try:
+            response = get_response(request)
+            response["X-Request-ID"] = request.id
+            if access.isEnabledFor(logging.INFO) and request.resolver_match:
+                facts = {"method": request.method, "status": response.status_code}
+                facts["ms"] = round(1000 * (perf_counter() - started))
+                if response.status_code < 500:  # the database may be what failed
+                    facts["user"] = request.user.pk
+                access.info(request.resolver_match.view_name, extra={"facts": facts})
+            return response
+        finally:
+            request_id.reset(before)
+
+    return middleware

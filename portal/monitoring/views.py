@@ -1,0 +1,110 @@
+"""Liveness, readiness and metrics. The figures come from the database, so any web process gives the same."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.db import DatabaseError
+from django.db.models import Count, Max, Min
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
+from kombu.exceptions import OperationalError
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from rest_framework.exceptions import PermissionDenied
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from market import clock
+from market.api.conventions import user_of
+from market.files.queue import UNFINISHED
+from market.health import job_health
+from market.kit.pages import is_operator
+from market.models import Delivery, QueuedFile, StageRecord
+from market.stages import overdue_stages
+from portal.celery import app
+from settlement.models import Run
+from trades.models import Submission
+
+GRACE = timedelta(minutes=2)
+
+
+@login_not_required
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    return JsonResponse({"status": "ok"})
+
+
+def _broker_answers() -> bool:
+    with app.connection_for_write(connect_timeout=2) as connection:
+        connection.ensure_connection(max_retries=0)
+    return True
+
+
+def _holds(check: Callable[[], bool]) -> bool:
+    try:
+        return check()
+    except (DatabaseError, OperationalError, OSError):
+        return False
+
+
+@login_not_required
+@require_safe
+def readyz(request: HttpRequest) -> HttpResponse:
+    checks = {
+        "database": _holds(lambda: Run.objects.exists() is not None),
+        "broker": _holds(_broker_answers),
+        "stages": _holds(lambda: not overdue_stages(clock.now() - GRACE)),
+    }
+    return JsonResponse(
+        {name: "ok" if ok else "failing" for name, ok in checks.items()}, status=200 if all(checks.values()) else 503
+    )
+
+
+class _Market(Collector):
+    def collect(self) -> Iterator[Metric]:
+        now = clock.now()
+        overdue = min((each.due_at for each in overdue_stages(now)), default=now)
+        oldest = Delivery.objects.filter(next_attempt_at__lte=now).aggregate(at=Min("next_attempt_at"))["at"] or now
+        waiting = StageRecord.objects.filter(done_at=None).exclude(waiting_for="")
+        for name, about, value in (
+            ("stage_overdue_seconds", "How long the oldest stage has been due.", (now - overdue).total_seconds()),
+            ("stages_waiting", "Market hours' stages that wait for a feed.", waiting.count()),
+            ("outbox_overdue_seconds", "How long the oldest delivery has been due.", (now - oldest).total_seconds()),
+            (
+                "files_queued",
+                "Large files that are not loaded yet.",
+                QueuedFile.objects.filter(state__in=UNFINISHED).count(),
+            ),
+            ("broker_up", "Whether the broker answers.", _holds(_broker_answers)),
+        ):
+            yield GaugeMetricFamily(f"intersc_{name}", about, value=value)
+        for name, model in (("submissions", Submission), ("settlement_runs", Run)):
+            yield CounterMetricFamily(
+                f"intersc_{name}", "The highest id.", model.objects.aggregate(n=Max("pk"))["n"] or 0
+            )
+        deliveries = GaugeMetricFamily("intersc_deliveries", "E-mails and webhook calls.", labels=["state"])
+        for state, count in (
+            Delivery.objects.filter(state__in=["pending", "failed"]).values_list("state").annotate(n=Count("pk"))
+        ):
+            deliveries.add_metric([state], count)
+        jobs = GaugeMetricFamily(
+            "intersc_job_ok", "Whether a job's last pass was recent and good.", labels=["job_name"]
+        )
+        for job in job_health():
+            jobs.add_metric([job.job], job.state == "ok")
+        yield from (deliveries, jobs)
+
+
+class Metrics(APIView):
+    schema = None
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)
+
+    def get(self, request: Request) -> HttpResponse:
+        if not is_operator(user_of(request), "market.view_markethour"):
+            raise PermissionDenied("This is for the ISO's operators.")
+        return HttpResponse(generate_latest(_Market()), content_type=CONTENT_TYPE_LATEST)

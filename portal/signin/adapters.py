@@ -1,0 +1,54 @@
+"""How django-allauth is fitted to a portal whose users are all invited."""
+
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.forms import LoginForm
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest
+from django.shortcuts import redirect
+
+from market.models import User
+
+
+class SignInForm(LoginForm):
+    def __init__(self, data: Any = None, **kwargs: Any) -> None:
+        if data and "login" not in data:  # Django's own name for the field
+            data = {"login": data.get("username", ""), "password": data.get("password", "")}
+        super().__init__(data=data, **kwargs)
+        self.fields["password"].help_text = ""
+
+
+class Accounts(DefaultAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        # The library's key has the Host header in it, which would give a guesser fresh tries at each name and port.
+        return str(credentials.get("email", credentials.get("username", ""))).casefold()
+
+    def add_message(
+        self, request: HttpRequest, level: int, message_template: str = "", *args: Any, **kwargs: Any
+    ) -> None:
+        if not str(message_template).endswith(("logged_in.txt", "logged_out.txt")):
+            super().add_message(request, level, message_template, *args, **kwargs)
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        if settings.SENDS_EMAIL:
+            super().send_mail(template_prefix, email, context)
+
+
+class SingleSignOn(DefaultSocialAccountAdapter):
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """The first time, the provider's verified address must be that of exactly one user. Nobody is created."""
+        if sociallogin.is_existing:
+            return
+        addresses = [each.email for each in sociallogin.email_addresses if each.verified]
+        users = [user for email in addresses for user in User.objects.filter(email__iexact=email, is_active=True)]
+        if len(users) != 1 or request.user.is_authenticated:
+            messages.error(request, "No one user of this portal has that verified e-mail address. Ask your SC admin.")
+            raise ImmediateHttpResponse(redirect(settings.LOGIN_URL))
+        sociallogin.connect(request, users[0])

@@ -1,0 +1,189 @@
+"""Each race is run twice, on two real connections: with its guard, and as a control without it."""
+
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from time import sleep
+
+import pytest
+from django.db import IntegrityError, connection, transaction
+from django.test import Client
+
+from market.db import locks
+from market.hours import Hour
+from market.models import Notification, RememberedRequest
+from market.stages import StageCall, run_stage
+from market.tokens import make_token
+from portal import tasks
+from portal.celery import app
+from settlement import runs
+from settlement.models import Run, Statement
+from tests.production.support import on_its_own_connection, on_postgresql
+from tests.support import DA_CLOSE, MORNING, SETTLED, agree, get, load, member, post, row, send, sides, state
+from trades.models import Event as Entry
+from trades.models import Submission, Trade
+
+pytestmark = pytest.mark.usefixtures("shared_market")
+
+HE1 = Hour(SETTLED.date().replace(day=15), 1)
+ROW = {name: value for name, value in row().as_json().items() if name != "line"}
+
+
+def overlap(first, second):
+    """`second` starts when `first` has done all but commit, and goes as far as it can before `first` does."""
+    is_done, may_commit = Event(), Event()
+
+    def held_open():
+        with transaction.atomic():
+            try:
+                return first()
+            finally:
+                is_done.set()
+                may_commit.wait(30)
+
+    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()"
+    with ThreadPoolExecutor(2) as pool, connection.cursor() as cursor:
+        early = pool.submit(on_its_own_connection(held_open))
+        is_done.wait(30)
+        late = pool.submit(on_its_own_connection(second))
+        while not late.done() and cursor.execute(waiting).fetchone() == (0,):
+            sleep(0.01)
+        may_commit.set()
+    return early.result(), late.result()
+
+
+@pytest.fixture(params=["guarded", "control"])
+def guarded(request, monkeypatch):
+    if request.param == "control":
+        monkeypatch.setattr(locks, "_take", lambda *arguments: None)
+    return request.param == "guarded"
+
+
+def close():
+    run_stage("close", StageCall("DA", [HE1], DA_CLOSE))
+
+
+@on_postgresql
+def test_both_sides_at_once_match(guarded):
+    send("A", name="N")
+    send("A", name="N", action="cancel")
+    overlap(lambda: send("A", name="N"), lambda: send("B", name="N"))
+    assert state("N")[0] == ("MT" if guarded else "U")
+
+
+@on_postgresql
+def test_an_accept_does_not_undo_the_amendment_that_it_crossed(guarded, signed_in):
+    send("A", name="N")
+    buyer, path = signed_in("B"), f"trades/{Trade.objects.get().pk}"
+    seen = get(buyer, path)["version"]
+    _, reply = overlap(lambda: send("A", name="N", mw="20"), lambda: post(buyer, f"{path}/accept", version=seen))
+    assert (reply.status_code, sides("N")) == ((409, {1: 20}) if guarded else (201, {1: 10}))
+
+
+@on_postgresql
+def test_a_submission_that_was_acknowledged_is_in_the_close(guarded):
+    agree(name="EARLY")
+    overlap(lambda: agree(name="N"), close)
+    assert state("N")[0] == ("V" if guarded else "MT")
+
+
+@on_postgresql
+def test_a_submission_that_the_close_got_ahead_of_is_refused(guarded):
+    agree(name="EARLY")
+    _, late = overlap(close, lambda: send("A", name="N", now=MORNING))
+    assert late.accepted_hours == (0 if guarded else 1)
+
+
+@on_postgresql
+def test_two_workers_run_a_stage_once(guarded):
+    agree()
+    overlap(close, close)
+    assert Entry.objects.filter(step="closed").count() == (1 if guarded else 2)
+
+
+@on_postgresql
+def test_two_beats_tell_each_sc_once(guarded, set_clock, monkeypatch):
+    agree()
+    monkeypatch.setattr(tasks.run_stages, "apply_async", lambda arguments, **options: tasks.run_stages(*arguments))
+    set_clock(DA_CLOSE.replace(hour=11))
+    tasks.tick()
+    set_clock(DA_CLOSE)
+    overlap(tasks.tick, tasks.tick)
+    assert Notification.objects.filter(sc="A", title="1 hour valid").count() == (1 if guarded else 2)
+
+
+@on_postgresql
+def test_one_idempotency_key_twice_at_once_makes_one_submission(guarded, settings):
+    settings.RATE_LIMIT = 0  # its counter would otherwise be held by the open transaction, and keep the two apart
+    client, (unique,) = (
+        Client(headers={"Authorization": f"Token {make_token(member('A'))}"}),
+        RememberedRequest._meta.constraints,
+    )
+
+    def submit():
+        return post(client, "submissions", {"Idempotency-Key": "k"}, rows=[ROW]).json()["id"]
+
+    send("A")
+    if not guarded:
+        with connection.schema_editor() as editor:
+            editor.remove_constraint(RememberedRequest, unique)
+    try:
+        first, second = overlap(submit, submit)
+        assert (first == second, Submission.objects.count()) == ((True, 2) if guarded else (False, 3))
+    finally:
+        if not guarded:
+            RememberedRequest.objects.all().delete()
+            with connection.schema_editor() as editor:
+                editor.add_constraint(RememberedRequest, unique)
+
+
+@on_postgresql
+def test_two_settlement_runs_publish_one_version(guarded, monkeypatch):
+    agree()
+    close()
+    load("prices", "2026-07-15T07:00Z,NP15,DAM,LMP,10")
+
+    def settle():
+        return runs.settle(HE1.trade_date, SETTLED)
+
+    if guarded:
+        assert overlap(settle, settle)[1] is None
+    else:  # both then try to publish, and only the table's own key stops the second
+        monkeypatch.setattr(runs, "_claim", lambda trade_date: None)
+        with pytest.raises(IntegrityError):
+            overlap(settle, settle)
+    assert (Run.objects.count(), Statement.objects.count()) == (1, 2)
+
+
+@on_postgresql
+def test_the_changes_feed_does_not_skip_a_change_that_commits_late(signed_in):
+    reader = signed_in("A")
+
+    def overtake():
+        send("A", to_sc="C", name="SECOND", hour="2")
+        return get(reader, "changes")
+
+    _, early = overlap(lambda: send("A", name="FIRST"), overtake)
+    later = get(reader, "changes", since=early["next_since"])
+    assert [[each["name"] for each in page["trades"]] for page in (early, later)] == [["SECOND"], ["FIRST"]]
+
+
+def test_many_users_and_the_clock_at_once_meet_no_locked_database(signed_in):
+    def trade(client):
+        replies = [post(client, "submissions", rows=[ROW | {"name": f"N{n}"}]) for n in range(10)]
+        tasks.sweep()
+        tasks.empty_outbox()
+        return {reply.status_code for reply in (*replies, client.get("/trades/"))}
+
+    clients = [signed_in(sc, name=f"{sc}{n}") for sc in "AB" for n in range(4)]
+    with ThreadPoolExecutor(len(clients)) as pool:
+        assert list(pool.map(on_its_own_connection(trade), clients)) == [{200, 201}] * 8
+    assert {state(f"N{n}")[0] for n in range(10)} == {"MT"}
+
+
+def test_closes_have_a_queue_to_themselves():
+    queues = {task: route["queue"] for task, route in app.conf.task_routes.items()}
+    assert {task for task, queue in queues.items() if queue == "intersc"} == {
+        "portal.tasks.tick",
+        "portal.tasks.run_stages",
+    }
+    assert queues.keys() == {name for name in app.tasks if name.startswith("portal.")}
