@@ -19,6 +19,9 @@ lint: .venv/dev-ready
 soak: .venv/dev-ready
 	$(BIN)/python -m soak $(ARGS)
 
+bench: .venv/dev-ready
+	$(BIN)/python -m benchmarks $(ARGS)
+
 fuzz: .venv/dev-ready
 	FUZZ_EXAMPLES=$(or $(N),3000) $(BIN)/pytest tests/production/test_fuzz.py
 

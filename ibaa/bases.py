@@ -13,6 +13,7 @@ from ibaa.codes import Component, Measure
 from ibaa.models import PhysicalResource, SchedulePart
 from market.codes import Market, fold
 from market.corrections import supply_changed
+from market.db.reading import select
 from market.hours import Hour, describe_hours
 from market.outbox.queueing import alert, tell
 from market.stages import StageCall
@@ -79,7 +80,7 @@ def balance_at_bid_close(call: StageCall) -> Mapping[Hour, str]:
 def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
     """What serves the IBAA itself, and so supports no PHY. An unknown real-time base is taken as the day-ahead one."""
     found: dict[tuple[str, str, Hour], Decimal] = {}
-    ever_physical = set(PhysicalResource.objects.values_list("code", flat=True))
+    ever_physical = {code for (code,) in select(PhysicalResource, ["code"])}
     if wanted := [each for each in resource_ids if fold(each) in ever_physical]:
         books = {day: Book(day) for day in {hour.trade_date for hour in hours}}
         for hour in hours:

@@ -24,6 +24,7 @@ from ibaa.models import (
     Subsystem,
     SystemResource,
 )
+from market.db.reading import select
 from market.lookups import load_directory
 from market.reference import ResourceFacts
 from market.values import LARGEST
@@ -68,7 +69,7 @@ class Layout:
 
     @cached_property
     def areas(self) -> dict[str, Area]:
-        return Area.on(self.day)
+        return Area.on(self.day) if select(Area, ["id"]) else {}  # every PHY asks, and most markets have none
 
     @cached_property
     def area_of(self) -> dict[str, Area]:

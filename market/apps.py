@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 
 
@@ -8,12 +9,14 @@ class MarketConfig(AppConfig):
     def ready(self) -> None:
         from market.api.idempotency import forget_old_keys
         from market.db.append_only import install_triggers, make_way_for_migrations
+        from market.db.reading import remember_sqlite_dates
         from market.files import atlas, feeds, master, prices, rule_file
         from market.files.kinds import FileKind, file_kinds
         from market.kit.clock_sheets import COMPLETE_FEEDS, EXTENSIONS
         from market.kit.sheets import register_sheet
         from market.stages import sweeps
 
+        connection_created.connect(remember_sqlite_dates)
         pre_migrate.connect(make_way_for_migrations, sender=self)
         post_migrate.connect(install_triggers, sender=self)
         sweeps.register("old idempotency keys", forget_old_keys)

@@ -1,6 +1,7 @@
 """The market's vocabulary, and how codes are compared."""
 
 from enum import StrEnum
+from functools import lru_cache
 
 MAX_CODE_LENGTH = 64
 
@@ -70,6 +71,7 @@ MARKET_SPELLINGS |= {title.upper().replace("-", gap): each for each, title in MA
 _PASTED = str.maketrans("\u00a0\u2010\u2011\u2013", " ---", "\u200b\u200e\u200f")
 
 
+@lru_cache(maxsize=65536)
 def fold(code: str) -> str:
     """The form in which codes and names are compared: trimmed, and without letter case."""
     return (code if code.isascii() else code.translate(_PASTED)).strip().upper()

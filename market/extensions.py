@@ -10,9 +10,9 @@ from market.db.locks import lock_hours
 from market.errors import ConflictError
 from market.hours import Hour, describe_hours, pacific_text
 from market.lookups import load_rulebook
-from market.models import Coordinator, Notification, User, WindowExtension
+from market.models import Coordinator, User, WindowExtension
 from market.models.notifications import Topic
-from market.outbox.queueing import notify
+from market.outbox.queueing import Notice, notify
 from market.stages import CLOSE, hours_past
 
 
@@ -39,6 +39,6 @@ def extend_window(*, market: str, hours: Sequence[Hour], minutes: int, admin: Us
     title = f"{market} trading for {day} HE {labels} is extended by {minutes} minutes. It next closes at {first_close}"
     lines = [{"text": f"The ISO's reason: {reason}", "url": ""}]
     notify(
-        Notification(sc=sc, created_at=now, topic=Topic.MARKET, is_important=True, title=title, lines=lines)
+        Notice(sc_id=sc.pk, created_at=now, topic=Topic.MARKET, is_important=True, title=title, lines=lines)
         for sc in Coordinator.objects.exclude(active_to__lt=day)
     )

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from market.hours import ONE_DAY, REPEATED_HOUR, Hour, hour_starts, place_in_day
 
@@ -64,6 +65,7 @@ def _lowered(text: str) -> str:
     return f"{Decimal(lowered):f}" if re.fullmatch(r"\d(\.\d+)?e\+0?[01]", lowered, re.ASCII) else lowered
 
 
+@lru_cache(maxsize=4096)
 def parse_hour_selection(text: str) -> HourSelection:
     lowered = _lowered(text)
     if shape := _SHAPES.get(re.sub(r"[\s_-]", "", lowered)):

@@ -34,6 +34,7 @@ class Hour(NamedTuple):
         return f"{self.trade_date} HE{self.label}"
 
 
+@lru_cache(maxsize=4096)
 def pacific_instant(day: date, wall_time: time = time.min) -> datetime:
     """The UTC instant of a Pacific wall-clock time, so that adding to it counts elapsed time."""
     return datetime.combine(day, wall_time, PACIFIC).astimezone(UTC)
@@ -82,7 +83,11 @@ def carried_over(by_label: Mapping[int, T], source: date | None, target: date) -
 
 def describe_hours(trade_date: date, labels: Iterable[int]) -> str:
     """Labels as unbroken spans, such as `1-6, 23-24`, which read back as the same hours."""
-    chosen = set(labels)
+    return _spans(trade_date, frozenset(labels))
+
+
+@lru_cache(maxsize=4096)
+def _spans(trade_date: date, chosen: frozenset[int]) -> str:
     spans: list[list[int]] = [[]]
     for label in hour_starts(trade_date):
         if label in chosen:

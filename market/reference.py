@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from market.codes import fold
 from market.hours import Hour
 from market.rules import Rules
 
 
-@dataclass(frozen=True)
-class CoordinatorFacts:
+class CoordinatorFacts(NamedTuple):
     sc_id: str
     active_from: date | None = None
     active_to: date | None = None
@@ -20,14 +20,12 @@ class CoordinatorFacts:
         return (self.active_from or day) <= day <= (self.active_to or day)
 
 
-@dataclass(frozen=True)
-class LocationFacts:
+class LocationFacts(NamedTuple):
     code: str
     kind: str
 
 
-@dataclass(frozen=True)
-class ResourceFacts:
+class ResourceFacts(NamedTuple):
     resource_id: str
     effective_from: date
     kind: str
@@ -53,7 +51,10 @@ class Directory:
         return self.locations.get(fold(code))
 
     def resource(self, code: str, day: date) -> ResourceFacts | None:
-        return next((v for v in self.resources.get(fold(code), ()) if v.effective_from <= day), None)
+        for version in self.resources.get(fold(code), ()):
+            if version.effective_from <= day:
+                return version
+        return None
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,10 @@ class Rulebook:
     in_force: Sequence[tuple[date, Rules]] = ()
 
     def on(self, trade_date: date) -> Rules:
-        return next((rules for first, rules in self.in_force if first <= trade_date), None) or Rules()
+        for first, rules in self.in_force:
+            if first <= trade_date:
+                return rules
+        return Rules()
 
     def is_open(self, market: str, hour: Hour, now: datetime) -> bool:
         rules = self.on(hour.trade_date)

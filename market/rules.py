@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 
 from market.codes import Market
 from market.hours import ONE_DAY, Hour, pacific_instant
+from market.memo import Memo
 
 DA_OPEN_DAYS = 7
 DA_BID_CLOSE = time(10)
@@ -31,6 +33,11 @@ class Rules:
     rt_reminder_minutes: int = 20
     # Not a setting: the later closes that an admin has given to single market hours.
     extended_closes: Mapping[tuple[str, Hour], datetime] = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def windows(self) -> Memo[tuple[str, Hour], tuple[datetime, datetime]]:
+        """When each market hour opens and closes."""
+        return Memo(lambda market_hour: (self.opens_at(*market_hour), self.closes_at(*market_hour)))
 
     def opens_at(self, market: str, hour: Hour) -> datetime:
         if market == Market.DA:

@@ -12,8 +12,9 @@ from django.db import transaction
 from django.db.models import Count, Q
 
 from market.codes import Market
-from market.db.bulk import write_rows
+from market.db.bulk import field_named, write_rows
 from market.db.locks import lock_hours
+from market.db.reading import among, fetch, select
 from market.errors import ConflictError
 from market.hours import Hour, describe_hours
 from market.lookups import load_rulebook
@@ -72,16 +73,21 @@ def _track_of(name: str) -> list[str]:
 def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
     """Puts these hours on the clock's list of work."""
     names = ["market", "trade_date", "hour", "starts_at"]
-    rows = sorted((market, *hour, hour.starts_at) for market, hour in market_hours)
+    listed = set(select(MarketHour, names[:3], trade_date={hour.trade_date for _, hour in market_hours}))
+    rows = sorted((market, *hour, hour.starts_at) for market, hour in market_hours if (market, *hour) not in listed)
     write_rows(MarketHour, names, rows, key=["starts_at", "market"], keep_stored=True)
 
 
 def hours_past(stage: str, hours: Iterable[Hour]) -> set[tuple[str, Hour]]:
     """The market hours, on the same dates as these, that have finished the stage."""
-    records = StageRecord.objects.filter(
-        stage=stage, done_at__isnull=False, market_hour__trade_date__in={hour.trade_date for hour in hours}
+    on_those_dates, dates = among(
+        "h.trade_date", field_named(MarketHour, "trade_date"), {hour.trade_date for hour in hours}
     )
-    rows = records.values_list("market_hour__market", "market_hour__trade_date", "market_hour__hour")
+    rows = fetch(
+        "SELECT h.market, h.trade_date, h.hour FROM market_markethour h JOIN market_stagerecord r "
+        f"ON r.market_hour_id = h.id WHERE r.stage = %s AND r.done_at IS NOT NULL AND {on_those_dates}",
+        [stage, dates],
+    )
     return {(market, Hour(trade_date, label)) for market, trade_date, label in rows}
 
 

@@ -26,6 +26,7 @@ _OFFSETS = {"PST": "-08:00", "PDT": "-07:00"}
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
+@lru_cache(maxsize=16384)
 def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Decimal:
     cleaned = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(cleaned):
@@ -41,15 +42,16 @@ def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Deci
     return rounded + ZERO  # turns -0 into 0
 
 
+@lru_cache(maxsize=16384)
 def plain(number: Decimal) -> str:
     """A number with no exponent and no trailing zeros."""
-    return f"{number.normalize():f}"
+    return f"{(number + ZERO).normalize():f}"
 
 
 def _any_date(text: str) -> date | None:
     if re.fullmatch(r"\d{5}(\.0+)?", text, re.ASCII):
         return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
-    for form in _DATE_FORMS:
+    for form in _DATE_FORMS if text else ():
         if form == "%Y%m%d" and len(text) != 8:
             continue
         with suppress(ValueError):

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.functional import SimpleLazyObject
@@ -16,18 +15,20 @@ from market.models import Notification, User
 from market.web import Request
 from portal.sandbox.events import is_catching_up, upcoming
 
+_MOST_COUNTED = 100
 
-def _counts(user: User) -> dict[str, int]:
-    # Every change is notified. A count, unlike the highest id, also sees one that commits out of order.
-    unread = Q(id__gt=user.notifications_read_through)
-    return Notification.objects.visible_to(user).aggregate(total=Count("id"), unread=Count("id", filter=unread))
+
+def _latest(user: User) -> list[int]:
+    """Every change is notified. These ids, unlike the highest alone, also show one that commits out of order."""
+    return list(Notification.objects.visible_to(user).order_by("-id").values_list("id", flat=True)[:_MOST_COUNTED])
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
     def header() -> dict[str, Any]:
         assert isinstance(request.user, User)
         now = clock.now()
-        shown = {"now": now, "unread": _counts(request.user)["unread"]}
+        unread = sum(each > request.user.notifications_read_through for each in _latest(request.user))
+        shown = {"now": now, "unread": "99+" if unread == _MOST_COUNTED else unread}
         if settings.SANDBOX:
             shown |= {"events": upcoming(request.user, now), "catching_up": is_catching_up(now)}
         return shown
@@ -53,7 +54,7 @@ def pulse(request: Request) -> HttpResponse:
     """A page's first poll has seen nothing, so a change made while the page was being built is not missed."""
     now = clock.now()
     # The minute is part of it because windows close, and countdowns run, with nothing stored.
-    version = f"{_counts(request.user)['total']}.{int(now.timestamp()) // 60}"
+    version = f"{sum(_latest(request.user))}.{int(now.timestamp()) // 60}"
     if settings.SANDBOX and is_catching_up(now):
         version += ".behind"
     if request.GET.get("seen") == version:

@@ -22,7 +22,7 @@ from settlement.wanted_prices import wanted_queries
 
 logger = logging.getLogger(__name__)
 
-_HOURS_IN_A_PART = 6
+HOURS_IN_A_PART = 6
 
 
 def _has_one_writer() -> bool:
@@ -40,7 +40,7 @@ def tick() -> None:
             run_due_work(now)
             return
         for day, labels in due_hours(now).items():
-            for part in batches(labels, _HOURS_IN_A_PART):
+            for part in batches(labels, HOURS_IN_A_PART):
                 run_stages.apply_async((day.isoformat(), part), expires=60)
 
 

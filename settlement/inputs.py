@@ -1,16 +1,21 @@
 """Loads what a trade date's charges rest on."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from sys import intern
 
 from django.db.models import QuerySet
 
 from market.codes import Product, fold
 from market.db.bulk import batches
+from market.db.reading import stored_rows
 from market.hours import ONE_DAY, hours_of, pacific_instant
 from market.lookups import load_directory
+from market.memo import Memo
 from market.models import Cost, Price
 from market.reference import Directory
+from market.values import FEED_PLACES
 from settlement.pricing import Costs, Lmps, PriceReader
 from trades.models import TradeHour
 from trades.state import Terms
@@ -39,12 +44,13 @@ def prices_on(first: date, last: date) -> QuerySet[Price]:
 
 
 def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str = "lmp") -> Lmps:
-    latest = {
-        row[:3]: row[3]
-        for some in batches(set(map(fold, locations)))
-        for row in prices.filter(location__in=some).values_list("location", "market", "starts_at", component)
-    }
-    return {key: value for key, value in latest.items() if value is not None}
+    latest: dict[tuple[str, str, datetime], int | None] = {}
+    # SQLite's driver gives an instant without its zone.
+    instants: Memo[datetime, datetime] = Memo(lambda at: at.replace(tzinfo=at.tzinfo or UTC))
+    for some in batches(set(map(fold, locations)), 200):
+        rows = stored_rows(prices.filter(location__in=some).values_list("location", "market", "starts_at", component))
+        latest |= {(intern(location), intern(market), instants[at]): value for location, market, at, value in rows}
+    return {key: Decimal(value).scaleb(-FEED_PLACES) for key, value in latest.items() if value is not None}
 
 
 def price_reader(trade_date: date, last_price_id: int | None = None) -> PriceReader:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from market.codes import PRICE_MINUTES, Market, PriceMarket, fold
@@ -29,6 +30,7 @@ def price_market(market: str, rules: Rules) -> PriceMarket:
     return PriceMarket.RTD if rules.rt_price_minutes == 5 else PriceMarket.FMM
 
 
+@lru_cache(maxsize=1024)
 def interval_starts(source: PriceMarket, hour: Hour) -> list[datetime]:
     return [hour.starts_at + timedelta(minutes=offset) for offset in range(0, 60, PRICE_MINUTES[source])]
 

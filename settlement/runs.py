@@ -12,9 +12,9 @@ from django.urls import reverse
 
 from market.db.bulk import write_rows
 from market.lookups import load_rulebook
-from market.models import Cost, Notification, Price, TradeDay
+from market.models import Cost, Price, TradeDay
 from market.models.notifications import Topic
-from market.outbox.queueing import notify
+from market.outbox.queueing import Notice, notify
 from market.registry import Registry
 from market.rules import Rules
 from market.stages import overdue_stages, run_each, stages
@@ -126,13 +126,13 @@ def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
     notify(map(_notice, statements))
 
 
-def _notice(statement: Statement) -> Notification:
+def _notice(statement: Statement) -> Notice:
     net = statement.net_amount
     text = f"Net {'payment' if net < 0 else 'charge'} of ${abs(net):,.2f}."
     if statement.held_count:
         text += f" Lines held: {statement.held_count:,}."
     url = reverse("statement-changes" if statement.version > 1 else "statement", args=[statement.pk])
-    return Notification(
+    return Notice(
         sc_id=statement.sc_id,
         created_at=statement.run.published_at,
         topic=Topic.STATEMENT,

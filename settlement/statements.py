@@ -39,6 +39,7 @@ class StatementLine(NamedTuple):
         return self.trade_id, self.charge, self.market, self.hour, self.side, self.location, self.name * (not self.side)
 
 
+_FROM, _TO = Role.FROM.value, Role.TO.value
 CSV_COLUMNS = StatementLine._fields[: StatementLine._fields.index("trade_id")]
 
 
@@ -48,15 +49,15 @@ def sides_of(trade_date: date, each: Transfer, line_id: int | None = None) -> It
         yield StatementLine(each.from_sc, "", "", *what, each.mwh, each.price, each.amount, each.note, None, line_id)
         return
     for side, sc_id, other, amount in (
-        (Role.FROM.value, each.from_sc, each.to_sc, each.amount),
-        (Role.TO.value, each.to_sc, each.from_sc, each.amount and -each.amount),
+        (_FROM, each.from_sc, each.to_sc, each.amount),
+        (_TO, each.to_sc, each.from_sc, each.amount and -each.amount),
     ):
         yield StatementLine(sc_id, side, other, *what, each.mwh, each.price, amount, each.note, each.trade, line_id)
 
 
 def both_sides(trade_date: date, lines: QuerySet[Line]) -> Iterator[StatementLine]:
-    for row in lines.values_list("id", *Transfer._fields):
-        yield from sides_of(trade_date, Transfer._make(row[1:]), row[0])
+    for row in lines.values_list(*Transfer._fields[: Transfer._fields.index("account")], "id").iterator(5000):
+        yield from sides_of(trade_date, Transfer(*row[:-1]), row[-1])
 
 
 def in_order(lines: Iterable[StatementLine]) -> list[StatementLine]:

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 from django.db.models import QuerySet
 
-from market.hours import Hour, describe_hours
+from market.hours import Hour, describe_hours, trade_date_at
 from market.lookups import load_directory
 from market.reference import Rulebook
 from market.values import ZERO
@@ -125,7 +125,9 @@ class Attention:
 
 def troubled_hours(trades: QuerySet[Trade], rulebook: Rulebook, now: datetime) -> list[HourState]:
     """Open hours that are unmatched, cut or invalid, in time order."""
-    hours = TradeHour.objects.filter(trade__in=trades, starts_at__gt=now, status__in=NEEDS_ATTENTION)
+    hours = TradeHour.objects.filter(
+        trade__in=trades.filter(trade_date__gte=trade_date_at(now)), starts_at__gt=now, status__in=NEEDS_ATTENTION
+    )
     states = load_states(hours.order_by("starts_at"))
     market_hours = {(state.trade.terms.market, state.hour) for state in states}
     still_open = {each for each in market_hours if rulebook.is_open(*each, now)}

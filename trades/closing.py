@@ -1,5 +1,7 @@
 """The close of trading. It needs no feed, so it is never held up."""
 
+from django.db.models import Q
+
 from market.hours import Hour
 from market.stages import StageCall
 from trades.codes import Status, Step
@@ -14,7 +16,7 @@ def close_trading(call: StageCall) -> dict[Hour, str]:
         starts_at__in=[hour.starts_at for hour in call.hours],
         trade__market=call.market,
         status__in=[Status.UNMATCHED, Status.MATCHED],
-    )
+    ).filter(Q(resource_id="") | Q(status=Status.UNMATCHED))
     for state in load_states(still_open):
         journal.change(state, at_close(state.trade.terms.product, state.figures), Step.CLOSED)
     journal.finish()

@@ -4,6 +4,7 @@ They are built from the trade's own figures alone, so they cannot give away a th
 """
 
 from decimal import ROUND_DOWN, Decimal
+from functools import lru_cache
 
 from market.codes import ANCILLARY, Market, Product
 from market.values import ZERO, plain
@@ -56,6 +57,7 @@ _STEPS = {
 }
 
 
+@lru_cache(maxsize=16384)
 def factor(got: Decimal, asked: Decimal) -> str:
     return plain((got / asked).quantize(Decimal("0.0001"), ROUND_DOWN))
 

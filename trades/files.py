@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
+from itertools import repeat
 from typing import NamedTuple
 
 from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
@@ -13,6 +14,7 @@ from market.files.source import InputFile
 from market.files.table import FieldError, Record, Table
 from market.hour_selection import parse_hour_selection
 from market.hours import REPEATED_HOUR
+from market.memo import Memo
 from market.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
 from trades.codes import Action
 from trades.rows import TEXT_FIELDS, Row
@@ -60,7 +62,10 @@ def read_trades(
     table = Table(file, layout)
     if unread is not None:
         unread += table.unread_headings
-    return _with_whole_names([_file_row(record, needs_sender) for record in table])
+    hours = {str(label): column for label, column in _READ_HOURS.items() if column in table.columns}
+    # A large file repeats its texts, and keeps each once.
+    kept: Memo[str, str] = Memo(str)
+    return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table])
 
 
 def _with_whole_names(rows: list[FileRow]) -> list[FileRow]:
@@ -73,17 +78,18 @@ def _with_whole_names(rows: list[FileRow]) -> list[FileRow]:
     return rows
 
 
-def _file_row(record: Record, needs_sender: bool) -> FileRow:
+def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept: Memo[str, str]) -> FileRow:
     fault = record.fault and f"This row {record.fault}."
     submitted_at = None
     try:
         submitted_at = (record.value if needs_sender else record.optional)("submitted_at", parse_instant)
     except FieldError as error:
         fault = fault or f"submitted_at {error}."
-    hourly_mw = {str(label): mw for label, column in _READ_HOURS.items() if (mw := record.cells.get(column))}
-    ambiguous = [record.text(column) for column in record.ambiguous]
-    row = Row._make([record.line, *map(record.text, TEXT_FIELDS), fault, hourly_mw or None, ambiguous or None])
-    return FileRow(submitted_at, record.text("submitter"), row)
+    hourly_mw = {label: mw for label, column in hours.items() if (mw := record.cells[column])} if hours else None
+    ambiguous = record.ambiguous and [record.text(column) for column in record.ambiguous]
+    texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
+    row = Row._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])
+    return FileRow(submitted_at, kept[record.text("submitter")], row)
 
 
 def tidied(row: Row) -> Row:

@@ -6,23 +6,19 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Q
-
 from market.hours import Hour
 from market.lookups import load_directory, load_rulebook
 from market.models import User
 from market.reference import Directory, Rulebook
 from market.roles import ScRole
 from trades.codes import Action, Caution, Status
-from trades.journal import load_states, load_trades
+from trades.journal import select_states, select_trades
 from trades.matching import Book, Standing, terms_of
-from trades.models import Trade, TradeHour
-from trades.rows import Draft, Refusal, Row, RowRefusedError, caution_on, coordinator_code, draft_of, hours_in
+from trades.rows import Drafts, Refusal, Row, RowRefusedError, caution_on, coordinator_code, hours_in
 from trades.screening import Candidate, screen
 from trades.state import History
 
 MAX_HOURS = 200_000
-_MOST_NAMED = 5000
 _NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "hour", "You have no such side standing. Check its terms and hour.")
 _TOO_MANY_HOURS = Refusal(
     "TOO_MANY_HOURS", "hour", f"A submission holds at most {MAX_HOURS:,} hours. Send this row in another."
@@ -81,15 +77,9 @@ def screened(batches: Iterable[Batch], received_at: datetime, user: User | None)
     return intakes
 
 
-def _draft_or_refusal(row: Row, directory: Directory) -> Draft | Refusal:
-    try:
-        return draft_of(row, directory)
-    except RowRefusedError as error:
-        return error.refusal
-
-
 def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory: Directory) -> None:
     room = MAX_HOURS
+    drafts = Drafts(directory)
     memo: dict[Hashable, Any] = {}
     for row in intake.rows:
         try:
@@ -100,11 +90,8 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
             intake.refused.append(Refused(row, None, error.refusal))
             continue
         room -= len(hours)
-        drafts: dict[str, Draft | Refusal] = {}
         for hour in hours:
-            if (mw := row.mw_in(hour.label)) not in drafts:
-                drafts[mw] = _draft_or_refusal(row._replace(mw=mw), directory)
-            if isinstance(draft := drafts[mw], Refusal):
+            if isinstance(draft := drafts.of(row, row.mw_in(hour.label)), Refusal):
                 intake.refused.append(Refused(row, hour, draft))
                 continue
             rules = rulebook.on(hour.trade_date)
@@ -118,17 +105,15 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
 def load_book(intakes: Collection[Intake], history: History) -> Book:
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     submitters = {intake.submitter for intake in intakes}
-    terms = {terms_of(candidate.draft, candidate.hour) for candidate in candidates}
-    trades = Trade.objects.filter(
-        Q(from_sc__in=submitters) | Q(to_sc__in=submitters),
-        trade_date__in={each.trade_date for each in terms},
-        to_sc__in={each.to_sc for each in terms},
-    )
-    if len(names := {each.name_key for each in terms}) <= _MOST_NAMED:
-        trades = trades.filter(name_key__in=names)
-    known = load_trades(trades)
+    terms = {terms_of(each.draft, each.hour) for each in candidates}
+    alike = {name: {getattr(each, name) for each in terms} for name in ("trade_date", "name_key")}
+    buyers = {each.to_sc for each in terms}
+    sales = select_trades(from_sc=submitters, **alike) if buyers - submitters else []
+    known = select_trades(to_sc=buyers & submitters, **alike) + [
+        each for each in sales if each.terms.to_sc not in submitters
+    ]
     labels = {candidate.hour.label for candidate in candidates}
-    states = load_states(TradeHour.objects.filter(trade__in=trades, hour__in=labels), known) if known else []
+    states = [state for state in select_states(known, trade=[each.id for each in known]) if state.hour.label in labels]
     return Book(known, states, history)
 
 

@@ -3,36 +3,69 @@
 Every change to a trade goes through a Journal, so none can miss its history or its notice.
 """
 
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Collection, Iterable
+from datetime import date, datetime
+from sys import intern
+from typing import Any
 
 from django.db.models import QuerySet
 
 from market.codes import Product
-from market.db.bulk import write_rows
+from market.db.bulk import insert_rows, write_rows
+from market.db.fields import decimals
+from market.db.reading import select, stored_rows
 from market.hours import Hour
+from market.memo import Memo
 from market.models import User
+from market.values import MW_PLACES
 from trades.codes import Step
 from trades.models import Event, Trade, TradeHour
 from trades.notices import Notices
 from trades.state import Figures, HourState, Terms, TradeRef
 
+_TRADE_COLUMNS = ("id", "name", *Terms._fields)
+STATE_COLUMNS = ("trade", "hour", "depends_on", "is_root", *Figures._fields)
+_HOURS: Memo[tuple[date, int], Hour] = Memo(Hour._make)
+
+
+def _figures(stored: tuple) -> Figures:
+    mw = decimals(MW_PLACES)
+    status, from_mw, to_mw, supported_mw, cut_cause, valid_mw, cpt_mw, cpt_cause = stored
+    texts = intern(status), intern(cut_cause), intern(cpt_cause)
+    return Figures(texts[0], mw[from_mw], mw[to_mw], mw[supported_mw], texts[1], mw[valid_mw], mw[cpt_mw], texts[2])
+
+
+_FIGURES = Memo(_figures)
+
+
+def _trades(rows: Iterable[tuple]) -> list[TradeRef]:
+    return [TradeRef(Terms._make(row[2:]), row[1], row[0]) for row in rows]
+
 
 def load_trades(trades: QuerySet[Trade]) -> list[TradeRef]:
-    return [TradeRef(Terms(*row[2:]), row[1], row[0]) for row in trades.values_list("id", "name", *Terms._fields)]
+    return _trades(stored_rows(trades.values_list(*_TRADE_COLUMNS)))
+
+
+def select_trades(**wanted: Collection[Any]) -> list[TradeRef]:
+    return _trades(select(Trade, _TRADE_COLUMNS, converted=False, **wanted))
+
+
+def states_from(rows: Collection[tuple], known: Iterable[TradeRef] = ()) -> list[HourState]:
+    """`rows` are the `STATE_COLUMNS` of trade hours, as they are stored."""
+    trades = {trade.id: trade for trade in known}
+    trades |= {trade.id: trade for trade in select_trades(id={row[0] for row in rows} - trades.keys())}
+    return [
+        HourState(trade := trades[row[0]], _HOURS[trade.terms.trade_date, row[1]], _FIGURES[row[4:]], row[2], row[3])
+        for row in rows
+    ]
 
 
 def load_states(hours: QuerySet[TradeHour], known: Iterable[TradeRef] = ()) -> list[HourState]:
-    trades = {trade.id: trade for trade in known}
-    own = ["trade_id", "hour", "depends_on", "is_root", *Figures._fields]
-    states = []
-    for row in hours.values_list(*own, "trade__name", *(f"trade__{name}" for name in Terms._fields)):
-        trade = trades.get(row[0])
-        if trade is None:
-            trade = trades[row[0]] = TradeRef(Terms(*row[len(own) + 1 :]), row[len(own)], row[0])
-        hour = Hour(trade.terms.trade_date, row[1])
-        states.append(HourState(trade, hour, Figures(*row[4 : len(own)]), row[2], row[3]))
-    return states
+    return states_from(stored_rows(hours.values_list(*STATE_COLUMNS)), known)
+
+
+def select_states(known: Iterable[TradeRef] = (), **wanted: Collection[Any]) -> list[HourState]:
+    return states_from(select(TradeHour, STATE_COLUMNS, converted=False, **wanted), known)
 
 
 class Journal:
@@ -49,6 +82,15 @@ class Journal:
     @property
     def unsaved(self) -> list[HourState]:
         return list(self._changed)
+
+    @property
+    def changed_chains(self) -> set[tuple[str, Hour]]:
+        """A first side that stands alone is no part of a chain."""
+        return {
+            (state.trade.terms.location, state.hour)
+            for state, shown, _, _ in self._events
+            if state.trade.terms.product == "PHY" and shown.from_mw == shown.to_mw
+        }
 
     def record(self, state: HourState, step: Step, *, side: str = "", shown: Figures | None = None) -> None:
         self._changed[state] = None
@@ -100,7 +142,7 @@ class Journal:
                 for s, shown, step, side in self._events
             ),
         )
-        self.notices.add_changes(state for state, *_ in self._events)
+        self.notices.add_changes(event[0] for event in self._events)
         self._changed, self._events = {}, []
 
     def finish(self) -> None:
@@ -109,10 +151,9 @@ class Journal:
 
     @staticmethod
     def _create_trades(trades: list[TradeRef]) -> None:
-        columns = [f"{name}_id" if name.endswith("_sc") else name for name in Terms._fields]
-        rows = [Trade(name=trade.name, **dict(zip(columns, trade.terms, strict=True))) for trade in trades]
-        for trade, row in zip(trades, Trade.objects.bulk_create(rows, batch_size=5000), strict=True):
-            trade.id = row.pk
+        ids = insert_rows(Trade, _TRADE_COLUMNS[1:], [(trade.name, *trade.terms) for trade in trades])
+        for trade, pk in zip(trades, ids, strict=True):
+            trade.id = pk
 
 
 def resource_of(state: HourState) -> str:

@@ -1,8 +1,8 @@
 """Matching, replacing and cancelling (tariff 28.1.5, 28.2.2, 28.3.2), and what the close makes of them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from market.codes import ENERGY, Product
 from market.hours import Hour
@@ -11,7 +11,7 @@ from trades.codes import Role, Status, Step
 from trades.rows import Draft, name_key
 from trades.state import Figures, History, HourState, Terms, TradeRef
 
-Identity = tuple[str, Hour, Terms]
+Identity = tuple[object, ...]
 
 
 def terms_of(draft: Draft, hour: Hour) -> Terms:
@@ -21,11 +21,10 @@ def terms_of(draft: Draft, hour: Hour) -> Terms:
 
 def identity(submitter: str, hour: Hour, terms: Terms) -> Identity:
     """What makes two of an SC's sides the same side. For energy the From-SC is no part of it (tutorial 2.1)."""
-    return submitter, hour, terms._replace(from_sc="") if terms.product in ENERGY else terms
+    return submitter, hour, terms[:3], "" if terms.product in ENERGY else terms.from_sc, terms[4:]
 
 
-@dataclass(frozen=True, slots=True)
-class Standing:
+class Standing(NamedTuple):
     state: HourState
     role: Role
 
@@ -37,12 +36,12 @@ class Book:
         self._history = history
         self._trades = {trade.terms: trade for trade in trades}
         self._states = {(state.trade.terms, state.hour): state for state in states}
-        self._standing = {
-            identity(terms.party(role), hour, terms): Standing(state, role)
-            for (terms, hour), state in self._states.items()
-            for role in Role
-            if state.figures.side_mw(role) is not None
-        }
+        self._standing: dict[Identity, Standing] = {}
+        for (terms, hour), state in self._states.items():
+            if state.figures.from_mw is not None:
+                self._standing[identity(terms.from_sc, hour, terms)] = Standing(state, Role.FROM)
+            if state.figures.to_mw is not None:
+                self._standing[identity(terms.to_sc, hour, terms)] = Standing(state, Role.TO)
 
     @property
     def trades(self) -> list[TradeRef]:
@@ -53,8 +52,8 @@ class Book:
         terms = terms_of(draft, hour)
         role = Role.FROM if submitter == terms.from_sc else Role.TO
         name = draft.name if terms.name_key else ""
-        trade = self._trades.setdefault(terms, TradeRef(terms, name))
-        state = self._states.setdefault((terms, hour), HourState(trade, hour))
+        trade = self._trades.get(terms) or self._trades.setdefault(terms, TradeRef(terms, name))
+        state = self._states.get((terms, hour)) or self._states.setdefault((terms, hour), HourState(trade, hour))
         key = identity(submitter, hour, terms)
         earlier = self._standing.get(key)
         if earlier:
@@ -63,9 +62,9 @@ class Book:
             trade.name = name  # where the two sides spell it differently, the seller's spelling shows
             state.depends_on = draft.depends_on if terms.product == Product.PHY else ""
         state.figures = _with_side(state.figures, role, draft.mw, Status.UNMATCHED)
-        self._standing[key] = Standing(state, role)
+        side = self._standing[key] = Standing(state, role)
         self._history.record(state, Step.SUBMITTED, side=role)
-        return self._standing[key], earlier
+        return side, earlier
 
     def cancel(self, submitter: str, draft: Draft, hour: Hour) -> Standing | None:
         """Withdraws a side, and returns it. None: no such side stands."""

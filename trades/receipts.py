@@ -1,23 +1,23 @@
 """What has become of each hour of a submission."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
-from market.db.bulk import batches
+from market.db.reading import select
 from market.hours import describe_hours, place_in_day
 from trades.codes import CLOSED, MATCHED_AND_OPEN, Status
 from trades.explanations import CAUTIONS, explain_standing, reason_code
-from trades.journal import load_states
-from trades.models import Rejection, Side, Submission, TradeHour
+from trades.journal import select_states
+from trades.models import Rejection, Side, Submission
 from trades.rows import Row
 from trades.state import Figures, TradeRef
 
 
-@dataclass(frozen=True, slots=True)
-class Verdict:
+class Verdict(NamedTuple):
     """`code` is the rule that rejected the hour at screening, or the warning on an accepted one.
 
     `reason` is a code for why it stands as it does. A dry run has no submission, and its id is 0.
@@ -84,38 +84,27 @@ def grouped(found: Iterable[Verdict]) -> list[tuple[Verdict, str]]:
     ]
 
 
-def verdicts(submissions: Sequence[Submission]) -> Iterator[Verdict]:
-    """Each hour's present state, by submission, line and time."""
-    for some in batches(submissions, 100):
-        yield from sorted(_verdicts(some), key=lambda verdict: (verdict.submission_id, _place(verdict)))
+def verdicts(submissions: Iterable[Submission], rows: Mapping[int, Row] | None = None) -> Iterator[Verdict]:
+    """Each hour's present state, by submission, line and time. A caller that has the `rows` gives them, by line."""
+    for submission in submissions:
+        yield from in_order(_verdicts(submission, rows or {row["line"]: Row.from_json(row) for row in submission.rows}))
 
 
-def _verdicts(submissions: Sequence[Submission]) -> Iterator[Verdict]:
-    rows = {(each.pk, row["line"]): Row.from_json(row) for each in submissions for row in each.rows}
-    rejections = Rejection.objects.filter(submission__in=submissions)
-    for pk, line, day, label, code, field, message in rejections.values_list(
-        "submission", "line", "trade_date", "hour", "code", "field", "message"
-    ):
-        yield Verdict(pk, rows[pk, line], day, label, Status.REJECTED, message, code, field, reason=code)
-    sides = Side.objects.filter(submission__in=submissions)
-    hours = TradeHour.objects.filter(trade__in=sides.values("trade"))
-    states = {(state.trade.id, state.hour.label): state for state in load_states(hours)}
-    for pk, line, trade_id, label, caution, ended_as in sides.values_list(
-        "submission", "line", "trade", "hour", "warning", "ended_as"
-    ):
+def _verdicts(submission: Submission, rows: Mapping[int, Row]) -> Iterator[Verdict]:
+    pk = submission.pk
+    if submission.rejected_hours:
+        rejections = Rejection.objects.filter(submission=pk).order_by("pk")
+        for line, day, label, code, field, message in rejections.values_list(
+            "line", "trade_date", "hour", "code", "field", "message"
+        ):
+            yield Verdict(pk, rows[line], day, label, Status.REJECTED, message, code, field, reason=code)
+    sides = select(Side, ("line", "trade", "hour", "warning", "ended_as"), submission=[pk])
+    states = {(state.trade.id, state.hour.label): state for state in select_states(trade={side[1] for side in sides})}
+    for line, trade_id, label, caution, ended_as in sides:
         state = states[trade_id, label]
         figures = Figures(ended_as) if ended_as else state.figures
-        message = explain_standing(state.trade.terms, figures)
+        message = with_caution(explain_standing(state.trade.terms, figures), caution)
+        mw = figures.valid_mw, figures.cpt_mw, figures.supported_mw
         yield Verdict(
-            pk,
-            rows[pk, line],
-            *state.hour,
-            status=figures.status,
-            message=with_caution(message, caution),
-            code=caution,
-            trade=state.trade,
-            valid_mw=figures.valid_mw,
-            cpt_mw=figures.cpt_mw,
-            supported_mw=figures.supported_mw,
-            reason=reason_code(figures),
+            pk, rows[line], *state.hour, figures.status, message, caution, "", state.trade, *mw, reason_code(figures)
         )

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
+from itertools import compress
+from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeVar
 
 from market.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
@@ -57,7 +58,7 @@ class Row(NamedTuple):
         return cls(**stored)
 
     def as_json(self) -> dict[str, Any]:
-        return {name: value for name, value in self._asdict().items() if value not in ("", None)}
+        return {"line": self.line, **dict(compress(zip(self._fields, self, strict=True), self))}
 
     @property
     def description(self) -> str:
@@ -74,6 +75,7 @@ class Row(NamedTuple):
         return self._replace(trade_date=str(day), hourly_mw={str(label): mw for label, mw in mw_by_label.items()})
 
 
+_WHEN = slice(Row._fields.index("trade_date"), Row._fields.index("from_sc"))
 TEXT_FIELDS = Row._fields[1 : Row._fields.index("fault")]
 
 
@@ -95,8 +97,7 @@ class RowRefusedError(Exception):
         self.refusal = Refusal(code, field, message)
 
 
-@dataclass(frozen=True, slots=True)
-class Draft:
+class Draft(NamedTuple):
     """A row's values, with known codes spelled as the master data spells them. A cancel has no MW."""
 
     action: Action
@@ -112,6 +113,7 @@ class Draft:
     contract_price: Decimal | None = None
 
 
+@lru_cache(maxsize=65536)
 def name_key(name: str) -> str:
     return unicodedata.normalize("NFC", name.strip()).casefold()
 
@@ -164,9 +166,15 @@ def hours_in(row: Row) -> list[Hour]:
     """The hours that a row names, in time order. Some may not exist."""
     if row.fault:
         raise RowRefusedError("BAD_ROW", "", row.fault)
-    days = dates_in(row)
     if row.hourly_mw:
-        return _hours_with_mw(row, row.hourly_mw, days)
+        return _hours_with_mw(row, row.hourly_mw, dates_in(row))
+    return _hours_named(row[_WHEN])
+
+
+@lru_cache(maxsize=256)
+def _hours_named(when: tuple[Any, ...]) -> list[Hour]:
+    row = Row(0)._replace(**dict(zip(Row._fields[_WHEN], when, strict=True)))
+    days = dates_in(row)
     if row.start_hour.strip() or row.end_hour.strip():
         return _unbroken_span(row, days)
     selection = _parsed(row, "hour", "BAD_HOURS", parse_hour_selection)
@@ -223,6 +231,29 @@ def draft_of(row: Row, directory: Directory) -> Draft:
         reference=row.reference.strip(),
         contract_price=contract_price,
     )
+
+
+class Drafts:
+    """A file often has a row for each hour of a deal. What those share is read once."""
+
+    def __init__(self, directory: Directory) -> None:
+        self._directory, self._known = directory, dict[tuple[Any, ...], Draft]()
+
+    def of(self, row: Row, mw: str) -> Draft | Refusal:
+        try:
+            if row.ambiguous or (known := self._known.get(_all_but_hours_and_mw(row))) is None:
+                known = self._known[_all_but_hours_and_mw(row)] = draft_of(row._replace(mw=mw), self._directory)
+            if known.mw is None:
+                return known
+            return Draft._make((*known[:_MW], parse_decimal(mw, places=MW_PLACES), *known[_MW + 1 :]))
+        except RowRefusedError as error:
+            return error.refusal
+        except ValueError:  # read in full, it gets the same words as any other bad MW
+            return Drafts(self._directory).of(row, mw)
+
+
+_MW = Draft._fields.index("mw")
+_all_but_hours_and_mw = attrgetter(*(name for name in Draft._fields if name != "mw"))
 
 
 def coordinator_code(text: str, directory: Directory) -> str:

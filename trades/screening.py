@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from datetime import date, datetime
+from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 
 from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold
@@ -17,6 +18,7 @@ T = TypeVar("T")
 
 OVER_PMAX = "OVER_PMAX"
 WINDOW_CLOSED = "WINDOW_CLOSED"
+_BEFORE_MW = Draft._fields.index("mw")
 
 
 class Candidate(NamedTuple):
@@ -58,6 +60,19 @@ def screen(candidate: Candidate) -> Refusal | None:
     return None
 
 
+def _by_terms(rule: ScreeningRule) -> ScreeningRule:
+    """For a rule that looks at neither the hour nor the MW, and so need not be asked again for each."""
+
+    @wraps(rule)
+    def remembered(candidate: Candidate) -> Refusal | None:
+        key, memo = (rule, candidate.hour.trade_date, candidate.draft[:_BEFORE_MW]), candidate.memo
+        refusal: Refusal | None = memo[key] if key in memo else memo.setdefault(key, rule(candidate))
+        return refusal
+
+    return remembered
+
+
+@_by_terms
 def parties(candidate: Candidate) -> Refusal | None:
     draft, day = candidate.draft, candidate.hour.trade_date
     cancels = draft.action == Action.CANCEL
@@ -88,10 +103,11 @@ def window(candidate: Candidate) -> Refusal | None:
     market, hour = candidate.draft.market, candidate.hour
     if not hour.exists:
         return Refusal("NO_SUCH_HOUR", "hour", f"{hour.trade_date} has no hour {hour.label}. Leave it out.")
-    if candidate.received_at < (opens_at := candidate.rules.opens_at(market, hour)):
+    opens_at, closes_at = candidate.rules.windows[market, hour]
+    if candidate.received_at < opens_at:
         message = f"{market} trading for this hour opens at {pacific_text(opens_at)}. Send it again then."
         return Refusal("WINDOW_NOT_OPEN", "hour", message)
-    if candidate.received_at >= candidate.rules.closes_at(market, hour):
+    if candidate.received_at >= closes_at:
         return too_late(candidate)
     return None
 
@@ -103,6 +119,7 @@ def too_late(candidate: Candidate) -> Refusal:
     return Refusal(WINDOW_CLOSED, "hour", f"{market} trading for this hour closed at {closed_at}. {instead}.")
 
 
+@_by_terms
 def location_fits_product(candidate: Candidate) -> Refusal | None:
     draft = candidate.draft
     place, resource = candidate.directory.location(draft.location), candidate.resource

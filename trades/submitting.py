@@ -14,7 +14,7 @@ from market.registry import Registry
 from market.stages import CLOSE, hours_past, open_hours
 from trades.codes import Channel
 from trades.intake import Batch, Intake, Refused, load_book, match, screened
-from trades.journal import Journal, resource_of
+from trades.journal import Journal
 from trades.models import Submission, Trade
 from trades.rows import Draft, Refusal, Row
 from trades.screening import too_late
@@ -73,7 +73,7 @@ def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
     lock_hours(hours, shared=True)
     lock_books({book_name(candidate.draft) for candidate in candidates})
     closed = hours_past(CLOSE, hours)
-    for intake in intakes:
+    for intake in intakes if any(hour in hours for _, hour in closed) else ():
         late = [Refused(row, c.hour, too_late(c)) for row, c in intake.passed if (c.draft.market, c.hour) in closed]
         intake.refused += late
         intake.passed = [(row, c) for row, c in intake.passed if (c.draft.market, c.hour) not in closed]
@@ -90,7 +90,8 @@ def _store(intake: Intake, received_at: datetime, channel: Channel, user: User |
     stored_names = {trade: trade.name for trade in book.trades}
     match(intake, book)
     respelled = [Trade(pk=trade.id, name=trade.name) for trade, name in stored_names.items() if trade.name != name]
-    Trade.objects.bulk_update(respelled, ["name"], batch_size=500)
+    if respelled:
+        Trade.objects.bulk_update(respelled, ["name"], batch_size=500)
     submission = Submission.objects.create(
         sc_id=intake.submitter if intake.is_known_sc else None,
         user=user,
@@ -101,7 +102,7 @@ def _store(intake: Intake, received_at: datetime, channel: Channel, user: User |
         rejected_hours=len(intake.refused),
     )
     journal.notices.submission = submission
-    chains = {(resource_of(state), state.hour) for state in journal.unsaved if resource_of(state)}
+    chains = journal.changed_chains
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
     store_sides(submission, intake.accepted, intake.ended)

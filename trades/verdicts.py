@@ -51,6 +51,8 @@ def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[St
 
 
 def store_rejections(submission: Submission, refused: list[Refused], journal: Journal) -> None:
+    if not refused:
+        return
     write_rows(
         Rejection,
         ["submission", "line", "trade_date", "hour", "code", "field", "message"],

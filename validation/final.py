@@ -17,6 +17,10 @@ FINAL_VALIDATION = "final_validation"
 CONFIRMATION = "confirmation"
 
 
+def _chains_of(call: StageCall) -> Chains:
+    return Chains.in_hours(call.hours, for_real_time=call.market == Market.RT)
+
+
 def _waiting(chains: Chains, keys: list[ChainKey], feed: Feed) -> dict[Hour, str]:
     waiting = {}
     for key in keys:
@@ -34,7 +38,7 @@ def _finish(chains: Chains, journal: Journal) -> None:
 
 
 def validate_at_close(call: StageCall) -> dict[Hour, str]:
-    chains, journal = Chains.in_hours(call.hours), Journal(call.now, admin=call.admin)
+    chains, journal = _chains_of(call), Journal(call.now, admin=call.admin)
     waiting = _waiting(chains, [key for key, _ in chains.of(call.market)], Feed.BIDS)
     for key, chain in chains.of(call.market):
         if key.hour not in waiting:
@@ -47,7 +51,7 @@ def validate_at_close(call: StageCall) -> dict[Hour, str]:
 
 
 def confirm(call: StageCall) -> dict[Hour, str]:
-    chains, journal = Chains.in_hours(call.hours), Journal(call.now, admin=call.admin)
+    chains, journal = _chains_of(call), Journal(call.now, admin=call.admin)
     with_mw = [(key, chain) for key, chain in chains.of(call.market) if any(s.figures.supported_mw for s in chain)]
     waiting = _waiting(chains, [key for key, _ in with_mw], Feed.SCHEDULES)
     for key, chain in with_mw:

@@ -28,7 +28,7 @@ def validate(chains: Chains, journal: Journal) -> None:
     rulebook = load_rulebook()
     for market in Market:
         for key, chain in chains.of(market):
-            closes_at = rulebook.on(key.hour.trade_date).closes_at(market, key.hour)
+            closes_at = rulebook.on(key.hour.trade_date).windows[market, key.hour][1]
             # From the close on, a chain waits as it is for its final validation.
             if journal.now >= closes_at or chain[0].figures.status in CLOSED:
                 continue

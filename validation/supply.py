@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from decimal import Decimal
-from functools import cached_property, reduce
-from operator import or_
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q
 
 from market.codes import UPWARD_ANCILLARY, Feed, Market
-from market.db.bulk import batches
+from market.db.reading import select
 from market.hours import Hour
 from market.lookups import load_directory
 from market.models import Award, Bid, CompleteFeed, Schedule
@@ -18,13 +17,12 @@ from market.own_supply import outside_mw
 from market.reference import Directory
 from market.values import ZERO
 from trades.codes import CLOSED, MATCHED_AND_OPEN
-from trades.journal import load_states
+from trades.journal import STATE_COLUMNS, load_states, states_from
 from trades.models import TradeHour
 from trades.state import HourState
 from validation.outcomes import Chain, day_ahead_mw, is_final
 
-_MATCHED = sorted(MATCHED_AND_OPEN | CLOSED)
-_MOST_NAMED = 5000
+_MATCHED = MATCHED_AND_OPEN | CLOSED
 
 
 class ChainKey(NamedTuple):
@@ -33,8 +31,8 @@ class ChainKey(NamedTuple):
     hour: Hour
 
 
-def _matched_in(where: Q) -> list[HourState]:
-    return load_states(TradeHour.objects.filter(where, status__in=_MATCHED))
+def _matched(states: Iterable[HourState]) -> list[HourState]:
+    return [state for state in states if state.figures.status in _MATCHED]
 
 
 class Chains:
@@ -47,21 +45,25 @@ class Chains:
             self.by_key.setdefault(ChainKey(terms.market, terms.location, state.hour), []).append(state)
 
     @classmethod
-    def in_hours(cls, hours: Collection[Hour]) -> "Chains":
-        return cls(_matched_in(Q(starts_at__in=[hour.starts_at for hour in hours], resource_id__gt="")))
+    def in_hours(cls, hours: Collection[Hour], *, for_real_time: bool = False) -> "Chains":
+        """Real time needs only the roots of day-ahead chains."""
+        physical = TradeHour.objects.filter(starts_at__in=[hour.starts_at for hour in hours], resource_id__gt="")
+        if for_real_time:
+            physical = physical.filter(Q(is_root=True) | Q(trade__market=Market.RT))
+        return cls(_matched(load_states(physical)))
 
     @classmethod
     def at(cls, resource_hours: Collection[tuple[str, Hour]]) -> "Chains":
-        resources = defaultdict(list)
+        resources, hours = defaultdict(set), defaultdict(list)
         for resource_id, hour in resource_hours:
-            resources[hour].append(resource_id)
-        hours = defaultdict(list)
+            resources[hour].add(resource_id)
         for hour, ids in resources.items():
             hours[frozenset(ids)].append(hour.starts_at)
-        terms = [Q(resource_id__in=ids, starts_at__in=starts) for ids, starts in hours.items()]
-        # SQLite limits how many values one statement may carry.
-        size = max(1, 20_000 // max(map(len, hours), default=1))
-        return cls(state for some in batches(terms, size) for state in _matched_in(reduce(or_, some)))
+        groups = (
+            select(TradeHour, STATE_COLUMNS, converted=False, starts_at=at, resource_id=ids)
+            for ids, at in hours.items()
+        )
+        return cls(_matched(states_from([row for rows in groups for row in rows])))
 
     def of(self, market: str) -> list[tuple[ChainKey, Chain]]:
         return [(key, chain) for key, chain in self.by_key.items() if key.market == market]
@@ -74,7 +76,8 @@ class Chains:
 
     def bid_supply_mw(self, key: ChainKey) -> Decimal | None:
         """None while the resource has no bid and the feed is not complete."""
-        bid_mw = self._bids.get(key, ZERO if self.is_complete(Feed.BIDS, key) else None)
+        if (bid_mw := self._bids.get(key)) is None and self.is_complete(Feed.BIDS, key):
+            bid_mw = ZERO
         if bid_mw is None or key.market == Market.DA:
             return bid_mw
         return bid_mw - day_ahead_mw(self._day_ahead(key)) - self._upward_awards.get(key, ZERO)
@@ -88,43 +91,40 @@ class Chains:
         return load_directory(resources={key.resource_id for key in self.by_key})
 
     def _day_ahead(self, key: ChainKey) -> Chain:
-        return self.by_key.get(key._replace(market=Market.DA), ())
+        return self.by_key.get(ChainKey(Market.DA, *key[1:]), ())
 
-    def _in_these_hours(self, rows: QuerySet) -> QuerySet:
+    @cached_property
+    def _scope(self) -> dict[str, Any]:
         hours = {key.hour for key in self.by_key}
-        return rows.filter(trade_date__in={h.trade_date for h in hours}, hour__in={h.label for h in hours})
+        return {"trade_date": {hour.trade_date for hour in hours}, "hour": {hour.label for hour in hours}}
 
-    def _feed_rows(self, rows: QuerySet, *more: str) -> QuerySet:
-        if len(ids := {key.resource_id for key in self.by_key}) <= _MOST_NAMED:
-            rows = rows.filter(resource_id__in=ids)
-        return self._in_these_hours(rows).values_list("resource_id", "trade_date", "hour", "mw", *more)
+    def _feed_rows(self, model: type[Model], last: str) -> list[tuple]:
+        names = ("resource_id", "trade_date", "hour", "mw", last)
+        return select(model, names, resource_id={key.resource_id for key in self.by_key}, **self._scope)
 
-    def _energy(self, rows: QuerySet) -> dict[ChainKey, Decimal]:
-        return {
-            (key := ChainKey(market, resource_id, Hour(day, label))): mw - self._outside.get(key, ZERO)
-            for resource_id, day, label, mw, market in self._feed_rows(rows, "market")
-        }
+    def _energy(self, model: type[Model]) -> dict[tuple[str, str, Any], Decimal]:
+        found = {(market, code, (day, label)): mw for code, day, label, mw, market in self._feed_rows(model, "market")}
+        return found | {key: found[key] - base_mw for key, base_mw in self._outside.items() if key in found}
 
     @cached_property
     def _outside(self) -> dict[tuple[str, str, Hour], Decimal]:
         return outside_mw({key.resource_id for key in self.by_key}, {key.hour for key in self.by_key})
 
     @cached_property
-    def _bids(self) -> dict[ChainKey, Decimal]:
-        return self._energy(Bid.objects.all())
+    def _bids(self) -> dict[tuple[str, str, Any], Decimal]:
+        return self._energy(Bid)
 
     @cached_property
-    def _schedules(self) -> dict[ChainKey, Decimal]:
-        return self._energy(Schedule.objects.all())
+    def _schedules(self) -> dict[tuple[str, str, Any], Decimal]:
+        return self._energy(Schedule)
 
     @cached_property
     def _upward_awards(self) -> dict[ChainKey, Decimal]:
         totals: dict[ChainKey, Decimal] = defaultdict(Decimal)
-        for resource_id, day, label, mw in self._feed_rows(Award.objects.filter(product__in=UPWARD_ANCILLARY)):
-            totals[ChainKey(Market.RT, resource_id, Hour(day, label))] += mw
+        for resource_id, day, label, mw, product in self._feed_rows(Award, "product"):
+            totals[ChainKey(Market.RT, resource_id, Hour(day, label))] += mw if product in UPWARD_ANCILLARY else ZERO
         return totals
 
     @cached_property
     def _complete(self) -> set[tuple]:
-        marks = self._in_these_hours(CompleteFeed.objects.all())
-        return set(marks.values_list("feed", "market", "trade_date", "hour"))
+        return set(select(CompleteFeed, ("feed", "market", "trade_date", "hour"), **self._scope))

@@ -101,7 +101,7 @@ class Supply(viewsets.ViewSet):
     def list(self, request: Request) -> Response:
         """The bids, schedules and awards of your own resources."""
         day = serializers.day_of(request)
-        own = [vars(each) | {"hours": supply_of(each, day)} for each in resources_visible_to(user_of(request), day)]
+        own = [each._asdict() | {"hours": supply_of(each, day)} for each in resources_visible_to(user_of(request), day)]
         return Response(serializers.SupplySerializer(own, many=True).data)
 
 

@@ -1,15 +1,23 @@
 """Writes sets of rows at the driver's level, several times quicker than `bulk_create`."""
 
+import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import islice
+from functools import cache, partial
+from itertools import chain, islice
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections
-from django.db.models import Field, Model
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import BooleanField, Field, JSONField, Model
+
+from market.db.fields import ExactField
 
 T = TypeVar("T")
 
 _ROWS_A_STATEMENT = 20_000
+_ROWS_IN_A_RUN, _NULL = 16, -1e300
+_QUICK_TO_BIND = {None: _NULL, True: 1, False: 0}
+_PLAIN_TYPES = frozenset({int, str, bool, type(None)})
+_encoded = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def batches(items: Iterable[T], size: int = _ROWS_A_STATEMENT) -> Iterator[list[T]]:
@@ -18,20 +26,64 @@ def batches(items: Iterable[T], size: int = _ROWS_A_STATEMENT) -> Iterator[list[
         yield batch
 
 
-def _adapted(field: Field, values: Sequence[Any]) -> list[Any]:
-    # Columns repeat a few values, so each is converted once.
+@cache
+def field_named(model: type[Model], name: str) -> Field:
+    return next(field for field in model._meta.concrete_fields if name in (field.name, field.attname))
+
+
+def as_stored(field: Field, values: Sequence[Any]) -> Iterable[Any]:
+    """A column's values in the database's form. They repeat, so each is converted once."""
+    if isinstance(field, ExactField):
+        return map(field.whole_numbers.__getitem__, values)
+    if isinstance(field, JSONField):
+        return map(_encoded, values)
+    if _PLAIN_TYPES.issuperset(map(type, distinct := set(values))):
+        return values
     database = connections[DEFAULT_DB_ALIAS]
+    forms = {each: str(each) if isinstance(each, str) else field.get_db_prep_save(each, database) for each in distinct}
+    return map(forms.__getitem__, values)
+
+
+@cache
+def _statement(
+    model: type[Model], names: tuple[str, ...], key: tuple[str, ...], keep_stored: bool, vendor: str, row_count: int = 1
+) -> str:
+    fields = [field_named(model, name) for name in names]
+    column = {name: f'"{field.column}"' for name, field in zip(names, fields, strict=True)}
+    marks = ", ".join(f"NULLIF(%s, {_NULL})" if field.null else "%s" for field in fields)
+    source = "VALUES " + ", ".join([f"({marks})"] * row_count)
+    if vendor == "postgresql":
+        # A cast to varchar(n) would cut a long value short without a word.
+        types = (str(field.db_type(connections[DEFAULT_DB_ALIAS])) for field in fields)
+        arrays = ", ".join(f"%s::{'text' if each.startswith('varchar') else each}[]" for each in types)
+        source = f"SELECT * FROM unnest({arrays})"
+    statement = f'INSERT INTO "{model._meta.db_table}" ({", ".join(column.values())}) {source}'
+    if not key:
+        return statement
+    changes = ", ".join(f"{column[name]} = excluded.{column[name]}" for name in names if name not in key)
+    action = "NOTHING" if keep_stored else f"UPDATE SET {changes}"
+    return f"{statement} ON CONFLICT ({', '.join(column[name] for name in key)}) DO {action}"
+
+
+def _array(values: Iterable[Any]) -> str:
+    """PostgreSQL's text for an array. The driver would take ten times as long to write it."""
+    cells = values if isinstance(values, list | tuple) else list(values)
     forms = {
-        value: field.get_db_prep_save(str(value) if isinstance(value, str) else value, database)
-        for value in set(values)
+        each: "NULL" if each is None else str(each) if isinstance(each, int) else _quoted(each) for each in set(cells)
     }
-    return [forms[value] for value in values]
+    return "{" + ",".join(map(forms.__getitem__, cells)) + "}"
 
 
-def _array_type(field: Field) -> str:
-    column_type = field.db_type(connection) or ""
-    # A cast to varchar(n) would cut a long value short without a word.
-    return "text" if column_type.startswith("varchar") else column_type
+def _quoted(value: object) -> str:
+    return '"' + str(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _for_sqlite(field: Field, values: Iterable[Any]) -> Iterable[Any]:
+    """Python's driver takes five times as long over a None or a bool as over a number."""
+    if field.null or isinstance(field, BooleanField):
+        cells = list(values)
+        return map(_QUICK_TO_BIND.get, cells, cells)
+    return values
 
 
 def write_rows(
@@ -41,31 +93,42 @@ def write_rows(
     *,
     key: Sequence[str] = (),
     keep_stored: bool = False,
-    as_stored: Collection[str] = (),
+    already_stored: Collection[str] = (),
 ) -> None:
     """Inserts rows. With `key`, a stored row with the same key takes the new values, unless `keep_stored`.
 
-    The columns named in `as_stored` hold their values in the database's own form already.
+    The columns named in `already_stored` hold their values in the database's own form.
     """
-    quote = connection.ops.quote_name
-    by_name = {field.name: field for field in model._meta.concrete_fields}
-    fields = [by_name[name] for name in names]
-    column = {field.name: quote(str(field.column)) for field in fields}
-    head = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(column.values())})"
-    tail = ""
-    if key:
-        changes = ", ".join(f"{column[name]} = excluded.{column[name]}" for name in names if name not in key)
-        action = "NOTHING" if keep_stored else f"UPDATE SET {changes}"
-        tail = f" ON CONFLICT ({', '.join(column[name] for name in key)}) DO {action}"
+    connection = connections[DEFAULT_DB_ALIAS]
+    statement = partial(_statement, model, tuple(names), tuple(key), keep_stored, connection.vendor)
     for batch in batches(rows):
         columns = [
-            list(values) if field.name in as_stored else _adapted(field, values)
-            for field, values in zip(fields, zip(*batch, strict=True), strict=True)
+            values if name in already_stored else as_stored(field_named(model, name), values)
+            for name, values in zip(names, zip(*batch, strict=True), strict=True)
         ]
         with connection.cursor() as cursor:
             if connection.vendor == "postgresql":
-                arrays = ", ".join(f"%s::{_array_type(field)}[]" for field in fields)
-                cursor.execute(f"{head} SELECT * FROM unnest({arrays}){tail}", columns)
-            else:
-                marks = ", ".join(["%s"] * len(fields))
-                cursor.executemany(f"{head} VALUES ({marks}){tail}", list(zip(*columns, strict=True)))
+                cursor.execute(statement(), list(map(_array, columns)))
+                continue
+            bound = (_for_sqlite(field_named(model, name), each) for name, each in zip(names, columns, strict=True))
+            cells, (runs, rest) = chain.from_iterable(zip(*bound, strict=True)), divmod(len(batch), _ROWS_IN_A_RUN)
+            for count, size in ((runs, _ROWS_IN_A_RUN), (rest, 1)):
+                if count:
+                    cursor.executemany(statement(size), [list(islice(cells, size * len(names))) for _ in range(count)])
+
+
+def insert_rows(model: type[Model], names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Sequence[int]:
+    """Returns their ids, in order. It must be called in a transaction."""
+    if not rows:
+        return []
+    connection = connections[DEFAULT_DB_ALIAS]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            taking = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+            ids = [row[0] for row in cursor.execute(taking, [model._meta.db_table, len(rows)]).fetchall()]
+            write_rows(model, ["id", *names], ((pk, *row) for pk, row in zip(ids, rows, strict=True)))
+            return ids
+        write_rows(model, names, rows)
+        # There is one writer, so they were numbered one after another.
+        last = cursor.execute("SELECT last_insert_rowid()").fetchone()[0]
+        return range(last - len(rows) + 1, last + 1)

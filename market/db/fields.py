@@ -1,7 +1,30 @@
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 from django.db import models
+
+from market.memo import Memo
+
+
+def _whole_number(places: int, value: Any) -> int | None:
+    if value is None:
+        return None
+    scaled = Decimal(str(value) if isinstance(value, float) else value).scaleb(places)
+    if scaled != scaled.to_integral_value():
+        raise ValueError(f"{value} has more than {places} decimals.")
+    return int(scaled)
+
+
+@cache
+def decimals(places: int) -> Memo[int | None, Decimal | None]:
+    """By the whole number that is stored."""
+    return Memo(lambda whole: None if whole is None else Decimal(whole).scaleb(-places))
+
+
+@cache
+def _whole_numbers(places: int) -> Memo[Any, int | None]:
+    return Memo(partial(_whole_number, places))
 
 
 class ExactField(models.DecimalField):
@@ -11,19 +34,18 @@ class ExactField(models.DecimalField):
         kwargs.setdefault("max_digits", 18)
         super().__init__(*args, **kwargs)
 
+    @property
+    def whole_numbers(self) -> Memo[Any, int | None]:
+        return _whole_numbers(self.decimal_places)
+
     def get_internal_type(self) -> str:
         return "BigIntegerField"
 
     def from_db_value(self, value: int | None, expression: Any, connection: Any) -> Decimal | None:
-        return None if value is None else Decimal(value).scaleb(-self.decimal_places)
+        return decimals(self.decimal_places)[value]
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> int | None:
-        if value is None:
-            return None
-        scaled = self.to_python(value).scaleb(self.decimal_places)
-        if scaled != scaled.to_integral_value():
-            raise ValueError(f"{self.name}: {value} has more than {self.decimal_places} decimals.")
-        return int(scaled)
+        return self.whole_numbers[self.to_python(value)]
 
 
 def stored_form(name: str) -> models.Expression:

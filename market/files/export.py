@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Protocol
 
+from market.memo import Memo
+
 # What a spreadsheet would run, and what the reader would take for R's empty cell.
 _FORMULA = re.compile(r"'*(?:[=+\-@\t\r]|NA$)")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -24,13 +26,10 @@ def unguard(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    return guard(value) if isinstance(value, str) else value
-
-
 def write_csv(sink: TextSink, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    writer = csv.writer(sink, lineterminator="\n")
+    writer, guarded = csv.writer(sink, lineterminator="\n"), Memo(guard)
     writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
+    writer.writerows(
+        [guarded[each] if isinstance(each, str) else f"{each:f}" if type(each) is Decimal else each for each in row]
+        for row in rows
+    )

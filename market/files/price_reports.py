@@ -16,7 +16,7 @@ from market.files.oasis_xml import groups_in, is_xml
 from market.files.price_table import ABSENT, COMPONENTS, MOST_INTERVALS, PriceTable, scaled
 from market.files.source import InputFile
 from market.files.table import FieldError, Table
-from market.values import parse_instant
+from market.values import FEED_PLACES, parse_instant
 
 T = TypeVar("T")
 # Line, location, market, start, end, component and price, as text.
@@ -50,6 +50,7 @@ _NO_VALUE = {"", "NA", "NAN", "NULL", "NONE", "<NA>", "#N/A", "N/A"}
 _REPORT_IN_NAME = re.compile(
     r"(?<![A-Z])(?:PRC|ATL|ENE|SLD|AS|TRNS|CMMT|CRR|PUB)(?:_(?!(?:DAM|RTM|RUC|N)(?![A-Z]))[A-Z]+)+"
 )
+_PLAIN_PRICE = re.compile(r"(-?\d{1,5})\.(\d\d?|\d{4,9})", re.ASCII)
 _REPORT_BY_HEADING = {"ancregion": "PRC_AS", "aggetype": "ATL_RESOURCE", "apnodeid": "ATL_PNODE_MAP"}
 
 # Reports that were joined into one table each keep their own price column.
@@ -204,6 +205,8 @@ class _Reader:
         return market, starts_at
 
     def _price(self, text: str) -> int:
+        if plain := _PLAIN_PRICE.fullmatch(text):  # nearly all are, and a Decimal takes five times as long
+            return int(plain[1] + plain[2].ljust(FEED_PLACES, "0"))
         if text.strip().upper() in _NO_VALUE:
             return ABSENT
         try:

@@ -56,7 +56,7 @@ def load_prices(load: Load) -> Store:
         changed: set[datetime] = set()
         for series in batches(prices.series, _SERIES_AT_ONCE):
             rows = [(*row, source.pk) for row in _news(prices, series, counts)]
-            write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], rows, as_stored=COMPONENTS)
+            write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], rows, already_stored=COMPONENTS)
             changed.update(row[2] for row in rows)
         flag_for_settlement(map(trade_date_at, changed))
         return _summary(prices, counts)

@@ -1,17 +1,22 @@
 """The one way to notify an SC. Its e-mails and webhook calls are queued in the same transaction."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from django.conf import settings
+from django.db import transaction
 
+from market.db.bulk import insert_rows, write_rows
+from market.db.reading import select
 from market.models import Delivery, Membership, Notification, Webhook
 from market.models.master import Emails
 from market.models.notifications import Topic
+from market.models.outbox import DeliveryState
 
 
-def wants_email(membership: Membership, notification: Notification) -> bool:
+def wants_email(membership: Membership, notification: "Notification | Notice") -> bool:
     if notification.topic == Topic.STATEMENT and not membership.is_settlement_analyst:
         return False
     is_reachable = membership.user.is_active and bool(membership.user.email)
@@ -19,23 +24,40 @@ def wants_email(membership: Membership, notification: Notification) -> bool:
     return is_reachable and is_wanted
 
 
-def notify(notifications: Iterable[Notification]) -> None:
-    by_sc = defaultdict(list)
-    for each in Notification.objects.bulk_create(notifications):
-        by_sc[each.sc_id].append(each)
-    deliveries = [
-        Delivery(notification=each, webhook=webhook, next_attempt_at=each.created_at)
-        for webhook in Webhook.objects.filter(sc__in=list(by_sc), removed_at=None)
-        for each in by_sc[webhook.sc_id]
+class Notice(NamedTuple):
+    """A notification that is yet to be stored. Its fields are `Notification`'s."""
+
+    sc_id: str
+    created_at: datetime
+    topic: str
+    is_important: bool
+    title: str
+    lines: list[dict[str, str]]
+    trade_ids: Sequence[int] = ()
+    submission_id: int | None = None
+    statement_id: int | None = None
+
+
+@transaction.atomic(savepoint=False)
+def notify(notices: Iterable[Notice]) -> None:
+    every, by_sc = list(notices), defaultdict(list)
+    for pk, each in zip(insert_rows(Notification, Notice._fields, every), every, strict=True):
+        by_sc[each.sc_id].append((pk, each))
+    deliveries: list[tuple[int, int | None, int | None, datetime]] = [
+        (pk, webhook_id, None, each.created_at)
+        for webhook_id, sc_id, removed_at in select(Webhook, ("id", "sc", "removed_at"), sc=by_sc)
+        for pk, each in by_sc[sc_id]
+        if not removed_at
     ]
-    if settings.SENDS_EMAIL:
+    if settings.SENDS_EMAIL and by_sc:
         deliveries += [
-            Delivery(notification=each, user=membership.user, next_attempt_at=each.created_at)
+            (pk, None, membership.user_id, each.created_at)
             for membership in Membership.objects.filter(sc__in=list(by_sc)).select_related("user")
-            for each in by_sc[membership.sc_id]
+            for pk, each in by_sc[membership.sc_id]
             if wants_email(membership, each)
         ]
-    Delivery.objects.bulk_create(deliveries)
+    names = ("notification", "webhook", "user", "next_attempt_at", "state", "tries")
+    write_rows(Delivery, names, ((*each, DeliveryState.PENDING, 0) for each in deliveries))
 
 
 def tell(
@@ -44,11 +66,7 @@ def tell(
     """Notifies one SC. `url` is the path of a page that shows more."""
     texts = [{"text": text, "url": url} for text in lines]
     notify(
-        [
-            Notification(
-                sc_id=sc_id, created_at=now, topic=Topic.MARKET, is_important=is_important, title=title, lines=texts
-            )
-        ]
+        [Notice(sc_id=sc_id, created_at=now, topic=Topic.MARKET, is_important=is_important, title=title, lines=texts)]
     )
 
 

@@ -11,7 +11,7 @@ from intersc.interface import Hour, Market, StageCall, describe_hours, hours_of,
 from plugins.priorities.allocation import shares
 from plugins.priorities.codes import HIGH
 from plugins.priorities.day import Day
-from plugins.priorities.models import Told
+from plugins.priorities.models import Capacity, IntertieResource, Told
 
 
 def designation(day: Day, market: str, export: str, supporter: str, mw: Decimal, priority: str) -> str:
@@ -67,10 +67,10 @@ def _news(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]:
 def announce(market: str, hours: Collection[Hour], now: datetime) -> Mapping[Hour, str]:
     """Tells what is new in these hours. Returns those that wait for a feed."""
     waiting: dict[Hour, str] = {}
+    if not IntertieResource.objects.exists() and not Capacity.objects.exists():
+        return waiting
     for trade_date in sorted({hour.trade_date for hour in hours}):
         day, labels = Day(trade_date), [hour.label for hour in hours if hour.trade_date == trade_date]
-        if not day.ties and not day.capacities:
-            continue
         waiting |= {Hour(trade_date, label): need for label in labels if (need := day.waits_for(market, label))}
         ready = [label for label in labels if Hour(trade_date, label) not in waiting]
         told = Told.objects.filter(trade_date=trade_date, market=market, hour__in=ready)

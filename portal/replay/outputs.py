@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 
 from market.files.export import write_csv
@@ -50,6 +51,7 @@ class Summary:
         return "\n".join(lines)
 
 
+@lru_cache(maxsize=65536)
 def _mw(value: Decimal | None) -> str:
     return "" if value is None else f"{value:.{MW_PLACES}f}"
 
@@ -57,14 +59,10 @@ def _mw(value: Decimal | None) -> str:
 def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
     typed_submitters = {each.row.line: each.submitter for each in played.rows}
     senders = {submission.pk: submission.sc_id for submission in played.submissions}
-    for verdict in verdicts(played.submissions):
+    for verdict in verdicts(played.submissions, {each.row.line: each.row for each in played.rows}):
         row = verdict.row
-        clean = tidied(row)
-        where = row.from_sc, row.to_sc, row.location
-        if verdict.trade:
-            terms = verdict.trade.terms
-            where = terms.from_sc, terms.to_sc, terms.location or row.location
-            clean = clean._replace(market=terms.market)
+        clean = verdict.trade.terms if verdict.trade else tidied(row)
+        where = clean.from_sc, clean.to_sc, clean.location or row.location
         summary.statuses[verdict.status] += 1
         yield (
             row.line,

@@ -14,7 +14,7 @@ from market.hours import FIRST_DATE, pacific_instant
 from market.kit.sheets import sheet_kinds
 from market.lookups import load_rulebook
 from market.models import MarketHour, TradeDay
-from market.stages import run_due_work, run_stages_on_time
+from market.stages import pending_stages, run_due_work, run_stages_on_time
 from portal.progress import Progress
 from trades.codes import Channel
 from trades.files import FileRow, read_trades
@@ -47,7 +47,7 @@ def _feed_files(folder: Path) -> list[tuple[str, Path]]:
     return found
 
 
-def _submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
+def submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
     """Rows with one time and submitter, in order of time. Those whose time cannot be read come first."""
     groups = defaultdict(list)
     for row in sorted(rows, key=_sent_at):
@@ -59,12 +59,8 @@ def _sent_at(row: FileRow) -> datetime:
     return row.submitted_at or _BEGINNING
 
 
-def play(folder: Path, progress: Progress) -> Played:
-    if not folder.is_dir():
-        raise FileError(str(folder), "is not a folder")
+def load_feeds(folder: Path, now: datetime, progress: Progress) -> None:
     files = _feed_files(folder)
-    rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
-    now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
     completes = Completes.NOTHING if "complete_feeds" in dict(files) else Completes.HOURS
     for done, (kind, path) in enumerate(files, start=1):
         # An undated row must hold from the start, whichever hours have closed by the first trade.
@@ -72,15 +68,27 @@ def play(folder: Path, progress: Progress) -> Played:
         load_file(kind=kind, file=InputFile.from_path(path), now=loaded_at, completes=completes)
         progress("Loading files", done, len(files))
 
-    groups = _submissions_in(rows)
-    submissions = []
+
+def play(folder: Path, progress: Progress) -> Played:
+    if not folder.is_dir():
+        raise FileError(str(folder), "is not a folder")
+    rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
+    now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
+    load_feeds(folder, now, progress)
+
+    groups = submissions_in(rows)
+    submissions, hours_known, next_due_at = [], 0, now
     for group in groups:
         sent_at = _sent_at(group[0])
         if sent_at > now:
-            run_stages_on_time(after=now, through=sent_at)
+            if (count := MarketHour.objects.count()) != hours_known or next_due_at <= sent_at:
+                run_stages_on_time(after=now, through=sent_at)
+                to_come = (each.due_at for each in pending_stages() if each.due_at > sent_at)
+                hours_known, next_due_at = count, min(to_come, default=sent_at)
             now = sent_at
         own_rows = [each.row for each in group]
         submissions.append(submit(submitter=group[0].submitter, rows=own_rows, received_at=now, channel=Channel.FILE))
+        del submissions[-1].rows  # a second copy of the whole file would double the memory needed
         progress("Submitting", len(submissions), len(groups))
 
     rulebook = load_rulebook()

@@ -100,4 +100,4 @@ def test_queries_do_not_grow_with_the_hours_submitted(market):
         with CaptureQueriesContext(connection) as queries:
             send("A", *(row(line, name=name, hour="all") for line, name in enumerate(names)))
         counts.append(len(queries))
-    assert counts[0] == counts[1]
+    assert counts[1] <= counts[0] <= 25

@@ -1,0 +1,74 @@
+"""A heavy day's close and settlement, on PostgreSQL."""
+
+import multiprocessing
+import os
+from collections.abc import Sequence
+from datetime import datetime, time
+from functools import partial
+from pathlib import Path
+
+from django.core.management import call_command
+from django.db import connection
+
+from benchmarks.bare.apps import BEFORE_THE_CLOSE
+from benchmarks.markets import DAY
+from benchmarks.reporting import against, seconds
+from market.db.bulk import batches
+from market.files.source import InputFile
+from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.stages import run_due_stages, run_stages_on_time
+from portal.databases import database_from_url
+from portal.replay.database import use_database
+from portal.replay.scenario import load_feeds, submissions_in
+from portal.tasks import HOURS_IN_A_PART
+from settlement.runs import settle
+from trades.codes import Channel
+from trades.files import FileRow, read_trades
+from trades.submitting import submit
+
+CLOSE, SETTLED = pacific_instant(DAY - ONE_DAY, time(12)), pacific_instant(DAY + ONE_DAY, time(1))
+
+
+def use_new(name: str, template: str = "template0") -> str:
+    """Makes a database and switches to it. Returns its URL."""
+    server = os.environ["DATABASE_URL"].rpartition("/")[0]
+    use_database(database_from_url(f"{server}/postgres"))
+    connection.cursor().execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
+    use_database(database_from_url(f"{server}/{name}"))
+    return f"{server}/{name}"
+
+
+def send_all(groups: Sequence[Sequence[FileRow]]) -> None:
+    for group in groups:
+        sent_at, rows = group[0].submitted_at or CLOSE, [each.row for each in group]
+        submit(submitter=group[0].submitter, rows=rows, received_at=sent_at, channel=Channel.FILE)
+    connection.cursor().execute("VACUUM ANALYZE")  # as autovacuum would have, over a day
+
+
+def load_day_ahead(folder: Path, name: str = "heavy") -> list[list[FileRow]]:
+    """Leaves a database of that name as it is before the close. Returns the real-time submissions."""
+    use_new(name)
+    call_command("migrate", run_syncdb=True, verbosity=0)
+    load_feeds(folder, BEFORE_THE_CLOSE, lambda *_: None)
+    groups = submissions_in(read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True))
+    send_all([group for group in groups if group[0].row.market == "DA"])
+    run_due_stages(BEFORE_THE_CLOSE, hours_of(DAY))
+    return [group for group in groups if group[0].row.market == "RT"]
+
+
+def live_through(real_time: Sequence[Sequence[FileRow]], after: datetime) -> None:
+    run_stages_on_time(after=after, through=(first_sent_at := real_time[0][0].submitted_at or CLOSE))
+    send_all(real_time)
+    run_stages_on_time(after=first_sent_at, through=SETTLED)
+    connection.cursor().execute("VACUUM ANALYZE")
+
+
+def measure(real_time: Sequence[Sequence[FileRow]], baseline: float) -> None:
+    for workers in (1, 2):
+        use_new(f"closed_by_{workers}", "heavy")
+        with multiprocessing.get_context("fork").Pool(workers) as pool:
+            parts = list(batches(hours_of(DAY), HOURS_IN_A_PART))
+            taken = seconds(partial(pool.map, partial(run_due_stages, CLOSE), parts, 1))
+        against(f"heavy DA close with final validation, {workers} worker{'s' * (workers > 1)}", taken, baseline, 1)
+    live_through(real_time, CLOSE)
+    against("heavy settlement", seconds(lambda: settle(DAY, SETTLED)), baseline, 2)
