@@ -11,6 +11,7 @@ import django
 from benchmarks import offline
 from benchmarks.markets import HEAVY, ORDINARY, write_market
 from benchmarks.reporting import SHARED
+from portal.memory import spare_the_collector
 from soak.cluster import Cluster
 
 PARTS = ("replay", "prices", "network", "closes", "api", "pages")
@@ -32,6 +33,7 @@ def main(parts: list[str]) -> None:
         if "replay" in parts:
             offline.replay(folder, baselines)
         os.environ.update(cluster.environment)
+        spare_the_collector()
         django.setup()
         from benchmarks import closes, pages, serving  # these need Django
 

@@ -3,9 +3,11 @@
 import multiprocessing
 import os
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime, time
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 
 from django.core.management import call_command
 from django.db import connection
@@ -66,9 +68,10 @@ def live_through(real_time: Sequence[Sequence[FileRow]], after: datetime) -> Non
 def measure(real_time: Sequence[Sequence[FileRow]], baseline: float) -> None:
     for workers in (1, 2):
         use_new(f"closed_by_{workers}", "heavy")
-        with multiprocessing.get_context("fork").Pool(workers) as pool:
-            parts = list(batches(hours_of(DAY), HOURS_IN_A_PART))
-            taken = seconds(partial(pool.map, partial(run_due_stages, CLOSE), parts, 1))
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+            started_at = perf_counter()
+            list(pool.map(partial(run_due_stages, CLOSE), batches(hours_of(DAY), HOURS_IN_A_PART)))
+            taken = perf_counter() - started_at
         against(f"heavy DA close with final validation, {workers} worker{'s' * (workers > 1)}", taken, baseline, 1)
     live_through(real_time, CLOSE)
     against("heavy settlement", seconds(lambda: settle(DAY, SETTLED)), baseline, 2)

@@ -1,7 +1,7 @@
 """Made-up markets of a given size, as scenario folders."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, time, timedelta
 from pathlib import Path
 from random import Random
@@ -71,7 +71,7 @@ def write_market(folder: Path, trade_hours: int, day: date = DAY) -> None:
         m: [(h.starts_at + timedelta(minutes=n)).isoformat() for h in hours_of(day) for n in range(0, 60, m)]
         for m in (60, 5)
     }
-    tables = {
+    tables: dict[str, tuple[str, Iterable[Sequence[object]]]] = {
         "coordinators": ("sc_id,name", [(sc, f"Made-up {sc}") for sc in SCS]),
         "locations": (
             "location,kind",

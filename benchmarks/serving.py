@@ -4,8 +4,7 @@ import json
 import multiprocessing
 import shutil
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from http.client import HTTPConnection
@@ -36,7 +35,7 @@ def signed_in(sc_id: str) -> tuple[Client, User]:
     return client, user
 
 
-def _send(port: int, path: str, token: str, **row: str) -> None:
+def _send(port: int, path: str, token: str, /, **row: str) -> None:
     usual = {"product": "APN", "market": "DA", "trade_date": str(DAY), "hour": "1-24", "location": HUBS[0], "mw": "25"}
     status, receipt = call(port, path, token, {"rows": [usual | row]})
     if status != 201 or receipt.get("rejected_hours"):
@@ -78,8 +77,8 @@ def _poll(port: int, pages: list[tuple[str, str]], for_seconds: float) -> int:
     return next(polls)
 
 
-def _compare(what: str, run: Callable[[str], tuple[float, list[float]]], least: float) -> None:
-    (bare, _), (ours, taken) = run("/bare/"), run("/api/v1/submissions/")
+def _compare(what: str, measured: tuple[float, list[float]], bare: float, least: float) -> None:
+    ours, taken = measured
     spread = ", ".join(f"p{n} {1000 * percentile(taken, n):.0f} ms" for n in (50, 95, 99))
     report(
         what, f"{ours:.0f} a second against {bare:.0f}, {ours / bare:.2f}x; {spread}", f"{least}x", ours >= least * bare
@@ -131,7 +130,8 @@ def measure(cluster: Cluster) -> None:
     cluster.start("web")
     wait_until(lambda: call(port, "/healthz")[0] == 200, "the web server")
     run = partial(_throughput, port, tokens=list(tokens.values()))
-    _compare("a 24-hour trade through the API, 16 clients", run, 0.2)
+    bare, _ = run("/bare/")
+    _compare("a 24-hour trade through the API, 16 clients", run("/api/v1/submissions/"), bare, 0.2)
 
     def version(client: Client) -> str:
         return client.get("/pulse/").content.decode().partition("seen=")[2].partition('"')[0]
@@ -146,9 +146,12 @@ def measure(cluster: Cluster) -> None:
     quiet = [users[sc_id][0] for sc_id in SCS[CLIENTS : 2 * CLIENTS]]
     pages = [(client.cookies["sessionid"].value, version(client)) for client in quiet] * 19
     connection.close()
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        polling = pool.apply_async(_poll, (port, pages[:300], 2 * SECONDS + 1))
-        _compare("the same, with 300 blotters polling", run, 0.15)
-        print(f"      ({polling.get() / (2 * SECONDS + 1):.0f} polls a second were answered, of 200 wanted)")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        polling = pool.submit(_poll, port, pages[:300], 2 * SECONDS + 1)
+        _compare("the same, with 300 blotters polling", run("/api/v1/submissions/"), bare, 0.15)
+        busy_bare, polls = run("/bare/")[0], polling.result() / (2 * SECONDS + 1)
+        print(
+            f"      (the bare view then gave {busy_bare:.0f} a second; {polls:.0f} polls a second of 200 were answered)"
+        )
     _time_to_the_page(port, tokens, users[SCS[-1]][0])
     cluster.kill("web")

@@ -2,18 +2,26 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import is_dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
 from functools import partial
+from typing import get_type_hints
 
 from intersc.declaring import Plugin
 from intersc.models import declared_settings
+from market.hours import Hour
 from market.kit.demo import demos
 from market.kit.pages import Section, sections
 from market.kit.sheets import register_sheet
-from market.stages import stages
+from market.lookups import load_rulebook
+from market.rules import Rules
+from market.shares import to_mw
+from market.stages import Stage, StageCall, stages
 from settlement.charges import Day, Posting, Transfer, charges, iso_accounts
-from settlement.pricing import PriceReader
+from settlement.pricing import Held, PriceReader
 from settlement.runs import settled_listeners
 from settlement.wanted_prices import price_needs
 from trades.codes import Action
@@ -44,12 +52,43 @@ def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal |
 
 def _charged(plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]], day: Day) -> Iterator[Transfer]:
     for posting in charge(day.prices):
-        if posting.account not in plugin.accounts or not 0 < len(posting.charge) <= _LONGEST_CHARGE:
-            raise ValueError(
-                f"'{posting.charge}' needs one of the plugin's accounts, and a name of 1 to 24 characters."
-            )
+        needs = {
+            "one of the plugin's accounts": posting.account in plugin.accounts,
+            f"a name of 1 to {_LONGEST_CHARGE} characters": 0 < len(posting.charge) <= _LONGEST_CHARGE,
+            "an hour that the date has": Hour(day.prices.trade_date, posting.hour).exists,
+            "MWh as a Decimal with at most three places": isinstance(posting.mwh, Decimal)
+            and posting.mwh == to_mw(posting.mwh),
+            "an exact price, or Held": isinstance(posting.price, Fraction | Decimal | int | Held),
+        }
+        if lacking := [need for need, is_met in needs.items() if not is_met]:
+            raise ValueError(f"The charge '{posting.charge}' needs {' and '.join(lacking)}.")
         if posting.mwh:
-            yield posting.as_transfer()
+            yield replace(
+                posting, price=posting.price if isinstance(posting.price, Held) else Fraction(posting.price)
+            ).as_transfer()
+
+
+def _contained(name: str, stage: Stage) -> Stage:
+    """On a track of its own, and with a time that cannot fail, so that it can never hold up a close."""
+
+    def asked(rules: Rules, market: str, hour: Hour) -> datetime:
+        if (due_at := stage.due_at(rules, market, hour)).tzinfo is None:
+            raise ValueError(f"The time of the stage '{stage.title}' has no time zone.")
+        return due_at
+
+    def due_at(rules: Rules, market: str, hour: Hour) -> datetime:
+        try:
+            return asked(rules, market, hour)
+        except Exception:  # `run` meets the same fault, where it is reported and stops only this stage
+            return rules.closes_at(market, hour)
+
+    def run(call: StageCall) -> Mapping[Hour, str]:
+        rulebook = load_rulebook()
+        for hour in call.hours:
+            asked(rulebook.on(hour.trade_date), call.market, hour)
+        return stage.run(call)
+
+    return Stage(stage.title, due_at, run, f"plugin {name}")
 
 
 def install(name: str, title: str, plugin: Plugin) -> None:
@@ -58,6 +97,11 @@ def install(name: str, title: str, plugin: Plugin) -> None:
     for each in (name, *(kind.name for kind in plugin.sheets), *(page.name for page in plugin.pages)):
         if not _NAME.fullmatch(each):
             raise ValueError(f"'{each}' is no name for a plugin, sheet or page: use up to 24 of a-z, 0-9 and _")
+    for page in plugin.pages:
+        if not is_dataclass(get_type_hints(page.read).get("return")):
+            raise TypeError(
+                f"the function of the page '{page.name}' must be annotated with the dataclass that it returns"
+            )
     for number, rule in enumerate(plugin.screening_rules):
         screening_rules.register(f"{name} {number}", partial(_screened, name, rule))
     for account, account_title in plugin.accounts.items():
@@ -69,8 +113,7 @@ def install(name: str, title: str, plugin: Plugin) -> None:
     for kind in plugin.sheets:
         register_sheet(kind)
     for stage_name, stage in plugin.stages.items():
-        # On a track of its own, so that it can never hold up a close.
-        stages.register(stage_name, replace(stage, track=f"plugin {name}"))
+        stages.register(stage_name, _contained(name, stage))
     for setting in plugin.settings:
         declared_settings.register(setting.code, setting.column)
     if plugin.pages:

@@ -4,11 +4,15 @@ Ids will not do, because on PostgreSQL a lower one can commit later. So a reader
 committed, one reader at a time, and a late row gets a later number. Writers never wait for this.
 """
 
+from functools import lru_cache
+
 from django.db import transaction
 from django.db.models import F, Max, Min
 
 from market.db.locks import lock_numbering
+from market.db.reading import fetch
 from market.models import Notification, User
+from market.roles import ScRole
 
 
 def _number_new_rows(user: User) -> None:
@@ -31,3 +35,16 @@ def changes_since(user: User, position: int, most: int) -> list[Notification]:
 def latest_position(user: User) -> int:
     _number_new_rows(user)
     return Notification.objects.visible_to(user).aggregate(last=Max("position"))["last"] or 0
+
+
+@lru_cache(maxsize=4096)
+def _latest_query(roles: tuple[tuple[str, tuple[ScRole, ...]], ...], most: int) -> tuple[str, tuple]:
+    viewer = User()
+    viewer.roles = {sc_id: list(held) for sc_id, held in roles}
+    return Notification.objects.visible_to(viewer).order_by("-id").values_list("id")[:most].query.sql_with_params()
+
+
+def latest_ids(user: User, most: int) -> list[int]:
+    """Every open page asks for these every moment, so the query is built once for each set of roles."""
+    roles = tuple((sc_id, tuple(held)) for sc_id, held in user.roles.items())
+    return [row[0] for row in fetch(*_latest_query(roles, most))] if roles else []

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from functools import partial
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Count, Q
 
 from market.codes import Market
@@ -94,6 +94,8 @@ def hours_past(stage: str, hours: Iterable[Hour]) -> set[tuple[str, Hour]]:
 def flag_for_settlement(trade_dates: Iterable[date]) -> None:
     """Call this last in a transaction: it waits for a settlement of those dates that is under way."""
     rows = [(day, True) for day in sorted(set(trade_dates))]
+    if rows and connection.vendor == "postgresql":
+        connection.check_constraints()  # left to the commit, it would be done while other workers wait for the date
     write_rows(TradeDay, ["trade_date", "needs_settling"], rows, key=["trade_date"])
 
 

@@ -10,25 +10,21 @@ from django.views.decorators.http import require_safe
 from django_htmx.http import trigger_client_event
 
 from market import clock
+from market.changes import latest_ids
 from market.kit.pages import sections
-from market.models import Notification, User
+from market.models import User
 from market.web import Request
 from portal.sandbox.events import is_catching_up, upcoming
 
 _MOST_COUNTED = 100
 
 
-def _latest(user: User) -> list[int]:
-    """Every change is notified. These ids, unlike the highest alone, also show one that commits out of order."""
-    return list(Notification.objects.visible_to(user).order_by("-id").values_list("id", flat=True)[:_MOST_COUNTED])
-
-
 def page_context(request: HttpRequest) -> dict[str, Any]:
     def header() -> dict[str, Any]:
         assert isinstance(request.user, User)
         now = clock.now()
-        unread = sum(each > request.user.notifications_read_through for each in _latest(request.user))
-        shown = {"now": now, "unread": "99+" if unread == _MOST_COUNTED else unread}
+        unread = sum(each > request.user.notifications_read_through for each in latest_ids(request.user, _MOST_COUNTED))
+        shown: dict[str, Any] = {"now": now, "unread": "99+" if unread == _MOST_COUNTED else unread}
         if settings.SANDBOX:
             shown |= {"events": upcoming(request.user, now), "catching_up": is_catching_up(now)}
         return shown
@@ -53,8 +49,9 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
 def pulse(request: Request) -> HttpResponse:
     """A page's first poll has seen nothing, so a change made while the page was being built is not missed."""
     now = clock.now()
+    # Every change is notified. The sum of the ids, unlike the highest, also shows one that commits out of order.
     # The minute is part of it because windows close, and countdowns run, with nothing stored.
-    version = f"{sum(_latest(request.user))}.{int(now.timestamp()) // 60}"
+    version = f"{sum(latest_ids(request.user, _MOST_COUNTED))}.{int(now.timestamp()) // 60}"
     if settings.SANDBOX and is_catching_up(now):
         version += ".behind"
     if request.GET.get("seen") == version:

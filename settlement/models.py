@@ -40,15 +40,24 @@ class Line(AppendOnly):
 
     sealed_by = ("run_id", "settlement_statement")
 
-    run = models.ForeignKey(Run, models.PROTECT, related_name="lines", db_index=False)
+    # What these name is never deleted, and checking each key on each row would take most of a run's time.
+    run = models.ForeignKey(Run, models.PROTECT, related_name="lines", db_index=False, db_constraint=False)
     charge = models.CharField(max_length=24)
     market = models.CharField(max_length=2)
     hour = models.SmallIntegerField()
-    from_sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", db_index=False, verbose_name="From-SC")
-    to_sc = models.ForeignKey(
-        Coordinator, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name="To-SC"
+    from_sc = models.ForeignKey(
+        Coordinator, models.PROTECT, related_name="+", db_index=False, db_constraint=False, verbose_name="From-SC"
     )
-    trade = models.ForeignKey(Trade, models.PROTECT, null=True, related_name="+", db_index=False)
+    to_sc = models.ForeignKey(
+        Coordinator,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        db_constraint=False,
+        verbose_name="To-SC",
+    )
+    trade = models.ForeignKey(Trade, models.PROTECT, null=True, related_name="+", db_index=False, db_constraint=False)
     location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     price_location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)

@@ -107,11 +107,12 @@ class Event(HourFigures, AppendOnly):
     who ran a stage again, or nobody.
     """
 
-    trade = models.ForeignKey(Trade, models.PROTECT, related_name="events")
+    # What these name is never deleted, and checking each key on each row would double the time of a close.
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="events", db_constraint=False)
     at = models.DateTimeField()
     step = models.CharField(max_length=10, choices=choices_of(Step))
     side = models.CharField(max_length=4, choices=choices_of(Role), blank=True)
-    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False, db_constraint=False)
 
 
 class SubmissionQuerySet(models.QuerySet["Submission"]):

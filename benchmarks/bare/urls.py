@@ -11,7 +11,7 @@ class Insert(APIView):
     throttle_classes = []
 
     def post(self, request: Request) -> Response:
-        row = request.data["rows"][0]  # type: ignore[call-overload]
+        row = request.data["rows"][0]
         BareHour.objects.bulk_create(BareHour(name=row["name"], hour=hour, mw=row["mw"]) for hour in range(1, 25))
         return Response({}, 201)
 

@@ -64,7 +64,7 @@ class _Exact(DataclassSerializer):
 
 def _cell_field(column: Column) -> serializers.Field:
     if column.kind == "flag":
-        return serializers.BooleanField(default=False, help_text=column.help or None)
+        return serializers.BooleanField(required=column.needs_heading, help_text=column.help or None)
     about = " ".join(filter(None, [column.help, ", ".join(column.choices)])) or None
     is_optional = not column.is_required
     return serializers.CharField(
@@ -89,7 +89,7 @@ def _page_view(section: Section, page: Page) -> Any:
                     asked[column.name] = column.parse(str(cell)) if cell else column.default
                 except ValueError as error:
                     raise ValidationError({column.name: [f"{error}."]}) from error
-            return Response(shape(page.read(Scope(sc_id, query["trade_date"], clock.now(), asked))).data)
+            return Response(shape(page.report(Scope(sc_id, query["trade_date"], clock.now(), asked))).data)
 
     return View.as_view()
 

@@ -16,6 +16,7 @@ from market.files.oasis_xml import groups_in, is_xml
 from market.files.price_table import ABSENT, COMPONENTS, MOST_INTERVALS, PriceTable, scaled
 from market.files.source import InputFile
 from market.files.table import FieldError, Table
+from market.memo import Memo
 from market.values import FEED_PLACES, parse_instant
 
 T = TypeVar("T")
@@ -138,6 +139,7 @@ def _table_items(table: Table, problems: Problems) -> Iterator[Item]:
     component, price = place("component"), place("price")
     joined = [place(column) for column in _JOINED if column in table.columns]
     wide = [(name, place(name)) for name in COMPONENTS if name in table.columns]
+    long_item = itemgetter(*map(place, ("location", "market", "start", "end", "component", "price")))
     for line, cells, fault in table.rows():
         if fault:
             problems.add(fault, line)
@@ -145,7 +147,7 @@ def _table_items(table: Table, problems: Problems) -> Iterator[Item]:
             filled = (cells[n] for n in (price, *joined) if cells[n].strip().upper() not in _NO_VALUE)
             yield line, *where(cells), cells[component], next(filled, "")
         elif is_long:
-            yield line, *where(cells), cells[component], cells[price]
+            yield (line,) + long_item(cells)  # noqa: RUF005  # quicker than unpacking
         else:
             yield from ((line, *where(cells), name, cells[index]) for name, index in wide)
 
@@ -215,15 +217,15 @@ class _Reader:
             raise FieldError(self._headings.get("price", ""), str(error)) from error
 
     def read(self, items: Iterable[Item], prices: PriceTable) -> None:
-        remembered = lru_cache(maxsize=2**17)
-        location_of = remembered(partial(self._field, "location", _location))
-        component_of = remembered(partial(self._field, "component", _component))
-        period_of, price_of = remembered(self._period), remembered(self._price)
+        locations = Memo(partial(self._field, "location", _location))
+        components = Memo(partial(self._field, "component", _component))
+        period_of, values = lru_cache(maxsize=2**17)(self._period), Memo(self._price)
         elsewhere = ", of this file or an earlier one in the archive," if prices else ""
+        put = prices.put
         for line, location, market, start, end, component, price in items:
             try:
-                where = location_of(location), *period_of(market, start, end), component_of(component)
-                if earlier := prices.put(*where, price_of(price), line):
+                place, (source, starts_at) = locations[location], period_of(market, start, end)
+                if earlier := put(place, source, starts_at, components[component], values[price], line):
                     self._problems.add(
                         f"line {earlier}{elsewhere} has a different value for the same node and interval", line
                     )

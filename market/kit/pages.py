@@ -80,6 +80,14 @@ class Page:
         shape: type = get_type_hints(self.read)["return"]
         return shape
 
+    def report(self, scope: Scope) -> Any:
+        """What `read` gives, less any row whose `sc_id` is another SC's."""
+        found = self.read(scope)
+        for rows in vars(found).values():
+            if isinstance(rows, list):
+                rows[:] = [row for row in rows if scope.sees(getattr(row, "sc_id", "") or scope.sc_id or "")]
+        return found
+
     def usual_date(self, now: datetime) -> date:
         day = trade_date_at(now)
         while self.looks_ahead and Rules().bids_close_at(Market.DA, Hour(day, 1)) <= now:

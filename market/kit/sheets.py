@@ -153,6 +153,9 @@ class SheetKind:
         return Sheet(self.title, self.columns, records)
 
     def apply(self, sheet: Sheet, sender: Sender) -> str:
+        for row in (each for each in sheet.rows if not sender.acts_for(each.values.get("sc_id") or sender.sc_id or "")):
+            sheet.refuse(row, "sc_id", f"this is sent for {sender.sc_id}, and cannot hold another SC's rows")
+        sheet.check()
         summary = self.store(sheet, sender)
         sheet.check()
         return summary
@@ -167,7 +170,7 @@ def register_sheet(kind: SheetKind) -> None:
         return lambda source: kind.apply(sheet, Sender(None, source.loaded_by, source.loaded_at))
 
     sheet_kinds.register(kind.name, kind)
-    file_kinds.register(kind.name, FileKind(kind.title, f"{kind.name}.[cx][sl][vs]*", read))
+    file_kinds.register(kind.name, FileKind(kind.title, f"{kind.name}.csv", read))
 
 
 @transaction.atomic

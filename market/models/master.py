@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 from functools import cached_property
+from itertools import compress
 
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -12,6 +13,7 @@ from simple_history.models import HistoricalRecords
 
 from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold
 from market.db.fields import ExactField
+from market.db.reading import select
 from market.hours import FIRST_DATE
 from market.roles import GRANTED_ROLES, ScRole
 from market.values import LARGEST, MW_PLACES
@@ -56,8 +58,12 @@ class User(AbstractUser):
     @cached_property
     def roles(self) -> dict[str, list[ScRole]]:
         """The user's roles at each of its SCs. Every visibility rule starts here."""
-        own = self.memberships.filter(sc=self.only_sc_id) if self.only_sc_id else self.memberships.all()
-        return {membership.sc_id: membership.roles for membership in own.order_by("sc_id")}
+        own = sorted(select(Membership, ("sc", *(role.flag for role in GRANTED_ROLES)), user=[self.pk]))
+        return {
+            sc_id: [ScRole.VIEWER, *compress(GRANTED_ROLES, flags)]
+            for sc_id, *flags in own
+            if self.only_sc_id in (None, "", sc_id)
+        }
 
     def scs_as(self, role: ScRole) -> list[str]:
         return [sc_id for sc_id, roles in self.roles.items() if role in roles]

@@ -50,7 +50,7 @@ def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
 def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
     name, file_type = request.GET["download"], request.GET.get("file_type", "csv")
     if file_type in FILE_TYPES and name in table_names(page.shape):
-        return download(f"{name} {scope.trade_date}", file_type, *flat(page.read(scope), name))
+        return download(f"{name} {scope.trade_date}", file_type, *flat(page.report(scope), name))
     for kind in page.sheets:
         if file_type in FILE_TYPES and name == kind.name:
             return download(name, file_type, kind.header, [])
@@ -87,7 +87,7 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
             raise PermissionDenied("Your role does not let you send that.")
         if _send(request, bound[0], scope):
             return redirect(request.get_full_path())
-    found = page.read(scope)
+    found = page.report(scope)
     receipts = Receipt.objects.filter(sc=sc_id, kind__in=[kind.name for kind in kinds]).select_related("user")
     context |= {
         "scope": scope,

@@ -68,8 +68,11 @@ class Day:
         return complete_bids_on(self.trade_date)
 
     @cached_property
-    def outages(self) -> dict[tuple[str, int], Outage]:
-        return {(each.resource_id, each.hour): each for each in Outage.objects.filter(trade_date=self.trade_date)}
+    def outages(self) -> dict[tuple[str, str, int], Outage]:
+        return {
+            (each.resource_id, each.market, each.hour): each
+            for each in Outage.objects.filter(trade_date=self.trade_date)
+        }
 
     @cached_property
     def _wheels(self) -> tuple[dict[str, WheelRegistration], str]:
@@ -102,8 +105,8 @@ class Day:
         known = self.ties.get(resource_id) or self.resources.get(resource_id)
         return known.sc_id if known else ""
 
-    def split(self, resource_id: str, hour: int) -> Split:
-        pmax_mw, outage = self.resources[resource_id].pmax_mw or ZERO, self.outages.get((resource_id, hour))
+    def split(self, resource_id: str, hour: int, market: str = Market.RT) -> Split:
+        pmax_mw, outage = self.resources[resource_id].pmax_mw or ZERO, self.outages.get((resource_id, market, hour))
         ra_mw = min(pmax_mw, self.capacities[resource_id].ra_mw) if resource_id in self.capacities else ZERO
         if outage is None:
             return Split(pmax_mw, ra_mw, ZERO, ZERO)
@@ -128,15 +131,16 @@ class Day:
     def supporter(self, resource_id: str, market: str, hour: int) -> Supporter:
         if bar := self.bar_on(resource_id):
             return Supporter(bar=bar)
-        split, bid_mw = self.split(resource_id, hour), self.bids.get((market, resource_id, hour), ZERO)
+        split, bid_mw = self.split(resource_id, hour, market), self.bids.get((market, resource_id, hour), ZERO)
         support_mw = capacity.support_mw(
             bid_mw=bid_mw,
             available_mw=split.pmax_mw - split.outage_mw,
             ra_mw=split.ra_left_mw,
             ancillary_mw=self.ancillary_mw(resource_id, market, hour),
-            forecast=self.forecast(resource_id, market, hour),
+            forecast=(forecast := self.forecast(resource_id, market, hour)),
         )
-        return Supporter(support_mw, bid_mw, self.readings(Measure.RUC, hour).get(resource_id, ZERO))
+        ruc_mw = self.readings(Measure.RUC, hour).get(resource_id, ZERO)
+        return Supporter(support_mw, bid_mw, ruc_mw, lowest_forecast_mw=min(forecast or [], default=None))
 
     def _submitted(self, market: str, hour: int) -> list[Offer]:
         rows, offers = self.schedules[market, hour], dict[str, Offer]()
@@ -152,7 +156,7 @@ class Day:
                 offer = offer._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
             else:
                 offer = offer._replace(lpt_mw=row.mw)
-            if row.wheel in imports:
+            if row.mw and row.wheel in imports:
                 registered, why_none = self._wheels[0].get(row.resource_id), self._wheels[1]
                 wheel_mw = registered.pt_wheel_mw if registered and registered.pt_wheel_sched and not why_none else ZERO
                 offer = offer._replace(
@@ -171,20 +175,21 @@ class Day:
         named = {row.supporting_resource for each in Market for row in self.schedules[each, hour]} - {""}
         return {code: self.supporter(code, market, hour) for code in named}
 
-    def waits_for(self, market: str, hour: int) -> str:
-        """A late feed must not cost an export its priority."""
-        if market == Market.RT and any(row.mw for row in self.schedules[Market.DA, hour]):
-            if waiting := self.waits_for(Market.DA, hour):
-                return waiting
-            if not self.readings(Measure.RUC, hour):
-                return "the RUC schedules"
-        named = (
-            offer.supporter
-            for offer in self.offers(market, hour)
-            if offer.supporter and not self.bar_on(offer.supporter)
-        )
-        is_known = (market, hour) in self._complete or all((market, code, hour) in self.bids for code in named)
-        return "" if is_known else f"the {market} bids"
+    def waiting(self, market: str, hour: int) -> dict[str, str]:
+        """The resources whose priority waits for a feed, and for which. A late feed must not cost one its priority."""
+        found = self.waiting(Market.DA, hour) if market == Market.RT else {}
+        if market == Market.RT and not self.readings(Measure.RUC, hour):
+            found |= {row.resource_id: "the RUC schedules" for row in self.schedules[Market.DA, hour] if row.mw}
+        offers = [each for each in self.offers(market, hour) if each.supporter and not self.bar_on(each.supporter)]
+        # Exports that name one resource stand or fall together.
+        unknown = {each.supporter: found[each.resource_id] for each in offers if each.resource_id in found}
+        if (market, hour) not in self._complete:
+            unknown |= {
+                o.supporter: f"the {market} bids" for o in offers if (market, o.supporter, hour) not in self.bids
+            }
+        for each in (offer for offer in offers if offer.supporter in unknown):
+            found |= dict.fromkeys(filter(None, (each.resource_id, each.import_leg)), unknown[each.supporter])
+        return found
 
     def grants(self, market: str, hour: int) -> list[Grant]:
         if (market, hour) not in self._grants:

@@ -32,7 +32,9 @@ def _store_flags(sheet: Sheet, sender: Sender) -> str:
     for (code, given), row in sheet.by_key("res_id", "effective_from").items():
         resource, first = resources.get(code), given or (earliest if sender.sc_id else None)
         if resource is None or not sender.acts_for(resource.sc_id):
-            if row["exp_support"]:  # a whole GRDT also has resources that this portal does not know
+            if (
+                row["exp_support"] or len(sheet.rows) == 1
+            ):  # a whole GRDT also has resources that this portal does not know
                 sheet.refuse(row, "res_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s resources")
         elif row["exp_support"] and (resource.kind == "LOAD" or resource.node_kind == "SCHEDULING_POINT"):
             sheet.refuse(row, "exp_support", "only supply inside the ISO can support an export")
@@ -91,12 +93,9 @@ def _store_wheels(sheet: Sheet, sender: Sender) -> str:
         else:
             values = {"pt_wheel_sched": row["pt_wheel_sched"], "pt_wheel_mw": row["pt_wheel_mw"] or ZERO}
             put_version(WheelRegistration(code=code, effective_to=last_day, **values), month, sheet, sender)
-            months.add(month)
-    return (
-        f"Registered for {', '.join(f'{each:%B %Y}' for each in sorted(months))}."
-        if months
-        else "No wheel is registered."
-    )
+            months.add((month, row["pt_wheel_sched"]))
+    done = (f"{'Registered' if is_on else 'Withdrawn'} for {month:%B %Y}." for month, is_on in sorted(months))
+    return " ".join(done) or "No wheel is registered."
 
 
 def _export_wheels(day: date) -> Iterator[tuple[object, ...]]:

@@ -101,12 +101,15 @@ class MarketReading(Hourly):
 
 
 class Outage(Hourly):
+    market = models.CharField(max_length=2, choices=_MARKETS)
     resource_id = CodeField("resource ID")
     outage_mw = mw_field("outage (MW)")
     ra_outage_mw = mw_field("of which RA (MW)", null=True)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["trade_date", "hour", "resource_id"], name="one_outage")]
+        constraints = [
+            models.UniqueConstraint(fields=["trade_date", "hour", "market", "resource_id"], name="one_outage")
+        ]
 
 
 class Override(Hourly):

@@ -46,7 +46,8 @@ def tell_each(trade_date: date, title: str, news: Iterable[tuple[str, str, int]]
 
 
 def _news(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]:
-    for each in day.grants(market, hour):
+    waiting = day.waiting(market, hour)
+    for each in (grant for grant in day.grants(market, hour) if grant.resource_id not in waiting):
         owner = day.owner_of(each.resource_id)
         if each.is_downgrade or each.priority in HIGH:
             yield owner, f"{each.resource_id}: {plain(each.mw)} MW are {each.priority}. {each.why}"
@@ -71,11 +72,10 @@ def announce(market: str, hours: Collection[Hour], now: datetime) -> Mapping[Hou
         return waiting
     for trade_date in sorted({hour.trade_date for hour in hours}):
         day, labels = Day(trade_date), [hour.label for hour in hours if hour.trade_date == trade_date]
-        waiting |= {Hour(trade_date, label): need for label in labels if (need := day.waits_for(market, label))}
-        ready = [label for label in labels if Hour(trade_date, label) not in waiting]
-        told = Told.objects.filter(trade_date=trade_date, market=market, hour__in=ready)
+        waiting |= {Hour(trade_date, label): need for label in labels for need in day.waiting(market, label).values()}
+        told = Told.objects.filter(trade_date=trade_date, market=market, hour__in=labels)
         known = set(told.values_list("sc", "text", "hour"))
-        current = list(dict.fromkeys((*each, label) for label in ready for each in _news(day, market, label)))
+        current = list(dict.fromkeys((*each, label) for label in labels for each in _news(day, market, label)))
         told.delete()
         Told.objects.bulk_create(
             Told(trade_date=trade_date, market=market, sc_id=sc_id, text=text, hour=label)

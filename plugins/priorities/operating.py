@@ -9,6 +9,7 @@ from intersc.interface import (
     Hour,
     Market,
     Row,
+    Rules,
     ScRole,
     Sender,
     Sheet,
@@ -69,12 +70,18 @@ def _store_readings(sheet: Sheet, sender: Sender) -> str:
     return f"{len(values):,} readings."
 
 
+def _markets_reached(row: Row, hour: Hour, sender: Sender) -> list[Market]:
+    """An SC's outage counts only where bidding is still open, so it cannot rewrite a result."""
+    named = [row["market"]] if row["market"] else list(Market)
+    return [each for each in named if not sender.sc_id or sender.now < Rules().bids_close_at(each, hour)]
+
+
 def _outage_fault(row: Row, hour: Hour, day: Day, sender: Sender) -> tuple[str, str] | None:
     code, outage_mw = row["resource_id"], row["outage_mw"]
     if code not in day.resources or not sender.acts_for(day.owner_of(code)):
         return "resource_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s resources"
-    if sender.sc_id and hour.starts_at <= sender.now:
-        return "hour", "an hour that has begun can be changed only by the ISO"
+    if not _markets_reached(row, hour, sender):
+        return "hour", "bidding for that hour has closed, so only the ISO can change it"
     split = day.split(code, hour.label)
     if outage_mw > split.pmax_mw:
         return "outage_mw", f"this is above the resource's PMax of {plain(split.pmax_mw)} MW"
@@ -85,12 +92,21 @@ def _outage_fault(row: Row, hour: Hour, day: Day, sender: Sender) -> tuple[str, 
 
 
 def _store_outages(sheet: Sheet, sender: Sender) -> str:
-    outages, day_of, key = sheet.by_hour("resource_id"), cache(Day), ["trade_date", "hour", "resource_id"]
-    for (hour, _), row in outages.items():
+    outages, day_of, key = (
+        sheet.by_hour("resource_id", "market"),
+        cache(Day),
+        ["trade_date", "hour", "resource_id", "market"],
+    )
+    for (hour, *_), row in outages.items():
         if fault := _outage_fault(row, hour, day_of(hour.trade_date), sender):
             sheet.refuse(row, *fault)
     closed = _hold(sheet, sender, outages)
-    rows = ((*hour, code, row["outage_mw"], row["ra_outage_mw"]) for (hour, code), row in outages.items())
+    reached = {
+        (*hour, code, market): row
+        for (hour, code, _), row in outages.items()
+        for market in _markets_reached(row, hour, sender)
+    }
+    rows = ((*where, row["outage_mw"], row["ra_outage_mw"]) for where, row in reached.items())
     write_rows(Outage, [*key, "outage_mw", "ra_outage_mw"], rows, key=key)
     announce_again(closed, sender)
     return f"{len(outages):,} hourly outages stored."
@@ -98,12 +114,12 @@ def _store_outages(sheet: Sheet, sender: Sender) -> str:
 
 def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
     found = {(each.limit, each.resource_id): each for each in shares(Day(hour.trade_date), hour.label)}
-    for row in (each for each in rows if each["mw"] is not None):
+    for row in rows:
         if (share := found.get((row["limit"], row["resource_id"]))) is None:
             sheet.refuse(row, "resource_id", f"it has no share of {row['limit']} in {hour}")
-        elif row["mw"] > share.asked_mw:
+        elif (row["mw"] or 0) > share.asked_mw:
             sheet.refuse(row, "mw", f"nobody gets more than they asked, which here is {plain(share.asked_mw)} MW")
-        elif row["mw"] > share.mw:
+        elif (row["mw"] or 0) > share.mw:
             sheet.refuse(row, "mw", f"the overrides would come to more than the limit of {plain(share.limit_mw)} MW")
 
 
@@ -151,6 +167,7 @@ OUTAGES: SheetKind = SheetKind(
         columns.code("resource_id"),
         columns.number("outage_mw").also_called("curt_mw").described("The MW curtailed. Zero ends it."),
         columns.number("ra_outage_mw").optional().also_called("ra_curt_mw").described("Blank: pro rata."),
+        columns.MARKET.optional().described("Blank: each that is still open."),
     ],
     _store_outages,
     role=ScRole.TRADER,

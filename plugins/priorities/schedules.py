@@ -54,6 +54,14 @@ def _wheel_faults(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]
         wheels_of[each.sc_id, each.resource_id].add(each.wheel)
         if each.wheel:
             legs[each.sc_id, each.wheel].append(each)
+    rebid = {row.resource_id: row.sc_id for row in day.schedules[Market.RT, hour]} if market == Market.RT else {}
+    for wheel in (
+        each for each in day.offers(Market.DA, hour) if each.import_leg in rebid and each.resource_id not in rebid
+    ):
+        yield (
+            rebid[wheel.import_leg],
+            f"{wheel.import_leg} is in a day-ahead wheel, so send {wheel.resource_id} again too",
+        )
     for (sc_id, code), names in wheels_of.items():
         if len(names) > 1:
             yield sc_id, f"{code}'s PT and LPT rows in an hour must belong to the same wheel"
@@ -98,7 +106,9 @@ def _store_day(sheet: Sheet, sender: Sender, trade_date: date, sent: Sent) -> No
     for (market, hour, sc_id), row in touched.items():
         for cause in (cause for its_sc, cause in _wheel_faults(after, market, hour) if its_sc == sc_id):
             sheet.refuse(row, "wheel", cause)
-    tell_each(trade_date, "Exports name your resources", sorted(_designations(after) - earlier), sender.now)
+    later = _designations(after)
+    ended = [(sc_id, f"No longer: {text}", hour) for sc_id, text, hour in earlier - later]
+    tell_each(trade_date, "Exports name your resources", [*sorted(later - earlier), *sorted(ended)], sender.now)
 
 
 def _store(sheet: Sheet, sender: Sender) -> str:

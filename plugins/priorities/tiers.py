@@ -36,6 +36,7 @@ class Supporter(NamedTuple):
     bid_mw: Decimal = ZERO
     ruc_mw: Decimal = ZERO
     bar: str = ""
+    lowest_forecast_mw: Decimal | None = None
 
 
 class Grant(NamedTuple):
@@ -131,8 +132,9 @@ def with_inserted(earlier: Sequence[Offer], offers: Sequence[Offer], ruc_mw: Map
     inserted = []
     for offer in earlier:
         if offer.resource_id not in rebid and (mw := ruc_mw.get(offer.resource_id)):
-            pt_mw, lpt_mw = (mw, ZERO) if offer.pt_mw else (ZERO, mw)
-            inserted.append(offer._replace(pt_mw=pt_mw, lpt_mw=lpt_mw, is_inserted=True))
+            # Nothing checks a wheel's PT against a resource, so its low-priority MW must stay low.
+            pt_mw = min(mw, offer.pt_mw) if offer.import_leg and not offer.supporter else mw * bool(offer.pt_mw)
+            inserted.append(offer._replace(pt_mw=pt_mw, lpt_mw=mw - pt_mw, is_inserted=True))
     return [*offers, *inserted]
 
 
@@ -165,6 +167,8 @@ class _RealTime:
 
     def _why_tier_1_fails(self, code: str) -> str:
         supporter = self.supporters[code]
+        if supporter.lowest_forecast_mw is not None and self.tier_1_totals[code] > supporter.lowest_forecast_mw:
+            return f"Tier 1: the PT exports that name {code} exceed its lowest 15-minute forecast."
         if self.tier_1_totals[code] > supporter.ruc_mw:
             return f"Tier 1: the PT exports that name {code} exceed its RUC schedule, so all lose their priority."
         return (

@@ -41,7 +41,7 @@ def _create_tables() -> None:
         ):
             for operation in graph.nodes[step].operations:
                 if isinstance(operation, RunPython):
-                    operation.code(apps, editor)
+                    operation.code(apps, editor)  # type: ignore[arg-type]  # today's models stand in for that day's
 
 
 @contextmanager

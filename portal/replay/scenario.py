@@ -36,15 +36,23 @@ def _feed_files(folder: Path) -> list[tuple[str, Path]]:
     for name, kind in file_kinds.items():
         paths = [
             path
-            for path in sorted(folder.glob(kind.pattern))
+            for path in sorted({*folder.glob(kind.pattern), *folder.glob(kind.pattern.replace(".csv", ".xlsx"))})
             if path.is_file()
             and path.suffix.lower() not in _NOT_DATA
             and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         ]
         if kind.required and not paths:
             raise FileError(kind.pattern, f"is missing from {folder}")
+        if kind.pattern.endswith(".csv") and len(paths) > 1:
+            raise FileError(paths[0].name, f"is here as {paths[1].name} too. Keep one of them")
         found += [(name, path) for path in paths]
     return found
+
+
+def unread_files(folder: Path) -> list[str]:
+    """Tables of no known kind, as a plugin's are when it is off."""
+    read = {path for _, path in _feed_files(folder)} | {folder / "trades.csv"}
+    return sorted(path.name for path in folder.glob("*.csv") if path not in read)
 
 
 def submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:

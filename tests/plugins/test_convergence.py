@@ -93,6 +93,7 @@ def test_replay_gives_one_row_with_no_side_even_on_a_date_with_no_trades(tmp_pat
     files = {
         "trades.csv": "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,mw",
         "virtuals.csv": f"{HEADER}\n{DAY},1,a,100,0,0,50,0,0",
+        "virtuals.csv.bak": f"{HEADER}\n{DAY},1,a,7,0,0,7,0,0",
         "prices/p.csv": "\n".join([HEADERS["prices"], *smec("HASP", 30), *smec("RTM", 35)]),
     }
     assert replay(tmp_path, files).returncode == 0

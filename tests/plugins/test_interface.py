@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,7 +12,8 @@ import pytest
 
 from intersc import interface
 from intersc.host import install
-from intersc.interface import Plugin, Posting, Rules, Stage
+from intersc.interface import Page, Plugin, Posting, Rules, Scope, Sender, SheetKind, Stage, columns, table
+from market.files.errors import FileError
 from market.kit.demo import demos
 from market.stages import run_due_work, stages
 from settlement.charges import charges, iso_accounts
@@ -114,7 +116,9 @@ def half_way(prices):
     raise ValueError
 
 
-@pytest.mark.parametrize("charge", [half_way, lambda prices: [fee("interchange")]])
+@pytest.mark.parametrize(
+    "charge", [half_way, lambda prices: [fee("interchange")], lambda prices: [replace(fee(), hour=25)]]
+)
 def test_a_charge_that_fails_publishes_nothing_until_it_is_mended(switch_on, charge):
     switch_off = switch_on(charges=[charge])
     with pytest.raises(ExceptionGroup):
@@ -138,9 +142,26 @@ def test_switching_a_plugin_off_keeps_its_lines_through_a_later_version(switch_o
     assert "FEE" not in signed_in("B").get(Statement.objects.filter(sc="B").last().get_absolute_url()).text
 
 
-def test_a_plugins_stage_that_waits_or_fails_holds_up_no_close(switch_on):
-    switch_on(stages={"early": Stage("Early", Rules.bids_close_at, lambda call: 1 / 0)})
+@pytest.mark.parametrize("due_at", [Rules.bids_close_at, lambda *_: SETTLED.replace(tzinfo=None)])
+def test_a_plugins_stage_that_fails_holds_up_no_close(switch_on, due_at):
+    switch_on(stages={"early": Stage("Early", due_at, lambda call: 1 / 0)})
     sides = agree()
     with pytest.raises(ExceptionGroup):
         run_due_work(SETTLED)
     assert statuses(*sides) == ["V", "V"]
+
+
+def test_a_page_and_a_sheet_keep_to_the_sc_even_if_their_author_forgets():
+    @dataclass
+    class Fee:
+        sc_id: str
+
+    @dataclass
+    class Fees:
+        rows: list[Fee] = table("Fees")
+
+    page = Page("fees", "Fees", lambda scope: Fees([Fee("A"), Fee("B")]))
+    assert [len(page.report(Scope(sc_id, SETTLED.date(), SETTLED)).rows) for sc_id in ("A", None)] == [1, 2]
+    kind = SheetKind("fees", "Fees", [columns.code("sc_id")], lambda sheet, sender: "Stored.")
+    with pytest.raises(FileError, match="cannot hold another SC's rows"):
+        kind.apply(kind.typed([(1, {"sc_id": "b"})]), Sender("A", None, SETTLED))

@@ -7,6 +7,7 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from market.files.errors import FileError
 from market.files.workbooks import write_xlsx
 from market.models import Notification, User
 from market.stages import run_due_work, waiting_stages
@@ -217,7 +218,7 @@ def test_the_outage_screens_example(signed_in, given, outcome):
     if isinstance(outcome, str):
         assert outcome in reply.json()["message"]
     else:
-        assert figures(page(owner, "support")["outages"], "ra_outage_mw", "non_ra_outage_mw") == [outcome]
+        assert figures(page(owner, "support")["outages"], "ra_outage_mw", "non_ra_outage_mw") == [outcome] * 2
 
 
 def upload(client, sheet, titles, *rows, attested=True):
@@ -313,3 +314,51 @@ def test_a_binding_limit_is_shared_pro_rata_after_hasp_unless_an_operator_overri
     assert "more than the limit of 240 MW" in override(151, "RA_IMPORT")
     assert "An operator set this: Heat wave." in str(Notification.objects.filter(sc="B").latest("pk").lines)
     assert {code for _, code, _ in shares(signed_in("B"))} == {"THRU"}
+
+
+def test_an_outage_sent_after_the_day_ahead_close_counts_only_in_real_time(operator, signed_in, set_clock):
+    bids(G=200)
+    schedule("DA", "OUT,PT,80,G")
+    set_clock(at("07-14 20:00"))
+    assert (
+        send(
+            signed_in("A"), "outages", {"trade_date": DAY, "hour": 1, "resource_id": "G", "outage_mw": 200}
+        ).status_code
+        == 201
+    )
+    assert (priorities(operator, "DA"), figures(page(operator, "support")["outages"], "market")) == (
+        {"DAPT": 80},
+        [("RT",)],
+    )
+
+
+def test_a_withdrawn_row_lends_no_wheel_priority(operator):
+    schedule("DA", "IN,PT,10,,W", "THRU,LPT,0,,W", "OUT,LPT,10,,W", "THRU,PT,200")
+    assert [priorities(operator, "DA", code) for code in ("THRU", "IN")] == [{"DALPT": 200}, {"DALPT": 10}]
+
+
+def test_a_wheel_that_is_not_bid_again_keeps_its_low_mw_low_and_waits_for_no_strangers_bid(operator):
+    schedule("DA", "IN,PT,150,,W", "THRU,PT,10,,W", "THRU,LPT,140,,W")
+    readings("RUC,THRU,150")
+    schedule("RT", "OUT2,PT,1,H")
+    assert [priorities(operator, "RT", code) for code in ("THRU", "OUT2")] == [
+        {"DAPT": 10, "DALPT": 140},
+        {"pending": 1},
+    ]
+    with pytest.raises(FileError, match="IN is in a day-ahead wheel, so send THRU again too"):
+        schedule("RT", "IN,PT,0,,W")
+
+
+def test_a_flag_that_is_left_out_stays_and_tier_1_follows_the_real_time_forecast(operator):
+    load("grdt", "RES_ID,EXP_SUPPORT,VER_YN", "G,Y,Y")
+    send(operator, "grdt", {"res_id": "G", "exp_support": True})
+    for market, mw in (("DA", 90), ("RT", 5)):
+        bids(market, G=100)
+        load(
+            "priority_readings",
+            "trade_date,hour,measure,code,value,interval,market",
+            *(f"{DAY},1,FORECAST,G,{mw},{n},{market}" for n in range(1, 5)),
+        )
+    schedule("DA", "OUT,PT,80,G")
+    readings("RUC,OUT,80", "RUC,G,80")
+    assert [priorities(operator, market) for market in ("DA", "RT")] == [{"DAPT": 80}, {"DALPT": 80}]

@@ -15,7 +15,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("market", "0006_receipts"),
+        ("market", "0007_production"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
@@ -448,6 +448,7 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("trade_date", models.DateField()),
                 ("hour", models.SmallIntegerField()),
+                ("market", models.CharField(choices=[("DA", "DA"), ("RT", "RT")], max_length=2)),
                 ("resource_id", market.models.dated.CodeField(max_length=64, verbose_name="resource ID")),
                 (
                     "outage_mw",
@@ -477,7 +478,7 @@ class Migration(migrations.Migration):
             ],
             options={
                 "constraints": [
-                    models.UniqueConstraint(fields=("trade_date", "hour", "resource_id"), name="one_outage")
+                    models.UniqueConstraint(fields=("trade_date", "hour", "market", "resource_id"), name="one_outage")
                 ],
             },
         ),

@@ -60,17 +60,11 @@ def undecided(day: Day, scope: Scope, market: str, hour: Hour) -> dict[str, str]
 
     While bidding is open, an answer that rests on another SC's resource would be a way to sound out its bid.
     """
-    offers, waiting = day.offers(market, hour.label), day.waits_for(market, hour.label)
-    if market == Market.RT and waiting:
-        return {code: f"It waits for {waiting}." for each in offers for code in (each.resource_id, each.import_leg)}
-    is_open, found = scope.now < Rules().bids_close_at(market, hour), {}
-    for each in (offer for offer in offers if offer.supporter and not day.bar_on(offer.supporter)):
-        if is_open and not scope.sees(day.owner_of(each.supporter)):
-            found[each.resource_id] = found[each.import_leg] = (
-                "It rests on another SC's resource, and is decided when bidding closes."
-            )
-        elif waiting:
-            found[each.resource_id] = found[each.import_leg] = f"It waits for {waiting}."
+    found = {code: f"It waits for {need}." for code, need in day.waiting(market, hour.label).items()}
+    for each in day.offers(market, hour.label) if scope.now < Rules().bids_close_at(market, hour) else ():
+        if each.supporter and not day.bar_on(each.supporter) and not scope.sees(day.owner_of(each.supporter)):
+            why = "It rests on another SC's resource, and is decided when bidding closes."
+            found[each.resource_id] = found[each.import_leg] = why
     return found
 
 

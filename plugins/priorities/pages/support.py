@@ -59,6 +59,7 @@ class MustOffer:
 @dataclass
 class OutageSplit:
     resource_id: str
+    market: str
     hour: int
     ra_total_mw: Decimal
     outage_mw: Decimal
@@ -88,7 +89,7 @@ def _add_support(found: Support, day: Day, scope: Scope, market: str, hour: int)
     for code in sorted({each.supporter for each in offers if scope.sees(day.owner_of(each.supporter))}):
         own, split, supporter = (
             [each for each in offers if each.supporter == code],
-            day.split(code, hour),
+            day.split(code, hour, market),
             day.supporter(code, market, hour),
         )
         found.designations += [
@@ -124,9 +125,11 @@ def read(scope: Scope) -> Support:
             needed_mw, bid_mw = day.must_offer_mw(code, hour), day.bids.get((Market.RT, code, hour), ZERO)
             was_short = any(day.readings(Measure.RUC_SHORT, hour).values())
             found.must_offer.append(MustOffer(code, hour, was_short, needed_mw, bid_mw, max(ZERO, needed_mw - bid_mw)))
-    for (code, hour), outage in sorted(day.outages.items()):
+    for (code, where, hour), outage in sorted(day.outages.items()):
         if outage.outage_mw and code in day.resources and scope.sees(day.owner_of(code)):
-            _, ra_mw, outage_mw, ra_outage_mw = day.split(code, hour)
+            _, ra_mw, outage_mw, ra_outage_mw = day.split(code, hour, where)
             how = "as the SC gave it" if outage.ra_outage_mw == ra_outage_mw else "pro rata"
-            found.outages.append(OutageSplit(code, hour, ra_mw, outage_mw, ra_outage_mw, outage_mw - ra_outage_mw, how))
+            found.outages.append(
+                OutageSplit(code, where, hour, ra_mw, outage_mw, ra_outage_mw, outage_mw - ra_outage_mw, how)
+            )
     return found

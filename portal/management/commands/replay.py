@@ -10,7 +10,7 @@ from market.files.errors import FileError
 from portal.progress import progress_bars
 from portal.replay.database import BAD_INPUT, empty_database
 from portal.replay.outputs import write_outputs
-from portal.replay.scenario import play
+from portal.replay.scenario import play, unread_files
 
 SOMETHING_HELD = 3
 
@@ -35,6 +35,8 @@ class Command(BaseCommand):
                 summary = write_outputs(play(folder, progress), out)
         except FileError as error:
             raise CommandError(str(error), returncode=BAD_INPUT) from error
+        if unread := unread_files(folder):
+            self.stderr.write(f"Not read, as no file kind or plugin that is on has that name: {', '.join(unread)}.")
         self.stdout.write(f"{summary}\nWrote results.csv and statement.csv in {out}.")
         if not summary.is_complete:
             sys.exit(SOMETHING_HELD)
