@@ -75,10 +75,14 @@ def over_capacity(offered: Mapping[str, Decimal], pmax_mw: Decimal) -> str:
     """The same MW may be bid as energy and as reserve, but not where they are self-scheduled."""
     committed_mw = sum((offered.get(each, ZERO) for each in (Component.BASE, *SELF_SCHEDULES)), ZERO)
     bid = max((Component.ENERGY, *sorted(UPWARD)), key=lambda each: offered.get(each, ZERO))
-    total_mw = committed_mw + offered.get(bid, ZERO)
-    if total_mw <= pmax_mw:
-        return ""
-    return f"its base, self-schedules and {bid} bid come to {plain(total_mw)} MW, above its PMax of {plain(pmax_mw)}"
+    down_mw = offered.get(Component.BASE, ZERO) + offered.get(Component.RDT, ZERO)
+    for what, total_mw in (
+        (f"base, self-schedules and {bid} bid", committed_mw + offered.get(bid, ZERO)),
+        ("base and RDT bid", down_mw),  # it may back down what is self-scheduled, and never the base
+    ):
+        if total_mw > pmax_mw:
+            return f"its {what} come to {plain(total_mw)} MW, above its PMax of {plain(pmax_mw)}"
+    return ""
 
 
 def is_source(component: str, role: str) -> bool:

@@ -83,16 +83,20 @@ class Book:
             return base_mw
         if market == Market.DA:
             return ZERO
-        if (plant := self.layout.plants[resource_id]).terms.role == Role.LOAD:  # it has no real-time bid
+        plant, estimate = (
+            self.layout.plants[resource_id],
+            self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour)),
+        )
+        # A load has no real-time bid, so a base that it sent day-ahead stands.
+        if plant.terms.role == Role.LOAD and (estimate is None or self.base_part(Market.DA, resource_id, hour)):
             return self.base_mw(Market.DA, resource_id, hour)
-        estimate = self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour))
         return None if estimate is None else max(ZERO, plant.counted(estimate))
 
     def intertie_use(self, parts: Iterable[SchedulePart]) -> dict[tuple[str, Direction, int], IntertieUse]:
         scheduled: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
         for part in parts:
-            if route := self.layout.routes.get(part.resource_id):
-                scheduled[route.intertie.code, part.hour][part.component] += part.mw
+            if use := self.layout.tie_use_of(part.resource_id, part.component):
+                scheduled[use[0], part.hour][use[1]] += part.mw
         return {
             (code, way, hour): IntertieUse(use_mw(totals, way), limit_of(self.layout.interties[code], way))
             for (code, hour), totals in scheduled.items()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ibaa import factors
 from ibaa.bid_rules import Bidder
-from ibaa.codes import SUPPLY, Direction
+from ibaa.codes import SELF_SCHEDULES, SUPPLY, Component, Direction
 from ibaa.factors import FactorRow
 from ibaa.models import (
     Aggregation,
@@ -146,6 +146,15 @@ class Layout:
         if resource_id in self.routes:
             return self.routes[resource_id].sc_id
         return self.plants[resource_id].resource.sc_id if resource_id in self.plants else None
+
+    def tie_use_of(self, resource_id: str, component: str) -> tuple[str, str] | None:
+        """The intertie that a schedule takes room on, and as what. A bid takes none until it clears."""
+        if route := self.routes.get(resource_id):
+            return route.intertie.code, component
+        plant = self.plants.get(resource_id)
+        if plant and component in SELF_SCHEDULES and plant.terms.intertie in self.interties:
+            return plant.terms.intertie, Component.IMPORT if plant.terms.role in SUPPLY else Component.EXPORT
+        return None
 
     def shares(self, source: Aggregation | SystemResource, direction: Direction, hour: int) -> dict[str, Fraction]:
         """By System Resource. Empty where nothing can be scheduled that way."""

@@ -189,6 +189,9 @@ class PhysicalResource(AtBus):
     resource_specific = models.BooleanField(default=False)
     dynamic = models.BooleanField("dynamically scheduled", default=False)
     certified = models.CharField(max_length=24, blank=True, help_text="Any of RUT, RDT, SPT and NST.")
+    intertie = CodeField(
+        "intertie constraint", of="ibaa.Intertie", blank=True, help_text="Its self-schedules above base count here."
+    )
 
     def clean(self) -> None:
         super().clean()

@@ -96,21 +96,17 @@ def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender
     overloads, refused = defaultdict(set), defaultdict(set)
     for market in Market:
         earlier = {(p.hour, p.resource_id, p.component, p.label): p.mw for p in before.standing(market)}
-        raising, lowering = (defaultdict[tuple[str, int], list[Row]](list) for _ in range(2))
+        raising, lowering = (defaultdict[tuple[str, int], dict[Row, str]](dict) for _ in range(2))
         for (hour, _, resource_id, component, label), row in sent.items():
-            route = after.layout.routes.get(resource_id)
-            if (
-                route
-                and sender.sc_id
-                and (more := row["mw"] - earlier.get((hour.label, resource_id, component, label), ZERO))
-            ):
-                (raising if more > 0 else lowering)[route.intertie.code, hour.label].append(row)
+            more = row["mw"] - earlier.get((hour.label, resource_id, component, label), ZERO)
+            if more and sender.sc_id and (tie_use := after.layout.tie_use_of(resource_id, component)):
+                (raising if more > 0 else lowering)[tie_use[0], hour.label][row] = tie_use[1]
         was = before.intertie_use(before.standing(market))
         for (code, way, label), use in after.intertie_use(after.standing(market)).items():
             if use.excess_mw > (was[code, way, label].excess_mw if (code, way, label) in was else ZERO):
                 what = f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"
                 overloads[what].add(label)
-                for row in (each for each in raising[code, label] if each["component"] in LOADING[way]):
+                for row in (each for each, used_as in raising[code, label].items() if used_as in LOADING[way]):
                     refused[row, what].add(label)
         own = after.intertie_use(part for part in after.standing(market) if part.sc_id == sender.sc_id)
         own_before = before.intertie_use(part for part in before.standing(market) if part.sc_id == sender.sc_id)

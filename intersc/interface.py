@@ -1,7 +1,16 @@
 """All that a plugin may use, apart from its app, models and admin. Every name here is kept in later releases."""
 
 from intersc.declaring import Plugin, Setting
-from intersc.reading import awards_on, bids_on, complete_bids_on, coordinators, prices_on, resources_on, schedules_on
+from intersc.reading import (
+    awards_on,
+    bids_on,
+    complete_bids_on,
+    coordinators,
+    prices_on,
+    resources_in_ibaas,
+    resources_on,
+    schedules_on,
+)
 from market.charts import HourChart
 from market.codes import Market, PriceMarket, Product
 from market.db.bulk import write_rows
@@ -42,7 +51,7 @@ __all__ = [  # noqa: RUF022
     "HourChart", "Page", "ScRole", "Scope", "alert", "fact", "table", "tell",
     # Reading
     "ResourceFacts", "awards_on", "bids_on", "complete_bids_on", "coordinators", "prices_on", "resources_on",
-    "schedules_on",
+    "resources_in_ibaas", "schedules_on",
     # Time and MW
     "Hour", "Market", "PriceMarket", "Product", "describe_hours", "hours_of", "is_nerc_holiday", "pacific_instant",
     "pacific_text", "plain", "share_out", "trade_date_at",

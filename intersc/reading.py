@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from ibaa.layout import Layout
 from market.codes import Feed, fold
 from market.lookups import load_directory
 from market.models import Award, Bid, CompleteFeed, Schedule
@@ -20,6 +21,12 @@ def coordinators() -> dict[str, CoordinatorFacts]:
 def resources_on(trade_date: date, resource_ids: Iterable[str] | None = None) -> dict[str, ResourceFacts]:
     directory = load_directory(resources=resource_ids)
     return {code: found for code in directory.resources if (found := directory.resource(code, trade_date))}
+
+
+def resources_in_ibaas(trade_date: date) -> set[str]:
+    """Those that lie in a neighbouring area, and not in the ISO's own."""
+    inner = Layout(trade_date).inner_nodes()
+    return {code for code, each in resources_on(trade_date).items() if each.node in inner} if inner else set()
 
 
 def prices_on(trade_date: date) -> PriceReader:

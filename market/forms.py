@@ -6,6 +6,7 @@ from django import forms
 
 from market.models.master import Emails
 from market.roles import GRANTED_ROLES
+from market.tokens import MOST_DAYS
 from market.values import parse_date
 
 
@@ -67,6 +68,9 @@ class WebhookForm(ScForm):
 class TokenForm(forms.Form):
     name = forms.CharField(label="What it is for", max_length=60, required=False)
     sc_id = forms.ChoiceField()
+    days = forms.IntegerField(
+        label="Days it lasts", min_value=1, max_value=MOST_DAYS, initial=MOST_DAYS, required=False
+    )
     is_read_only = forms.BooleanField(label="Can only read", required=False)
 
     def __init__(self, *args: Any, sc_ids: Sequence[str], **kwargs: Any) -> None:

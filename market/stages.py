@@ -4,7 +4,7 @@ message, a doubled one or downtime changes no result."""
 import logging
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
 
@@ -165,7 +165,7 @@ def _describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
 
 
 def waiting_stages() -> list[str]:
-    records = StageRecord.objects.filter(done_at=None).exclude(waiting_for="").select_related("market_hour")
+    records = StageRecord.objects.waiting().select_related("market_hour")
     return _describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
 
 
@@ -183,16 +183,26 @@ def run_each(work: Iterable[Callable[[], object]]) -> None:
 
 def overdue_stages(now: datetime) -> list[PendingStage]:
     """Those that are due, apart from hours whose track waits for a feed."""
-    waits = StageRecord.objects.filter(done_at=None).exclude(waiting_for="")
-    rows = waits.values_list("stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour")
+    rows = StageRecord.objects.waiting().values_list(
+        "stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour"
+    )
     tracks = {name: stage.track for name, stage in stages.items()}
     waiting = {(tracks.get(name), market, Hour(day, label)) for name, market, day, label in rows}
-    due = (each for each in pending_stages() if each.due_at <= now)
-    return [each for each in due if any((tracks[each.name], each.market, hour) not in waiting for hour in each.hours)]
+    return [
+        replace(each, hours=free)
+        for each in pending_stages()
+        if each.due_at <= now
+        if (free := tuple(hour for hour in each.hours if (tracks[each.name], each.market, hour) not in waiting))
+    ]
 
 
-def due_hours(now: datetime) -> dict[date, list[int]]:
-    due = {hour for each in pending_stages() if each.due_at <= now for hour in each.hours}
+def waiting_hours() -> set[Hour]:
+    rows = StageRecord.objects.waiting().values_list("market_hour__trade_date", "market_hour__hour")
+    return set(map(Hour._make, rows))
+
+
+def overdue_hours(now: datetime) -> dict[date, list[int]]:
+    due = {hour for each in overdue_stages(now) for hour in each.hours}
     labels = defaultdict(list)
     for hour in sorted(due, key=lambda each: each.starts_at):
         labels[hour.trade_date].append(hour.label)

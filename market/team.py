@@ -17,12 +17,25 @@ from market.roles import ScRole, flags_of
 
 
 class _InvitationTokens(PasswordResetTokenGenerator):
-    """A link dies as soon as its user's SCs or staff rights change, because the SC admin may have kept it."""
+    """The SC admin who was given a link may have kept it. So it dies when that admin loses the role, and when its
+    user's SCs or staff rights change."""
 
     key_salt = "market.team.invitation"
 
+    def __init__(self, admin_id: int | None = None) -> None:
+        super().__init__()
+        self._admin_id = admin_id
+
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
-        return f"{super()._make_hash_value(user, timestamp)}{user.sc_ids}{user.is_staff}"
+        return f"{super()._make_hash_value(user, timestamp)}{user.sc_ids}{user.is_staff}{self._admin_id}"
+
+    def check_token(self, user: Any, token: str | None) -> bool:
+        admins = _admins_of(user.sc_ids).values_list("user", flat=True)
+        return any(PasswordResetTokenGenerator.check_token(_InvitationTokens(each), user, token) for each in admins)
+
+
+def _admins_of(sc_ids: Collection[str]) -> QuerySet[Membership]:
+    return Membership.objects.filter(sc__in=sc_ids, is_sc_admin=True, user__is_active=True)
 
 
 invitation_tokens = _InvitationTokens()
@@ -42,6 +55,9 @@ def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collect
     taken = ValidationError({"username": "That username is taken. Only the ISO can add an existing user to your SC."})
     if User.objects.filter(username__iexact=user.username).exists():
         raise taken
+    if email and User.objects.filter(email__iexact=email).exclude(memberships__sc=sc_id).exists():
+        # Single sign-on needs an address to be one user's, so this would shut the other out.
+        raise ValidationError({"email": "That address belongs to a user outside your SC. Ask the ISO to add them."})
     try:
         user.save()
     except IntegrityError as error:
@@ -49,20 +65,19 @@ def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collect
     return Membership.objects.create(user=user, sc_id=sc_id, **flags_of(roles))
 
 
-def invitation_path(membership: Membership) -> str | None:
+def invitation_path(membership: Membership, admin: User) -> str | None:
     """Where a new user chooses a password. Whoever has it becomes that user, so it is never given for one
     who has a password or any right outside this SC."""
     user = membership.user
     if user.has_usable_password() or user.last_login or user.is_staff or user.sc_ids != [membership.sc_id]:
         return None
     code = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("invitation", args=[code, invitation_tokens.make_token(user)])
+    return reverse("invitation", args=[code, _InvitationTokens(admin.pk).make_token(user)])
 
 
 def _keep_an_admin(leaving: Membership) -> None:
     lock_books([f"members of {leaving.sc_id}"])
-    admins = Membership.objects.filter(sc=leaving.sc_id, is_sc_admin=True, user__is_active=True)
-    if not admins.exclude(pk=leaving.pk).exists():
+    if not _admins_of([leaving.sc_id]).exclude(pk=leaving.pk).exists():
         raise ConflictError(f"{leaving.sc_id} would have no SC admin. Give someone else that role first.", "last_admin")
 
 

@@ -9,14 +9,16 @@ from knox.models import AuthToken
 from market.models import Membership, TokenScope, User
 from market.roles import ScRole
 
-LIFETIME = timedelta(days=365)
+MOST_DAYS = 365
 
 
 @transaction.atomic
-def make_token(user: User, *, name: str = "", sc_id: str = "", is_read_only: bool = False) -> str:
+def make_token(
+    user: User, *, name: str = "", sc_id: str = "", is_read_only: bool = False, days: int | None = None
+) -> str:
     """Returns the token itself, which is stored only as a hash."""
     only_sc = user.acting_as(ScRole.VIEWER, sc_id) if sc_id else None
-    stored, token = AuthToken.objects.create(user, LIFETIME)
+    stored, token = AuthToken.objects.create(user, timedelta(days=days or MOST_DAYS))
     TokenScope.objects.create(token=stored, name=name, sc_id=only_sc, is_read_only=is_read_only)
     return str(token)
 

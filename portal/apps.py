@@ -1,10 +1,19 @@
 from django.apps import AppConfig
+from django.conf import settings
+from django.db.backends.signals import connection_created
+from django.db.models.signals import pre_save
 
 
 class PortalConfig(AppConfig):
     name = "portal"
 
     def ready(self) -> None:
-        from portal.signin.audit import listen
+        from allauth.account.signals import password_reset
 
-        listen()
+        from portal.databases import watch_for_dead_hosts
+        from portal.signin import adapters, audit
+
+        audit.listen()
+        password_reset.connect(adapters.end_lock_out)
+        pre_save.connect(adapters.forget_old_address, sender=settings.AUTH_USER_MODEL)
+        connection_created.connect(watch_for_dead_hosts)

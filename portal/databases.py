@@ -18,7 +18,13 @@ def database_from_url(where: str | Path) -> dict[str, Any]:
             "init_command": "PRAGMA journal_mode=WAL",
         }
     elif "postgresql" in config.get("ENGINE", ""):
-        # The server notices within two minutes that a host has died, and frees its locks.
-        keepalives = "-c tcp_keepalives_idle=60 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=6"
-        config["OPTIONS"] = {"connect_timeout": 5, "options": keepalives} | config.get("OPTIONS", {})
+        config["OPTIONS"] = {"connect_timeout": 5} | config.get("OPTIONS", {})
     return config | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+
+def watch_for_dead_hosts(connection: Any, **_: Any) -> None:
+    """The server then frees a dead host's locks within two minutes. A pooler would refuse these as options."""
+    if connection.vendor == "postgresql":
+        connection.connection.execute(
+            "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"
+        )

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.urls import resolve
 
 from market.files.source import MAX_BYTES
 
@@ -39,6 +40,16 @@ class SignInRequiredMiddleware(LoginRequiredMiddleware):
         if request.headers.get("HX-Request"):
             return HttpResponse(status=401)
         return super().handle_no_permission(request, view_func)
+
+
+def answer_probes(get_response: Handler) -> Handler:
+    """A load balancer asks by plain HTTP and by address, which the checks that follow would refuse."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        handler: Handler = resolve(request.path).func if request.path in ("/healthz", "/readyz") else get_response
+        return handler(request)
+
+    return middleware
 
 
 def content_security_policy(get_response: Handler) -> Handler:

@@ -1,4 +1,4 @@
-"""One settings module, set by the environment. docs/operations.md lists the variables."""
+"""One settings module, set by the environment. docs/deployment.md lists the variables."""
 
 import secrets
 from ipaddress import ip_network
@@ -52,7 +52,6 @@ ALLAUTH_TRUSTED_PROXY_COUNT = env.int("INTERSC_PROXIES", default=int(PRODUCTION)
 if PRODUCTION:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^readyz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -91,6 +90,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "portal.monitoring.logs.log_requests",
+    "portal.middleware.answer_probes",
     "django.middleware.security.SecurityMiddleware",
     "portal.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -209,7 +209,9 @@ SPECTACULAR_SETTINGS = {
 
 CELERY_BROKER_URL = env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}")
 if CELERY_BROKER_URL.startswith("sqla+"):
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"connect_args": {"timeout": 30}}
+    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"connect_args": {"timeout": 30}}
+elif CELERY_BROKER_URL.startswith("redis"):  # left alone, kombu waits for ever on a server that hangs
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 15, "socket_connect_timeout": 5, "socket_keepalive": True}
 CELERY_TASK_DEFAULT_QUEUE = env.str("INTERSC_QUEUE", default="intersc")
 # A worker takes every queue unless it is given some, so slow work can be kept away from the closes.
 _queues = {
@@ -217,6 +219,8 @@ _queues = {
     for task, suffix in {
         "tick": "",
         "run_stages": "",
+        "retry_waiting": "",
+        "tidy_broker": "-sweeps",
         "sweep": "-sweeps",
         "empty_outbox": "-outbox",
         "load_files": "-files",
@@ -229,7 +233,8 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 # A message that waits behind a long task could have gone to an idle worker.
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_TASK_ACKS_LATE = True
+# Tasks are acknowledged as they start. Beat sends a lost one again, and RabbitMQ drops a worker that takes too long.
+CELERY_TASK_ACKS_LATE = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Beat needs no memory of its own: the database says what is due.
@@ -238,6 +243,8 @@ OASIS_URL = env.str("INTERSC_OASIS_URL", default="")
 _every: dict[str, float] = dict.fromkeys(("tick", "sweep", "empty_outbox", "load_files"), TICK_SECONDS)
 if OASIS_URL and (_minutes := env.int("INTERSC_OASIS_MINUTES", default=0)):
     _every["fetch_prices"] = 60 * _minutes
+if CELERY_BROKER_URL.startswith("sqla+"):
+    _every["tidy_broker"] = 600
 CELERY_BEAT_SCHEDULE = {
     task: {"task": f"portal.tasks.{task}", "schedule": seconds, "options": {"expires": max(60, seconds)}}
     for task, seconds in _every.items()

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import date
+from typing import Any
 
 from django.conf import settings
 from django.db import connection
@@ -15,7 +16,7 @@ from market.hours import ONE_DAY, Hour, trade_date_at
 from market.oasis import fetch_all
 from market.outbox.delivering import deliver_due
 from market.outbox.queueing import alert
-from market.stages import due_hours, run_due_stages, run_due_work, run_sweeps
+from market.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps, waiting_hours
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
 from settlement.wanted_prices import wanted_queries
@@ -39,9 +40,11 @@ def tick() -> None:
         if _has_one_writer():
             run_due_work(now)
             return
-        for day, labels in due_hours(now).items():
+        for day, labels in overdue_hours(now).items():
             for part in batches(labels, HOURS_IN_A_PART):
                 run_stages.apply_async((day.isoformat(), part), expires=60)
+        if waiting_hours():
+            retry_waiting.apply_async(expires=60)
 
 
 @app.task
@@ -50,6 +53,14 @@ def run_stages(day: str, labels: list[int]) -> None:
     with unless_taken(f"stages {day} {labels}") as is_mine, heartbeat("stages"):
         if is_mine:
             run_due_stages(clock.now(), {Hour(date.fromisoformat(day), label) for label in labels})
+
+
+@app.task
+def retry_waiting() -> None:
+    """One worker process tries all the hours that wait for a feed, so however many they are, the rest are free."""
+    with unless_taken("waiting stages") as is_mine, heartbeat("stages"):
+        if is_mine:
+            run_due_stages(clock.now(), waiting_hours())
 
 
 @app.task
@@ -76,6 +87,16 @@ def load_files() -> None:
 def fetch_prices() -> None:
     """The last week's too, because CAISO corrects prices for some days after it publishes them."""
     now = clock.now()
-    queries = wanted_queries(trade_date_at(now) - 7 * ONE_DAY, trade_date_at(now) + ONE_DAY)
-    if settings.OASIS_URL and (failures := fetch_all(settings.OASIS_URL, queries, logger.info)):
-        alert(f"Some prices were not fetched. {' '.join(failures[:3])}", now)
+    with unless_taken("fetching prices") as is_mine:
+        queries = wanted_queries(trade_date_at(now) - 7 * ONE_DAY, trade_date_at(now) + ONE_DAY) if is_mine else []
+        if settings.OASIS_URL and (failures := fetch_all(settings.OASIS_URL, queries, logger.info)):
+            alert(f"Some prices were not fetched. {' '.join(failures[:3])}", now)
+
+
+@app.task
+def tidy_broker() -> None:
+    """kombu's SQL broker only hides a message that has been delivered."""
+    with app.connection_for_write() as broker:
+        channel: Any = broker.default_channel
+        channel.session.query(channel.message_cls).filter_by(visible=False).delete()
+        channel.session.commit()

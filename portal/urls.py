@@ -56,7 +56,7 @@ urlpatterns = [
     *reports.section_urls(),
     path("pulse/", pulse.pulse, name="pulse"),
     path("sandbox/jump/", jump, name="jump"),
-    path("accounts/", include("portal.signin.urls")),
+    path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api_urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),

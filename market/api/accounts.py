@@ -42,7 +42,7 @@ class InvitedMemberSerializer(MemberSerializer):
     invitation_path = serializers.SerializerMethodField(help_text="Where the new user chooses a password.")
 
     def get_invitation_path(self, membership: Membership) -> str | None:
-        return team.invitation_path(membership)
+        return team.invitation_path(membership, self.context["admin"])
 
 
 class ForScAdmins(mixins.ListModelMixin, viewsets.GenericViewSet):
@@ -67,7 +67,9 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
     def create(self, request: Request) -> Response:
         """Adds a new user. Give them `invitation_path`, which no other route shows."""
         invited = team.invite(admin=user_of(request), **body_of(request, InvitationSerializer))
-        return Response(InvitedMemberSerializer(invited).data, status.HTTP_201_CREATED)
+        return Response(
+            InvitedMemberSerializer(invited, context={"admin": user_of(request)}).data, status.HTTP_201_CREATED
+        )
 
     @extend_schema(request=RolesSerializer)
     def update(self, request: Request, pk: str) -> Response:

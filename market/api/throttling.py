@@ -22,7 +22,7 @@ _COUNT = (
 class ByCoordinator(BaseThrottle):
     """Reading and sending have a budget each, so a program that polls too fast cannot stop its SC from trading.
 
-    A request counts against each SC that it can reach.
+    A request counts against each SC that it can reach, and only a trader's can be sending.
     """
 
     def allow_request(self, request: Request, view: Any) -> bool:
@@ -31,7 +31,8 @@ class ByCoordinator(BaseThrottle):
         minute, most_used = int(time.time() // 60), 0
         with connection.cursor() as cursor:
             for sc_id in request.user.sc_ids:
-                cursor.execute(_COUNT, [f"{sc_id} {'reads' if request.method in SAFE_METHODS else 'sends'}", minute])
+                sends = request.method not in SAFE_METHODS and sc_id in request.user.trades_for
+                cursor.execute(_COUNT, [f"{sc_id} {'sends' if sends else 'reads'}", minute])
                 most_used = max(most_used, cursor.fetchall()[0][0])
         return bool(most_used <= settings.RATE_LIMIT)
 

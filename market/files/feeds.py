@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 
+from django.db.models import Max
+
 from market.codes import ANCILLARY, MARKET_SPELLINGS, PRODUCT_SPELLINGS, Feed, Market, Product
 from market.corrections import mark_complete, supply_changed
 from market.db.bulk import write_rows
@@ -16,7 +18,7 @@ from market.files.kinds import Completes, Load, Store
 from market.files.table import FieldError, Record, values_by_key
 from market.hours import Hour, hours_of
 from market.lookups import load_directory
-from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile
+from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile, StageRecord
 from market.models.feeds import COST_PLACES, HourlyRow
 from market.stages import flag_for_settlement
 from market.values import FEED_PLACES, LARGEST, ZERO, parse_decimal
@@ -58,6 +60,9 @@ def _store(
     """Stores values keyed by an Hour and then `key`. Returns their hours, now locked."""
     hours = {hour for hour, *_ in rows}
     lock_hours(hours)
+    # A stage may have run while this file was being read. The file must not then seem the older of the two.
+    stages = StageRecord.objects.filter(market_hour__starts_at__in=[hour.starts_at for hour in hours])
+    source.loaded_at = max(source.loaded_at, stages.aggregate(at=Max("done_at"))["at"] or source.loaded_at)
     full_key = ["trade_date", "hour", *key]
     flat = ((*hour, *rest, *values, source.pk) for (hour, *rest), values in rows.items())
     write_rows(model, [*full_key, *names, "source"], flat, key=full_key)

@@ -1,6 +1,7 @@
 """What has been done on the market's clock, and what has not."""
 
 from datetime import timedelta
+from typing import Self
 
 from django.db import models
 
@@ -32,11 +33,18 @@ class MarketHour(models.Model):
         return Hour(self.trade_date, self.hour)
 
 
+class StageRecordQuerySet(models.QuerySet["StageRecord"]):
+    def waiting(self) -> Self:
+        return self.filter(done_at=None).exclude(waiting_for="")
+
+
 class StageRecord(models.Model):
     market_hour = models.ForeignKey(MarketHour, models.PROTECT, related_name="records", db_index=False)
     stage = models.CharField(max_length=40)
     done_at = models.DateTimeField(null=True)
     waiting_for = models.CharField(max_length=200, blank=True)
+
+    objects = StageRecordQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["market_hour", "stage"], name="one_stage_record")]

@@ -20,7 +20,7 @@ def members(request: Request) -> HttpResponse:
             messages.success(request, f"Added {invited.user}. Give them the link in their row, to choose a password.")
             return redirect("team")
     rows = [
-        (each, (path := team.invitation_path(each)) and request.build_absolute_uri(path))
+        (each, (path := team.invitation_path(each, request.user)) and request.build_absolute_uri(path))
         for each in team.members_managed_by(request.user).order_by("sc", "user__username")
     ]
     return render(request, "market/team.html", {"form": form, "members": rows, "roles": RolesForm.base_fields["roles"]})

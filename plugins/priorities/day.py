@@ -6,7 +6,16 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from intersc.interface import Market, Product, ResourceFacts, awards_on, bids_on, complete_bids_on, resources_on
+from intersc.interface import (
+    Market,
+    Product,
+    ResourceFacts,
+    awards_on,
+    bids_on,
+    complete_bids_on,
+    resources_in_ibaas,
+    resources_on,
+)
 from plugins.priorities import capacity, tiers
 from plugins.priorities.codes import ZERO, Measure
 from plugins.priorities.models import (
@@ -46,6 +55,10 @@ class Day:
     @cached_property
     def resources(self) -> dict[str, ResourceFacts]:
         return resources_on(self.trade_date)
+
+    @cached_property
+    def _in_ibaas(self) -> set[str]:
+        return resources_in_ibaas(self.trade_date)
 
     @cached_property
     def capacities(self) -> dict[str, Capacity]:
@@ -117,6 +130,8 @@ class Day:
     def bar_on(self, resource_id: str) -> str:
         if resource_id not in self.resources or not (resource_id in self.flags and self.flags[resource_id].exp_support):
             return "is not flagged EXP_SUPPORT in the master file"
+        if resource_id in self._in_ibaas:
+            return "lies outside the ISO's own area"
         is_energy_only = resource_id in self.capacities and self.capacities[resource_id].energy_only
         return "is an energy-only resource" if is_energy_only else ""
 
@@ -132,6 +147,8 @@ class Day:
         if bar := self.bar_on(resource_id):
             return Supporter(bar=bar)
         split, bid_mw = self.split(resource_id, hour, market), self.bids.get((market, resource_id, hour), ZERO)
+        if split.outage_mw:  # what is out cannot cover its RUC schedule, whatever is still bid
+            bid_mw = min(bid_mw, split.pmax_mw - split.outage_mw)
         support_mw = capacity.support_mw(
             bid_mw=bid_mw,
             available_mw=split.pmax_mw - split.outage_mw,

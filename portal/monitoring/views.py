@@ -39,6 +39,9 @@ def healthz(request: HttpRequest) -> HttpResponse:
 
 def _broker_answers() -> bool:
     with app.connection_for_write(connect_timeout=2) as connection:
+        # kombu does not pass that limit to Redis, and a probe that hung would keep a thread from submissions.
+        if str(connection.transport_cls).startswith("redis"):
+            connection.transport_options = {"socket_timeout": 1, "socket_connect_timeout": 1}
         connection.ensure_connection(max_retries=0)
     return True
 
@@ -68,7 +71,7 @@ class _Market(Collector):
         now = clock.now()
         overdue = min((each.due_at for each in overdue_stages(now)), default=now)
         oldest = Delivery.objects.filter(next_attempt_at__lte=now).aggregate(at=Min("next_attempt_at"))["at"] or now
-        waiting = StageRecord.objects.filter(done_at=None).exclude(waiting_for="")
+        waiting = StageRecord.objects.waiting()
         for name, about, value in (
             ("stage_overdue_seconds", "How long the oldest stage has been due.", (now - overdue).total_seconds()),
             ("stages_waiting", "Market hours' stages that wait for a feed.", waiting.count()),

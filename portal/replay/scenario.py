@@ -31,22 +31,24 @@ class Played:
     submissions: Sequence[Submission]
 
 
+def _found(folder: Path, pattern: str, *, required: bool) -> list[Path]:
+    paths = [
+        path
+        for path in sorted({*folder.glob(pattern), *folder.glob(pattern.replace(".csv", ".xlsx"))})
+        if path.is_file()
+        and path.suffix.lower() not in _NOT_DATA
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    ]
+    if required and not paths:
+        raise FileError(pattern, f"is missing from {folder}")
+    if pattern.endswith(".csv") and len(paths) > 1:
+        raise FileError(paths[0].name, f"is here as {paths[1].name} too. Keep one of them")
+    return paths
+
+
 def _feed_files(folder: Path) -> list[tuple[str, Path]]:
-    found = []
-    for name, kind in file_kinds.items():
-        paths = [
-            path
-            for path in sorted({*folder.glob(kind.pattern), *folder.glob(kind.pattern.replace(".csv", ".xlsx"))})
-            if path.is_file()
-            and path.suffix.lower() not in _NOT_DATA
-            and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-        ]
-        if kind.required and not paths:
-            raise FileError(kind.pattern, f"is missing from {folder}")
-        if kind.pattern.endswith(".csv") and len(paths) > 1:
-            raise FileError(paths[0].name, f"is here as {paths[1].name} too. Keep one of them")
-        found += [(name, path) for path in paths]
-    return found
+    kinds = file_kinds.items()
+    return [(name, path) for name, kind in kinds for path in _found(folder, kind.pattern, required=kind.required)]
 
 
 def unread_files(folder: Path) -> list[str]:
@@ -80,7 +82,7 @@ def load_feeds(folder: Path, now: datetime, progress: Progress) -> None:
 def play(folder: Path, progress: Progress) -> Played:
     if not folder.is_dir():
         raise FileError(str(folder), "is not a folder")
-    rows = read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True)
+    rows = read_trades(InputFile.from_path(_found(folder, "trades.csv", required=True)[0]), needs_sender=True)
     now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
     load_feeds(folder, now, progress)
 

@@ -2,16 +2,20 @@
 
 from typing import Any
 
-from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.adapter import DefaultAccountAdapter, get_adapter
 from allauth.account.forms import LoginForm
+from allauth.account.models import EmailAddress
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
 from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from market.models import User
+from portal.signin.audit import record_failure
 
 
 class SignInForm(LoginForm):
@@ -29,6 +33,13 @@ class Accounts(DefaultAccountAdapter):
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         # The library's key has the Host header in it, which would give a guesser fresh tries at each name and port.
         return str(credentials.get("email", credentials.get("username", ""))).casefold()
+
+    def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
+        try:
+            super().pre_authenticate(request, **credentials)
+        except ValidationError:
+            record_failure(credentials, request, action="sign-in locked out")
+            raise
 
     def add_message(
         self, request: HttpRequest, level: int, message_template: str = "", *args: Any, **kwargs: Any
@@ -52,3 +63,16 @@ class SingleSignOn(DefaultSocialAccountAdapter):
             messages.error(request, "No one user of this portal has that verified e-mail address. Ask your SC admin.")
             raise ImmediateHttpResponse(redirect(settings.LOGIN_URL))
         sociallogin.connect(request, users[0])
+
+
+def end_lock_out(request: HttpRequest, user: User, **_: Any) -> None:
+    """After a reset. The library does this only for those who sign in by their e-mail address."""
+    get_adapter()._delete_login_attempts_cached_email(request, username=user.username)
+
+
+def forget_old_address(instance: User, update_fields: Any = None, **_: Any) -> None:
+    """The library keeps its own copy, by which the old address could still reset the password or sign on."""
+    may_have_changed = instance.pk and (update_fields is None or "email" in update_fields)
+    if may_have_changed and User.objects.filter(pk=instance.pk).exclude(email__iexact=instance.email).exists():
+        for model in (EmailAddress, SocialAccount):
+            model.objects.filter(user=instance).delete()

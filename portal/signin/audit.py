@@ -1,6 +1,7 @@
 """The audit log: sign-ins, and what admins do. It never holds what was typed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from allauth.account import signals as account
 from allauth.account.adapter import get_adapter
 from allauth.mfa import signals as mfa
 from django.contrib.auth import signals as auth
+from django.core.exceptions import ImproperlyConfigured, PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
@@ -19,24 +21,32 @@ from portal.monitoring.logs import request_id, without_secrets
 _ACCOUNT_ROUTES = ("team", "member", "token", "webhook", "invitation")
 
 
+def _address_of(request: HttpRequest | None) -> str:
+    with suppress(PermissionDenied, ImproperlyConfigured):  # an act must be logged, whatever its headers say
+        return str(get_adapter().get_client_ip(request)) if request and request.META.get("REMOTE_ADDR") else ""
+    return ""
+
+
 def record(action: str, request: HttpRequest | None = None, user: Any = None, detail: str = "", **_: Any) -> None:
     AuditEntry.objects.create(
         at=timezone.now(),
         username=str(user or "")[:150],
         action=action,
         detail=detail[:500],
-        address=get_adapter().get_client_ip(request) if request and request.META.get("REMOTE_ADDR") else "",
+        address=_address_of(request),
         request_id=request_id.get(),
     )
 
 
-def _failed(credentials: dict[str, Any], request: HttpRequest | None = None, **_: Any) -> None:
+def record_failure(
+    credentials: dict[str, Any], request: HttpRequest | None = None, action: str = "sign-in failed", **_: Any
+) -> None:
     # An unknown name may be a password that was typed in the wrong box.
-    record("sign-in failed", request, User.objects.filter(username__iexact=credentials.get("username", "")).first())
+    record(action, request, User.objects.filter(username__iexact=credentials.get("username", "")).first())
 
 
 def listen() -> None:
-    auth.user_login_failed.connect(_failed)
+    auth.user_login_failed.connect(record_failure)
     for signal, action in (
         (auth.user_logged_in, "signed in"),
         (auth.user_logged_out, "signed out"),

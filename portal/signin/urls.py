@@ -1,22 +1,42 @@
-from allauth.account.decorators import secure_admin_login
-from django.contrib import admin
-from django.contrib.auth.views import PasswordResetConfirmView
+from typing import Any
+
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import PasswordResetConfirmView, redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import include, path, reverse_lazy
 from django.views.generic import RedirectView
 
 from market.team import invitation_tokens
+from portal.signin.audit import record
 
-admin.site.login = secure_admin_login(admin.site.login)  # type: ignore[method-assign]
 
-_choose_password = PasswordResetConfirmView.as_view(
-    template_name="registration/choose_password.html",
-    success_url=reverse_lazy("account_login"),
-    token_generator=invitation_tokens,
-)
+class ChoosePassword(PasswordResetConfirmView):
+    template_name = "registration/choose_password.html"
+    success_url = reverse_lazy("account_login")
+    token_generator = invitation_tokens
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        record("invitation accepted", self.request, form.user)
+        return super().form_valid(form)
+
+
+@login_not_required
+def admin_login(request: HttpRequest) -> HttpResponse:
+    if not request.user.is_authenticated:
+        return redirect_to_login(request.GET.get("next", "/admin/"))
+    if not request.user.is_staff:
+        raise PermissionDenied("The admin is for the ISO's staff.")
+    return redirect("admin:index")
+
 
 urlpatterns = [
-    path("invitation/<uidb64>/<token>/", _choose_password, name="invitation"),
+    # The admin's own forms have no lock-out, and ask for no second factor.
+    path("admin/login/", admin_login),
+    path("admin/password_change/", RedirectView.as_view(pattern_name="account_change_password")),
+    path("accounts/invitation/<uidb64>/<token>/", ChoosePassword.as_view(), name="invitation"),
     # Single sign-on trusts a user's address, so only an admin sets it.
-    path("email/", RedirectView.as_view(pattern_name="mfa_index")),
-    path("", include("allauth.urls")),
+    path("accounts/email/", RedirectView.as_view(pattern_name="mfa_index")),
+    path("accounts/", include("allauth.urls")),
 ]

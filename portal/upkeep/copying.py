@@ -21,13 +21,14 @@ _SQLITE_MARK = b"SQLite format 3\0"
 
 
 def _run_tool(tool: str, *arguments: str) -> None:
-    config = connection.settings_dict
-    given = {"PGHOST": "HOST", "PGPORT": "PORT", "PGUSER": "USER", "PGPASSWORD": "PASSWORD"}
-    environment = os.environ | {name: str(config[key]) for name, key in given.items() if config[key]}
-    environment |= {f"PG{name.upper()}": value for name, value in config["OPTIONS"].items() if name.startswith("ssl")}
+    from psycopg.conninfo import make_conninfo  # installed only with the postgres extra
+
+    given = {name: each for name, each in connection.get_connection_params().items() if isinstance(each, str | int)}
+    # Anyone on the host can read a command line.
+    environment = os.environ | ({"PGPASSWORD": str(given.pop("password"))} if "password" in given else {})
     try:
         ended = subprocess.run(
-            [tool, "--dbname", config["NAME"], *arguments], env=environment, capture_output=True, text=True
+            [tool, "--dbname", make_conninfo("", **given), *arguments], env=environment, capture_output=True, text=True
         )
     except FileNotFoundError as error:
         raise CommandError(f"{tool} is not on the PATH. Install PostgreSQL's client programs.") from error

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from django.db import connection, transaction
 
+from market.codes import ENERGY as ENERGY_PRODUCTS
 from market.codes import Market
 from market.hours import Hour, hours_of
 from market.models import Award, Bid, Schedule, StageRecord, TradeDay
 from market.own_supply import outside_mw
 from market.values import ZERO
 from settlement import money
-from settlement.charges import CPT
+from settlement.charges import CPT, ENERGY, from_sc_pays
 from settlement.inputs import hours_on
 from settlement.models import Run, Statement
 from settlement.statements import both_sides
@@ -123,6 +124,18 @@ def chains_on(day: date) -> Iterator[Finding]:
                 yield Finding(f"{what} has MW that its supply does not give.")
 
 
+def is_settled(day: date) -> bool:
+    return not TradeDay.objects.filter(trade_date=day, needs_settling=True).exists()
+
+
+def _owed_lines(state: HourState) -> Iterator[tuple]:
+    terms, figures = state.trade.terms, state.figures
+    kept_as = ENERGY if terms.product in ENERGY_PRODUCTS else terms.product
+    for charge, mw in ((kept_as, figures.valid_mw), (CPT, figures.cpt_mw)):
+        if mw:
+            yield state.trade.id, state.hour.label, charge, mw, terms.market, terms.from_sc, terms.to_sc, terms.location
+
+
 def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
     runs, settled = list(Run.objects.filter(trade_date=day).order_by("version")), Counter[tuple]()
     statements: dict[str, Statement] = {}
@@ -132,10 +145,12 @@ def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
         for line in both_sides(day, run.lines.all()):
             amounts[line.sc_id].append(line.amount)
             if line.side == Role.FROM:
-                settled[line.trade_id, line.hour, line.charge == CPT, line.mwh] += 1
+                where = line.market, line.sc_id, line.counterparty, line.location
+                settled[line.trade_id, line.hour, line.charge, line.mwh, *where] += 1
             if line.amount is not None and line.side != Role.TO:
                 slack = abs(line.mwh) * _HALF_A_STEP + Decimal("0.005")
-                if line.price is None or abs(abs(line.amount) - abs(line.mwh * line.price)) > slack:
+                sign = 1 if not line.side or from_sc_pays(line.charge, run.ancillary_from_sc_pays) else -1
+                if line.price is None or abs(line.amount - sign * line.mwh * line.price) > slack:
                     yield Finding(f"Run {run}: the amount of line {line.id} is not its MWh times its price.")
         for sc_id in sorted(amounts.keys() | statements.keys()):
             own, stated = amounts[sc_id], statements.get(sc_id)
@@ -145,15 +160,10 @@ def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
                 own.count(None),
             ):
                 yield Finding(f"Run {run} is out of balance: {sc_id}'s statement is not the sum of its lines.")
-    if runs and not TradeDay.objects.filter(trade_date=day, needs_settling=True).exists():
-        final = Counter(
-            (state.trade.id, state.hour.label, is_converted, mw)
-            for state in states
-            for is_converted, mw in ((False, state.figures.valid_mw), (True, state.figures.cpt_mw))
-            if mw
-        )
+    if is_settled(day):
+        final = Counter(each for state in states for each in _owed_lines(state))
         for trade_id, label in sorted({key[:2] for key in (final - settled) + (settled - final)}):
-            yield Finding(f"Run {runs[-1]}: the lines of trade {trade_id}, HE{label}, are not its final MW.")
+            yield Finding(f"Trade {trade_id}, {Hour(day, label)}: its latest lines are not its final MW and terms.")
 
 
 def verify(day: date) -> list[Finding]:

@@ -1,5 +1,6 @@
 """Modeling Option 2. U1 is C's unit, from 20 to 100 MW, and U2 is D's, from 50 to 300."""
 
+from datetime import date
 from decimal import Decimal
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ibaa.balancing import Base, balanced, shortage_mw
+from ibaa.book import Book
 from ibaa.models import SchedulePart
 from market.files.errors import FileError
 from market.models import Alert, Notification
@@ -185,3 +187,27 @@ def test_a_load_keeps_its_base_a_pump_is_not_paid_and_a_self_schedule_stands(iba
         ("CITY", 30),
         ("U2", -7),
     ]
+
+
+def test_self_schedules_above_base_take_room_on_the_resources_intertie(ibaa):
+    """BG imports 200 MW. The base stays in its own area, and a bid has not cleared."""
+    table("resources", "resource_id,subsystem,pmin_mw,intertie", "U2,YS,50,BG")
+    schedule(f"DA,{DAY},1,U2,BASE,100", f"DA,{DAY},1,U2,PT,150,,P1", f"DA,{DAY},1,U2,ENERGY,50,30,P1", sc_id="D")
+    schedule(f"DA,{DAY},1,IMP,IMPORT,50", sc_id="A")
+    for sc_id, row in (("A", "IMP,IMPORT,51"), ("D", "U2,ENERGY,0\nDA,2026-07-15,1,U2,PT,151,,P1")):
+        with pytest.raises(FileError, match="pass BG's import limit of 200 MW"):
+            schedule(f"DA,{DAY},1,{row}", sc_id=sc_id)
+
+
+def test_regulation_down_stays_within_the_capacity_above_base(ibaa):
+    table("resources", "resource_id,subsystem,dynamic,certified", "U2,YS,Y,RDT")
+    schedule(f"DA,{DAY},1,U2,BASE,100", f"DA,{DAY},1,U2,PT,200,,P1", f"DA,{DAY},1,U2,RDT,200,5,P1")
+    with pytest.raises(FileError, match="base and RDT bid come to 301 MW"):
+        schedule(f"DA,{DAY},1,U2,RDT,201,5,P1")
+
+
+def test_a_load_with_no_base_has_the_state_estimators_in_real_time(ibaa):
+    readings("STATE_ESTIMATOR,CITY,130")
+    assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 130
+    bases(CITY=100)
+    assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 100

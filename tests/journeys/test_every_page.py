@@ -67,7 +67,7 @@ def busy_pages(user):
         "receipt": Submission.objects.filter(sc="A").earliest("pk").get_absolute_url(),
         "statement": statement.get_absolute_url(),
         "checked": "/trades/new/?product=PHY&to_sc=B&location=G&name=N&hour=7-9&mw=90&end_date=2026-07-16",
-        "invitation": invitation_path(invited),
+        "invitation": invitation_path(invited, user),
     }
 
 

@@ -66,7 +66,7 @@ def test_an_extension_that_cannot_be_made(market, admin_client, changes, cause):
 def test_operators_see_what_waits_and_release_it(market, admin_client, set_clock):
     def first_hour():
         hour = get(admin_client, "operations", trade_date=DAY)[0]
-        return [each["state"] for each in (*hour["feeds"], *hour["stages"])]
+        return [each["state"] for each in (*hour["feeds"], *hour["stages"][:3])]
 
     physical("A", "B", 60, "AB")
     set_clock(DA_CLOSE)
@@ -89,13 +89,13 @@ def test_worker_health(market, admin_client):
     def states():
         return [each["state"] for each in get(admin_client, "operations/workers")]
 
-    assert states() == ["never run"] * 3
+    assert states() == ["never run"] * 4
     empty_outbox()
     with pytest.raises(ZeroDivisionError), heartbeat("clock"):
         _ = 1 / 0
-    assert states() == ["failing", "ok", "never run"]
+    assert states() == ["failing", "never run", "ok", "never run"]
     Heartbeat.objects.update(ended_at=timezone.now() - timedelta(minutes=2))
-    assert states() == ["silent", "silent", "never run"]
+    assert states() == ["silent", "never run", "silent", "never run"]
 
 
 def test_a_new_sc_or_pmax_in_a_file_starts_after_the_closed_hours(signed_in):

@@ -11,6 +11,7 @@ from market.files.errors import FileError
 from market.files.workbooks import write_xlsx
 from market.models import Notification, User
 from market.stages import run_due_work, waiting_stages
+from tests.ibaa.support import load_ibaa
 from tests.support import DAY, MORNING, at, get, load, post
 
 pytestmark = pytest.mark.skipif(not apps.is_installed("plugins.priorities"), reason="the plugin is off")
@@ -362,3 +363,21 @@ def test_a_flag_that_is_left_out_stays_and_tier_1_follows_the_real_time_forecast
     schedule("DA", "OUT,PT,80,G")
     readings("RUC,OUT,80", "RUC,G,80")
     assert [priorities(operator, market) for market in ("DA", "RT")] == [{"DAPT": 80}, {"DALPT": 80}]
+
+
+def test_a_generator_in_an_ibaa_supports_no_export(operator):
+    load_ibaa()
+    load("grdt", "RES_ID,EXP_SUPPORT", "U1,Y")
+    bids(U1=80)
+    schedule("DA", "OUT2,PT,80,U1")
+    assert priorities(operator, "DA", "OUT2") == {"DALPT": 80}
+
+
+@pytest.mark.parametrize(("outage_mw", "priority"), [(120, "DAPT"), (121, "DALPT")])
+def test_tier_1_needs_the_ruc_schedule_to_be_available(operator, outage_mw, priority):
+    for market in ("DA", "RT"):
+        bids(market, G=100)
+    schedule("DA", "OUT,PT,80,G")
+    readings("RUC,OUT,80", "RUC,G,80")
+    load("outages", "trade_date,hour,resource_id,outage_mw,market", f"{DAY},1,G,{outage_mw},RT")
+    assert priorities(operator, "RT") == {priority: 80}

@@ -193,6 +193,10 @@ def things(signed_in, names, settings):
     if apps.is_installed("plugins.priorities"):
         load("intertie_resources", "resource_id,sc_id,direction,intertie", "SECRET-OUT,A,EXPORT,T")
         load("self_schedules", "market,trade_date,hour,resource_id,type,mw", f"DA,{DAY},1,SECRET-OUT,LPT,5")
+        load("ra_capacity", "resource_id,ra_mw,intertie", "H,10,T")
+        load("bids", f"RT,{OPEN_DAY},1,H,10")
+        shortage = f"{OPEN_DAY},1,HASP_SHORT,,5", f"{OPEN_DAY},1,LIMIT,T,5"
+        load("priority_readings", "trade_date,hour,measure,code,value", *shortage)
     send("A", name="SECRET", trade_date=OPEN_DAY, reference="SECRET")
     send("B", name="SECRET", trade_date=OPEN_DAY, mw="11")
     make_token(owner, name="SECRET", sc_id="A")
@@ -268,9 +272,9 @@ def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
 def test_no_role_opens_the_admin(signed_in):
     client = signed_in("A", roles=["trader", "settlement_analyst", "sc_admin"])
     for name, arguments in patterns(get_resolver()):
-        if name.startswith("admin:") and name not in ("admin:login", "admin:logout"):
+        if name.startswith("admin:") and name not in ("admin:logout", "admin:password_change"):
             path = reverse(name, args=["market" if name == "admin:app_list" else "1"] * arguments)
-            assert "/admin/login/" in client.get(path).url
+            assert client.get(path, follow=True).status_code == 403
 
 
 @pytest.mark.parametrize("query", ["amend", "match", "copy", "template"])

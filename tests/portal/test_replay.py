@@ -5,6 +5,8 @@ from collections import Counter
 
 import pytest
 
+from market.files.errors import FileError
+from market.files.workbooks import write_xlsx
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
 from tests.support import HEADERS, INTERSC, shared
@@ -79,3 +81,14 @@ def test_the_short_day_settles_each_hour_at_its_own_price(tmp_path):
     assert replay(tmp_path, {"trades.csv": TRADES + "".join(sides), "prices/dam.csv": prices}).returncode == 0
     charged = {line["hour"]: line["amount"] for line in rows_of(tmp_path / "out/statement.csv") if line["sc_id"] == "A"}
     assert charged == {"2": "20.00", "4": "40.00"}
+
+
+def test_a_scenarios_trades_may_be_a_workbook(db, tmp_path):
+    for name, text in SMALL.items():
+        (tmp_path / name).write_text(text)
+    header, *rows = csv.reader(SMALL["trades.csv"].splitlines())
+    (tmp_path / "trades.xlsx").write_bytes(write_xlsx({"Trades": (header, rows)}))
+    with pytest.raises(FileError, match=r"is here as trades\.xlsx too"):
+        play(tmp_path, lambda *_: None)
+    (tmp_path / "trades.csv").unlink()
+    assert write_outputs(play(tmp_path, lambda *_: None), tmp_path).statuses == {"V": 2}

@@ -1,6 +1,8 @@
 import json
 import logging
 import socket
+import sqlite3
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -8,10 +10,11 @@ from kombu import Connection
 from prometheus_client.parser import text_string_to_metric_families
 
 from market.models import User
-from market.stages import run_due_work
+from market.stages import overdue_hours, run_due_work
+from portal import tasks
 from portal.celery import app
 from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc
+from tests.production.support import intersc, on_postgresql
 from tests.production.test_races import ROW
 from tests.support import DA_CLOSE, agree, physical, post
 
@@ -58,9 +61,41 @@ def test_readiness_sees_an_overdue_stage_but_not_one_that_waits_for_a_feed(clien
     assert client.get("/readyz").json() == {"database": "ok", "broker": "ok", "stages": "ok"}
 
 
-def test_with_the_broker_down_readiness_fails_and_submissions_succeed(signed_in, broker):
+def test_a_probe_may_ask_by_address(client):
+    assert [client.get(path, headers={"Host": "127.0.0.9"}).status_code for path in ("/healthz", "/")] == [200, 400]
+
+
+@on_postgresql
+def test_hours_that_wait_for_a_feed_are_one_message_and_come_last(market, set_clock, monkeypatch):
+    physical("A", "B", 1, "N", hour="all")
+    agree(trade_date="2026-07-16")
+    run_due_work(DA_CLOSE)
+    set_clock(DA_CLOSE + timedelta(days=1))
+    sent = []
+    for task in (tasks.run_stages, tasks.retry_waiting):
+        monkeypatch.setattr(task, "apply_async", lambda arguments=(), **_: sent.append(arguments))
+    tasks.tick()
+    assert sent[-2:] == [("2026-07-16", [1]), ()]
+    assert overdue_hours(DA_CLOSE) == {}
+
+
+def test_the_embedded_broker_forgets_what_it_has_delivered(broker, tmp_path):
+    broker(url := f"sqla+sqlite:///{tmp_path}/broker")
+    with Connection(url) as connection, connection.SimpleQueue("made-up") as queue:
+        for number in (1, 2):
+            queue.put(number)
+        queue.get().ack()
+        tasks.tidy_broker()
+        with closing(sqlite3.connect(tmp_path / "broker")) as stored:
+            assert stored.execute("SELECT visible FROM kombu_message").fetchall() == [(1,)]
+
+
+@pytest.mark.parametrize("hangs", [False, True])
+def test_with_the_broker_down_readiness_fails_and_submissions_succeed(signed_in, broker, hangs):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if hangs:
+            deaf.listen()
         broker(f"redis://127.0.0.1:{deaf.getsockname()[1]}/0")
         assert signed_in("A").get("/readyz").json()["broker"] == "failing"
         assert post(signed_in("A"), "submissions", rows=[ROW]).json()["accepted_hours"] == 1

@@ -183,6 +183,7 @@ def test_many_users_and_the_clock_at_once_meet_no_locked_database(signed_in):
 def test_closes_have_a_queue_to_themselves():
     queues = {task: route["queue"] for task, route in app.conf.task_routes.items()}
     assert {task for task, queue in queues.items() if queue == "intersc"} == {
+        "portal.tasks.retry_waiting",
         "portal.tasks.tick",
         "portal.tasks.run_stages",
     }

@@ -15,7 +15,7 @@ from oidc_provider_mock import run_server_in_thread
 from market.models import Membership, User
 from market.tokens import make_token
 from portal.models import AuditEntry
-from tests.support import member, post
+from tests.support import get, member, post
 
 PASSWORD = "a made-up phrase"
 
@@ -44,6 +44,7 @@ def test_five_failures_lock_the_name_out_from_anywhere_and_all_is_logged(client,
     assert list(AuditEntry.objects.values_list("username", "action", "address")[:1]) == [
         ("ann", "sign-in failed", "10.0.0.0")
     ]
+    assert AuditEntry.objects.latest("pk").action == "sign-in locked out"
 
 
 def test_the_admins_sign_in_is_the_same_one_and_its_acts_are_logged(client, user):
@@ -81,8 +82,10 @@ def test_a_required_second_factor_must_be_set_up_and_then_given(client, user, se
     assert is_in(again)
 
 
-def test_a_password_is_reset_by_mail_and_that_ends_other_sessions(client, user, mailoutbox):
+def test_a_password_is_reset_by_mail_and_that_ends_a_lock_out_and_other_sessions(client, user, mailoutbox):
     sign_in(other := Client())
+    for _ in range(5):
+        sign_in(client, "wrong")
     for address in ("nobody@example.com", user.email):
         client.post("/accounts/password/reset/", {"email": address})
     (mail,) = mailoutbox
@@ -157,3 +160,55 @@ def test_each_sc_has_a_rate_limit_that_its_users_share(signed_in, settings, monk
     assert (post(first, "submissions", rows=[]).status_code, first.get("/").status_code) == (400, 200)
     monkeypatch.setattr(time, "time", lambda: minute + 60)
     assert is_in(first)
+
+
+def test_a_viewer_cannot_use_up_the_traders_budget(signed_in, settings):
+    settings.RATE_LIMIT = 1
+    clients = signed_in("A", roles=[], name="viewer"), signed_in("A")
+    assert [post(client, "submissions", rows=[]).status_code for client in clients][1] == 400
+
+
+def test_staff_cannot_become_someone_else_by_the_admins_own_forms(user, signed_in):
+    clerk = signed_in(name="clerk")
+    User.objects.update(is_staff=True)
+    sign_in(clerk, path="/admin/login/")
+    assert get(clerk, "me")["username"] == "clerk"
+    assert clerk.post("/admin/password_change/").url == "/accounts/password/change/"
+
+
+def test_an_old_address_resets_nothing(client, user, mailoutbox):
+    for new_address in ("ann@example.com", "new@example.com"):
+        user.email = new_address
+        user.save()
+        client.post("/accounts/password/reset/", {"email": "ann@example.com"})
+    assert len(mailoutbox) == 1
+
+
+def test_an_invitation_dies_with_the_role_of_the_admin_who_was_given_it(client, signed_in):
+    leaver, stayer = (signed_in("A", roles=["sc_admin"], name=name) for name in ("leaver", "stayer"))
+    paths = [
+        post(each, "members", username=f"of-{each.user}", roles=[]).json()["invitation_path"]
+        for each in (leaver, stayer)
+    ]
+    Membership.objects.filter(user=leaver.user).delete()
+    assert client.get(paths[0]).context["validlink"] is False
+    client.post(client.get(paths[1]).url, dict.fromkeys(("new_password1", "new_password2"), PASSWORD))
+    assert AuditEntry.objects.get(action="invitation accepted").username == "of-stayer"
+
+
+def test_nobody_is_invited_under_an_outsiders_address(user, signed_in):
+    refused = post(signed_in("B", roles=["sc_admin"]), "members", username="new", email="ANN@example.com", roles=[])
+    assert "belongs to a user outside your SC" in refused.json()["message"]
+
+
+def test_an_act_is_logged_whatever_the_proxy_says_of_its_address(admin_client, settings):
+    settings.ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    admin_client.post(
+        "/admin/market/location/add/", {"code": "N", "kind": "HUB"}, headers={"X-Forwarded-For": "unknown"}
+    )
+    assert AuditEntry.objects.get(action="admin:market_location_add").address == ""
+
+
+def test_a_token_lasts_as_long_as_was_asked(signed_in):
+    signed_in("A").post("/tokens/", {"sc_id": "A", "days": 7})
+    assert timedelta(days=6.9) < AuthToken.objects.get().expiry - timezone.now() <= timedelta(days=7)

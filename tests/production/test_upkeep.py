@@ -13,16 +13,17 @@ from django.db.models import F
 from market.db.append_only import remove_triggers
 from market.extensions import extend_window
 from market.hours import Hour
-from market.models import User
+from market.models import Notification, User
 from market.stages import run_due_work, run_stage_again_in
 from portal.sandbox import feeder
+from portal.upkeep.exporting import why_a_replay_differs
 from portal.upkeep.verifying import verify
 from settlement.models import Line, Run, Statement
 from settlement.statements import CSV_COLUMNS, both_sides
 from tests.portal.test_replay import replay, rows_of
 from tests.production.support import intersc, on_postgresql
-from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, send
-from trades.models import Event, Side, TradeHour
+from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
+from trades.models import Event, Side, Trade, TradeHour
 
 TRADE_DATE = date(2026, 7, 15)
 
@@ -47,6 +48,10 @@ def change(model, **values):
         (lambda: Statement.objects.filter(sc="B").delete(), "is out of balance"),
         (change(Line, price=9), "is not its MWh times its price"),
         (lambda: Line.objects.filter(charge="CPT").delete(), "are not its final MW"),
+        (change(Line, amount=-F("amount")), "is not its MWh times its price"),
+        (change(Line, location="LAP"), "are not its final MW and terms"),
+        (change(Trade, to_sc="C"), "are not its final MW and terms"),
+        (lambda: [each.objects.all().delete() for each in (Notification, Line, Statement, Run)], "not its final MW"),
     ],
 )
 def test_verify_catches_each_kind_of_damage(market, damage, finding, capsys):
@@ -62,9 +67,10 @@ def test_verify_catches_each_kind_of_damage(market, damage, finding, capsys):
     assert finding in capsys.readouterr().out
 
 
-def test_a_feed_that_was_corrected_after_its_stage_is_no_damage_and_export_warns(market, tmp_path):
+@pytest.mark.parametrize("began_minutes_later", [1, -1])
+def test_a_feed_that_was_corrected_after_its_stage_is_no_damage_and_export_warns(market, tmp_path, began_minutes_later):
     converted_trade()
-    load("schedules", f"DA,{DAY},1,,G,70", now=SETTLED + timedelta(minutes=1))
+    load("schedules", f"DA,{DAY},1,,G,70", now=SETTLED + timedelta(minutes=began_minutes_later))
     assert [each.is_damage for each in verify(TRADE_DATE)] == [False]
     with pytest.raises(SystemExit, match="3"):
         call_command("export", DAY, "--out", tmp_path)
@@ -73,6 +79,15 @@ def test_a_feed_that_was_corrected_after_its_stage_is_no_damage_and_export_warns
         stage="confirmation", market="DA", hours=[Hour(TRADE_DATE, 1)], admin=admin, reason="r", now=SETTLED
     )
     assert verify(TRADE_DATE) == []
+
+
+def test_export_says_why_a_replay_would_differ(market):
+    physical("A", "B", 100, "AB")
+    load("resources", "G,C,NODE,NP15,200,GEN")
+    run_due_work(SETTLED)
+    load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,11")
+    unsettled, refused = why_a_replay_differs(TRADE_DATE)
+    assert ("not settled yet" in unsettled, "rejected. A does not schedule G" in refused) == (True, True)
 
 
 def replayed(day, folder):
@@ -85,13 +100,16 @@ def replayed(day, folder):
     return {line[3] for line in expected}
 
 
-def test_an_export_keeps_an_extension_an_incomplete_feed_and_a_corrected_price(market, tmp_path):
+def test_an_export_keeps_an_extension_an_incomplete_feed_and_a_corrected_price_and_pmax(market, tmp_path):
     admin = User.objects.create_user("admin")
     extend_window(market="DA", hours=[Hour(TRADE_DATE, 2)], minutes=30, admin=admin, reason="Outage", now=MORNING)
     agree(name="late, \u00fc", hour="1-2", now=DA_CLOSE + timedelta(minutes=5))
     load("bids", f"DA,{DAY},3,G,100", completes="nothing")
     load("schedules", f"DA,{DAY},3,,G,100", *(f"RT,{DAY},3,{n},G,0.00000000{n}" for n in (1, 2, 3, 4)))
     agree(product="PHY", location="G", name="WAITS", hour="3")
+    agree("E", product="PHY", location="H", name="LOWERED", mw="150")
+    load("resources", "H,E,NODE,NP15,100,PSP")
+    load("bids", f"DA,{DAY},1,H,100")
     converted_trade()
     load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,11")
     run_due_work(SETTLED)

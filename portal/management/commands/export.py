@@ -7,12 +7,12 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from market.values import parse_date
-from portal.upkeep.exporting import export_scenario
-from portal.upkeep.verifying import chains_on, one_snapshot
+from portal.upkeep.exporting import export_scenario, why_a_replay_differs
+from portal.upkeep.verifying import one_snapshot
 
 
 class Command(BaseCommand):
-    help = "Writes a trade date as a scenario folder. Exit 3: a stage ran on data that has been corrected since."
+    help = "Writes a trade date as a scenario folder. Exit 3: its replay will differ from the statement."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("day", type=parse_date, metavar="DATE")
@@ -25,12 +25,10 @@ class Command(BaseCommand):
                 raise CommandError(f"{out} is not empty.", returncode=2)
             with one_snapshot():
                 export_scenario(day, out)
-                findings = list(chains_on(day))
+                causes = why_a_replay_differs(day)
         except OSError as error:
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=2) from error
         self.stdout.write(f"Wrote {day} in {out}. It holds every SC's business.")
-        if findings:
-            self.stderr.write(
-                "\n".join(["Its replay will differ from the statement:", *(each.text for each in findings)])
-            )
+        if causes:
+            self.stderr.write("\n".join(["Its replay will differ from the statement:", *causes]))
             sys.exit(3)
