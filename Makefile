@@ -23,7 +23,7 @@ bench: .venv/dev-ready
 	$(BIN)/python -m benchmarks $(ARGS)
 
 fuzz: .venv/dev-ready
-	FUZZ_EXAMPLES=$(or $(N),3000) $(BIN)/pytest tests/production/test_fuzz.py
+	FUZZ_EXAMPLES=$(or $(N),3000) $(BIN)/pytest --all tests/production/test_fuzz.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:

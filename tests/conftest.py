@@ -1,4 +1,9 @@
+import os
+from collections import Counter
+from urllib.parse import urlsplit
+
 import pytest
+from django.db import connection
 from django.test import Client
 from hypothesis import settings
 
@@ -9,6 +14,22 @@ from tests.support import MORNING, load_master_data, member
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="also run the slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.get_closest_marker("slow") and not config.getoption("all"):
+            item.add_marker(pytest.mark.skip("is slow: run make test ARGS=--all"))
+
+
+def pytest_terminal_summary(terminalreporter):
+    reasons = Counter(each.longrepr[2].removeprefix("Skipped: ") for each in terminalreporter.stats.get("skipped", []))
+    for reason, count in reasons.most_common():
+        terminalreporter.line(f"Skipped {count}, each of which {reason}.")
 
 
 @pytest.fixture(autouse=True)
@@ -52,3 +73,18 @@ def signed_in(market):
         return client
 
     return client_for
+
+
+@pytest.fixture
+def new_database(transactional_db):
+    made = []
+
+    def make():
+        made.append(f"{connection.settings_dict['NAME']}_{len(made)}")
+        connection.cursor().execute(f"CREATE DATABASE {made[-1]}")
+        return urlsplit(os.environ["DATABASE_URL"])._replace(path=made[-1]).geturl()
+
+    yield make
+    for name in made:
+        connection.cursor().execute(f"DROP DATABASE {name}")
+    remove_triggers(using="default")

@@ -49,7 +49,7 @@ def skip_outside_ci(reason):
 def shared(path):
     found = ROOT.parent / "shared" / path
     if not found.exists():
-        skip_outside_ci(f"needs ../shared/{path} beside the checkout")
+        skip_outside_ci("needs the reference data in a folder ../shared")
     return found
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ _EVERYDAY_NAMES: Mapping[str, Sequence[str]] = {
 }
 
 
+@lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.lower())
 
@@ -63,7 +64,7 @@ class Layout:
         names = [self._known.get(key, "") for key in keys]
         for column in self.columns:
             for other in (*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ())):
-                if column not in names:
+                if column not in names and header_key(other) in keys:
                     names = [name or column * (key == header_key(other)) for name, key in zip(names, keys, strict=True)]
         for index, heading in enumerate(headings):
             if not names[index] and (bare := _UNIT.sub("", heading)) != heading:

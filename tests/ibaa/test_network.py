@@ -34,6 +34,7 @@ def rows_of(path):
         return list(csv.DictReader(lines))
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_expected_prices(tmp_path):
     expected = rows_of(shared("networks/expected.csv"))
     for name, areas in sorted({(row["case"], row["ibaa_areas"]) for row in expected}):

@@ -16,6 +16,8 @@ from playwright.sync_api import expect
 
 from tests.support import INTERSC
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def running_demo(folder):

@@ -18,6 +18,8 @@ from tests.support import DAY, MORNING, agree, load, member, send
 from trades.models import Submission, Trade
 from trades.uploads import stage_file
 
+pytestmark = pytest.mark.slow
+
 LISTS = {
     "dashboard": "/",
     "blotter": "/trades/",

@@ -177,6 +177,7 @@ def test_overlaps_double_nothing_and_a_correction_is_a_version_with_its_source(m
     assert stored == [("first", Decimal("1031.5"), None), ("fuller", Decimal("1031.5"), 30), ("correction", 0, None)]
 
 
+@pytest.mark.slow
 def test_read_prices_gives_the_figures_of_every_real_file():
     for expected in csv.DictReader(shared("oasis/expected.csv").read_text().splitlines()):
         printed = subprocess.check_output(

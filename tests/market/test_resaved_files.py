@@ -96,7 +96,7 @@ def test_a_callers_limit_holds_for_what_a_file_unpacks_to():
         InputFile("t.gz", gzip.compress(b"a,b\n" * 2**19), most_bytes=2**20).unpacked()
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite has REPLACE")
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="is for SQLite alone: unset DATABASE_URL")
 @pytest.mark.parametrize("key", ["id", "NULL"])
 def test_replace_cannot_rewrite_a_statement(market, key):
     converted_trade()

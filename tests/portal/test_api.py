@@ -7,6 +7,7 @@ import subprocess
 import sys
 from unittest import SkipTest
 
+import pytest
 import schemathesis
 from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
@@ -67,6 +68,7 @@ def test_the_changes_feed_gives_every_change_once_and_every_trade_that_it_touche
     assert get(buyer, "changes", since=since) == {"changes": [], "trades": [], "next_since": since, "has_more": False}
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_500_and_no_departure_from_the_schema(market, request):
     user = member("A", roles=["trader", "settlement_analyst", "sc_admin"])
     User.objects.update(is_staff=True, is_superuser=True)

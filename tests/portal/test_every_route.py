@@ -240,7 +240,9 @@ def holdings_of_a():
     return [list(model.objects.filter(sc="A").order_by("pk").values()) for model in rows]
 
 
-@pytest.mark.parametrize("actor", sorted(ANYONE))
+@pytest.mark.parametrize(
+    "actor", ["outsider", *(pytest.param(each, marks=pytest.mark.slow) for each in sorted(ANYONE - {"outsider"}))]
+)
 def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
     version = get(signed_in("B"), f"trades/{things['trade']}")["version"]
     client, expected = client_for(actor, signed_in), routes(things["trade"], version)

@@ -31,7 +31,10 @@ def replay(folder, files, *options):
     return subprocess.run(command, capture_output=True, text=True, cwd=folder)
 
 
-@pytest.mark.parametrize("scenario", ["worked-examples", "long-day", "real-prices"])
+@pytest.mark.parametrize(
+    "scenario",
+    ["worked-examples", *(pytest.param(each, marks=pytest.mark.slow) for each in ("long-day", "real-prices"))],
+)
 def test_every_status_mw_and_cent_is_as_expected(db, tmp_path, scenario):
     folder = shared(f"scenarios/{scenario}")
     assert write_outputs(play(folder, lambda *_: None), tmp_path).is_complete

@@ -7,7 +7,7 @@ from django.db import connection
 from tests.support import INTERSC
 
 on_postgresql = pytest.mark.skipif(
-    connection.vendor != "postgresql", reason="needs DATABASE_URL to name a PostgreSQL server"
+    connection.vendor != "postgresql", reason="needs PostgreSQL: set DATABASE_URL=postgres://USER@HOST/NAME"
 )
 
 

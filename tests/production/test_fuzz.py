@@ -191,6 +191,7 @@ def test_a_bomb_is_refused_within_the_caps(tmp_path, write):
     ]
 
 
+@pytest.mark.slow
 def test_a_chain_ten_thousand_deep_settles_within_the_caps(tmp_path):
     links = [f"PHY,DA,{DAY},1,{'AB'[n % 2]},{'BA'[n % 2]},G,N{n},{f'N{n - 1}' * bool(n)},50" for n in range(10_000)]
     files = SMALL | {

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from datetime import timedelta
 
+import pytest
 import yaml
 
 from soak import judge, model
@@ -24,6 +25,7 @@ def test_compose_and_the_dockerfile_run_what_the_systemd_units_run():
 
 
 @on_postgresql
+@pytest.mark.slow
 def test_a_short_soak_has_no_breach():
     if not (postgres_program("initdb") and shutil.which("redis-server")):
         skip_outside_ci("needs PostgreSQL's and Redis's server programs")

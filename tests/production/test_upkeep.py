@@ -1,9 +1,7 @@
 """Verifying, exporting, backing up and moving a market."""
 
-import os
 from collections import Counter
 from datetime import date, timedelta
-from urllib.parse import urlsplit
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -116,6 +114,7 @@ def test_an_export_keeps_an_extension_an_incomplete_feed_and_a_corrected_price_a
     assert replayed(TRADE_DATE, tmp_path) == {"ENERGY", "CPT"}
 
 
+@pytest.mark.slow
 def test_the_sandboxs_long_day_replays_to_the_same_statement_with_ibaas_and_plugins(db, tmp_path):
     feeder.begin(now := at("11-02 09:00"))
     feeder.set_up_demos()
@@ -150,6 +149,7 @@ def backed_up(tmp_path):
     return tmp_path / "backup", statements
 
 
+@pytest.mark.slow
 def test_a_sqlite_backup_restores_the_same_statements_and_overwrites_nothing(backed_up, tmp_path):
     backup, statements = backed_up
     assert restored(backup, url := f"sqlite:///{tmp_path}/new.sqlite3") == statements
@@ -157,22 +157,8 @@ def test_a_sqlite_backup_restores_the_same_statements_and_overwrites_nothing(bac
     assert "exists already" in intersc("backup", backup, DATABASE_URL=url).stderr
 
 
-@pytest.fixture
-def new_database(transactional_db):
-    made = []
-
-    def make():
-        made.append(f"{connection.settings_dict['NAME']}_{len(made)}")
-        connection.cursor().execute(f"CREATE DATABASE {made[-1]}")
-        return urlsplit(os.environ["DATABASE_URL"])._replace(path=made[-1]).geturl()
-
-    yield make
-    for name in made:
-        connection.cursor().execute(f"DROP DATABASE {name}")
-    remove_triggers(using="default")
-
-
 @on_postgresql
+@pytest.mark.slow
 def test_a_market_moves_to_postgresql_and_is_backed_up_and_restored_there(backed_up, new_database, tmp_path):
     backup, statements = backed_up
     assert restored(backup, moved := new_database()) == statements

@@ -34,6 +34,7 @@ def _environment(folder: Path, port: int) -> dict[str, str]:
     return inherited | {
         "DJANGO_SETTINGS_MODULE": "portal.settings",
         "INTERSC_DATA": str(folder),
+        "CELERY_SKIP_CHECKS": "true",  # preparing the sandbox has run them
         "INTERSC_SANDBOX": "true",
         "INTERSC_TICK_SECONDS": "1",
         "INTERSC_PUBLIC_URL": f"http://{HOST}:{port}",

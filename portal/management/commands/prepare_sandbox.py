@@ -1,7 +1,8 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, call_command
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
+from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 from knox.crypto import hash_token
 from knox.models import AuthToken
@@ -12,7 +13,15 @@ from market.roles import ScRole, flags_of
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials
+from portal.schema import migrate
 from portal.tasks import empty_outbox, load_files, sweep, tick
+
+
+def _add_user(name: str, credentials: Credentials, **more: Any) -> User:
+    """A full-strength hash for each would add seconds, and these passwords lie in a file beside the database."""
+    hasher = PBKDF2PasswordHasher()
+    password = hasher.encode(credentials.passwords[name], hasher.salt(), iterations=1000)
+    return User.objects.create(username=name, password=password, **more)
 
 
 class Command(BaseCommand):
@@ -21,7 +30,7 @@ class Command(BaseCommand):
     def handle(self, **_: Any) -> None:
         if not settings.SANDBOX:
             raise CommandError("This is only for the sandbox. Run `intersc demo`.")
-        call_command("migrate", verbosity=0)
+        migrate()
         credentials = Credentials.kept_in(settings.DATA_DIR)
         if not SandboxFeed.objects.exists():
             self._seed(credentials)
@@ -42,7 +51,7 @@ class Command(BaseCommand):
         if Coordinator.objects.exists():
             raise CommandError(f"{settings.DATA_DIR} holds a market that is not a sandbox. Name another with --data.")
         feeder.begin(clock.now())
-        User.objects.create_superuser(cast.ADMIN, password=credentials.passwords[cast.ADMIN])
+        _add_user(cast.ADMIN, credentials, is_staff=True, is_superuser=True)
 
     @transaction.atomic
     def _add_missing_users(self, credentials: Credentials) -> None:
@@ -50,7 +59,7 @@ class Command(BaseCommand):
         wanted |= {name: (["ALDER"], [role]) for name, role in cast.ONE_ROLE_USERS.items()}
         for name, (sc_ids, roles) in wanted.items():
             if not User.objects.filter(username=name).exists():
-                user = User.objects.create_user(name, f"{name}@example.com", credentials.passwords[name])
+                user = _add_user(name, credentials, email=f"{name}@example.com")
                 Membership.objects.bulk_create(
                     Membership(user=user, sc_id=sc_id, **flags_of(roles)) for sc_id in sc_ids
                 )
