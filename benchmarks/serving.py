@@ -139,9 +139,7 @@ def measure(cluster: Cluster) -> None:
     seen = version(watcher := users[SCS[0]][0])
     with CaptureQueriesContext(connection) as queries:
         is_quiet = watcher.get(f"/pulse/?seen={seen}").status_code == 204
-    report(
-        "queries in a quiet poll, beyond session and user", str(len(queries) - 2), "2", is_quiet and len(queries) <= 4
-    )
+    report("queries in a quiet poll", str(len(queries)), "2", is_quiet and len(queries) <= 2)
     # Pages of SCs that the load does not trade with, so that they have nothing new.
     quiet = [users[sc_id][0] for sc_id in SCS[CLIENTS : 2 * CLIENTS]]
     pages = [(client.cookies["sessionid"].value, version(client)) for client in quiet] * 19

@@ -91,6 +91,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "portal.monitoring.logs.log_requests",
     "portal.middleware.answer_probes",
+    "portal.pulse.answer_quiet_polls",
     "django.middleware.security.SecurityMiddleware",
     "portal.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",

@@ -54,7 +54,7 @@ urlpatterns = [
     path("webhooks/<int:pk>/", webhooks.change_webhook, name="change-webhook"),
     path("deliveries/<int:pk>/retry/", webhooks.retry_delivery, name="retry-delivery"),
     *reports.section_urls(),
-    path("pulse/", pulse.pulse, name="pulse"),
+    path(pulse.PATH[1:], pulse.pulse, name="pulse"),
     path("sandbox/jump/", jump, name="jump"),
     path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),

@@ -98,6 +98,7 @@ class Day:
     costs: Costs
     prices: PriceReader
     _prices: dict[tuple[str, str, Hour], Quote] = field(default_factory=dict)
+    _rates: dict[tuple[str, int], Quote] = field(default_factory=dict)
 
     def price(self, location: str, market: str, hour: Hour) -> Quote:
         key = location, market, hour
@@ -106,7 +107,9 @@ class Day:
         return self._prices[key]
 
     def rate(self, product: str, label: int) -> Quote:
-        return user_rate(self.costs, product, label)
+        if (key := (product, label)) not in self._rates:
+            self._rates[key] = user_rate(self.costs, product, label)
+        return self._rates[key]
 
 
 charges: Registry[Callable[[Day], Iterable[Transfer]]] = Registry("charge")

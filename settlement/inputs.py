@@ -1,11 +1,13 @@
 """Loads what a trade date's charges rest on."""
 
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 from sys import intern
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from market.codes import Product, fold
 from market.db.bulk import batches
@@ -15,7 +17,7 @@ from market.lookups import load_directory
 from market.memo import Memo
 from market.models import Cost, Price
 from market.reference import Directory
-from market.values import FEED_PLACES
+from market.values import FEED_PLACES, parse_instant
 from settlement.pricing import Costs, Lmps, PriceReader
 from trades.models import TradeHour
 from trades.state import Terms
@@ -45,10 +47,11 @@ def prices_on(first: date, last: date) -> QuerySet[Price]:
 
 def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str = "lmp") -> Lmps:
     latest: dict[tuple[str, str, datetime], int | None] = {}
-    # SQLite's driver gives an instant without its zone.
-    instants: Memo[datetime, datetime] = Memo(lambda at: at.replace(tzinfo=at.tzinfo or UTC))
+    # Instants repeat, and the drivers would parse each one. SQLite's text has no zone.
+    instants: Memo[str, datetime] = Memo(partial(parse_instant, known_utc=True))
+    columns = "location", "market", Cast("starts_at", TextField()), component
     for some in batches(set(map(fold, locations)), 200):
-        rows = stored_rows(prices.filter(location__in=some).values_list("location", "market", "starts_at", component))
+        rows = stored_rows(prices.filter(location__in=some).values_list(*columns))
         latest |= {(intern(location), intern(market), instants[at]): value for location, market, at, value in rows}
     return {key: Decimal(value).scaleb(-FEED_PLACES) for key, value in latest.items() if value is not None}
 

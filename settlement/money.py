@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
+from market.memo import Memo
+
 CENT_PLACES = 2
 PRICE_DISPLAY_PLACES = 5
 NO_MONEY = Decimal("0.00")
@@ -25,8 +27,11 @@ def total(amounts: Iterable[Decimal | None]) -> Decimal:
     return sum(filter(None, amounts), NO_MONEY)
 
 
+_displayed: Memo[tuple[int, int], Decimal] = Memo(lambda ratio: _rounded_ratio(*ratio, PRICE_DISPLAY_PLACES))
+
+
 def display_price(price: Fraction) -> Decimal:
-    return _rounded_ratio(price.numerator, price.denominator, PRICE_DISPLAY_PLACES)
+    return _displayed[price.as_integer_ratio()]
 
 
 def to_cents(dollars: Decimal) -> Decimal:

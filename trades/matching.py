@@ -96,5 +96,5 @@ def at_close(product: str, figures: Figures) -> Figures:
         return figures._replace(status=Status.REJECTED)
     if figures.status == Status.MATCHED and product != Product.PHY:
         mw = figures.from_mw
-        return figures._replace(status=Status.VALID, supported_mw=mw, valid_mw=mw, cpt_mw=ZERO)
+        return Figures(Status.VALID, mw, mw, mw, "", mw, ZERO)
     return figures

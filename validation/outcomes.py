@@ -76,7 +76,8 @@ def after_market(chain: Chain, supply_mw: Decimal) -> list[Figures]:
         now = state.figures
         if link.ask_mw:
             status = Status.MODIFIED if now.cut_cause or kept.cause else Status.VALID
-            now = now._replace(status=status, valid_mw=kept.mw, cpt_mw=link.ask_mw - kept.mw, cpt_cause=kept.cause)
+            sides, at_the_close = (now.from_mw, now.to_mw), (now.supported_mw, now.cut_cause)
+            now = Figures(status, *sides, *at_the_close, kept.mw, link.ask_mw - kept.mw, kept.cause)
         outcomes.append(now)
     return outcomes
 

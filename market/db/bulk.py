@@ -3,13 +3,14 @@
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import BooleanField, Field, JSONField, Model
 
 from market.db.fields import ExactField
+from market.memo import Memo
 
 T = TypeVar("T")
 
@@ -31,17 +32,21 @@ def field_named(model: type[Model], name: str) -> Field:
     return next(field for field in model._meta.concrete_fields if name in (field.name, field.attname))
 
 
+@cache
+def _stored_forms(field: Field, vendor: str) -> Memo[Any, Any]:
+    default = DEFAULT_DB_ALIAS
+    return Memo(lambda each: str(each) if isinstance(each, str) else field.get_db_prep_save(each, connections[default]))
+
+
 def as_stored(field: Field, values: Sequence[Any]) -> Iterable[Any]:
     """A column's values in the database's form. They repeat, so each is converted once."""
     if isinstance(field, ExactField):
         return map(field.whole_numbers.__getitem__, values)
     if isinstance(field, JSONField):
         return map(_encoded, values)
-    if _PLAIN_TYPES.issuperset(map(type, distinct := set(values))):
+    if _PLAIN_TYPES.issuperset(map(type, set(values))):
         return values
-    database = connections[DEFAULT_DB_ALIAS]
-    forms = {each: str(each) if isinstance(each, str) else field.get_db_prep_save(each, database) for each in distinct}
-    return map(forms.__getitem__, values)
+    return map(_stored_forms(field, connections[DEFAULT_DB_ALIAS].vendor).__getitem__, values)
 
 
 @cache
@@ -50,7 +55,8 @@ def _statement(
 ) -> str:
     fields = [field_named(model, name) for name in names]
     column = {name: f'"{field.column}"' for name, field in zip(names, fields, strict=True)}
-    marks = ", ".join(f"NULLIF(%s, {_NULL})" if field.null else "%s" for field in fields)
+    # SQLite's own mark, because Django would rewrite each %s on every call.
+    marks = ", ".join(f"NULLIF(?, {_NULL})" if field.null else "?" for field in fields)
     source = "VALUES " + ", ".join([f"({marks})"] * row_count)
     if vendor == "postgresql":
         # A cast to varchar(n) would cut a long value short without a word.
@@ -110,11 +116,14 @@ def write_rows(
             if connection.vendor == "postgresql":
                 cursor.execute(statement(), list(map(_array, columns)))
                 continue
-            bound = (_for_sqlite(field_named(model, name), each) for name, each in zip(names, columns, strict=True))
-            cells, (runs, rest) = chain.from_iterable(zip(*bound, strict=True)), divmod(len(batch), _ROWS_IN_A_RUN)
-            for count, size in ((runs, _ROWS_IN_A_RUN), (rest, 1)):
-                if count:
-                    cursor.executemany(statement(size), [list(islice(cells, size * len(names))) for _ in range(count)])
+            cells: list[Any] = [None] * (len(batch) * len(names))
+            for place, (name, each) in enumerate(zip(names, columns, strict=True)):
+                cells[place :: len(names)] = _for_sqlite(field_named(model, name), each)
+            in_runs = (len(batch) - len(batch) % _ROWS_IN_A_RUN) * len(names)
+            for start, stop, size in ((0, in_runs, _ROWS_IN_A_RUN), (in_runs, len(cells), 1)):
+                if start < stop:
+                    width = size * len(names)
+                    cursor.executemany(statement(size), [cells[at : at + width] for at in range(start, stop, width)])
 
 
 def insert_rows(model: type[Model], names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Sequence[int]:

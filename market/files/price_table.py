@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from market.codes import PriceMarket
 from market.values import FEED_PLACES
@@ -64,17 +64,15 @@ class PriceTable:
     def series(self) -> list[tuple[str, PriceMarket]]:
         return sorted(self._places)
 
-    def of(self, location: str, market: PriceMarket) -> Iterator[tuple[datetime, Scaled]]:
-        """The intervals that have an LMP, in time order."""
-        for starts_at, place in sorted(self._places[location, market].items()):
-            if self._values[place] != ABSENT:
-                yield (
-                    starts_at,
-                    tuple([None if each == ABSENT else each for each in self._values[place : place + _WIDTH]]),
-                )
+    def of(self, location: str, market: PriceMarket) -> list[tuple[Any, ...]]:
+        """The start and then the `Scaled` values of each interval that has an LMP, in time order."""
+        places, values = self._places[location, market], self._values
+        starts = sorted(at for at, place in places.items() if values[place] != ABSENT)
+        columns = [[values[places[at] + component] for at in starts] for component in range(_WIDTH)]
+        return list(zip(starts, *(map({ABSENT: None}.get, each, each) for each in columns), strict=True))
 
     def __iter__(self) -> Iterator[tuple[Interval, tuple[Decimal | None, ...]]]:
         for location, market in self.series:
-            for starts_at, values in self.of(location, market):
+            for starts_at, *values in self.of(location, market):
                 prices = tuple(None if each is None else Decimal(each).scaleb(-FEED_PLACES) for each in values)
                 yield Interval(location, market, starts_at), prices

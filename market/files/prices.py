@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from itertools import repeat
+from operator import add, itemgetter
 
 from market.codes import PriceMarket
 from market.db.bulk import batches, write_rows
@@ -21,8 +23,8 @@ _SERIES_AT_ONCE, _MOST_NAMED = 200, 5
 
 
 def _news(prices: PriceTable, series: Sequence[tuple[str, PriceMarket]], counts: Counter[str]) -> Iterator[tuple]:
-    given = {(*each, starts_at): values for each in series for starts_at, values in prices.of(*each)}
-    starts = {starts_at for _, _, starts_at in given}
+    given = [each + row for each in series for row in prices.of(*each)]
+    starts = {row[2] for row in given}
     overlapping = Price.objects.filter(
         location__in={location for location, _ in series},
         market__in={market for _, market in series},
@@ -34,7 +36,11 @@ def _news(prices: PriceTable, series: Sequence[tuple[str, PriceMarket]], counts:
         if row[:3] in stored:
             replaced.add((row[:3], stored[row[:3]][0]))
         stored[row[:3]] = row[3:]
-    for interval, values in given.items():
+    if not stored:
+        counts["new"] += len(given)
+        yield from given
+        return
+    for interval, values in ((row[:3], row[3:]) for row in given):
         if (old := stored.get(interval)) is None:
             counts["new"] += 1
         elif old[0] != values[0]:
@@ -55,9 +61,9 @@ def load_prices(load: Load) -> Store:
         counts: Counter[str] = Counter()
         changed: set[datetime] = set()
         for series in batches(prices.series, _SERIES_AT_ONCE):
-            rows = [(*row, source.pk) for row in _news(prices, series, counts)]
+            rows = list(map(add, _news(prices, series, counts), repeat((source.pk,))))
             write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], rows, already_stored=COMPONENTS)
-            changed.update(row[2] for row in rows)
+            changed.update(map(itemgetter(2), rows))
         flag_for_settlement(map(trade_date_at, changed))
         return _summary(prices, counts)
 

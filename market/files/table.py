@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
-from itertools import islice, zip_longest
+from itertools import chain, islice, zip_longest
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
@@ -23,7 +23,7 @@ T = TypeVar("T")
 Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = ",;\t|"
-_FULL_ROWS_TO_JUDGE = 10
+_FULL_ROWS_TO_JUDGE, _LONG_LINE = 10, 10_000
 _TOTALS = ("total", "totals", "grand total")
 _IDS = ("sc_id", "from_sc", "to_sc", "submitter", "resource_id")
 _THOUSANDS = re.compile(r"-?\$?[1-9]\d{0,2},\d{3}(\.\d+)?")
@@ -67,15 +67,24 @@ class Record(NamedTuple):
         return self.value(column, parse) if self.text(column) else None
 
 
-def _csv_rows(name: str, lines: Iterable[str], delimiter: str) -> Rows:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise FileError(name, [Problem(f"cannot be read as CSV ({error}). Is a quote left open?", line)]) from error
+def _csv_rows(name: str, lines: Iterable[str], delimiter: str, spanning: set[int] | None = None) -> Rows:
+    """The lines of rows that run over several are added to `spanning`."""
+    remaining, padded, line = iter(lines), f"{delimiter} ", 1
+    for text in remaining:
+        # Nearly every line is as plain as this, and is split in half of the reader's time.
+        if '"' not in text and padded not in text and text[0] != " " and len(text) < _LONG_LINE:
+            yield line, text.rstrip("\r\n").split(delimiter)
+            line += 1
+            continue
+        reader = csv.reader(chain([text], remaining), delimiter=delimiter, skipinitialspace=True)
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            raise FileError(name, [Problem(f"cannot be read as CSV ({error}). Is a quote left open?", line)]) from error
+        if spanning is not None and reader.line_num > 1:
+            spanning.add(line)
+        yield line, cells
+        line += reader.line_num
 
 
 def _only_file_in(file: InputFile) -> InputFile:
@@ -159,10 +168,12 @@ class Table:
         """Each row's line, its untrimmed cells in the order of `columns` and then a blank, and any fault."""
         self._check_header()
         header, width = self.header, len(self.header.headings)
-        unended: list[bool] = []
+        unended, spanning = list[bool](), set[int]()
         if self._sheet is None:
             file = replace(self._file, on_progress=lambda fraction: None) if quietly else self._file
-            every = _csv_rows(self.name, file.lines(on_unended_line=lambda: unended.append(True)), header.delimiter)
+            every = _csv_rows(
+                self.name, file.lines(on_unended_line=lambda: unended.append(True)), header.delimiter, spanning
+            )
         else:  # a workbook stores no empty cells at the end of a row
             every = ((line, cells + [""] * (width - len(cells))) for line, cells in self._sheet)
         places = [index for index, column in enumerate(header.names) if column]
@@ -174,13 +185,13 @@ class Table:
         for line, cells in islice(every, header.row_index + 1, None):
             if (room := room - 1) < 0:
                 raise FileError(self.name, f"has more than the limit of {self._layout.most_rows:,} rows. Split it")
-            joined, fault = "".join(cells), ""
-            if not joined.strip():
+            if not cells[0].strip() and not "".join(cells).strip():
                 continue
+            fault = ""
             if self._layout.has_total_rows and next(filter(None, map(str.strip, cells))).lower() in _TOTALS:
                 self.total_rows += 1
                 continue
-            if header.delimiter and ("\n" in joined or "\r" in joined):
+            if line in spanning:
                 self._refuse_swallowed_rows(line, cells, needed_width)
             if len(cells) != width or width != named_width:
                 # A long file of full rows whose last one stops short was cut, perhaps inside a number.
