@@ -47,10 +47,13 @@ def send_all(groups: Sequence[Sequence[FileRow]]) -> None:
     connection.cursor().execute("VACUUM ANALYZE")  # as autovacuum would have, over a day
 
 
-def load_day_ahead(folder: Path, name: str = "heavy") -> list[list[FileRow]]:
+def load_day_ahead(folder: Path, name: str = "heavy", first_id: int = 1) -> list[list[FileRow]]:
     """Leaves a database of that name as it is before the close. Returns the real-time submissions."""
     use_new(name)
     call_command("migrate", run_syncdb=True, verbosity=0)
+    numbering = "SELECT setval(oid, %s) FROM pg_class WHERE relkind = 'S' AND relname ~ '^(trades|settlement|market)_'"
+    if first_id > 1:
+        connection.cursor().execute(numbering, [first_id])
     load_feeds(folder, BEFORE_THE_CLOSE, lambda *_: None)
     groups = submissions_in(read_trades(InputFile.from_path(folder / "trades.csv"), needs_sender=True))
     send_all([group for group in groups if group[0].row.market == "DA"])

@@ -50,7 +50,7 @@ def _timed(visits: list[tuple[Client, str]]) -> tuple[float, int]:
 
 
 def measure(folder: Path) -> None:
-    live_through(load_day_ahead(folder, "ordinary"), BEFORE_THE_CLOSE)
+    live_through(load_day_ahead(folder, "ordinary", first_id=30 * _ID_STEP), BEFORE_THE_CLOSE)
     settle(DAY, SETTLED)
     connection.cursor().execute("VACUUM ANALYZE")
     clients = {sc_id: signed_in(sc_id)[0] for sc_id in SCS[:20]}

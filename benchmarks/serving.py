@@ -25,7 +25,7 @@ from market.tokens import make_token
 from soak.clients import call
 from soak.cluster import Cluster, wait_until
 
-CLIENTS, SECONDS, POLL_SECONDS = 16, 12, 1.5
+CLIENTS, SECONDS, POLL_SECONDS = 16, 12, 1.25
 
 
 def signed_in(sc_id: str) -> tuple[Client, User]:
@@ -58,7 +58,7 @@ def _throughput(port: int, path: str, tokens: list[str]) -> tuple[float, list[fl
 
 
 def _poll(port: int, pages: list[tuple[str, str]], for_seconds: float) -> int:
-    """Each open page asks every 1.5 s, with the version that it has."""
+    """Each open page asks as often as a real one, with the version that it has."""
     started_at, polls = time.monotonic(), count()
 
     def some_pages(first: int) -> None:
@@ -148,8 +148,9 @@ def measure(cluster: Cluster) -> None:
         polling = pool.submit(_poll, port, pages[:300], 2 * SECONDS + 1)
         _compare("the same, with 300 blotters polling", run("/api/v1/submissions/"), bare, 0.15)
         busy_bare, polls = run("/bare/")[0], polling.result() / (2 * SECONDS + 1)
+        asked = 300 / POLL_SECONDS
         print(
-            f"      (the bare view then gave {busy_bare:.0f} a second; {polls:.0f} polls a second of 200 were answered)"
+            f"      (the bare view then gave {busy_bare:.0f} a second; {polls:.0f} of {asked:.0f} polls were answered)"
         )
     _time_to_the_page(port, tokens, users[SCS[-1]][0])
     cluster.kill("web")

@@ -1,6 +1,6 @@
 """Prices at an IBAA's scheduling points, aggregations and single hub."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -10,9 +10,7 @@ from ibaa.layout import Layout, Route
 from ibaa.models import Aggregation, Area, PhysicalResource, SchedulingPoint, SystemResource
 from ibaa.pricing import Options, weighted
 from market.codes import Market, PriceMarket, fold
-from market.kit.pages import is_operator
 from market.lookups import load_directory, load_rulebook
-from market.models import User
 from settlement.pricing import Held, PriceReader, Quote, price_market
 
 Priced = SchedulingPoint | SystemResource
@@ -72,15 +70,15 @@ def all_nodes(layout: Layout) -> set[str]:
     return layout.inner_nodes().keys() | layout.public_nodes() if layout.areas else set()
 
 
-def hidden_from(user: User, day: date) -> set[str]:
+def hidden_from(sc_ids: Collection[str], day: date) -> set[str]:
     """The ISO reveals no price inside an IBAA. That holds for a node that is inside one on any date."""
     layout = Layout(day)
     ever = PhysicalResource.objects.values_list("code", flat=True)
     inner = {each.node for versions in load_directory(resources=ever).resources.values() for each in versions}
     inner |= set(SystemResource.objects.values_list("node", flat=True))
-    if not inner or is_operator(user, "market.view_price"):
+    if not inner:
         return set()
-    return set(map(fold, inner.difference(layout.public_nodes(), *map(layout.nodes_of, user.sc_ids))))
+    return set(map(fold, inner.difference(layout.public_nodes(), *map(layout.nodes_of, sc_ids))))
 
 
 def needed_prices(day: date) -> Iterator[tuple[PriceMarket, str]]:

@@ -88,7 +88,7 @@ def _contained(name: str, stage: Stage) -> Stage:
             asked(rulebook.on(hour.trade_date), call.market, hour)
         return stage.run(call)
 
-    return Stage(stage.title, due_at, run, f"plugin {name}")
+    return Stage(stage.title, due_at, run, f"plugin {name}", holds_settlement=False)
 
 
 def install(name: str, title: str, plugin: Plugin) -> None:

@@ -87,6 +87,13 @@ def parse_hour_selection(text: str) -> HourSelection:
     return HourSelection(spans=tuple(spans))
 
 
+def parse_hours_strictly(text: str) -> HourSelection:
+    """For wherever no warning can be given: whoever writes 1-25 means the whole day, and would get three hours."""
+    if (selection := parse_hour_selection(text)).has_range_ending_in_25:
+        raise ValueError(f"'{text}' would be only the hours up to 25, which follows hour 2. A whole day is 1-24")
+    return selection
+
+
 def parse_hour_label(text: str) -> int:
     match = re.fullmatch(_LABEL, _lowered(text), re.ASCII)
     if not match:
@@ -96,7 +103,7 @@ def parse_hour_label(text: str) -> int:
 
 def hours_named(day: date, text: str) -> list[Hour]:
     """The hours of one date, all of which must exist."""
-    hours = [Hour(day, label) for label in parse_hour_selection(text).labels_on(day)]
+    hours = [Hour(day, label) for label in parse_hours_strictly(text).labels_on(day)]
     if not hours or not all(hour.exists for hour in hours):
         raise ValueError(f"{day} does not have those hours")
     return hours

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from django.db.models.functions import Upper
 
 from market.codes import Feed, LocationKind, Market, PriceMarket
-from market.hours import ONE_DAY, Hour, describe_hours, hour_at, hours_of, pacific_instant
+from market.hours import Hour, describe_hours, hour_at, hours_of
 from market.lookups import load_rulebook
 from market.models import CompleteFeed, Cost, Location, MarketHour, Price, StageRecord
 from market.stages import stages
@@ -92,7 +92,7 @@ def day_status(day: date, now: datetime) -> list[HourStatus]:
 def pricing_feeds(day: date) -> dict[str, str]:
     """The hours for which any price of each kind, or any cost, has been loaded."""
     priced = defaultdict(set)
-    of_the_day = Price.objects.filter(starts_at__gte=pacific_instant(day), starts_at__lt=pacific_instant(day + ONE_DAY))
+    of_the_day = Price.objects.on(day).order_by()
     hubs = Location.objects.filter(kind=LocationKind.HUB).values(folded=Upper("code"))
     for market, starts_at in of_the_day.filter(location__in=hubs).values_list("market", "starts_at").distinct():
         priced[market].add(hour_at(starts_at).label)

@@ -17,16 +17,20 @@ from market.registry import Registry
 outside_energy: Registry[Callable[[Collection[str], Collection[Hour]], Mapping[tuple[str, str, Hour], Decimal]]] = (
     Registry("outside energy")
 )
-# Each gives the price locations, in upper case, that a user may not read on a trade date.
-price_screens: Registry[Callable[[User, date], Collection[str]]] = Registry("price screen")
+# Each gives the price locations, in upper case, that those SCs may not read on a trade date.
+price_screens: Registry[Callable[[Collection[str], date], Collection[str]]] = Registry("price screen")
 
 
 def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
     return {key: mw for find in outside_energy for key, mw in find(resource_ids, hours).items()}
 
 
+def hidden_nodes(sc_ids: Collection[str], day: date) -> set[str]:
+    return {node for hidden in price_screens for node in hidden(sc_ids, day)}
+
+
 def may_read_price(user: User, location: str, day: date) -> bool:
-    return not any(fold(location) in hidden(user, day) for hidden in price_screens)
+    return user.is_operator("market.view_price") or fold(location) not in hidden_nodes(user.sc_ids, day)
 
 
 @dataclass

@@ -49,6 +49,7 @@ class Stage:
     due_at: Callable[[Rules, str, Hour], datetime]
     run: Callable[[StageCall], Mapping[Hour, str]]
     track: str = "trades"
+    holds_settlement: bool = True
 
 
 stages: Registry[Stage] = Registry("stage")

@@ -21,7 +21,8 @@ def create_tables() -> bool:
         return False
     applied = MigrationRecorder.Migration
     with connection.schema_editor() as editor:
-        for model in (applied, *(each for each in apps.get_models() if each._meta.can_migrate(connection))):
+        editor.create_model(applied)
+        for model in (each for each in apps.get_models() if each._meta.can_migrate(connection)):
             editor.create_model(model)
         for operation in (each for each in operations if isinstance(each, RunPython)):
             operation.code(apps, editor)  # type: ignore[arg-type]  # today's models stand in for that day's

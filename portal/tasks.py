@@ -1,6 +1,7 @@
 """Beat's reminders. Each looks in the database for what is due, so losing or repeating one changes no result."""
 
 import logging
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -30,6 +31,14 @@ def _has_one_writer() -> bool:
     return connection.vendor == "sqlite"
 
 
+def _alone(chore: str, job: str, work: Callable[[], None]) -> None:
+    """A pass that finds another worker at the chore leaves no heartbeat, or one that hung would look healthy."""
+    with unless_taken(chore) as is_mine:
+        if is_mine:
+            with heartbeat(job):
+                work()
+
+
 @app.task
 def tick() -> None:
     """Shares the due stages among the workers, a few hours to each."""
@@ -50,25 +59,20 @@ def tick() -> None:
 @app.task
 def run_stages(day: str, labels: list[int]) -> None:
     # The next tick sends these hours again while they are being worked on. Waiting for them would idle a worker.
-    with unless_taken(f"stages {day} {labels}") as is_mine, heartbeat("stages"):
-        if is_mine:
-            run_due_stages(clock.now(), {Hour(date.fromisoformat(day), label) for label in labels})
+    hours = {Hour(date.fromisoformat(day), label) for label in labels}
+    _alone(f"stages {day} {labels}", "stages", lambda: run_due_stages(clock.now(), hours))
 
 
 @app.task
 def retry_waiting() -> None:
     """One worker process tries all the hours that wait for a feed, so however many they are, the rest are free."""
-    with unless_taken("waiting stages") as is_mine, heartbeat("stages"):
-        if is_mine:
-            run_due_stages(clock.now(), waiting_hours())
+    _alone("waiting stages", "stages", lambda: run_due_stages(clock.now(), waiting_hours()))
 
 
 @app.task
 def sweep() -> None:
     """Settlement, the pre-market cycle and reminders, which must not stand in a close's way."""
-    with unless_taken("sweeps") as is_mine, heartbeat("sweeps"):
-        if is_mine and not _has_one_writer():
-            run_sweeps(clock.now())
+    _alone("sweeps", "sweeps", lambda: None if _has_one_writer() else run_sweeps(clock.now()))
 
 
 @app.task

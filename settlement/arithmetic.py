@@ -13,7 +13,6 @@ from market.models import Price, SourceFile
 from market.rules import Rules
 from settlement import money
 from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
-from settlement.inputs import prices_on
 from settlement.models import Line, Run, Statement
 from settlement.pricing import interval_starts, price_market
 from settlement.statements import StatementLine
@@ -51,7 +50,6 @@ class Working:
     figures: Figures | None = None
     how_mw: str = ""
     tariff_section: str = ""
-    price_market: PriceMarket | None = None
     intervals: list[IntervalPrice] = field(default_factory=list)
     rate: Rate | None = None
     dividend: Decimal | None = None
@@ -80,7 +78,7 @@ class Working:
 
 
 def prices_known_to(run: Run) -> QuerySet[Price]:
-    prices = prices_on(run.trade_date, run.trade_date)
+    prices = Price.objects.on(run.trade_date)
     if run.last_price_id is None:
         return prices.filter(source__loaded_at__lte=run.published_at)
     return prices.filter(pk__lte=run.last_price_id)
@@ -115,7 +113,7 @@ def _add_intervals(working: Working, source: PriceMarket) -> None:
 def _add_prices(working: Working) -> None:
     source = price_market_of(working.run, working.line.market)
     _add_intervals(working, source)
-    working.price_market, working.divisor = source, Decimal(len(working.intervals))
+    working.divisor = Decimal(len(working.intervals))
     working.dividend = sum((each.price.lmp for each in working.intervals if each.price), Decimal(0))
 
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from market.codes import Product, fold
 from market.hours import hours_of
 from market.lookups import load_directory
+from market.own_supply import hidden_nodes
 from market.values import ZERO
 from settlement import money
 from settlement.arithmetic import price_market_of, prices_known_to
@@ -65,7 +67,7 @@ def conversions(statement: Statement, lines: Iterable[StatementLine]) -> list[Co
     """For each resource and market, the most converted first."""
     day = statement.trade_date
     physical = set(
-        Trade.objects.of([statement.sc_id]).filter(trade_date=day, product="PHY").values_list("pk", flat=True)
+        Trade.objects.of([statement.sc_id]).filter(trade_date=day, product=Product.PHY).values_list("pk", flat=True)
     )
     groups = defaultdict(list)
     for line in (each for each in lines if each.trade_id in physical and each.charge in ENERGY_CHARGES):
@@ -77,11 +79,15 @@ def conversions(statement: Statement, lines: Iterable[StatementLine]) -> list[Co
         places[code, market] = priced_at.get(ENERGY, node), priced_at.get(CPT, hub)
     known = prices_known_to(statement.run).filter(market__in={price_market_of(statement.run, m) for _, m in groups})
     lmps, found = load_lmps(known, (each for pair in places.values() for each in pair)), []
+    hidden = hidden_nodes([statement.sc_id], day) if places else set()
     for (code, market), (node, hub) in places.items():
         hours, source = [], price_market_of(statement.run, market)
+        traded = {line.hour for line in groups[code, market]}
         for hour in hours_of(day):
             converted = [line for line in groups[code, market] if line.charge == CPT and line.hour == hour.label]
             at_node, at_hub = hourly_price(lmps, node, source, hour), hourly_price(lmps, hub, source, hour)
+            if fold(node) in hidden and hour.label not in traded:
+                at_node = Held("A buyer sees this price only in its own hours.")
             mwh = sum((line.mwh for line in converted), ZERO)
             hours.append(ConversionHour(hour.label, _shown(at_node), _shown(at_hub), mwh, _cost(converted, at_node)))
         found.append(Conversion(code, market, node, hub, hours))

@@ -8,12 +8,14 @@ from fractions import Fraction
 from market.codes import Market, PriceMarket, Product, fold
 from market.hours import ONE_DAY, REPEATED_HOUR, Hour
 from market.lookups import load_rulebook
+from market.models import Price
+from market.own_supply import hidden_nodes
 from market.values import ZERO
 from settlement.charges import Day, energy, obligations
-from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader, prices_on
+from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
 from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
 from settlement.statements import StatementLine, sides_of
-from trades.codes import CLOSED, MATCHED_AND_OPEN
+from trades.codes import AGREED
 from trades.journal import load_states
 from trades.models import Trade
 from trades.state import HourState
@@ -30,6 +32,7 @@ class EstimatedDay(Day):
     """`guesses` counts, for each way of estimating, the hours' figures that needed it."""
 
     earlier_costs: Costs = field(default_factory=dict)
+    hidden: Collection[str] = ()  # nodes whose other hours' prices this SC may not read
     guesses: dict[str, set[object]] = field(default_factory=dict)
 
     def guess(self, how: str, what: object) -> None:
@@ -44,7 +47,7 @@ class EstimatedDay(Day):
             yield "the same hour's day-ahead price on the last day that has one", PriceMarket.DA, earlier
 
     def price(self, location: str, market: str, hour: Hour) -> Quote:
-        if isinstance(quote := super().price(location, market, hour), Held):
+        if isinstance(quote := super().price(location, market, hour), Held) and fold(location) not in self.hidden:
             for how, source, period in self._stand_ins(market, hour):
                 keys = [(fold(location), source, start) for start in interval_starts(source, period)]
                 if found := [self.lmps[key] for key in keys if key in self.lmps]:
@@ -79,13 +82,13 @@ def estimated_day(
     sc_id: str, trade_date: date, *, products: Collection[str] = tuple(Product), more_locations: Collection[str] = ()
 ) -> EstimatedDay:
     own = Trade.objects.of([sc_id]).filter(trade_date=trade_date, product__in=products)
-    matched = hours_on(trade_date).filter(trade__in=own, status__in=MATCHED_AND_OPEN | CLOSED)
+    matched = hours_on(trade_date).filter(trade__in=own, status__in=AGREED)
     states = load_states(matched)
     terms = {state.trade.terms for state in states}
     directory, rules = directory_for(terms), load_rulebook().on(trade_date)
     locations = {*more_locations, *(code for each in terms for code in price_locations(each, directory))}
-    earlier = prices_on(trade_date - DAYS_LOOKED_BACK * ONE_DAY, trade_date).filter(market=PriceMarket.DA)
-    real_time = prices_on(trade_date, trade_date).filter(market=price_market(Market.RT, rules))
+    earlier = Price.objects.on(trade_date - DAYS_LOOKED_BACK * ONE_DAY, trade_date).filter(market=PriceMarket.DA)
+    real_time = Price.objects.on(trade_date).filter(market=price_market(Market.RT, rules))
     day = EstimatedDay(
         rules=rules,
         trades=[state if state.figures.valid_mw is not None else _as_if_final(state) for state in states],
@@ -94,6 +97,7 @@ def estimated_day(
         costs=load_costs(trade_date),
         prices=price_reader(trade_date),
         earlier_costs=load_costs(trade_date - ONE_DAY),
+        hidden=hidden_nodes([sc_id], trade_date) if locations else (),
     )
     for state in (each for each in states if each.figures.valid_mw is None):
         day.guess("the MW matched and supported so far", state)

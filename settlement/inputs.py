@@ -12,7 +12,7 @@ from django.db.models.functions import Cast
 from market.codes import Product, fold
 from market.db.bulk import batches
 from market.db.reading import stored_rows
-from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.hours import hours_of
 from market.lookups import load_directory
 from market.memo import Memo
 from market.models import Cost, Price
@@ -39,12 +39,6 @@ def directory_for(terms: Iterable[Terms]) -> Directory:
     return load_directory(resources={each.location for each in terms if each.product == Product.PHY})
 
 
-def prices_on(first: date, last: date) -> QuerySet[Price]:
-    """Corrections come after what they correct."""
-    within = {"starts_at__gte": pacific_instant(first), "starts_at__lt": pacific_instant(last + ONE_DAY)}
-    return Price.objects.filter(**within).order_by("id")
-
-
 def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str = "lmp") -> Lmps:
     latest: dict[tuple[str, str, datetime], int | None] = {}
     # Instants repeat, and the drivers would parse each one. SQLite's text has no zone.
@@ -58,7 +52,7 @@ def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str 
 
 def price_reader(trade_date: date, last_price_id: int | None = None) -> PriceReader:
     """The prices as last corrected, or as they stood at that id."""
-    known = prices_on(trade_date, trade_date)
+    known = Price.objects.on(trade_date)
     if last_price_id is not None:
         known = known.filter(pk__lte=last_price_id)
     return PriceReader(trade_date, lambda codes, source, part: load_lmps(known.filter(market=source), codes, part))

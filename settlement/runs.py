@@ -21,7 +21,7 @@ from market.stages import overdue_stages, run_each, stages
 from market.values import plain
 from settlement import money
 from settlement.charges import Day, Transfer, charges, iso_accounts
-from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader, prices_on
+from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
 from settlement.models import Line, Run, Statement
 from settlement.pricing import PriceReader, price_market
 from trades.journal import load_states
@@ -35,7 +35,7 @@ def settle_due(now: datetime) -> None:
     changed = TradeDay.objects.filter(needs_settling=True).order_by("trade_date").values_list("pk", flat=True)
     if due := [day for day in changed if rulebook.on(day).statement_at(day) <= now]:
         # After downtime, other workers may still be at a date's closes.
-        unready = {each.trade_date for each in overdue_stages(now) if not stages[each.name].track.startswith("plugin")}
+        unready = {each.trade_date for each in overdue_stages(now) if stages[each.name].holds_settlement}
         run_each(partial(settle, day, now) for day in due if day not in unready)
 
 
@@ -99,7 +99,7 @@ def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collect
     terms = {state.trade.terms for state in trades}
     directory = directory_for(terms)
     sources = {price_market(each.market, rules) for each in terms}
-    prices = prices_on(trade_date, trade_date).filter(market__in=sources, pk__lte=last_price_id)
+    prices = Price.objects.on(trade_date).filter(market__in=sources, pk__lte=last_price_id)
     lmps = load_lmps(prices, (code for each in terms for code in price_locations(each, directory)))
     rates = {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs}
     return Day(rules, trades, directory, lmps, rates, price_reader(trade_date, last_price_id))

@@ -11,7 +11,7 @@ from market.hours import place_in_day
 from settlement.charges import Transfer
 from settlement.inputs import hours_on
 from settlement.models import Line, Statement
-from trades.codes import CLOSED, MATCHED_AND_OPEN, Role
+from trades.codes import AGREED, Role
 from trades.models import Trade
 
 
@@ -79,8 +79,4 @@ def as_table(statement: Statement) -> tuple[tuple[str, ...], list[tuple[object, 
 def hours_not_final(statement: Statement) -> int:
     """The SC's matched hours on that date that still wait for a feed, and so have no line yet."""
     own = Trade.objects.of([statement.sc_id]).filter(trade_date=statement.trade_date)
-    return (
-        hours_on(statement.trade_date)
-        .filter(trade__in=own, status__in=MATCHED_AND_OPEN | CLOSED, valid_mw=None)
-        .count()
-    )
+    return hours_on(statement.trade_date).filter(trade__in=own, status__in=AGREED, valid_mw=None).count()

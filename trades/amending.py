@@ -4,15 +4,16 @@ A buyer's side is identified without its seller, so a row aimed at a trade that 
 that replaced it. Rows are therefore made only for hours in which the side stands, under the submission's locks.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 
+from market.codes import ENERGY
 from market.hour_selection import HourSelection
 from market.hours import describe_hours
 from market.lookups import load_rulebook
@@ -21,7 +22,8 @@ from market.roles import ScRole
 from trades.codes import Channel
 from trades.holdings import locked_holdings, row_cancelling, rows_entering
 from trades.models import Submission, Trade
-from trades.rows import Row, numbered
+from trades.rows import Row, RowRefusedError, name_key, numbered
+from trades.state import Terms
 from trades.submitting import submit
 
 MOST_TRADES = 1000
@@ -106,3 +108,13 @@ def change_sides(sender: Sender, trade_ids: Collection[int], hours: HourSelectio
         else:
             rows += rows_entering(holding.trade, {label: each._replace(mw=mw) for label, each in entries.items()})
     return sender.outcome(rows, skipped)
+
+
+def require_same_terms(terms: Terms, typed: Mapping[str, Any]) -> None:
+    """An amendment changes MW. With other terms, it would stand beside the trade that it was meant to replace."""
+    for name, stored in terms._asdict().items():
+        field = name.removesuffix("_key")
+        matters = terms.product in ENERGY or field not in ("location", "name")
+        if matters and name_key(typed[field]) != name_key(str(stored)):
+            cause = "Changing this would add a second trade. Cancel this one, and enter the other as new."
+            raise RowRefusedError("NOT_AN_AMENDMENT", field, cause)

@@ -10,7 +10,7 @@ from market.models import User
 from market.registry import Registry
 from trades.codes import Role, Status, Step
 from trades.explanations import explain, explain_estimate, reason_code
-from trades.intake import Accepted, Batch, load_book, match, screened
+from trades.intake import Accepted, Batch, load_book, match, screened, with_nothing_accepted
 from trades.matching import Standing
 from trades.receipts import Verdict, in_order, with_caution
 from trades.state import Figures, HourState
@@ -38,11 +38,13 @@ class _Changes:
             self.physical[state] = None
 
 
-def check(batches: Sequence[Batch], *, user: User, now: datetime) -> list[Verdict]:
+def check(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False) -> list[Verdict]:
     intakes, changes = screened(batches, now, user), _Changes()
     book = load_book(intakes, changes)
     for intake in intakes:
         match(intake, book)
+    if all_or_nothing and any(intake.refused for intake in intakes):
+        intakes = list(map(with_nothing_accepted, intakes))
     accepted = [each for intake in intakes for each in intake.accepted]
     sides = [each.side for each in accepted if not each.ended_as and each.side.state in changes.physical]
     estimates: dict[Standing, Estimate] = {}

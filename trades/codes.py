@@ -23,8 +23,8 @@ class Status(StrEnum):
 
 STATUS_CHOICES = [(status.value, status.label) for status in Status]
 CONDITIONAL = frozenset({Status.CONDITIONALLY_VALID, Status.CONDITIONALLY_MODIFIED, Status.CONDITIONALLY_INVALID})
-MATCHED_AND_OPEN = CONDITIONAL | {Status.MATCHED}
 CLOSED = frozenset({Status.VALID, Status.MODIFIED, Status.INVALID})
+AGREED = CONDITIONAL | CLOSED | {Status.MATCHED}
 # What a scheduler can still mend, the most urgent first.
 NEEDS_ATTENTION = (Status.CONDITIONALLY_INVALID, Status.UNMATCHED, Status.CONDITIONALLY_MODIFIED)
 

@@ -47,8 +47,8 @@ class TradeFilter(django_filters.FilterSet):
     )
     reference = django_filters.CharFilter(method="has_reference", label="Your reference, exactly", max_length=200)
 
-    def _as(self, role: str, prefix: str = "") -> Q:
-        return Q(**{f"{prefix}{role.lower()}_sc__in": self.request.user.sc_ids})
+    def _as(self, role: str) -> Q:
+        return Q(**{f"{role.lower()}_sc__in": self.request.user.sc_ids})
 
     def _own_side(self, **lookup: str) -> Exists:
         own = Side.objects.filter(trade=OuterRef("pk"), submission__sc__in=self.request.user.sc_ids)

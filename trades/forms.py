@@ -10,7 +10,7 @@ from django import forms
 from market.codes import MARKET_TITLES, PRODUCT_TITLES
 from market.downloads import FILE_TYPES
 from market.forms import TradeDateField, sc_choice
-from market.hour_selection import HourSelection, parse_hour_selection
+from market.hour_selection import HourSelection, parse_hours_strictly
 from market.values import MW_PLACES, parse_decimal
 from trades.accepting import Acceptance, Seen
 from trades.amending import MOST_TRADES
@@ -106,7 +106,7 @@ class HoursForm(forms.Form):
     hours = _text("In hours")
 
     def clean_hours(self) -> HourSelection:
-        return _read(self.cleaned_data["hours"] or "all", parse_hour_selection)
+        return _read(self.cleaned_data["hours"] or "all", parse_hours_strictly)
 
 
 class ContractPriceForm(HoursForm):

@@ -1,7 +1,7 @@
 """Screens and matches rows in memory. A submission then stores the result, and a dry run does not."""
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from trades.state import History
 
 MAX_HOURS = 200_000
 _NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "hour", "You have no such side standing. Check its terms and hour.")
+ALL_OR_NOTHING = Refusal("ALL_OR_NOTHING", "", "This hour is good, but you asked for all or nothing and others failed.")
 _TOO_MANY_HOURS = Refusal(
     "TOO_MANY_HOURS", "hour", f"A submission holds at most {MAX_HOURS:,} hours. Send this row in another."
 )
@@ -146,3 +147,8 @@ def match(intake: Intake, book: Book) -> None:
             end(earlier, Status.OBSOLETE)
         sent_here[side] = Accepted(row, side, draft.mw, draft.reference, caution, contract_price=draft.contract_price)
         intake.accepted.append(sent_here[side])
+
+
+def with_nothing_accepted(intake: Intake) -> Intake:
+    good = [Refused(each.row, each.side.state.hour, ALL_OR_NOTHING) for each in intake.accepted]
+    return replace(intake, passed=[], accepted=[], ended={}, refused=[*intake.refused, *good])

@@ -89,7 +89,7 @@ class Journal:
         return {
             (state.trade.terms.location, state.hour)
             for state, shown, _, _ in self._events
-            if state.trade.terms.product == "PHY" and shown.from_mw == shown.to_mw
+            if state.trade.terms.product == Product.PHY and shown.from_mw == shown.to_mw
         }
 
     def record(self, state: HourState, step: Step, *, side: str = "", shown: Figures | None = None) -> None:

@@ -11,7 +11,7 @@ from django.db.models.functions import Coalesce
 from market.codes import ENERGY
 from market.hours import hour_starts
 from market.values import ZERO
-from trades.codes import CLOSED, MATCHED_AND_OPEN, Status
+from trades.codes import AGREED, CLOSED, Status
 from trades.models import TradeHour
 
 
@@ -29,9 +29,7 @@ def _totals(party: Q, own_mw: str, day: date) -> dict[int, tuple[Decimal, Decima
     hours = TradeHour.objects.filter(party, trade__trade_date=day, trade__product__in=ENERGY)
     firm = Coalesce("supported_mw", own_mw)
     hoped = Case(When(status__in=CLOSED, then=firm), When(~Q(status=Status.REJECTED), then=own_mw))
-    sums = hours.values_list("hour").annotate(
-        firm=Sum(firm, filter=Q(status__in=MATCHED_AND_OPEN | CLOSED)), hoped=Sum(hoped)
-    )
+    sums = hours.values_list("hour").annotate(firm=Sum(firm, filter=Q(status__in=AGREED)), hoped=Sum(hoped))
     return defaultdict(lambda: (ZERO, ZERO), {label: (a or ZERO, b or ZERO) for label, a, b in sums})
 
 

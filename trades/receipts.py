@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from market.db.reading import select
 from market.hours import describe_hours, place_in_day
-from trades.codes import CLOSED, MATCHED_AND_OPEN, Status
+from trades.codes import AGREED, Status
 from trades.explanations import CAUTIONS, explain_standing, reason_code
 from trades.journal import select_states
 from trades.models import Rejection, Side, Submission
@@ -57,7 +57,7 @@ class Tally:
     def of(cls, found: Sequence[Verdict]) -> "Tally":
         accepted = [each for each in found if each.trade]
         warned = sum(bool(each.code) for each in accepted)
-        matched = sum(each.status in MATCHED_AND_OPEN | CLOSED for each in accepted)
+        matched = sum(each.status in AGREED for each in accepted)
         return cls(found, len(accepted), len(found) - len(accepted), warned, matched)
 
 

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 
-from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold
+from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind
 from market.hours import Hour, pacific_text
 from market.reference import Directory, ResourceFacts
 from market.registry import Registry
@@ -13,6 +13,7 @@ from market.rules import Rules
 from market.values import plain
 from trades.codes import Action
 from trades.rows import Draft, Refusal
+from trades.state import names_no_purchase
 
 T = TypeVar("T")
 
@@ -177,7 +178,7 @@ def physical_limits(candidate: Candidate) -> Refusal | None:
         return Refusal(OVER_PMAX, "mw", f"{plain(draft.mw)} MW is above the resource's PMax{figure}. Lower it.")
     if candidate.submitter != draft.from_sc:
         return None
-    if not schedules_it and fold(draft.depends_on) in ("", fold(resource.resource_id)):
+    if not schedules_it and names_no_purchase(draft.depends_on, resource):
         message = (
             f"{draft.from_sc} does not schedule {resource.resource_id}. "
             "Under 'depends on', name the trade by which you buy this energy."

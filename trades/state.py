@@ -88,4 +88,8 @@ def version_of(hours: Iterable[tuple[int, Figures]]) -> str:
 
 def draws_on_resource(from_sc: str, depends_on: str, resource: ResourceFacts | None) -> bool:
     """Whether a PHY is a root: sold by the SC that schedules the resource, and resting on nothing else."""
-    return resource is not None and from_sc == resource.sc_id and fold(depends_on) in ("", fold(resource.resource_id))
+    return resource is not None and from_sc == resource.sc_id and names_no_purchase(depends_on, resource)
+
+
+def names_no_purchase(depends_on: str, resource: ResourceFacts) -> bool:
+    return fold(depends_on) in ("", fold(resource.resource_id))

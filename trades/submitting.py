@@ -1,7 +1,6 @@
 """The one way in for trades. A page, the API and replay each make one call here."""
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import replace
 from datetime import datetime
 
 from django.db import transaction
@@ -13,15 +12,13 @@ from market.models import User
 from market.registry import Registry
 from market.stages import CLOSE, hours_past, open_hours
 from trades.codes import Channel
-from trades.intake import Batch, Intake, Refused, load_book, match, screened
+from trades.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.journal import Journal
 from trades.models import Submission, Trade
-from trades.rows import Draft, Refusal, Row
+from trades.rows import Draft, Row
 from trades.screening import too_late
 from trades.state import Terms
 from trades.verdicts import store_rejections, store_sides
-
-ALL_OR_NOTHING = Refusal("ALL_OR_NOTHING", "", "This hour is good, but you asked for all or nothing and others failed.")
 
 # Called, with those chains locked, with each resource and hour whose PHYs a submission has changed.
 chain_listeners: Registry[Callable[[Collection[tuple[str, Hour]], Journal], None]] = Registry("chain listener")
@@ -58,7 +55,7 @@ def submit_together(
         if not (all_or_nothing and any(intake.refused for intake in intakes)):
             return submissions
         transaction.set_rollback(True)
-    return [_store(_with_nothing_accepted(intake), received_at, channel, user) for intake in intakes]
+    return [_store(with_nothing_accepted(intake), received_at, channel, user) for intake in intakes]
 
 
 def book_name(trade: Draft | Terms) -> str:
@@ -77,11 +74,6 @@ def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
         late = [Refused(row, c.hour, too_late(c)) for row, c in intake.passed if (c.draft.market, c.hour) in closed]
         intake.refused += late
         intake.passed = [(row, c) for row, c in intake.passed if (c.draft.market, c.hour) not in closed]
-
-
-def _with_nothing_accepted(intake: Intake) -> Intake:
-    good = [Refused(each.row, each.side.state.hour, ALL_OR_NOTHING) for each in intake.accepted]
-    return replace(intake, passed=[], accepted=[], ended={}, refused=[*intake.refused, *good])
 
 
 def _store(intake: Intake, received_at: datetime, channel: Channel, user: User | None) -> Submission:

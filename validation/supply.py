@@ -16,13 +16,11 @@ from market.models import Award, Bid, CompleteFeed, Schedule
 from market.own_supply import outside_mw
 from market.reference import Directory
 from market.values import ZERO
-from trades.codes import CLOSED, MATCHED_AND_OPEN
+from trades.codes import AGREED
 from trades.journal import STATE_COLUMNS, load_states, states_from
 from trades.models import TradeHour
 from trades.state import HourState
 from validation.outcomes import Chain, day_ahead_mw, is_final
-
-_MATCHED = MATCHED_AND_OPEN | CLOSED
 
 
 class ChainKey(NamedTuple):
@@ -32,7 +30,7 @@ class ChainKey(NamedTuple):
 
 
 def _matched(states: Iterable[HourState]) -> list[HourState]:
-    return [state for state in states if state.figures.status in _MATCHED]
+    return [state for state in states if state.figures.status in AGREED]
 
 
 class Chains:

@@ -10,9 +10,8 @@ from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
 from market.codes import Feed, choices_of
-from market.corrections import mark_complete
 from market.files.kinds import Completes, file_kinds
-from market.files.queue import UNFINISHED, receive_file
+from market.files.queue import UNFINISHED, declare_complete, receive_file
 from market.files.source import InputFile
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
 
@@ -81,7 +80,7 @@ class CompleteForm(MarketHoursForm):
     def call_service(self, user: User) -> str:
         feed, market, hours, reason = (self.cleaned_data[name] for name in ("feed", "market", "hours", "reason"))
         marked = [(market, hour) for hour in hours]
-        mark_complete(feed=Feed(feed), market_hours=marked, user=user, reason=reason, now=clock.now())
+        declare_complete(feed=Feed(feed), market_hours=marked, user=user, reason=reason, now=clock.now())
         return f"Marked {len(hours)} hours of {market} {feed} complete."
 
 

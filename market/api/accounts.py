@@ -112,7 +112,7 @@ class TokenSerializer(serializers.Serializer):
 
 
 class Tokens(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.GenericViewSet):
-    """Your tokens, and for an SC admin those that reach its SC. Only a page makes one, so a token cannot breed."""
+    """Your tokens, and for an SC admin those that reach its SC. Only a page makes one."""
 
     queryset = AuthToken.objects.none()
     serializer_class = TokenSerializer

@@ -16,7 +16,7 @@ from rest_framework.views import APIView, exception_handler
 
 from market.errors import ConflictError
 from market.files.errors import FileError
-from market.hour_selection import parse_hour_selection
+from market.hour_selection import parse_hours_strictly
 from market.models import User
 from market.values import MW_PLACES
 
@@ -54,7 +54,7 @@ class HoursField(serializers.CharField):
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
         try:
-            return parse_hour_selection(super().run_validation(data))
+            return parse_hours_strictly(super().run_validation(data))
         except ValueError as error:
             raise serializers.ValidationError(f"{error}.") from error
 

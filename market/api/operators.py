@@ -18,10 +18,9 @@ from market.api.idempotency import changes_the_market
 from market.api.paging import ByCode
 from market.api.serializers import DayQuerySerializer, day_of
 from market.codes import Feed, Market, choices_of
-from market.corrections import mark_complete
 from market.extensions import extend_window
 from market.files.kinds import Completes, file_kinds
-from market.files.queue import receive_file
+from market.files.queue import declare_complete, receive_file
 from market.files.source import InputFile
 from market.health import job_health
 from market.hour_selection import hours_named
@@ -35,9 +34,7 @@ class ForOperators(viewsets.GenericViewSet):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        user = user_of(request)
-        needed = self.permissions.get(self.action, self.permissions["list"])
-        if user.only_sc_id or not (user.is_staff and user.has_perm(needed)):
+        if not user_of(request).is_operator(self.permissions.get(self.action, self.permissions["list"])):
             raise PermissionDenied("This is for the ISO's operators.")
 
 
@@ -194,7 +191,7 @@ class Operations(ForOperators):
         """Marks a feed complete. A resource with no row then has zero."""
         body = body_of(request, CompletionSerializer)
         marked = [(body["market"], hour) for hour in body["hours"]]
-        mark_complete(
+        declare_complete(
             feed=Feed(body["feed"]), market_hours=marked, user=user_of(request), reason=body["reason"], now=now
         )
         return Response({"hours": [hour.label for hour in body["hours"]]})

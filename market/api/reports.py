@@ -22,7 +22,7 @@ from market.api.serializers import DayQuerySerializer
 from market.files.errors import FileError
 from market.files.source import InputFile
 from market.kit.columns import Column
-from market.kit.pages import Page, Scope, Section, is_operator, sections, sender_of
+from market.kit.pages import Page, Scope, Section, sections, sender_of
 from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive, sheet_kinds
 from market.models import Receipt
 
@@ -117,7 +117,7 @@ class _Sending(APIView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         user, role = user_of(request), self.kind.role
-        if not is_operator(user, self.kind.permission):
+        if not user.is_operator(self.kind.permission):
             if role is None:
                 raise PermissionDenied("This is for the ISO's operators.")
             user.require(role)

@@ -13,7 +13,7 @@ from market.api import serializers
 from market.api.conventions import body_of, query_of, user_of
 from market.api.paging import ByCode
 from market.codes import Market, fold
-from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.hours import hours_of
 from market.lookups import load_rulebook
 from market.models import Coordinator, Location, Notification, Price, Resource
 from market.own_supply import may_read_price, resources_visible_to, supply_of
@@ -85,12 +85,7 @@ class Prices(viewsets.ViewSet):
         """One location's LMPs on a trade date, as last corrected. Inside an IBAA, only your own resources have any."""
         query = query_of(request, serializers.PriceQuerySerializer)
         day = query["trade_date"]
-        versions = Price.objects.filter(
-            location=fold(query["location"]),
-            market=query["market"],
-            starts_at__gte=pacific_instant(day),
-            starts_at__lt=pacific_instant(day + ONE_DAY),
-        )
+        versions = Price.objects.on(day).filter(location=fold(query["location"]), market=query["market"])
         is_open = may_read_price(user_of(request), query["location"], day)
         latest = {each.starts_at: each for each in (versions.order_by("starts_at", "id") if is_open else ())}
         return Response(serializers.PriceSerializer(list(latest.values()), many=True).data)

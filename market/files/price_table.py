@@ -1,6 +1,7 @@
 """The prices of one file, packed tightly enough to hold a day of 5-minute prices at every node."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
@@ -31,24 +32,23 @@ def scaled(price: Decimal) -> int:
 
 class PriceTable:
     def __init__(self) -> None:
-        self._places: dict[tuple[str, PriceMarket], dict[datetime, int]] = {}
+        self._places: dict[tuple[str, PriceMarket], dict[datetime, int]] = defaultdict(dict)
         self._values, self._lines = array("q"), array("I")
 
     def put(
         self, location: str, market: PriceMarket, starts_at: datetime, component: int, value: int, line: int
     ) -> int:
         """Returns the line of an earlier, different value, or 0. Raises OverflowError when it is full."""
-        if (series := self._places.get((location, market))) is None:
-            series = self._places[location, market] = {}
+        series, values = self._places[location, market], self._values
         if (place := series.get(starts_at)) is None:
-            place = series[starts_at] = len(self._values)
+            place = series[starts_at] = len(values)
             if place >= MOST_INTERVALS * _WIDTH:
                 raise OverflowError
-            self._values += _NO_VALUES
+            values += _NO_VALUES
             self._lines += _NO_LINES
         place += component
-        if (earlier := self._values[place]) == ABSENT:
-            self._values[place], self._lines[place] = value, line
+        if (earlier := values[place]) == ABSENT:
+            values[place], self._lines[place] = value, line
         elif value not in (ABSENT, earlier):
             return self._lines[place]
         return 0

@@ -1,6 +1,7 @@
 """Large files wait in the database, and a worker on any host loads them."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -11,12 +12,16 @@ from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from market import clock
+from market.codes import Feed
+from market.corrections import mark_complete
+from market.errors import ConflictError
 from market.files.errors import FileError
 from market.files.kinds import Completes, Load, load_file, read_file
 from market.files.source import InputFile
-from market.models import Alert, QueuedFile, QueuedPart, SourceFile, User
+from market.hours import Hour
+from market.models import QueuedFile, QueuedPart, SourceFile, User
 from market.models.feeds import LoadState
-from market.models.notifications import Topic
+from market.outbox.queueing import alert
 
 logger = logging.getLogger(__name__)
 
@@ -47,6 +52,17 @@ def receive_file(
         for content in iter(partial(stream.read, _PART_BYTES), b""):
             QueuedPart.objects.create(file=queued, content=content)
     return queued
+
+
+def declare_complete(
+    *, feed: Feed, market_hours: Collection[tuple[str, Hour]], user: User | None, reason: str, now: datetime
+) -> None:
+    """An operator's word that a feed is all in must not overtake its file, whose rows would be taken for zero."""
+    if queued := QueuedFile.objects.filter(kind=feed, state__in=UNFINISHED).first():
+        raise ConflictError(
+            f"{queued.name} is still being loaded. Mark the {feed} complete once it is in.", "file_queued"
+        )
+    mark_complete(feed=feed, market_hours=market_hours, user=user, reason=reason, now=now)
 
 
 def load_queued_files() -> None:
@@ -108,4 +124,4 @@ def _load(queued: QueuedFile, still_mine: QuerySet[QueuedFile]) -> None:
 def _refuse(queued: QueuedFile, still_mine: QuerySet[QueuedFile], messages: list[str]) -> None:
     if still_mine.update(state=LoadState.REFUSED, messages=messages):
         queued.parts.all().delete()
-        Alert.objects.create(created_at=clock.now(), topic=Topic.MARKET, title=f"Nothing was loaded. {messages[0]}")
+        alert(f"Nothing was loaded. {messages[0]}", clock.now())

@@ -5,7 +5,7 @@ import gzip
 import io
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -145,14 +145,16 @@ class InputFile:
                 self.on_progress(min(1, done / max(1, self.size)))
 
     def lines(self, on_unended_line: Callable[[], None] = lambda: None) -> Iterator[str]:
-        def whole_lines() -> Iterator[io.StringIO]:
+        def whole_lines() -> Iterator[Iterable[str]]:
             rest = ""
             for chunk in self.chunks():
                 text = rest + chunk
                 end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
                 if len(rest := text[end:]) > _CHUNK:
                     raise FileError(self.name, "has a line of over a million characters, so it is no table")
-                yield io.StringIO(text[:end], newline="")
+                # `splitlines` is the quicker, but would also break at characters that end no line of a table.
+                is_plain = text.isascii() and not any(each in text for each in "\x0b\x0c\x1c\x1d\x1e")
+                yield text[:end].splitlines(keepends=True) if is_plain else io.StringIO(text[:end], newline="")
             on_unended_line()
             yield io.StringIO(rest, newline="")
 

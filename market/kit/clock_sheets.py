@@ -3,8 +3,10 @@
 from datetime import date
 
 from market.codes import Feed
-from market.corrections import mark_complete
 from market.db.locks import lock_hours
+from market.errors import ConflictError
+from market.files.errors import FileError
+from market.files.queue import declare_complete
 from market.kit import columns
 from market.kit.columns import Column
 from market.kit.sheets import Sender, Sheet, SheetKind
@@ -21,7 +23,12 @@ def _store_marks(sheet: Sheet, sender: Sender) -> str:
     lock_hours(hour for hour, _, _ in marks)
     for feed in Feed:
         hours = [(market, hour) for hour, market, its_feed in marks if its_feed == feed]
-        mark_complete(feed=feed, market_hours=hours, user=sender.user, reason=f"Listed in {sheet.name}", now=sender.now)
+        try:
+            if hours:
+                reason = f"Listed in {sheet.name}"
+                declare_complete(feed=feed, market_hours=hours, user=sender.user, reason=reason, now=sender.now)
+        except ConflictError as error:
+            raise FileError(sheet.name, str(error).removesuffix(".")) from error
     return f"{len(marks):,} feeds marked complete."
 
 

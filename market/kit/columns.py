@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 from market.codes import MARKET_SPELLINGS, MAX_CODE_LENGTH, Market, fold
 from market.files.cells import one_of
-from market.hour_selection import HourSelection, parse_hour_label, parse_hour_selection
+from market.hour_selection import parse_hour_label, parse_hours_strictly
 from market.shares import to_mw
 from market.values import LARGEST, MW_PLACES, parse_date, parse_decimal
 
@@ -114,13 +114,7 @@ def choice(name: str, values: Iterable[str], other_spellings: Mapping[str, str] 
     return Column(name, one_of({**(other_spellings or {}), **spellings}), choices=[str(v) for v in spellings.values()])
 
 
-def _parse_hours(cell: str) -> HourSelection:
-    if (selection := parse_hour_selection(cell)).has_range_ending_in_25:
-        raise ValueError(f"'{cell}' would be only the hours up to 25, which follows hour 2. A whole day is 1-24")
-    return selection
-
-
 MARKET = choice("market", Market, MARKET_SPELLINGS)
 TRADE_DATE = day("trade_date")
 HOUR = Column("hour", parse_hour_label, "number")
-HOURS = Column("hour", _parse_hours, help="7, 7-22, 1,2,5, all, peak or offpeak.")
+HOURS = Column("hour", parse_hours_strictly, help="7, 7-22, 1,2,5, all, peak or offpeak.")

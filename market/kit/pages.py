@@ -38,13 +38,9 @@ class Scope:
         return rows if self.sc_id is None else rows.filter(**{sc_field: self.sc_id})
 
 
-def is_operator(user: User, permission: str) -> bool:
-    return bool(permission) and not user.only_sc_id and user.is_staff and user.has_perm(permission)
-
-
 def _acting_for(user: User, role: ScRole | None, permission: str, sc_id: str) -> str | None:
     has_role = bool(role and user.scs_as(role))
-    if is_operator(user, permission) and (sc_id == WHOLE_MARKET or not (sc_id or has_role)):
+    if user.is_operator(permission) and (sc_id == WHOLE_MARKET or not (sc_id or has_role)):
         return None
     if role is None:
         raise PermissionDenied("This is for the ISO's operators.")
@@ -95,7 +91,7 @@ class Page:
         return day
 
     def viewpoints(self, user: User) -> list[str]:
-        return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * is_operator(user, self.permission)
+        return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * user.is_operator(self.permission)
 
     def viewer(self, user: User, sc_id: str) -> str | None:
         return _acting_for(user, self.role, self.permission, sc_id)

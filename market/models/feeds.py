@@ -1,13 +1,15 @@
 """What the ISO's other systems deliver, and the files that it came in."""
 
+from datetime import date
 from enum import StrEnum
+from typing import Self
 
 from django.db import models
 
 from market.codes import MAX_CODE_LENGTH, Feed, Market, PriceMarket, choices_of
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
-from market.hours import Hour
+from market.hours import ONE_DAY, Hour, pacific_instant
 from market.models.master import Coordinator, User
 from market.values import FEED_PLACES
 
@@ -124,6 +126,13 @@ class Obligation(HourlyRow):
         constraints = [models.UniqueConstraint(fields=["trade_date", "sc", "hour", "product"], name="one_obligation")]
 
 
+class PriceQuerySet(models.QuerySet["Price"]):
+    def on(self, first: date, last: date | None = None) -> Self:
+        """Of those trade dates. Corrections come after what they correct."""
+        ends_at = pacific_instant((last or first) + ONE_DAY)
+        return self.filter(starts_at__gte=pacific_instant(first), starts_at__lt=ends_at).order_by("id")
+
+
 class Price(AppendOnly):
     """One interval's LMP. A correction is a further row: the one with the highest id holds."""
 
@@ -136,6 +145,8 @@ class Price(AppendOnly):
     loss = ExactField(decimal_places=FEED_PLACES, null=True)
     greenhouse_gas = ExactField(decimal_places=FEED_PLACES, null=True)
     source = models.ForeignKey(SourceFile, models.PROTECT, related_name="+", db_index=False)
+
+    objects = PriceQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["location", "market", "starts_at"])]

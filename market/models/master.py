@@ -100,6 +100,10 @@ class User(AbstractUser):
                 return each
         raise PermissionDenied(f"You do not have the {role.label} role at '{sc_id}'.")
 
+    def is_operator(self, permission: str) -> bool:
+        """ISO staff with that permission, and not through a token that is limited to an SC."""
+        return bool(permission) and not self.only_sc_id and self.is_staff and self.has_perm(permission)
+
     def mark_notifications_read(self, *, through: int) -> None:
         behind = User.objects.filter(pk=self.pk, notifications_read_through__lt=through)
         behind.update(notifications_read_through=through)

@@ -15,7 +15,7 @@ from market.files.errors import FileError
 from market.files.source import InputFile
 from market.hours import ONE_DAY
 from market.kit.forms import RowsForm, ScopeForm
-from market.kit.pages import WHOLE_MARKET, Page, Scope, Section, is_operator, sections, sender_of
+from market.kit.pages import WHOLE_MARKET, Page, Scope, Section, sections, sender_of
 from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive
 from market.kit.tables import facts_of, flat, table_names, tables_of
 from market.models import Receipt, User
@@ -23,7 +23,7 @@ from market.web import Request
 
 
 def _may_send(kind: SheetKind, user: User, sc_id: str | None) -> bool:
-    return is_operator(user, kind.permission) if sc_id is None else kind.role in user.roles[sc_id]
+    return user.is_operator(kind.permission) if sc_id is None else kind.role in user.roles[sc_id]
 
 
 def _send(request: Request, form: RowsForm, scope: Scope) -> bool:

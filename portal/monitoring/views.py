@@ -21,7 +21,6 @@ from market import clock
 from market.api.conventions import user_of
 from market.files.queue import UNFINISHED
 from market.health import job_health
-from market.kit.pages import is_operator
 from market.models import Delivery, QueuedFile, StageRecord
 from market.stages import overdue_stages
 from portal.celery import app
@@ -108,6 +107,6 @@ class Metrics(APIView):
         return super().perform_content_negotiation(request, force=True)
 
     def get(self, request: Request) -> HttpResponse:
-        if not is_operator(user_of(request), "market.view_markethour"):
+        if not user_of(request).is_operator("market.view_markethour"):
             raise PermissionDenied("This is for the ISO's operators.")
         return HttpResponse(generate_latest(_Market()), content_type=CONTENT_TYPE_LATEST)

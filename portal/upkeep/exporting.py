@@ -15,12 +15,11 @@ from market.files.export import write_csv
 from market.files.price_table import COMPONENTS
 from market.kit.sheets import sheet_kinds
 from market.lookups import load_directory, load_rulebook
-from market.models import Award, Bid, Cost, Obligation, Schedule
+from market.models import Award, Bid, Cost, Obligation, Price, Schedule
 from market.reference import ResourceFacts
 from market.rules import SETTINGS
 from market.values import parse_instant
 from portal.upkeep.verifying import chains_on, is_settled
-from settlement.inputs import prices_on
 from trades.intake import Batch, screened
 from trades.models import Side
 from trades.rows import Row
@@ -55,7 +54,9 @@ def _refused_today(day: date) -> Iterator[str]:
     """Master data or a plugin's rule may have changed since a side was let in."""
     in_ibaas = Layout(day).physical
     for (sent_at, sc_id), sides in groupby(_trades(day), key=lambda each: each[:2]):
-        rows = [Row(0)._replace(**dict(zip(_TRADE_COLUMNS, map(str, each[2:]), strict=True))) for each in sides]
+        rows = [
+            Row.from_json({"line": 0, **dict(zip(_TRADE_COLUMNS, map(str, each[2:]), strict=True))}) for each in sides
+        ]
         for row, hour, refusal, _ in screened([Batch(sc_id, rows)], parse_instant(sent_at), None)[0].refused:
             # The folder has no active dates, and makes room under PMax where it can.
             if refusal.code != "INACTIVE_SC" and (refusal.code != OVER_PMAX or fold(row.location) in in_ibaas):
@@ -68,7 +69,7 @@ def why_a_replay_differs(day: date) -> list[str]:
 
 
 def _prices(day: date) -> Iterable[tuple[object, ...]]:
-    rows = prices_on(day, day).values_list("location", "market", "starts_at", *COMPONENTS).iterator()
+    rows = Price.objects.on(day).values_list("location", "market", "starts_at", *COMPONENTS).iterator()
     return {row[:3]: (*row[:2], row[2].isoformat(), *row[3:]) for row in rows}.values()
 
 

@@ -43,7 +43,7 @@ def _one_day(request: Request, figures: Callable[[str, date], Any]) -> dict[str,
     if not form.is_valid():
         return {"form": form}
     sc_id, day = form.cleaned_data["sc_id"] or sc_ids[0], form.cleaned_data["trade_date"]
-    statement = Statement.objects.filter(sc=sc_id, trade_date=day).order_by("version").last()
+    statement = Statement.objects.visible_to(request.user).filter(sc=sc_id, trade_date=day).order_by("version").last()
     days = {"day": day, "day_before": day - ONE_DAY, "day_after": day + ONE_DAY}
     return {"form": form, "sc_id": sc_id, "statement": statement, "found": figures(sc_id, day), **days}
 

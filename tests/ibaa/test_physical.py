@@ -11,9 +11,12 @@ from ibaa.balancing import Base, balanced, shortage_mw
 from ibaa.book import Book
 from ibaa.models import SchedulePart
 from market.files.errors import FileError
+from market.hours import Hour
 from market.models import Alert, Notification
 from market.stages import run_due_work
+from settlement.estimates import estimated_day
 from settlement.models import Statement
+from settlement.pricing import Held
 from settlement.statements import lines_of
 from tests.ibaa.support import load_ibaa, schedule, table
 from tests.support import DAY, SETTLED, agree, at, get, load, state
@@ -211,3 +214,19 @@ def test_a_load_with_no_base_has_the_state_estimators_in_real_time(ibaa):
     assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 130
     bases(CITY=100)
     assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 100
+
+
+def test_a_buyer_sees_the_resources_price_only_in_the_hours_that_it_bought(ibaa, signed_in):
+    table("areas", "ibaa,agreement", "Y,Letter 12")
+    for feed in (f"DA,{DAY},1,U2,50", f"DA,{DAY},1,,U2,50"):
+        load("schedules" if ",," in feed else "bids", feed)
+    load("prices", "2026-07-15T07:00Z,YN,DAM,LMP,31", "2026-07-15T08:00Z,YN,DAM,LMP,32")
+    agree("D", "B", product="PHY", location="U2", name="N", mw="50")
+    agree("D", "B", product="PHY", location="U2", name="N", mw="50", trade_date="2026-07-16", hour="2")
+    run_due_work(SETTLED)
+    for sc_id, second_hour in (("B", None), ("D", "32.00000")):
+        [shown] = get(signed_in(sc_id), f"statements/{Statement.objects.get(sc=sc_id).pk}/conversions")
+        assert [each["node_price"] for each in shown["hours"][:2]] == ["31.00000", second_hour]
+    tomorrow = date(2026, 7, 16)
+    estimates = [estimated_day(sc_id, tomorrow).price("YN", "DA", Hour(tomorrow, 2)) for sc_id in "BD"]
+    assert (type(estimates[0]), estimates[1]) == (Held, 32)

@@ -1,5 +1,6 @@
 """The ISO's work: extensions, stages, worker health, and master data that cannot rewrite the past."""
 
+from contextlib import nullcontext
 from datetime import date, timedelta
 
 import pytest
@@ -12,9 +13,10 @@ from market.files.errors import FileError
 from market.health import heartbeat
 from market.hours import Hour
 from market.lookups import load_rulebook
-from market.models import Heartbeat, Notification, Resource, User, WindowExtension
+from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
 from market.stages import StageCall, run_due_work, run_stage
 from market.timeline import next_to_close
+from portal import tasks
 from portal.tasks import empty_outbox, tick
 from settlement.models import Statement
 from tests.support import (
@@ -29,9 +31,11 @@ from tests.support import (
     physical,
     post,
     send,
+    sides,
     state,
     statuses,
 )
+from trades.models import Trade
 
 EXTENSION = {"market": "DA", "trade_date": DAY, "hours": "1", "minutes": 30, "reason": "an outage"}
 
@@ -157,3 +161,28 @@ def test_prices_come_as_last_corrected(signed_in):
 def test_the_countdown_follows_an_extension_of_later_hours(market, admin_client):
     post(admin_client, "operations/extend", **EXTENSION | {"hours": "7-22"})
     assert next_to_close(load_rulebook(), "DA", at("07-14 12:10"))[1] == at("07-14 12:30")
+
+
+def test_1_to_25_is_refused_wherever_it_would_silently_mean_three_hours(signed_in, admin_client):
+    send("A", hour="all")
+    replies = [
+        post(signed_in("A"), "trades/bulk-cancel", trade_ids=[Trade.objects.get().pk], hours="1-25"),
+        post(admin_client, "operations/extend", **EXTENSION | {"trade_date": "2026-11-01", "hours": "1-25"}),
+    ]
+    assert ["A whole day is 1-24" in reply.json()["message"] for reply in replies] == [True, True]
+    assert len(sides("")) == 24
+
+
+def test_a_feed_is_not_marked_complete_ahead_of_its_queued_file(market, admin_client, admin_user):
+    QueuedFile.objects.create(kind="bids", name="big.csv", user=admin_user, received_at=DA_CLOSE)
+    marking = {"market": "DA", "trade_date": DAY, "reason": "all in"}
+    assert post(admin_client, "operations/complete", feed="bids", **marking).json()["code"] == "file_queued"
+    with pytest.raises(FileError, match=r"big\.csv is still being loaded"):
+        load("complete_feeds", "market,trade_date,hour,feed", f"DA,{DAY},1,bids")
+    assert post(admin_client, "operations/complete", feed="schedules", **marking).status_code == 200
+
+
+def test_a_pass_that_finds_its_chore_taken_leaves_no_heartbeat(db, monkeypatch):
+    monkeypatch.setattr(tasks, "unless_taken", lambda chore: nullcontext(False))
+    tasks.sweep()
+    assert not Heartbeat.objects.exists()

@@ -77,3 +77,11 @@ def test_the_position_counts_what_is_matched_and_not_cut(signed_in):
     send("D", from_sc="D", to_sc="A", name="NOT-MINE", mw="500")
     first = get(signed_in("A"), "position", trade_date=DAY)[0]
     assert [Decimal(first[name]) for name in ("sold_mw", "net_mw", "if_mended_mw")] == [80.5, -80.5, -70]
+
+
+def test_all_or_nothing_is_tried_as_it_would_be_sent(signed_in):
+    rows = [
+        {name: each for name, each in row(mw=mw, name=mw).as_json().items() if name != "line"} for mw in ("1", "-1")
+    ]
+    found = post(signed_in("A"), "submissions/dry-run", rows=rows, all_or_nothing=True).json()
+    assert [each["code"] for each in found["verdicts"]] == ["ALL_OR_NOTHING", "NEGATIVE_MW"]

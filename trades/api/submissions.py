@@ -54,5 +54,6 @@ class Submissions(viewsets.ReadOnlyModelViewSet):
         """
         user_of(request).require(ScRole.TRADER)
         body = body_of(request, serializers.NewSubmissionSerializer)
-        found = check([Batch(body["submitter"], numbered(body["rows"]))], user=user_of(request), now=clock.now())
+        batch = Batch(body["submitter"], numbered(body["rows"]))
+        found = check([batch], user=user_of(request), now=clock.now(), all_or_nothing=body["all_or_nothing"])
         return Response(serializers.CheckSerializer(Tally.of(found)).data)

@@ -19,9 +19,9 @@ from trades.amending import Outcome, Sender, change_sides
 from trades.codes import Channel
 from trades.forms import ActionForm, Pick
 from trades.holdings import load_holdings
+from trades.intake import ALL_OR_NOTHING
 from trades.models import Trade, Upload
 from trades.receipts import verdicts
-from trades.submitting import ALL_OR_NOTHING
 from trades.uploads import stage_copies
 
 _MOST_REASONS = 5
@@ -48,7 +48,7 @@ def _report(request: Request, do: str, outcome: Outcome) -> None:
 
 def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -> Upload:
     wanted = {(pick.acceptance.theirs.trade_id, pick.sc_id) for pick in picks}
-    trades = Trade.objects.filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
+    trades = Trade.objects.visible_to(request.user).filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
     holdings = [h for h in load_holdings(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
     return stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
 

@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from market import clock
-from market.codes import ENERGY, LocationKind, Market, Product, ResourceKind
+from market.codes import LocationKind, Market, Product, ResourceKind
 from market.forms import DayForm
 from market.hours import ONE_DAY, Hour, carried_over, trade_date_at
 from market.lookups import load_rulebook
@@ -22,6 +22,7 @@ from market.roles import ScRole
 from market.timeline import next_to_close
 from market.values import plain
 from market.web import Request, errors_on, go_to, id_in
+from trades.amending import require_same_terms
 from trades.checking import check
 from trades.codes import Channel, Status
 from trades.forms import EntryForm
@@ -32,7 +33,7 @@ from trades.models import Submission, Trade, TradeTemplate
 from trades.own_chain import purchases_held
 from trades.presets import TEMPLATE_TERMS, save_template
 from trades.receipts import Tally, Verdict, grouped, verdicts
-from trades.rows import RowRefusedError, dates_in, hours_in, name_key
+from trades.rows import RowRefusedError, dates_in, hours_in
 from trades.submitting import submit
 
 _SHAPES = ("all", "peak", "offpeak")
@@ -45,7 +46,9 @@ def _first_open_date(market: str, rulebook: Rulebook, now: datetime) -> date:
 
 def _from_trade(request: Request, how: str, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], Grid]:
     """To amend the user's side, to match the other, or to copy it to the next open date."""
-    own = load_holdings(Trade.objects.filter(pk=id_in(request.GET[how])), request.user.trades_for)
+    own = load_holdings(
+        Trade.objects.visible_to(request.user).filter(pk=id_in(request.GET[how])), request.user.trades_for
+    )
     holding = next((each for each in own if request.GET.get("submitter", each.sc_id) == each.sc_id), None)
     if holding is None:
         raise Http404
@@ -143,12 +146,7 @@ class _Entry:
     def keep_to_the_amended_trade(self) -> None:
         typed = self.form.cleaned_data
         if trade := Trade.objects.visible_to(self.request.user).filter(pk=typed["amends"] or 0).first():
-            for name, stored in trade.terms._asdict().items():
-                field = name.removesuffix("_key")
-                matters = trade.product in ENERGY or field not in ("location", "name")
-                if matters and name_key(typed[field]) != name_key(str(stored)):
-                    cause = "Changing this would add a second trade. Cancel this one, and enter the other as new."
-                    raise RowRefusedError("NOT_AN_AMENDMENT", field, cause)
+            require_same_terms(trade.terms, typed)
 
     def try_out(self, *, for_real: bool) -> None:
         user, submitter = self.request.user, self.form.cleaned_data["submitter"]
