@@ -70,5 +70,5 @@ class Rulebook:
         return Rules()
 
     def is_open(self, market: str, hour: Hour, now: datetime) -> bool:
-        rules = self.on(hour.trade_date)
-        return rules.opens_at(market, hour) <= now < rules.closes_at(market, hour)
+        opens_at, closes_at = self.on(hour.trade_date).windows[market, hour]
+        return opens_at <= now < closes_at

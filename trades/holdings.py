@@ -10,12 +10,13 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from market.db.locks import lock_books, lock_hours
-from market.hours import describe_hours, hours_of
+from market.db.reading import select
+from market.hours import describe_hours, hours_of, place_in_day
 from market.reference import Rulebook
 from market.values import plain
 from trades.codes import Action, Role
-from trades.journal import load_states, load_trades
-from trades.models import ContractPrice, Side, Trade, TradeHour
+from trades.journal import load_trades, select_states
+from trades.models import ContractPrice, Side, Trade
 from trades.rows import Row
 from trades.state import HourState, TradeRef, version_of
 from trades.submitting import book_name
@@ -79,18 +80,16 @@ def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Hold
     holdings = {
         (trade.id, role): Holding(trade, role) for trade in known for role in Role if trade.terms.party(role) in sc_ids
     }
-    ids = trades.values("pk")
-    for state in load_states(TradeHour.objects.filter(trade__in=ids).order_by("starts_at"), known):
-        for role in Role:
-            if holding := holdings.get((state.trade.id, role)):
-                holding.hours.append(state)
-    referenced = Side.objects.filter(trade__in=ids, ended_as="").exclude(reference="")
-    for trade_id, side, label, reference in referenced.values_list("trade", "role", "hour", "reference"):
-        if holding := holdings.get((trade_id, Role(side))):
+    ids, hours = [trade.id for trade in known], defaultdict(list)
+    for state in sorted(select_states(known, trade=ids), key=lambda each: place_in_day(each.hour.label)):
+        hours[state.trade.id].append(state)
+    for (trade_id, _), each in holdings.items():
+        each.hours += hours[trade_id]
+    sides = select(Side, ("trade", "role", "hour", "reference"), trade=ids, ended_as=[""])
+    for trade_id, side, label, reference in sides:
+        if reference and (holding := holdings.get((trade_id, Role(side)))):
             holding.references[label] = reference
-    for trade_id, side, label, price in ContractPrice.objects.filter(trade__in=ids).values_list(
-        "trade", "role", "hour", "price"
-    ):
+    for trade_id, side, label, price in select(ContractPrice, ("trade", "role", "hour", "price"), trade=ids):
         if holding := holdings.get((trade_id, Role(side))):
             holding.contract_prices[label] = plain(price)
     return list(holdings.values())

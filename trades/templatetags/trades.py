@@ -1,6 +1,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django import template
@@ -31,8 +33,12 @@ def status_badge(code: str) -> SafeString:
 @register.simple_tag
 def hour_strip(holding: Holding) -> SafeString:
     """A cell for each hour, with its status as a code as well as a colour. Hour 25 is last, to keep the columns."""
-    day, cells, labels = holding.trade.terms.trade_date, [], defaultdict(list)
-    statuses = {state.hour.label: Status(state.figures.status) for state in holding.hours}
+    return _strip(holding.trade.terms.trade_date, tuple((s.hour.label, s.figures.status) for s in holding.hours))
+
+
+@lru_cache(maxsize=4096)
+def _strip(day: date, codes: tuple[tuple[int, str], ...]) -> SafeString:
+    statuses, cells, labels = {label: Status(code) for label, code in codes}, [], defaultdict(list)
     for label in range(1, REPEATED_HOUR + (REPEATED_HOUR in hour_starts(day))):
         if status := statuses.get(label):
             labels[status].append(label)
