@@ -23,7 +23,7 @@ from market.kit.dated import DATES, check_last_date, dated_sheet, interrupted, s
 from market.kit.sheets import Row, Sender, Sheet, SheetKind
 from market.models.dated import Dated
 from market.stages import flag_for_settlement
-from market.values import FEED_PLACES
+from market.values import FEED_PLACES, counted
 
 
 def _labels(cell: str) -> list[int | None]:
@@ -142,7 +142,7 @@ def _store_readings(sheet: Sheet, sender: Sender) -> str:
     write_rows(models.Reading, [*key, "mw"], ((*h, *rest, row["mw"]) for (h, *rest), row in readings.items()), key=key)
     supply_changed(hours, sender.now)
     flag_for_settlement(hour.trade_date for hour in hours)
-    return f"{len(readings):,} readings in {len(hours):,} hours."
+    return f"{counted(len(readings), 'readings')} in {counted(len(hours), 'hours')}."
 
 
 READINGS: SheetKind = SheetKind(

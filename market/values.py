@@ -93,3 +93,8 @@ def parse_instant(text: str, *, known_utc: bool = False) -> datetime:
     if instant.tzinfo is None and not known_utc:
         raise ValueError(f"'{text}' has no UTC offset. Write it as 2026-07-14T09:00:00-07:00")
     return instant.replace(tzinfo=instant.tzinfo or UTC).astimezone(UTC)
+
+
+def counted(number: int, things: str) -> str:
+    """`things` is the plural, which ends in s."""
+    return f"{number:,} {things[:-1] if number == 1 else things}"

@@ -1,7 +1,13 @@
 from django.apps import AppConfig
 from django.conf import settings
+from django.contrib.admin import apps as admin_apps
 from django.db.backends.signals import connection_created
 from django.db.models.signals import pre_save
+
+
+class DeskConfig(admin_apps.AdminConfig):
+    default = False
+    default_site = "portal.admin_site.Desk"
 
 
 class PortalConfig(AppConfig):

@@ -67,7 +67,7 @@ INSTALLED_APPS = [
     "intersc",
     *apps_of(env.list("INTERSC_PLUGINS", default=list(BUNDLED))),
     "portal",
-    "django.contrib.admin",
+    "portal.apps.DeskConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

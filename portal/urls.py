@@ -9,9 +9,6 @@ from portal.sandbox.views import jump
 from settlement.views import analysis, statements
 from trades.views import actions, blotter, entry, submissions, trade, uploads
 
-admin.site.site_header = admin.site.site_title = "InterSC admin"
-admin.site.index_title = "The ISO's desk"
-
 urlpatterns = [
     path("", views.dashboard, name="dashboard"),
     path("trades/", blotter.blotter, name="trades"),
@@ -25,6 +22,7 @@ urlpatterns = [
     path("trades/<int:pk>/", trade.trade, name="trade"),
     path("trades/<int:pk>/cancel/", trade.cancel, name="cancel"),
     path("trades/<int:pk>/contract-price/", trade.contract_price, name="trade-contract-price"),
+    path("trades/<int:pk>/lines/", statements.lines_of_trade, name="trade-lines"),
     path("uploads/", uploads.new_upload, name="new-upload"),
     path("uploads/template/", uploads.template, name="upload-template"),
     path("uploads/<int:pk>/", uploads.upload, name="upload"),

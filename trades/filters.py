@@ -23,7 +23,7 @@ class TradeFilter(django_filters.FilterSet):
 
     search = django_filters.CharFilter(method="mentions", label="SC, location, name or reference", max_length=200)
     days = django_filters.ChoiceFilter(
-        choices=[(name, "Today and later" if name == "coming" else name.capitalize()) for name in _DAYS_AHEAD],
+        choices=[(name, "From today" if name == "coming" else name.capitalize()) for name in _DAYS_AHEAD],
         method="in_days",
         label="Days",
         empty_label="Any",

@@ -12,7 +12,7 @@ from django.urls import reverse
 from market.hours import describe_hours
 from market.models.notifications import Topic
 from market.outbox.queueing import Notice, notify
-from market.values import ZERO, plain
+from market.values import ZERO, counted, plain
 from trades.codes import NEEDS_ATTENTION, Status
 from trades.explanations import explain
 from trades.models import Submission
@@ -90,7 +90,7 @@ class Notices:
 
 def _title(inbox: _Inbox) -> str:
     counts = sorted(inbox.hours.items(), key=lambda item: _RANK[item[0]])
-    return ", ".join(f"{n:,} hour{'s' * (n != 1)} {_WORDS[status]}" for status, n in counts)
+    return ", ".join(f"{counted(n, 'hours')} {_WORDS[status]}" for status, n in counts)
 
 
 def _lines(inbox: _Inbox) -> list[dict[str, str]]:

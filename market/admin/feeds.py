@@ -14,10 +14,13 @@ from market.files.kinds import Completes, file_kinds
 from market.files.queue import UNFINISHED, declare_complete, receive_file
 from market.files.source import InputFile
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
+from market.values import counted
 
 
 class LoadForm(ServiceForm):
-    kind = forms.ChoiceField(choices=lambda: [(name, kind.title) for name, kind in file_kinds.items()])
+    kind = forms.ChoiceField(
+        choices=lambda: [("", "Choose one"), *((name, kind.title) for name, kind in file_kinds.items())]
+    )
     file = forms.FileField(help_text="It loads whole or not at all.")
     completes = forms.ChoiceField(
         label="Mark complete",
@@ -81,7 +84,7 @@ class CompleteForm(MarketHoursForm):
         feed, market, hours, reason = (self.cleaned_data[name] for name in ("feed", "market", "hours", "reason"))
         marked = [(market, hour) for hour in hours]
         declare_complete(feed=Feed(feed), market_hours=marked, user=user, reason=reason, now=clock.now())
-        return f"Marked {len(hours)} hours of {market} {feed} complete."
+        return f"Marked {counted(len(hours), 'hours')} of {market} {feed} complete."
 
 
 @admin.register(CompleteFeed)

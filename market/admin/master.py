@@ -22,6 +22,7 @@ class MembershipInline(admin.TabularInline):
 @admin.register(User)
 class UserAdmin(DjangoUserAdmin):
     inlines = [MembershipInline]
+    add_fieldsets = [(None, {"fields": ["username", "email", "usable_password", "password1", "password2"]})]
     list_display = ["username", "acts_for", "email", "is_active", "is_staff"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:

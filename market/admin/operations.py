@@ -18,6 +18,7 @@ from market.models import Alert, Delivery, MarketHour, StageRerun, User, WindowE
 from market.models.outbox import DeliveryState
 from market.operations import day_status, pricing_feeds
 from market.stages import run_stage_again_in, stages
+from market.values import counted
 
 
 class RerunForm(MarketHoursForm):
@@ -50,7 +51,9 @@ class ExtensionForm(MarketHoursForm):
 
     def call_service(self, user: User) -> str:
         extend_window(admin=user, now=clock.now(), **self.cleaned_data)
-        return f"Extended {len(self.cleaned_data['hours'])} hours by {self.cleaned_data['minutes']} minutes."
+        return (
+            f"Extended {counted(len(self.cleaned_data['hours']), 'hours')} by {self.cleaned_data['minutes']} minutes."
+        )
 
 
 @admin.register(WindowExtension)

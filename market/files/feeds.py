@@ -21,7 +21,7 @@ from market.lookups import load_directory
 from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile, StageRecord
 from market.models.feeds import COST_PLACES, HourlyRow
 from market.stages import flag_for_settlement
-from market.values import FEED_PLACES, LARGEST, ZERO, parse_decimal
+from market.values import FEED_PLACES, LARGEST, ZERO, counted, parse_decimal
 
 _LARGEST_COST = Decimal(10**11)
 _WHOLE_HOUR = 0
@@ -80,7 +80,7 @@ def _store_energy(
         lock_hours(_whole_days({hour for hour, _, _ in values}))
     model = Bid if feed == Feed.BIDS else Schedule
     hours = _store(source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
-    summary = f"{len(values):,} {feed} in {len(hours):,} hours"
+    summary = f"{counted(len(values), feed)} in {counted(len(hours), 'hours')}"
     if feed == Feed.SCHEDULES:  # some charges rest on schedules alone
         flag_for_settlement(hour.trade_date for hour in hours)
     if load.completes == Completes.NOTHING:
@@ -92,7 +92,7 @@ def _store_energy(
         complete = {(market, each) for market, hour in complete for each in hours_of(hour.trade_date)}
     reason = f"Loaded from {source.name}"
     mark_complete(feed=feed, market_hours=complete, user=source.loaded_by, reason=reason, now=source.loaded_at)
-    return f"{summary}; {len(complete):,} market hours marked complete."
+    return f"{summary}; {counted(len(complete), 'market hours')} marked complete."
 
 
 def load_bids(load: Load) -> Store:
@@ -154,7 +154,7 @@ def load_awards(load: Load) -> Store:
     def store(source: SourceFile) -> str:
         hours = _store(source, Award, ["resource_id", "product"], ["mw"], awards)
         supply_changed(hours, source.loaded_at)
-        return f"{len(awards):,} awards in {len(hours):,} hours."
+        return f"{counted(len(awards), 'awards')} in {counted(len(hours), 'hours')}."
 
     return store
 
@@ -178,7 +178,7 @@ def load_costs(load: Load) -> Store:
     def store(source: SourceFile) -> str:
         hours = _store(source, Cost, ["product"], ["cost", "quantity_mw"], costs)
         flag_for_settlement(hour.trade_date for hour in hours)
-        return f"{len(costs):,} costs in {len(hours):,} hours."
+        return f"{counted(len(costs), 'costs')} in {counted(len(hours), 'hours')}."
 
     return store
 
@@ -194,6 +194,6 @@ def load_obligations(load: Load) -> Store:
 
     def store(source: SourceFile) -> str:
         hours = _store(source, Obligation, ["sc", "product"], ["mw"], obligations)
-        return f"{len(obligations):,} obligations in {len(hours):,} hours."
+        return f"{counted(len(obligations), 'obligations')} in {counted(len(hours), 'hours')}."
 
     return store

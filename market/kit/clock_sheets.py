@@ -13,7 +13,7 @@ from market.kit.sheets import Sender, Sheet, SheetKind
 from market.lookups import load_rulebook
 from market.models import CompleteFeed, WindowExtension
 from market.stages import CLOSE, hours_past
-from market.values import parse_instant
+from market.values import counted, parse_instant
 
 _WHEN = [columns.MARKET, columns.TRADE_DATE, columns.HOURS]
 
@@ -29,7 +29,7 @@ def _store_marks(sheet: Sheet, sender: Sender) -> str:
                 declare_complete(feed=feed, market_hours=hours, user=sender.user, reason=reason, now=sender.now)
         except ConflictError as error:
             raise FileError(sheet.name, str(error).removesuffix(".")) from error
-    return f"{len(marks):,} feeds marked complete."
+    return f"{counted(len(marks), 'feeds')} marked complete."
 
 
 def _store_extensions(sheet: Sheet, sender: Sender) -> str:
@@ -45,7 +45,7 @@ def _store_extensions(sheet: Sheet, sender: Sender) -> str:
             sheet.refuse(row, "closes_at", "this must lie between the present close and the confirmation")
         where = {"market": market, "trade_date": hour.trade_date, "hour": hour.label, "closes_at": row["closes_at"]}
         WindowExtension.objects.create(**where, made_at=sender.now, user=sender.user, reason=row["reason"])
-    return f"{len(extensions):,} market hours extended."
+    return f"{counted(len(extensions), 'market hours')} extended."
 
 
 def _export_extensions(day: date) -> list[tuple[object, ...]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from market.files.export import write_csv
 from market.stages import waiting_stages
-from market.values import MW_PLACES, ZERO
+from market.values import MW_PLACES, ZERO, counted
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.statements import CSV_COLUMNS, both_sides
@@ -39,7 +39,7 @@ class Summary:
 
     def __str__(self) -> str:
         counts = ", ".join(f"{self.statuses[each]:,} {each}" for each in Status if self.statuses[each])
-        troubles = [*self.waiting, *(f"{count:,} lines. {reason}" for reason, count in self.held.items())]
+        troubles = [*self.waiting, *(f"{counted(count, 'lines')}. {reason}" for reason, count in self.held.items())]
         lines = [
             f"{self.statuses.total():,} submitted hours: {counts or 'none'}.",
             f"{self.line_count:,} statement lines: ${self.charged:,.2f} charged, ${self.paid:,.2f} paid, "

@@ -1,5 +1,6 @@
+from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from market.downloads import download
@@ -15,6 +16,7 @@ from settlement.obligations import allocations
 from settlement.statements import as_table, hours_not_final, lines_of
 from settlement.totals import GROUPINGS, grand_total, totals_of
 from settlement.versions import changes_between, earlier_version
+from trades.models import Trade
 
 _WITHIN_A_DAY = GROUPINGS[2:]
 
@@ -39,8 +41,8 @@ def statements(request: Request) -> HttpResponse:
 def statement(request: Request, pk: int) -> HttpResponse:
     shown = _own(request, pk)
     lines = lines_of(shown)
-    only = {name: request.GET[name] for name in _WITHIN_A_DAY if name in request.GET}
-    chosen = [line for line in lines if all(getattr(line, name) == value for name, value in only.items())]
+    only = {name: request.GET[name] for name in (*_WITHIN_A_DAY, "trade_id") if name in request.GET}
+    chosen = [line for line in lines if all(str(getattr(line, name)) == value for name, value in only.items())]
     by = request.GET["by"] if request.GET.get("by") in _WITHIN_A_DAY else "charge"
     physical, totals = conversions(shown, lines), totals_of(shown.sc_id, [shown], by)
     charted = [each for each in physical if f"{each.market} {each.resource_id}" == request.GET.get("resource")]
@@ -55,6 +57,17 @@ def statement(request: Request, pk: int) -> HttpResponse:
         "charted": next(iter(charted or physical), None),
     }
     return render(request, "settlement/statement.html", _about(shown) | context)
+
+
+@require_safe
+def lines_of_trade(request: Request, pk: int) -> HttpResponse:
+    """From a trade's page to its lines on the latest statement."""
+    trade = get_object_or_404(Trade.objects.of(request.user.settles_for), pk=pk)
+    own = Statement.objects.visible_to(request.user).filter(trade_date=trade.trade_date, sc=request.GET.get("sc_id"))
+    if latest := own.order_by("version").last():
+        return redirect(f"{latest.get_absolute_url()}?trade_id={trade.pk}#lines")
+    messages.info(request, f"The statement for {trade.trade_date} comes once that trade date has ended.")
+    return redirect(trade)
 
 
 @require_safe

@@ -88,7 +88,7 @@ def routes(trade, version):
         **{f"statement-{name}": ANALYST for name in "xlsx print changes reconcile line".split()},
         **{f"api-statement-{name}": ANALYST for name in "line changes conversions export".split()},
         **dict.fromkeys(("api-queued-file-list", "api-queued-file-detail", "api-resource-to-complete-list"), OPERATOR),
-        **dict.fromkeys(("statement", "statement-csv", "api-statement-detail"), ANALYST),
+        **dict.fromkeys(("statement", "statement-csv", "api-statement-detail", "trade-lines"), ANALYST),
         **dict.fromkeys(("team", "webhooks", "api-member-list", "api-webhook-list", "api-delivery-list"), SC_ADMINS),
         **dict.fromkeys(("api-webhook-detail", "api-delivery-detail"), SC_ADMIN),
         **dict.fromkeys(("api-feed-list", "api-operation-list", "api-operation-workers"), OPERATOR),

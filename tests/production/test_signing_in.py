@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import pytest
 import requests
-from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
+from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
 from django.contrib.sessions.models import Session
 from django.test import Client
 from django.utils import timezone
@@ -212,3 +212,11 @@ def test_an_act_is_logged_whatever_the_proxy_says_of_its_address(admin_client, s
 def test_a_token_lasts_as_long_as_was_asked(signed_in):
     signed_in("A").post("/tokens/", {"sc_id": "A", "days": 7})
     assert timedelta(days=6.9) < AuthToken.objects.get().expiry - timezone.now() <= timedelta(days=7)
+
+
+def test_an_admin_takes_away_a_lost_second_factor_without_seeing_its_secret(user, admin_client):
+    stored = TOTP.activate(user, "MADEUPSECRET2345").instance
+    path = f"/admin/mfa/authenticator/{stored.pk}"
+    assert "MADEUPSECRET" not in admin_client.get(f"{path}/change/").text
+    admin_client.post(f"{path}/delete/", {"post": "yes"})
+    assert not user.authenticator_set.exists()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import pytest
 from django.db import DatabaseError, transaction
@@ -11,6 +12,7 @@ from market.models import MarketHour, Price, User
 from market.stages import run_due_work, run_stage_again
 from settlement.models import Line, Run, Statement
 from tests.support import DAY, SETTLED, agree, at, converted_trade, get, load
+from trades.models import Trade
 
 
 def path_of(version, sc="A", day=DAY):
@@ -163,3 +165,12 @@ def test_in_exports_and_in_print_text_stays_text_and_numbers_stay_numbers(signed
         (-10.05, "n"),
     ]
     assert "=HYPERLINK(1)&lt;i&gt;" in buyer.get(f"{path}/print/").text
+
+
+def test_a_trades_page_leads_to_its_own_lines(signed_in):
+    agree(name="OTHER")
+    converted_trade()
+    buyer = signed_in("B")
+    link = re.search(r'href="([^"]+)">Statement lines', buyer.get(Trade.objects.get(name="AB").get_absolute_url()).text)
+    shown = buyer.get(link[1], follow=True).context["page"]
+    assert [(line.name, line.amount) for line in shown] == [("AB", -600), ("AB", -480)]

@@ -76,6 +76,7 @@ def trade(request: Request, pk: int) -> HttpResponse:
         "now": now,
         "hours": hours,
         "scale_mw": max(max(each.figures.from_mw or 0, each.figures.to_mw or 0) for each in hours),
+        "has_final_mw": any(each.figures.valid_mw or each.figures.cpt_mw for each in hours),
         "own_sides": sides,
         "drawn_hour": drawn,
         "open_labels": {state.hour.label for state in still_open},

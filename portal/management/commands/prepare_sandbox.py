@@ -4,11 +4,13 @@ from django.conf import settings
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
+from django.db.models import Max
 from knox.crypto import hash_token
 from knox.models import AuthToken
 
 from market import clock
-from market.models import Coordinator, Membership, User
+from market.hours import ONE_HOUR
+from market.models import Coordinator, Membership, Notification, User
 from market.roles import ScRole, flags_of
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
@@ -32,7 +34,7 @@ class Command(BaseCommand):
             raise CommandError("This is only for the sandbox. Run `intersc demo`.")
         migrate()
         credentials = Credentials.kept_in(settings.DATA_DIR)
-        if not SandboxFeed.objects.exists():
+        if is_new := not SandboxFeed.objects.exists():
             self._seed(credentials)
         feeder.set_up_demos()
         self._add_missing_users(credentials)
@@ -40,6 +42,9 @@ class Command(BaseCommand):
             credentials.api_token = AuthToken.objects.create(User.objects.get(username=cast.API_USER), expiry=None)[1]
             credentials.save(settings.DATA_DIR)
         tick()
+        if is_new:  # a newcomer should not meet the made-up past as a hundred unread notices
+            past = Notification.objects.filter(created_at__lt=clock.now() - ONE_HOUR).aggregate(last=Max("pk"))
+            User.objects.update(notifications_read_through=past["last"] or 0)
         # Creates the broker's tables now, so that the worker and beat do not race to.
         tick.delay()
         sweep.delay()

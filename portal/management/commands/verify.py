@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.values import parse_date
+from market.values import counted, parse_date
 from portal.upkeep.verifying import verify
 from settlement.models import Run
 from trades.models import Trade
@@ -23,5 +23,5 @@ class Command(BaseCommand):
             self.stdout.write(f"{'Damage' if finding.is_damage else 'Note'}: {finding.text}")
             damaged += finding.is_damage
         if damaged:
-            raise CommandError(f"Damage found in {damaged:,} places.")
-        self.stdout.write(f"No damage in {len(days):,} trade dates.")
+            raise CommandError(f"Damage found in {counted(damaged, 'places')}.")
+        self.stdout.write(f"No damage in {counted(len(days), 'trade dates')}.")
