@@ -24,7 +24,7 @@ Rows = Iterator[tuple[int, list[str]]]
 
 _DELIMITERS = ",;\t|"
 _FULL_ROWS_TO_JUDGE, _LONG_LINE = 10, 10_000
-_TOTALS = ("total", "totals", "grand total")
+TOTALS = ("total", "totals", "grand total")
 _IDS = ("sc_id", "from_sc", "to_sc", "submitter", "resource_id")
 _THOUSANDS = re.compile(r"-?\$?[1-9]\d{0,2},\d{3}(\.\d+)?")
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
@@ -188,7 +188,7 @@ class Table:
             if not cells[0].strip() and not "".join(cells).strip():
                 continue
             fault = ""
-            if self._layout.has_total_rows and next(filter(None, map(str.strip, cells))).lower() in _TOTALS:
+            if self._layout.has_total_rows and next(filter(None, map(str.strip, cells))).lower() in TOTALS:
                 self.total_rows += 1
                 continue
             if line in spanning:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal, Self
@@ -87,9 +88,10 @@ def measured(name: str) -> Column:
 
 def whole_number(name: str, least: int, most: int) -> Column:
     def parse(cell: str) -> int:
-        if not re.fullmatch(r"\d{1,12}(\.0*)?", cell, re.ASCII) or not least <= int(Decimal(cell)) <= most:
-            raise ValueError(f"'{cell}' is not a whole number from {least} to {most:,}")
-        return int(Decimal(cell))
+        with suppress(ValueError):
+            if least <= (number := int(parse_decimal(cell, places=0, largest=Decimal(most)))):
+                return number
+        raise ValueError(f"'{cell}' is not a whole number from {least} to {most:,}")
 
     return Column(name, parse, "number")
 

@@ -17,6 +17,7 @@ from market.corrections import resource_or_rules_changed
 from market.db.fields import ExactField
 from market.db.locks import lock_books
 from market.files.cells import known
+from market.files.table import TOTALS
 from market.hours import FIRST_DATE, LAST_DATE, ONE_DAY
 from market.kit import columns
 from market.kit.columns import Column
@@ -131,6 +132,8 @@ def _store(model: type[Dated], key: str, sheet: Sheet, sender: Sender) -> str:
         for field in model.content_fields()
         if isinstance(field, models.ForeignKey) and isinstance(field.related_model, type)
     }
+    if len(sheet.rows) > 1 and sheet.rows[-1][key].lower() in TOTALS:
+        sheet.refuse(sheet.rows[-1], key, "this looks like a row of totals. Delete it, or if it is none, move it up")
     for row in sheet.by_key(key, "effective_from").values():
         check_last_date(sheet, row, first_open)
         present = model.on(row["effective_from"] or first_open, code=row[key], ended_too=True).get(row[key])

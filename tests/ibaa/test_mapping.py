@@ -82,6 +82,8 @@ def test_a_resource_specific_system_resource_leaves_its_aggregation_from_its_dat
         ("areas", ["ibaa,pricing_option", "X,4"], "line 2, pricing_option"),
         ("points", ["scheduling_point,node", "P3,N1"], "N1 is a PNODE"),
         ("interties", ["intertie,import_mw,export_mw", "BG,1,1", "bg,2,1"], "line 2 has a different value"),
+        ("interties", ["intertie,import_mw,export_mw", "BG,1,1", "Total,1,1"], "line 3, intertie: .* row of totals"),
+        ("areas", ["ibaa,pricing_option", "X,4.00E+00"], "pricing_option: Value 4 is not"),
         ("resources", ["resource_id,subsystem,role", "CITY,YS,GEN"], "does not fit a resource whose kind is LOAD"),
         ("readings", ["trade_date,hour,measure,code,mw", f"{DAY},1,meter,S1,1"], "'S1' is not a physical resource"),
     ],
