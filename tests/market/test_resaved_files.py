@@ -34,7 +34,7 @@ def test_the_cut_last_row_of_a_long_file_is_rejected_and_a_typed_short_row_is_no
 
 def test_na_is_an_empty_cell(market):
     assert [(row.name, row.depends_on) for row in trades("N,NA,1,NA", "'NA,N,1,")] == [("N", ""), ("NA", "N")]
-    assert load("schedules", f"DA,{DAY},1,NA,G,5").summary.startswith("1 schedules")
+    assert load("schedules", f"DA,{DAY},1,NA,G,5").summary.startswith("1 schedule in")
 
 
 def test_numbered_deals_keep_their_chain_through_pandas():

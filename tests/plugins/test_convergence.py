@@ -12,7 +12,9 @@ from settlement.statements import lines_of
 from tests.portal.test_replay import replay, rows_of
 from tests.support import DAY, HEADERS, SETTLED, get, load
 
-pytestmark = pytest.mark.skipif(not apps.is_installed("plugins.convergence"), reason="the plugin is off")
+pytestmark = pytest.mark.skipif(
+    not apps.is_installed("plugins.convergence"), reason="needs its plugin: unset INTERSC_PLUGINS"
+)
 
 HEADER = "trade_date,hour,sc_id,internal_demand_mw,internal_supply_mw,intertie_demand_mw,"
 HEADER += "intertie_supply_mw,import_cut_mw,export_cut_mw"

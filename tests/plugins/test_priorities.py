@@ -14,7 +14,9 @@ from market.stages import run_due_work, waiting_stages
 from tests.ibaa.support import load_ibaa
 from tests.support import DAY, MORNING, at, get, load, post
 
-pytestmark = pytest.mark.skipif(not apps.is_installed("plugins.priorities"), reason="the plugin is off")
+pytestmark = pytest.mark.skipif(
+    not apps.is_installed("plugins.priorities"), reason="needs its plugin: unset INTERSC_PLUGINS"
+)
 
 COLUMNS = ("resource_id", "type", "mw", "supporting_resource", "wheel")
 

@@ -26,7 +26,9 @@ HE1_RT_CLOSE = at("07-14 23:15")
 
 
 def needs(plugin):
-    return pytest.mark.skipif(not apps.is_installed(f"plugins.{plugin}"), reason="the plugin is off")
+    return pytest.mark.skipif(
+        not apps.is_installed(f"plugins.{plugin}"), reason="needs its plugin: unset INTERSC_PLUGINS"
+    )
 
 
 def obligation(product, **changes):
