@@ -16,6 +16,12 @@ def _shortened(cause: str) -> str:
     return cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:100]}\u2026{cause[-200:]}"
 
 
+def quoted(names: Sequence[str], most: int = 50) -> str:
+    """Names from a file, such as its headings, as a list of bounded length."""
+    shown = ", ".join(f"'{' '.join(name.split())[:60]}'" for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
 class FileError(Exception):
     """A file that cannot be used. Each message names the file, line, field and cause."""
 

@@ -33,7 +33,8 @@ def header_key(name: str) -> str:
 class Layout:
     """`other_names` are equal spellings of a column. Its `fallbacks` are tried in order when it is absent.
 
-    A required column may be absent where one of its `stand_ins` is there.
+    A required column may be absent where one of its `stand_ins` is there. A heading that is not read is named
+    to the user, unless it is among the `ignored`.
     """
 
     required: Sequence[str]
@@ -46,6 +47,7 @@ class Layout:
     most_rows: int = 2_000_000
     has_full_rows: bool = False
     has_total_rows: bool = False
+    ignored: Sequence[str] = ()
 
     @property
     def columns(self) -> list[str]:

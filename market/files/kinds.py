@@ -55,7 +55,7 @@ def read_file(*, kind: str, load: Load, user: User | None) -> Callable[[datetime
     def commit(now: datetime) -> SourceFile:
         name = load.file.name[-255:]
         source = SourceFile.objects.create(kind=kind, name=name, sha256=digest, loaded_at=now, loaded_by=user)
-        source.summary = store(source)
+        source.summary = " ".join([store(source), *load.file.notes])
         source.save(update_fields=["summary", "loaded_at"])
         return source
 

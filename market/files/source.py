@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from hashlib import file_digest
 from itertools import chain
@@ -51,13 +51,22 @@ def _too_large(most_bytes: int) -> str:
 
 @dataclass(frozen=True)
 class InputFile:
-    """`content` is the bytes, or opens them. `on_progress` is told what fraction of the text has been read."""
+    """A file to be read. `content` is the bytes, or opens them.
+
+    `on_progress` is told what fraction of the text has been read. `notes` are sentences on what its readers skipped
+    or assumed. They do not name the file, and its members and copies share the one list.
+    """
 
     name: str
     content: bytes | Opener
     stated_size: int | None = None
     on_progress: Callable[[float], None] = lambda fraction: None
     most_bytes: int = MAX_BYTES
+    notes: list[str] = field(default_factory=list, compare=False)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     @classmethod
     def read(cls, name: str, stream: IO[bytes], most_bytes: int = MAX_BYTES) -> Self:
@@ -174,7 +183,7 @@ class InputFile:
                 size = int.from_bytes(stream.read(4), "little")  # as gzip states it; `chunks` checks for itself
             if self._most_unpacked < size <= self.size * _BEST_DEFLATE:
                 raise FileError(self.name, f"unpacked, {_too_large(self._most_unpacked)}")
-            return [InputFile(self.name, self._gunzipped, size, self.on_progress, self.most_bytes)]
+            return [replace(self, content=self._gunzipped, stated_size=size)]
         if not self.is_zip or self.is_workbook:
             return [self]
         # One level more, for a folder of zipped downloads that was zipped itself.
@@ -235,9 +244,8 @@ class InputFile:
         found, before = [], 0
         for member in listed:
             name, size = f"{self.name}/{member.filename}", member.file_size
-            found.append(
-                InputFile(name, partial(self._member, member), size, partial(report, before, size), self.most_bytes)
-            )
+            content, on_progress = partial(self._member, member), partial(report, before, size)
+            found.append(InputFile(name, content, size, on_progress, self.most_bytes, self.notes))
             before += size
         return found
 

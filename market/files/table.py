@@ -11,9 +11,9 @@ from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from market.files import headers
-from market.files.errors import FileError, Problem, Problems
+from market.files.errors import FileError, Problem, Problems, quoted
 from market.files.export import unguard
-from market.files.headers import Header, Layout
+from market.files.headers import Header, Layout, header_key
 from market.files.numbers import AmbiguousNumberError, NumberStyle
 from market.files.source import InputFile
 from market.files.workbooks import read_sheets
@@ -109,6 +109,8 @@ class Table:
         self.numbers = NumberStyle(
             lambda: (cell for _, _, cell in self._cells(layout.numbers)), header.delimiter or ","
         )
+        if unread := self.unread_headings:
+            file.note(f"Columns that were not read: {quoted(unread)}.")
 
     def _header_in_text(self) -> Header | None:
         top = next(self._file.chunks())[:65536]
@@ -145,6 +147,8 @@ class Table:
             )
         header = found[tables[0]] if tables else headers.best(found.values())
         self._sheet = next((sheets[title] for title in found if found[title] is header), [])
+        if unread := [title for title, rows in sheets.items() if rows and rows is not self._sheet]:
+            self._file.note(f"Sheets that were not read: {quoted(unread)}.")
         return header
 
     def heading_of(self, column: str) -> str:
@@ -153,7 +157,9 @@ class Table:
     @property
     def unread_headings(self) -> list[str]:
         pairs = zip(self.header.headings, self.header.names, strict=False)
-        return [heading.strip()[:60] for heading, name in pairs if heading.strip() and not name][:50]
+        ignored = set(map(header_key, self._layout.ignored))
+        unread = [heading.strip() for heading, name in pairs if heading.strip() and not name]
+        return [heading[:60] for heading in unread if header_key(heading) not in ignored]
 
     def _check_header(self) -> None:
         if missing := self.header.missing:

@@ -26,9 +26,12 @@ class Command(BaseCommand):
 
     def handle(self, *, kind: str, path: Path, **_: Any) -> None:
         try:
-            (self._prices if kind == "prices" else self._trades)(InputFile.from_path(path))
+            file = InputFile.from_path(path)
+            (self._prices if kind == "prices" else self._trades)(file)
         except FileError as error:
             raise CommandError(str(error), returncode=2) from error
+        for note in file.notes:
+            self.stderr.write(f"{file.name}: {note}")
 
     def _prices(self, file: InputFile) -> None:
         report = read_prices(file)
