@@ -13,7 +13,9 @@ from market.codes import Feed, choices_of
 from market.files.kinds import Completes, file_kinds
 from market.files.queue import UNFINISHED, declare_complete, receive_file
 from market.files.source import InputFile
+from market.hours import describe_hours
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
+from market.templatetags.market import who
 from market.values import counted
 
 
@@ -44,17 +46,22 @@ class LoadForm(ServiceForm):
         if isinstance(received, SourceFile):
             return f"Loaded {received.name}: {received.summary}"
         self.next_page = reverse("admin:market_queuedfile_changelist")
-        return f"{received.name} is queued for the worker."
+        return f"{received.name} is queued for the worker, and is not loaded yet."
 
 
 @admin.register(SourceFile)
 class SourceFileAdmin(AddedByService):
     service_form = LoadForm
     add_title = "Load a file"
-    list_display = ["name", "kind", "loaded_at", "loaded_by", "summary"]
+    list_display = ["name", "kind", "loaded_at", "loader", "summary"]
+    fields = ["name", "kind", "sha256", "loaded_at", "loader", "summary"]
     list_select_related = ["loaded_by"]
     list_filter = ["kind"]
     search_fields = ["name"]
+
+    @admin.display(description="Loaded by", ordering="loaded_by")
+    def loader(self, source: SourceFile) -> str:
+        return who(source.loaded_by)
 
 
 @admin.register(QueuedFile)
@@ -83,18 +90,28 @@ class CompleteForm(MarketHoursForm):
     def call_service(self, user: User) -> str:
         feed, market, hours, reason = (self.cleaned_data[name] for name in ("feed", "market", "hours", "reason"))
         marked = [(market, hour) for hour in hours]
+        stored = CompleteFeed.objects.filter(feed=feed, market=market, trade_date=self.day)
+        already = set(stored.filter(hour__in=[hour.label for hour in hours]).values_list("hour", flat=True))
         declare_complete(feed=Feed(feed), market_hours=marked, user=user, reason=reason, now=clock.now())
-        return f"Marked {counted(len(hours), 'hours')} of {market} {feed} complete."
+        if len(already) == len(hours):
+            return f"Nothing was changed: the {market} {feed} of those hours were complete already."
+        done = f"Marked {counted(len(hours) - len(already), 'hours')} of {market} {feed} complete."
+        return f"{done} Complete already: HE {describe_hours(self.day, already)}." if already else done
 
 
 @admin.register(CompleteFeed)
 class CompleteFeedAdmin(AddedByService):
     service_form = CompleteForm
     add_title = "Mark a feed complete"
-    list_display = ["trade_date", "hour", "market", "feed", "marked_at", "marked_by", "reason"]
+    list_display = ["trade_date", "hour", "market", "feed", "marked_at", "marker", "reason"]
+    fields = list_display
     list_select_related = ["marked_by"]
     list_filter = ["feed", "market"]
     date_hierarchy = "trade_date"
+
+    @admin.display(description="Marked by", ordering="marked_by")
+    def marker(self, complete: CompleteFeed) -> str:
+        return who(complete.marked_by)
 
 
 class FeedAdmin(ReadOnlyAdmin):

@@ -1,4 +1,4 @@
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
@@ -7,6 +7,7 @@ from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
 from market.models import Delivery, DeliveryAttempt, Webhook
 from market.models.outbox import DeliveryState
 from market.outbox.delivering import send_again
+from market.values import counted
 
 
 @admin.register(Webhook)
@@ -34,6 +35,10 @@ class DeliveryAdmin(ReadOnlyAdmin):
     @admin.action(description="Send the failed ones again", permissions=["retry"])
     def retry(self, request: HttpRequest, chosen: QuerySet[Delivery]) -> None:
         failed, now = chosen.filter(state=DeliveryState.FAILED), clock.now()
+        left_alone = chosen.exclude(state=DeliveryState.FAILED).count()
         for delivery in failed:
             send_again(delivery, now)
-        self.message_user(request, f"{len(failed)} will be sent again.")
+        text = f"Queued {counted(len(failed), 'messages')} again."
+        if left_alone:
+            text += f" Left {left_alone:,} that had not failed."
+        self.message_user(request, text, messages.WARNING if left_alone else messages.SUCCESS)

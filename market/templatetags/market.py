@@ -70,6 +70,18 @@ def lower_first(title: str) -> str:
 
 
 @register.filter
+def who(user: object) -> str:
+    """Whoever made a change. One that was made from no page and no API call has no user."""
+    return str(user) if user else "Command line or scheduled job"
+
+
+@register.filter
+def or_blank(text: str) -> str:
+    """A value in a history's list of changes, which the library has already turned into text."""
+    return "(blank)" if text in (None, "", "None") else text
+
+
+@register.filter
 def count(number: int) -> str:
     return f"{number:,}"
 

@@ -1,0 +1,46 @@
+"""What the admin's pages say."""
+
+import re
+
+import pytest
+from django.contrib import admin
+from django.urls import reverse
+from django.utils.html import strip_tags
+
+from market.models import Coordinator
+from tests.support import DAY, converted_trade, load
+
+
+def mark_complete(client, hours):
+    asked = {"feed": "bids", "market": "DA", "trade_date": DAY, "hours": hours, "reason": "All in"}
+    return client.post(reverse("admin:market_completefeed_add"), asked, follow=True).text
+
+
+@pytest.mark.usefixtures("market")
+def test_marking_complete_counts_only_the_hours_that_were_not(admin_client):
+    load("bids", f"DA,{DAY},1,G,100")
+    assert "Marked 2 hours of DA bids complete. Complete already: HE 1." in mark_complete(admin_client, "1-3")
+    assert "Nothing was changed" in mark_complete(admin_client, "1-3")
+
+
+@pytest.mark.usefixtures("market")
+def test_history_names_the_command_line_and_the_file(admin_client):
+    text = admin_client.get(reverse("admin:market_coordinator_history", args=["A"])).text
+    assert "Command line" in text
+    assert "coordinators.csv" in text
+
+
+@pytest.mark.usefixtures("market")
+def test_no_page_shows_the_word_none(admin_client):
+    converted_trade()
+    changed = Coordinator.objects.get(pk="A")
+    changed.active_to = "2030-01-01"
+    changed.save()
+    for model in admin.site._registry:
+        route = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+        first = model._default_manager.order_by("pk").first()
+        if first is None:
+            continue
+        paths = [reverse(f"{route}_{page}", args=[first.pk]) for page in ("change", "history")]
+        for path in (reverse(f"{route}_changelist"), *paths):
+            assert not re.search(r"\bNone\b", strip_tags(admin_client.get(path).text)), path
