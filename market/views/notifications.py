@@ -31,5 +31,10 @@ def notifications(request: Request) -> HttpResponse:
 def email_choice(request: Request) -> HttpResponse:
     with refusals_shown(request):
         choose_emails(request.user, **cleaned(EmailChoiceForm(request.POST)))
-        messages.success(request, "Your choice of e-mail is saved.")
+        if not settings.SENDS_EMAIL:
+            messages.warning(request, "Your choice is saved, but this portal is not set up to send e-mail.")
+        elif not request.user.email:
+            messages.warning(request, "Your choice is saved, but you get no e-mail: your user has no address.")
+        else:
+            messages.success(request, "Your choice of e-mail is saved.")
     return redirect("notifications")

@@ -6,7 +6,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from market import team
 from market.forms import InvitationForm, RolesForm
+from market.models import TokenScope
 from market.roles import ScRole
+from market.values import counted
 from market.web import Request, cleaned, errors_on, refusals_shown
 
 
@@ -31,8 +33,10 @@ def change_member(request: Request, pk: int) -> HttpResponse:
     membership = get_object_or_404(team.members_managed_by(request.user), pk=pk)
     with refusals_shown(request):
         if "remove" in request.POST:
+            tokens = TokenScope.objects.filter(token__user=membership.user, sc=membership.sc_id).count()
             team.remove_member(membership)
-            messages.success(request, f"{membership.user} no longer acts for {membership.sc_id}.")
+            revoked = f" Revoked {counted(tokens, 'API tokens')} made for that SC." if tokens else ""
+            messages.success(request, f"{membership.user} no longer acts for {membership.sc_id}.{revoked}")
         else:
             team.set_roles(membership, **cleaned(RolesForm(request.POST)))
             messages.success(request, f"Saved the roles of {membership.user}.")

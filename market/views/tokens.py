@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
@@ -19,5 +20,7 @@ def tokens(request: Request) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: Request, key: str) -> HttpResponse:
-    get_object_or_404(tokens_visible_to(request.user), token_key=key).delete()
+    token = get_object_or_404(tokens_visible_to(request.user), token_key=key)
+    token.delete()
+    messages.success(request, f"Revoked {token.user}'s token that begins with {key}.")
     return redirect("tokens")

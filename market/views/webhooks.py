@@ -7,6 +7,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from market import clock
 from market.forms import WebhookForm
 from market.models import Delivery, Webhook
+from market.models.outbox import DeliveryState
 from market.outbox.delivering import send_again
 from market.outbox.webhooks import add_webhook, remove_webhook, send_test
 from market.roles import ScRole
@@ -35,15 +36,19 @@ def change_webhook(request: Request, pk: int) -> HttpResponse:
     webhook = get_object_or_404(Webhook.objects.visible_to(request.user), pk=pk)
     if "remove" in request.POST:
         remove_webhook(webhook, clock.now())
-        messages.success(request, f"Removed {webhook}.")
+        messages.success(request, f"Removed {webhook}. Nothing more is sent to it.")
     else:
         send_test(webhook, request.user, clock.now())
-        messages.success(request, "A test is on its way. The log below shows the answer.")
+        messages.success(request, "A test is queued. The log below will show the answer.")
     return redirect("webhooks")
 
 
 @require_POST
 def retry_delivery(request: Request, pk: int) -> HttpResponse:
     with refusals_shown(request):
-        send_again(get_object_or_404(Delivery.objects.visible_to(request.user), pk=pk), clock.now())
+        delivery = get_object_or_404(Delivery.objects.visible_to(request.user), pk=pk)
+        was_delivered = delivery.state == DeliveryState.DELIVERED
+        send_again(delivery, clock.now())
+        done = "It had been delivered already, and is queued once more" if was_delivered else "It is queued again"
+        messages.success(request, f"{done}. The log below will show the answer.")
     return redirect("webhooks")
