@@ -1,5 +1,6 @@
 """Tables as files to save."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 
 from django.http import HttpResponse
@@ -16,6 +17,11 @@ def attachment(name: str, file_type: str, content: bytes = b"") -> HttpResponse:
     response = HttpResponse(content, content_type=FILE_TYPES[file_type] + charset)
     response["Content-Disposition"] = content_disposition_header(True, f"{name}.{file_type}") or ""
     return response
+
+
+def data_url(response: HttpResponse) -> str:
+    """A download as the target of a link, for a file that the portal does not keep and so cannot send later."""
+    return f"data:{response['Content-Type'].replace(' ', '')};base64,{b64encode(response.content).decode()}"
 
 
 def download(name: str, file_type: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> HttpResponse:

@@ -13,7 +13,9 @@ from market.web import Request
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
 from trades.attention import needing_attention
+from trades.models import Trade
 from trades.position import position_of
+from trades.waiting import Waits
 
 _MOST_CONCERNS = 25
 
@@ -30,6 +32,7 @@ def dashboard(request: Request) -> HttpResponse:
         "attention": needing_attention(
             user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=request.GET.get("need", "")
         ),
+        "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
         "day": day,
         "days": dates_through(today, today + 2 * ONE_DAY),
         "positions": {sc_id: position_of(sc_id, day) for sc_id in user.sc_ids},

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -77,6 +77,7 @@ class Reconciliation:
     statement_total: Decimal
     file_total: Decimal | None
     unread_columns: list[str]
+    notes: list[str] = field(default_factory=list)
 
 
 def _signed_mwh(part: Figures) -> Decimal | None:
@@ -154,7 +155,9 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
         money.total(f.amount for rows in theirs.values() for _, f in rows) if "amount" in table.columns else None
     )
     counts = len(findings) - len(differing), other_rows + table.total_rows
-    return Reconciliation(columns, differing, *counts, statement.net_amount, file_total, table.unread_headings)
+    return Reconciliation(
+        columns, differing, *counts, statement.net_amount, file_total, table.unread_headings, file.notes
+    )
 
 
 def as_table(found: Reconciliation) -> tuple[list[str], Iterable[list[object]]]:

@@ -24,6 +24,7 @@ from settlement.charges import Day, Transfer, charges, iso_accounts
 from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
 from settlement.models import Line, Run, Statement
 from settlement.pricing import PriceReader, price_market
+from trades.codes import AGREED
 from trades.journal import load_states
 
 # Called in the transaction that settles a date, whether or not a line has changed.
@@ -123,14 +124,18 @@ def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
         )
         for sc_id in sorted(sc_ids)
     )
-    notify(map(_notice, statements))
+    not_final = hours_on(run.trade_date).filter(status__in=AGREED, valid_mw=None)
+    waiting = Counter(sc_id for pair in not_final.values_list("trade__from_sc", "trade__to_sc") for sc_id in pair)
+    notify(_notice(statement, waiting[statement.sc_id]) for statement in statements)
 
 
-def _notice(statement: Statement) -> Notice:
+def _notice(statement: Statement, waiting_hours: int) -> Notice:
     net = statement.net_amount
     text = f"Net {'payment' if net < 0 else 'charge'} of ${abs(net):,.2f}."
     if statement.held_count:
         text += f" Lines held: {statement.held_count:,}."
+    if waiting_hours:
+        text += f" Hours that wait for the ISO, and have no line yet: {waiting_hours:,}."
     url = reverse("statement-changes" if statement.version > 1 else "statement", args=[statement.pk])
     return Notice(
         sc_id=statement.sc_id,

@@ -1,7 +1,7 @@
 """A run's lines as each SC reads them."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from settlement.inputs import hours_on
 from settlement.models import Line, Statement
 from trades.codes import AGREED, Role
 from trades.models import Trade
+from trades.waiting import WaitingHours, Waits, by_date
 
 
 class StatementLine(NamedTuple):
@@ -74,6 +75,13 @@ def lines_of(statement: Statement, among: QuerySet[Line] | None = None) -> list[
 
 def as_table(statement: Statement) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
     return CSV_COLUMNS, [line[: len(CSV_COLUMNS)] for line in lines_of(statement)]
+
+
+def hours_waiting(
+    sc_ids: Collection[str], now: datetime, first: date = date.min, last: date = date.max
+) -> list[WaitingHours]:
+    """The hours that these SCs' statements for those trade dates lack, by what they wait for."""
+    return by_date(Waits(now).in_trades(Trade.objects.of(sc_ids).filter(trade_date__range=(first, last))))
 
 
 def hours_not_final(statement: Statement) -> int:

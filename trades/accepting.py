@@ -1,6 +1,7 @@
 """Accepts a counterparty's trade: submits the side that matches theirs, as it was when the user looked."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -102,6 +103,12 @@ class _Accepting:
             self._sender.sc_id, load_states(TradeHour.objects.filter(trade__in=own, status=Status.UNMATCHED))
         )
 
+    def closed_hours(self, trade_id: int) -> int:
+        """How many of the hours on offer can no longer be accepted."""
+        holding = self._holdings[trade_id]
+        still_open = holding.open_hours(self._rulebook, self._sender.received_at)
+        return len(holding.offered_entries(holding.hours)) - len(holding.offered_entries(still_open))
+
     def rows_for(self, acceptance: Acceptance) -> list[Row]:
         holding, now = self._as_seen(acceptance.theirs), self._sender.received_at
         entries = holding.offered_entries(holding.open_hours(self._rulebook, now))
@@ -145,10 +152,13 @@ def accept(sender: Sender, acceptances: Sequence[Acceptance]) -> Outcome:
     seen = [each for acceptance in acceptances for each in (acceptance.theirs, acceptance.instead_of) if each]
     accepting = _Accepting(sender, locked_holdings({each.trade_id for each in seen}, sender.sc_id))
     rows, skipped = [], []
+    closed_hours = 0
     for acceptance in {each.theirs.trade_id: each for each in acceptances}.values():
         try:
             rows += accepting.rows_for(acceptance)
+            closed_hours += accepting.closed_hours(acceptance.theirs.trade_id)
         except ConflictError as error:
             skipped.append(Skipped(acceptance.theirs.trade_id, str(error.code), str(error.message)))
     # A side that gives way to theirs must not be cancelled if theirs cannot be matched.
-    return sender.outcome(rows, skipped, all_or_nothing=any(each.instead_of for each in acceptances))
+    outcome = sender.outcome(rows, skipped, all_or_nothing=any(each.instead_of for each in acceptances))
+    return replace(outcome, closed_hours=closed_hours)

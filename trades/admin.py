@@ -1,7 +1,12 @@
+from typing import Any
+
 from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
 
 from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
 from trades.models import Event, Rejection, Submission, Trade, TradeHour
+from trades.receipts import with_cancelled_hours
 from trades.state import Figures
 
 
@@ -34,9 +39,16 @@ class RejectionInline(ReadOnlyInline):
 
 @admin.register(Submission)
 class SubmissionAdmin(ReadOnlyAdmin):
-    list_display = ["__str__", "sc", "user", "received_at", "channel", "accepted_hours", "rejected_hours"]
+    list_display = ["__str__", "sc", "user", "received_at", "channel", "accepted_hours", "cancels", "rejected_hours"]
     list_select_related = ["sc", "user"]
     search_fields = ["sc__sc_id"]
     exclude = ["rows"]  # they may hold an SC's private contract prices
     inlines = [RejectionInline]
     view_on_site = False
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Submission]:
+        return with_cancelled_hours(super().get_queryset(request))
+
+    @admin.display(description="Of which cancels")
+    def cancels(self, submission: Any) -> int:
+        return int(submission.cancelled_hours)

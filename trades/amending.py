@@ -5,7 +5,7 @@ that replaced it. Rows are therefore made only for hours in which the side stand
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -19,7 +19,7 @@ from market.hours import describe_hours
 from market.lookups import load_rulebook
 from market.models import User
 from market.roles import ScRole
-from trades.codes import Channel
+from trades.codes import Channel, Status
 from trades.holdings import locked_holdings, row_cancelling, rows_entering
 from trades.models import Submission, Trade
 from trades.rows import Row, RowRefusedError, name_key, numbered
@@ -37,10 +37,20 @@ class Skipped(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """What came of acting on several trades. There is no submission if all were skipped."""
+    """What came of acting on several trades. There is no submission if all were skipped.
+
+    `closed_hours` were asked for in trades that were acted on, and left alone because they had closed.
+    `unchanged` has the trade's id and the hour wherever an amendment gave the MW that stood already.
+    """
 
     submission: Submission | None
     skipped: Sequence[Skipped]
+    closed_hours: int = 0
+    unchanged: Collection[tuple[int, int]] = frozenset()
+
+    @property
+    def unchanged_hours(self) -> int:
+        return len(self.unchanged)
 
 
 @dataclass(frozen=True)
@@ -93,6 +103,8 @@ def change_sides(sender: Sender, trade_ids: Collection[int], hours: HourSelectio
     """Gives the SC's sides this MW, or with None cancels them, in those of the hours that are open and stand."""
     holdings, rulebook = locked_holdings(trade_ids, sender.sc_id), load_rulebook()
     rows, skipped = [], []
+    closed_hours = 0
+    unchanged: set[tuple[int, int]] = set()
     for trade_id in dict.fromkeys(trade_ids):
         if (holding := holdings.get(trade_id)) is None:
             skipped.append(sender.not_a_party(trade_id))
@@ -103,11 +115,17 @@ def change_sides(sender: Sender, trade_ids: Collection[int], hours: HourSelectio
         )
         if not entries:
             skipped.append(Skipped(trade_id, "no_open_side", f"{sender.sc_id} has no side open in those hours."))
-        elif mw is None:
+            continue
+        standing = holding.own_entries(
+            s for s in holding.hours if s.hour.label in chosen and s.figures.status != Status.REJECTED
+        )
+        closed_hours += len(standing) - len(entries)
+        if mw is None:
             rows.append(row_cancelling(holding.trade, entries))
         else:
             rows += rows_entering(holding.trade, {label: each._replace(mw=mw) for label, each in entries.items()})
-    return sender.outcome(rows, skipped)
+            unchanged.update((trade_id, label) for label, each in entries.items() if each.mw == mw)
+    return replace(sender.outcome(rows, skipped), closed_hours=closed_hours, unchanged=unchanged)
 
 
 def require_same_terms(terms: Terms, typed: Mapping[str, Any]) -> None:

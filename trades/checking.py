@@ -80,4 +80,5 @@ def _verdict(accepted: Accepted, estimate: Estimate | None) -> Verdict:
         trade=state.trade,
         supported_mw=estimate.mw if estimate else None,
         reason=f"CUT_{estimate.cause}" if estimate and estimate.cause else reason_code(figures),
+        is_cancel=accepted.mw is None,
     )

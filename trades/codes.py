@@ -71,6 +71,15 @@ class Cause(StrEnum):
     BROKEN_UPSTREAM = "BROKEN_UPSTREAM"
 
 
+class Wait(StrEnum):
+    """What holds up an hour whose close or confirmation is due."""
+
+    BIDS = "bids"
+    SCHEDULES = "schedules"
+    DA_CONFIRMATION = "da_confirmation"
+    WORKER = "worker"
+
+
 class Step(StrEnum):
     """What made an entry in a trade's history."""
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from market.codes import ANCILLARY, Market, Product
 from market.values import ZERO, plain
-from trades.codes import CLOSED, Cause, Caution, Role, Status, Step
+from trades.codes import CLOSED, Cause, Caution, Role, Status, Step, Wait
 from trades.state import Figures, Terms
 
 _CAUSES = {
@@ -45,6 +45,12 @@ _ENDINGS: dict[str, str] = {
     Status.REJECTED: "UNMATCHED_AT_CLOSE",
     Status.CANCELLED: "CANCELLED",
     Status.OBSOLETE: "REPLACED",
+}
+_WAITS = {
+    Wait.BIDS: "It waits for {what} to be marked complete by the ISO.",
+    Wait.SCHEDULES: "It waits for {what} to be marked complete by the ISO.",
+    Wait.DA_CONFIRMATION: "It waits for {what} of this hour, because real-time supply is net of day-ahead trades.",
+    Wait.WORKER: "It waits for {what}: its next step is due, and has not run yet.",
 }
 _STEPS = {
     Step.SUBMITTED: "{sc} submitted its side.",
@@ -106,9 +112,27 @@ def explain(terms: Terms, figures: Figures) -> str:
     return f"{sentence} The schedule confirms it." if figures.valid_mw else sentence
 
 
-def explain_standing(terms: Terms, figures: Figures) -> str:
-    """`explain`, and for a PHY what it waits for now."""
+def name_wait(market: str, wait: Wait) -> str:
+    """What is waited for, in a few words."""
+    match wait:
+        case Wait.BIDS:
+            return f"the {market} bids"
+        case Wait.SCHEDULES:
+            return f"the {market} schedules"
+        case Wait.DA_CONFIRMATION:
+            return "the DA confirmation"
+    return "the ISO's worker"
+
+
+def explain_wait(market: str, wait: Wait) -> str:
+    return _WAITS[wait].format(what=name_wait(market, wait))
+
+
+def explain_standing(terms: Terms, figures: Figures, wait: Wait | None = None) -> str:
+    """`explain`, and what is still to come. `wait` is what holds the hour up, if its next step is due."""
     sentence = explain(terms, figures)
+    if wait:
+        return f"{sentence} Not final. {explain_wait(terms.market, wait)}"
     if terms.product == Product.PHY and figures.status == Status.MATCHED:
         return f"{sentence} The resource's bid is not in yet."
     if figures.status in CLOSED and figures.valid_mw is None:

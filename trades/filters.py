@@ -9,6 +9,7 @@ from market.filters import TradeDateFilter
 from market.hours import trade_date_at
 from trades.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
 from trades.models import Side, Trade, TradeHour
+from trades.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
 _DAYS_AHEAD = {"yesterday": (-1, -1), "today": (0, 0), "tomorrow": (1, 1), "coming": (0, 366), "past": (-36500, -1)}
@@ -40,7 +41,12 @@ class TradeFilter(django_filters.FilterSet):
         empty_label="Both",
     )
     status = django_filters.ChoiceFilter(
-        choices=[("awaiting_me", "Awaiting your side"), ("troubled", "Unmatched, cut or invalid"), *STATUS_CHOICES],
+        choices=[
+            ("awaiting_me", "Awaiting your side"),
+            ("troubled", "Unmatched, cut or invalid"),
+            ("waiting", "Waiting for the ISO"),
+            *STATUS_CHOICES,
+        ],
         method="has_status",
         label="Any hour is",
         empty_label="Any status",
@@ -62,6 +68,8 @@ class TradeFilter(django_filters.FilterSet):
         return trades.filter(self._as(role))
 
     def has_status(self, trades: QuerySet[Trade], name: str, status: str) -> QuerySet[Trade]:
+        if status == "waiting":
+            return trades.filter(pk__in=Waits(clock.now()).hours().values("trade"))
         if status == "awaiting_me":
             unanswered = {role: _has_hour(status=Status.UNMATCHED, **{f"{role.lower()}_mw": None}) for role in Role}
             return trades.filter(

@@ -9,12 +9,13 @@ from itertools import groupby
 
 from django.db.models import Prefetch, QuerySet
 
-from market.hours import describe_hours
+from market.hours import Hour, describe_hours
 from market.models import User
 from trades.codes import Role
 from trades.explanations import explain_standing, explain_step, reason_code, tariff_section
 from trades.models import ContractPrice, Event, Side, Trade, TradeHour
 from trades.state import Figures
+from trades.waiting import Waits
 
 
 def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
@@ -43,28 +44,33 @@ class HourView:
     reason: str
     explanation: str
     tariff_section: str
+    waiting_for: str = ""
 
 
-def hours_seen_by(user: User, trade: Trade) -> list[HourView]:
-    """The trade must come from `with_hours`."""
+def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[HourView]:
+    """The trade must come from `with_hours`. With `waits`, an hour that is held up says what it waits for."""
     terms, roles = trade.terms, own_roles(trade, user)
     sides: list[Side] = trade.referenced_sides  # type: ignore[attr-defined]
     references = {side.hour: side.reference for side in reversed(sides) if side.role in roles}
     prices = {each.hour: each.price for each in trade.contract_prices.all() if each.role in roles}
-    return [
-        HourView(
+
+    def view_of(each: TradeHour) -> HourView:
+        figures = each.figures
+        wait = waits.of(terms, Hour(terms.trade_date, each.hour), figures) if waits else None
+        return HourView(
             hour=each.hour,
             starts_at=each.starts_at,
-            figures=(figures := each.figures),
+            figures=figures,
             depends_on=each.depends_on if Role.FROM in roles else "",
             reference=references.get(each.hour, ""),
             contract_price=prices.get(each.hour),
             reason=reason_code(figures),
-            explanation=explain_standing(terms, figures),
+            explanation=explain_standing(terms, figures, wait),
             tariff_section=tariff_section(terms, figures),
+            waiting_for=wait or "",
         )
-        for each in trade.hours.all()
-    ]
+
+    return [view_of(each) for each in trade.hours.all()]
 
 
 @dataclass(frozen=True)

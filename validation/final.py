@@ -7,6 +7,7 @@ from market.codes import Feed, Market
 from market.hours import Hour
 from market.stages import StageCall
 from market.values import ZERO
+from trades import waiting as trade_waits
 from trades.codes import Step
 from trades.journal import Journal
 from validation import outcomes
@@ -14,7 +15,7 @@ from validation.pre_market import find_roots, validate
 from validation.supply import ChainKey, Chains
 
 FINAL_VALIDATION = "final_validation"
-CONFIRMATION = "confirmation"
+CONFIRMATION = trade_waits.CONFIRMATION
 
 
 def _chains_of(call: StageCall) -> Chains:
@@ -27,7 +28,7 @@ def _waiting(chains: Chains, keys: list[ChainKey], feed: Feed) -> dict[Hour, str
         if not chains.is_complete(feed, key):
             waiting[key.hour] = f"the {key.market} {feed} to be marked complete"
         elif key.market == Market.RT and not chains.day_ahead_is_final(key):
-            waiting[key.hour] = "the DA confirmation"
+            waiting[key.hour] = trade_waits.DA_CONFIRMATION
     return waiting
 
 

@@ -3,6 +3,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from market import clock
 from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, sc_field
 from market.api.serializers import trade_date_field
 from market.codes import choices_of
@@ -11,8 +12,9 @@ from settlement.models import Statement
 from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from settlement.obligations import allocations
 from settlement.position import Part
-from settlement.statements import hours_not_final, lines_of
+from settlement.statements import hours_not_final, hours_waiting, lines_of
 from settlement.totals import GROUPINGS
+from trades.codes import Wait
 
 
 def _money(**options: Any) -> serializers.DecimalField:
@@ -71,16 +73,28 @@ class StatementSerializer(serializers.ModelSerializer):
         ]  # fmt: skip
 
 
+class WaitingHoursSerializer(serializers.Serializer):
+    market = serializers.CharField()
+    waiting_for = serializers.ChoiceField(choices_of(Wait))
+    hour_count = serializers.IntegerField()
+
+
 class StatementDetailSerializer(StatementSerializer):
     hours_not_final = serializers.SerializerMethodField(help_text="Matched hours that still wait for a feed.")
+    waiting = serializers.SerializerMethodField(help_text="The hours that it lacks, by what they wait for.")
     lines = serializers.SerializerMethodField()
     allocations = serializers.SerializerMethodField(help_text="A view of your whole obligation, not a charge.")
 
     class Meta(StatementSerializer.Meta):
-        fields = [*StatementSerializer.Meta.fields, "hours_not_final", "lines", "allocations"]
+        fields = [*StatementSerializer.Meta.fields, "hours_not_final", "waiting", "lines", "allocations"]
 
     def get_hours_not_final(self, statement: Statement) -> int:
         return hours_not_final(statement)
+
+    @extend_schema_field(WaitingHoursSerializer(many=True))
+    def get_waiting(self, statement: Statement) -> Any:
+        day = statement.trade_date
+        return WaitingHoursSerializer(hours_waiting([statement.sc_id], clock.now(), day, day), many=True).data
 
     @extend_schema_field(LineSerializer(many=True))
     def get_lines(self, statement: Statement) -> Any:
@@ -192,6 +206,7 @@ class ReconciliationSerializer(serializers.Serializer):
     statement_total = _money()
     file_total = _money()
     unread_columns = serializers.ListField(child=serializers.CharField())
+    notes = serializers.ListField(child=serializers.CharField(), help_text="What of the file was skipped or assumed.")
     differing = FindingSerializer(many=True)
 
 

@@ -17,6 +17,7 @@ from settlement.forms import ScDayForm, TotalsForm
 from settlement.models import Statement
 from settlement.obligations import obligations_of
 from settlement.position import position_of
+from settlement.statements import hours_waiting
 from settlement.totals import as_table, grand_total, totals_between
 
 
@@ -25,14 +26,15 @@ def totals(request: Request) -> HttpResponse:
     sc_ids, today = request.user.require(ScRole.SETTLEMENT_ANALYST), trade_date_at(clock.now())
     usual = {"sc_id": sc_ids[0], "date_from": str((today - ONE_DAY).replace(day=1)), "date_to": str(today), "by": "day"}
     form = TotalsForm(usual | request.GET.dict(), sc_ids=sc_ids)
-    found = (
-        totals_between(**form.cleaned_data | {"sc_id": form.cleaned_data["sc_id"] or sc_ids[0]})
-        if form.is_valid()
-        else []
-    )
+    found, waiting = [], []
+    if form.is_valid():
+        asked = form.cleaned_data | {"sc_id": form.cleaned_data["sc_id"] or sc_ids[0]}
+        found = totals_between(**asked)
+        waiting = hours_waiting([asked["sc_id"]], clock.now(), asked["date_from"], asked["date_to"])
     if form.is_valid() and (file_type := request.GET.get("file_type", "")) in FILE_TYPES:
         return download("totals", file_type, *as_table(found, form.cleaned_data["by"]))
-    return render(request, "settlement/totals.html", {"form": form, "totals": found, "whole": grand_total(found)})
+    context = {"form": form, "totals": found, "whole": grand_total(found), "waiting": waiting}
+    return render(request, "settlement/totals.html", context)
 
 
 def _one_day(request: Request, figures: Callable[[str, date], Any]) -> dict[str, Any]:

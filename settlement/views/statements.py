@@ -3,8 +3,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from market.downloads import download
+from market import clock
+from market.downloads import data_url, download
 from market.files.source import InputFile
+from market.hours import pacific_text
+from market.lookups import load_rulebook
 from market.roles import ScRole
 from market.web import Request, errors_on, id_in, page_of
 from settlement import reconciling
@@ -13,12 +16,14 @@ from settlement.conversion import conversions
 from settlement.forms import ReconcileForm
 from settlement.models import Line, Statement
 from settlement.obligations import allocations
-from settlement.statements import as_table, hours_not_final, lines_of
+from settlement.statements import as_table, hours_waiting, lines_of
 from settlement.totals import GROUPINGS, grand_total, totals_of
 from settlement.versions import changes_between, earlier_version
 from trades.models import Trade
 
 _WITHIN_A_DAY = GROUPINGS[2:]
+# A larger workbook would keep the page waiting for seconds.
+_MOST_IN_A_WORKBOOK = 10_000
 
 
 def _own(request: Request, pk: int) -> Statement:
@@ -27,14 +32,19 @@ def _own(request: Request, pk: int) -> Statement:
 
 def _about(statement: Statement) -> dict[str, object]:
     versions = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date).order_by("-version")
-    return {"statement": statement, "versions": list(versions), "hours_not_final": hours_not_final(statement)}
+    waiting = hours_waiting([statement.sc_id], clock.now(), statement.trade_date, statement.trade_date)
+    return {"statement": statement, "versions": list(versions), "waiting": waiting}
 
 
 @require_safe
 def statements(request: Request) -> HttpResponse:
-    request.user.require(ScRole.SETTLEMENT_ANALYST)
+    sc_ids = request.user.require(ScRole.SETTLEMENT_ANALYST)
     own = Statement.objects.visible_to(request.user).latest_versions().select_related("run")
-    return render(request, "settlement/statements.html", {"page": page_of(request, own.order_by("-trade_date", "sc"))})
+    context = {
+        "page": page_of(request, own.order_by("-trade_date", "sc")),
+        "waiting": hours_waiting(sc_ids, clock.now()),
+    }
+    return render(request, "settlement/statements.html", context)
 
 
 @require_safe
@@ -66,7 +76,10 @@ def lines_of_trade(request: Request, pk: int) -> HttpResponse:
     own = Statement.objects.visible_to(request.user).filter(trade_date=trade.trade_date, sc=request.GET.get("sc_id"))
     if latest := own.order_by("version").last():
         return redirect(f"{latest.get_absolute_url()}?trade_id={trade.pk}#lines")
-    messages.info(request, f"The statement for {trade.trade_date} comes once that trade date has ended.")
+    day = trade.trade_date
+    due_at = load_rulebook().on(day).statement_at(day)
+    tense = "is" if clock.now() < due_at else "was"
+    messages.info(request, f"There is no statement for {day} yet. It {tense} due at {pacific_text(due_at)}.")
     return redirect(trade)
 
 
@@ -115,6 +128,13 @@ def reconcile(request: Request, pk: int) -> HttpResponse:
             upload, flipped = form.cleaned_data["file"], form.cleaned_data["positive_is_payment"]
             file = InputFile.read(upload.name, upload, reconciling.MOST_BYTES)
             found = reconciling.reconcile(shown, file, positive_is_payment=flipped)
+    name = f"differences from {shown}"
     if found and "download" in request.POST:
-        return download(f"differences from {shown}", "xlsx", *reconciling.as_table(found))
-    return render(request, "settlement/reconcile.html", _about(shown) | {"form": form, "found": found})
+        return download(name, "xlsx", *reconciling.as_table(found))
+    context = _about(shown) | {"form": form, "found": found}
+    if found and found.differing:
+        # Nothing is stored, so the page itself carries the file.
+        file_type = "xlsx" if len(found.differing) <= _MOST_IN_A_WORKBOOK else "csv"
+        context["differences_url"] = data_url(download(name, file_type, *reconciling.as_table(found)))
+        context["differences_name"] = f"{name}.{file_type}"
+    return render(request, "settlement/reconcile.html", context)

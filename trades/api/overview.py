@@ -19,8 +19,10 @@ from market.roles import ScRole
 from trades import reading
 from trades.api.serializers import NearMissSerializer, TradeSerializer
 from trades.attention import Need, needing_attention
+from trades.codes import Wait
 from trades.models import Trade
 from trades.position import position_of
+from trades.waiting import Waits
 
 _MOST_CONCERNS = 500
 _MOST_CHANGES, _ENOUGH_TRADES = 100, 500
@@ -39,18 +41,32 @@ class ConcernSerializer(serializers.Serializer):
     near_miss = NearMissSerializer(allow_null=True)
 
 
+class WaitingTradeSerializer(serializers.Serializer):
+    trade_id = serializers.IntegerField(source="trade.id")
+    hours = serializers.CharField()
+    waiting_for = serializers.ChoiceField(choices_of(Wait))
+    explanation = serializers.CharField()
+
+
 class AttentionSerializer(serializers.Serializer):
     count = serializers.IntegerField()
     mwh_at_risk = decimal_field()
     concerns = ConcernSerializer(many=True, help_text=f"The {_MOST_CONCERNS} most urgent.")
+    waiting_count = serializers.IntegerField(required=False)
+    waiting = WaitingTradeSerializer(
+        many=True, required=False, help_text=f"The first {_MOST_CONCERNS} trades that have closed and are held up."
+    )
 
 
 class AttentionView(APIView):
     @extend_schema(responses=AttentionSerializer)
     def get(self, request: Request) -> Response:
-        """What will fail at the close unless somebody acts, the most urgent first."""
-        found = needing_attention(user_of(request).sc_ids, load_rulebook(), clock.now(), most=_MOST_CONCERNS)
-        return Response(AttentionSerializer(found).data)
+        """What will fail at the close unless somebody acts, the most urgent first, and what waits after its close."""
+        user, now = user_of(request), clock.now()
+        found = needing_attention(user.sc_ids, load_rulebook(), now, most=_MOST_CONCERNS)
+        waiting = Waits(now).in_trades(Trade.objects.visible_to(user))
+        answer = vars(found) | {"waiting": waiting[:_MOST_CONCERNS], "waiting_count": len(waiting)}
+        return Response(AttentionSerializer(answer).data)
 
 
 class PositionSerializer(serializers.Serializer):

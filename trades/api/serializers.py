@@ -5,6 +5,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from market import clock
 from market.api.conventions import (
     HoursField,
     StrictSerializer,
@@ -15,18 +16,27 @@ from market.api.conventions import (
     sc_field,
     user_of,
 )
+from market.codes import choices_of
 from market.downloads import FILE_TYPES
+from market.memo import Memo
 from market.values import LARGEST
 from trades.amending import MOST_TRADES
-from trades.codes import STATUS_CHOICES, Step
+from trades.codes import STATUS_CHOICES, Step, Wait
 from trades.exports import LAYOUTS
 from trades.models import Submission, Trade
 from trades.reading import hours_seen_by
-from trades.receipts import verdicts
+from trades.receipts import Tally, verdicts
 from trades.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, Row
 from trades.state import version_of
+from trades.waiting import Waits
 
 MAX_ROWS = 20_000
+_CANCELLED_HOURS = "How many of `accepted_hours` cancelled a side, rather than entering one."
+
+
+def _waiting_for() -> serializers.ChoiceField:
+    help_text = "What holds up a close or a confirmation that is due. Blank if nothing does."
+    return serializers.ChoiceField(choices_of(Wait), allow_blank=True, help_text=help_text)
 
 
 def _text(help_text: str) -> serializers.CharField:
@@ -175,12 +185,14 @@ class VerdictSerializer(serializers.Serializer):
     supported_mw = decimal_field(allow_null=True)
     valid_mw = decimal_field(allow_null=True)
     cpt_mw = decimal_field(allow_null=True)
+    waiting_for = _waiting_for()
 
 
 class CheckSerializer(serializers.Serializer):
     accepted_hours = serializers.IntegerField()
     rejected_hours = serializers.IntegerField()
     matched_hours = serializers.IntegerField()
+    cancelled_hours = serializers.IntegerField(help_text=_CANCELLED_HOURS)
     verdicts = VerdictSerializer(many=True)
 
 
@@ -192,15 +204,31 @@ class SubmissionSerializer(serializers.ModelSerializer):
         fields = ["id", "submitter", "received_at", "channel", "accepted_hours", "rejected_hours"]
 
 
+class ListedSubmissionSerializer(SubmissionSerializer):
+    cancelled_hours = serializers.IntegerField(help_text=_CANCELLED_HOURS)
+
+    class Meta(SubmissionSerializer.Meta):
+        fields = [*SubmissionSerializer.Meta.fields, "cancelled_hours"]
+
+
 class ReceiptSerializer(SubmissionSerializer):
+    cancelled_hours = serializers.SerializerMethodField(help_text=_CANCELLED_HOURS)
     verdicts = serializers.SerializerMethodField()
 
     class Meta(SubmissionSerializer.Meta):
-        fields = [*SubmissionSerializer.Meta.fields, "verdicts"]
+        fields = [*SubmissionSerializer.Meta.fields, "cancelled_hours", "verdicts"]
+
+    @cached_property
+    def _tallies(self) -> Memo[Submission, Tally]:
+        waits = Waits(clock.now())
+        return Memo(lambda submission: Tally.of(list(verdicts([submission], waits=waits))))
+
+    def get_cancelled_hours(self, submission: Submission) -> int:
+        return self._tallies[submission].cancelled_hours
 
     @extend_schema_field(VerdictSerializer(many=True))
     def get_verdicts(self, submission: Submission) -> Any:
-        return VerdictSerializer(list(verdicts([submission])), many=True).data
+        return VerdictSerializer(self._tallies[submission].verdicts, many=True).data
 
 
 class SkippedSerializer(serializers.Serializer):
@@ -212,6 +240,8 @@ class SkippedSerializer(serializers.Serializer):
 class OutcomeSerializer(serializers.Serializer):
     submission = ReceiptSerializer(allow_null=True, help_text="Null if every trade was skipped.")
     skipped = SkippedSerializer(many=True)
+    closed_hours = serializers.IntegerField(help_text="Hours of trades not skipped that had closed, and were left.")
+    unchanged_hours = serializers.IntegerField(help_text="Hours that were amended to the MW that they had already.")
 
 
 class FiguresSerializer(serializers.Serializer):
@@ -270,6 +300,7 @@ class TradeHourSerializer(FiguresSerializer):
     reason = serializers.CharField(help_text="A stable code for the explanation.")
     explanation = serializers.CharField()
     tariff_section = serializers.CharField()
+    waiting_for = _waiting_for()
 
 
 class HistoryEntrySerializer(FiguresSerializer):
@@ -288,9 +319,15 @@ class TradeSerializer(serializers.ModelSerializer):
         model = Trade
         fields = ["id", "trade_date", "market", "product", "from_sc", "to_sc", "location", "name", "version", "hours"]
 
+    @cached_property
+    def _waits(self) -> Waits:
+        # A list has one serializer for all its trades, so they share one reading.
+        return Waits(clock.now())
+
     def get_version(self, trade: Trade) -> str:
         return version_of((each.hour, each.figures) for each in trade.hours.all())
 
     @extend_schema_field(TradeHourSerializer(many=True))
     def get_hours(self, trade: Trade) -> Any:
-        return TradeHourSerializer(hours_seen_by(user_of(self.context["request"]), trade), many=True).data
+        hours = hours_seen_by(user_of(self.context["request"]), trade, self._waits)
+        return TradeHourSerializer(hours, many=True).data

@@ -18,7 +18,7 @@ from trades.checking import check
 from trades.codes import Channel
 from trades.intake import Batch
 from trades.models import Submission
-from trades.receipts import Tally
+from trades.receipts import Tally, with_cancelled_hours
 from trades.rows import numbered
 from trades.submitting import submit
 
@@ -31,10 +31,10 @@ class Submissions(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> QuerySet[Submission]:
         own = Submission.objects.visible_to(user_of(self.request))
-        return own.defer("rows") if self.action == "list" else own
+        return with_cancelled_hours(own.defer("rows")) if self.action == "list" else own
 
     def get_serializer_class(self) -> type[BaseSerializer]:
-        return serializers.SubmissionSerializer if self.action == "list" else serializers.ReceiptSerializer
+        return serializers.ListedSubmissionSerializer if self.action == "list" else serializers.ReceiptSerializer
 
     @extend_schema(request=serializers.NewSubmissionSerializer, responses={201: serializers.ReceiptSerializer})
     @changes_the_market

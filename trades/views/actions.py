@@ -1,6 +1,6 @@
 """Accept, amend, cancel and copy, for the trades ticked on any page."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
@@ -13,15 +13,16 @@ from django_htmx.http import trigger_client_event
 
 from market import clock
 from market.roles import ScRole
+from market.values import counted
 from market.web import Request, cleaned, go_to, redirect_back, refusals_shown
 from trades.accepting import Acceptance, accept
 from trades.amending import Outcome, Sender, change_sides
-from trades.codes import Channel
+from trades.codes import NEEDS_ATTENTION, Channel
 from trades.forms import ActionForm, Pick
 from trades.holdings import load_holdings
 from trades.intake import ALL_OR_NOTHING
 from trades.models import Trade, Upload
-from trades.receipts import verdicts
+from trades.receipts import Verdict, verdicts
 from trades.uploads import stage_copies
 
 _MOST_REASONS = 5
@@ -29,28 +30,52 @@ _DONE = {"accept": "Accepted", "amend": "Amended", "cancel": "Cancelled"}
 
 
 def _report(request: Request, do: str, outcome: Outcome) -> None:
+    """Says what was skipped, what was done and what was rejected, each with its own count."""
     skipped = outcome.skipped[:_MOST_REASONS]
     names = Trade.objects.visible_to(request.user).in_bulk([each.trade_id for each in skipped])
     for each in skipped:
         messages.error(request, f"Not {_DONE[do].lower()}: {names.get(each.trade_id, 'a trade')}. {each.message}")
     if more := len(outcome.skipped) - len(skipped):
-        messages.error(request, f"And {more:,} more were left as they are.")
+        messages.error(request, f"Not {_DONE[do].lower()}: {counted(more, 'more trades')}.")
     if not (sent := outcome.submission):
         return
-    if sent.accepted_hours:
-        messages.success(
-            request, f"{_DONE[do]}: {sent.accepted_hours:,} hour{'s' * (sent.accepted_hours != 1)}, in {sent}."
-        )
-    if sent.rejected_hours:
-        first = next(each for each in verdicts([sent]) if each.trade is None and each.code != ALL_OR_NOTHING.code)
-        messages.error(request, f"Hours rejected in {sent}: {sent.rejected_hours:,}. The first: {first.message}")
+    found = list(verdicts([sent]))
+    if accepted := [each for each in found if each.trade]:
+        _report_accepted(request, do, outcome, accepted)
+    if failed := [each for each in found if each.trade is None and each.code != ALL_OR_NOTHING.code]:
+        text = f"Rejected: {counted(len(failed), 'hours')}, in {sent}. The first: {failed[0].message}"
+        messages.error(request, text if accepted else f"Nothing was changed. {text}")
+
+
+def _report_accepted(request: Request, do: str, outcome: Outcome, accepted: Sequence[Verdict]) -> None:
+    cancelled = sum(each.is_cancel for each in accepted)
+    unchanged = sum((each.trade.id, each.hour) in outcome.unchanged for each in accepted if each.trade)
+    done = cancelled if do == "cancel" else len(accepted) - cancelled - unchanged
+    sentences = [f"{_DONE[do]}: {counted(done, 'hours')}, in {outcome.submission}." if done else "No MW changed."]
+    if cancelled and do != "cancel":
+        sentences.append(f"Cancelled: {counted(cancelled, 'hours')} of your own side.")
+    if unchanged:
+        sentences.append(f"{counted(unchanged, 'hours')} had that MW already.")
+    if outcome.closed_hours:
+        sentences.append(f"{counted(outcome.closed_hours, 'hours')} had closed, and did not change.")
+    statuses = Counter(each.status for each in accepted)
+    troubles = [
+        f"{counted(statuses[each], 'hours')} {each.label.lower()}" for each in NEEDS_ATTENTION if statuses[each]
+    ]
+    if troubles:
+        sentences.append(f"That leaves {', '.join(troubles)}.")
+    is_as_asked = done and not troubles and not outcome.closed_hours
+    messages.add_message(request, messages.SUCCESS if is_as_asked else messages.WARNING, " ".join(sentences))
 
 
 def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -> Upload:
     wanted = {(pick.acceptance.theirs.trade_id, pick.sc_id) for pick in picks}
     trades = Trade.objects.visible_to(request.user).filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
     holdings = [h for h in load_holdings(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
-    return stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
+    upload = stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
+    if left_out := len(wanted) - sum(bool(each.own_entries(each.hours)) for each in holdings):
+        messages.warning(request, f"Not copied: {counted(left_out, 'trades')} in which you have no side.")
+    return upload
 
 
 def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:

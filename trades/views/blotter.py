@@ -1,5 +1,6 @@
 from collections import defaultdict
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -17,6 +18,7 @@ from trades.forms import SaveViewForm, TableForm
 from trades.holdings import load_holdings
 from trades.models import SavedView, Trade
 from trades.presets import save_view
+from trades.waiting import Waits
 
 
 def _filtered(request: Request) -> BlotterFilter:
@@ -28,14 +30,17 @@ def blotter(request: Request) -> HttpResponse:
     filters = _filtered(request)
     page = page_of(request, filters.qs.values_list("pk", flat=True), 100)
     holdings = load_holdings(Trade.objects.filter(pk__in=list(page)), request.user.sc_ids)
-    on_offer, sides = offers(holdings, load_rulebook(), clock.now()), defaultdict(list)
+    now = clock.now()
+    on_offer, sides = offers(holdings, load_rulebook(), now), defaultdict(list)
+    waits = Waits(now)
     for holding in holdings:
         sides[holding.trade.id].append((holding, on_offer.get((holding.trade.id, holding.sc_id))))
+    hours = {holding.trade.id: holding.hours for holding in holdings}
     context = {
         "form": filters.form,
         "labels": range(1, 25),
         "page": page,
-        "rows": [sides[trade_id] for trade_id in page],
+        "rows": [(sides[trade_id], waits.among(hours[trade_id])) for trade_id in page],
         "views": SavedView.objects.filter(user=request.user).order_by("title"),
         "statuses": list(Status),
     }
@@ -54,11 +59,17 @@ def export(request: Request) -> HttpResponse:
 @require_POST
 def keep_view(request: Request) -> HttpResponse:
     with refusals_shown(request):
-        return redirect(f"{reverse('trades')}?{save_view(request.user, **cleaned(SaveViewForm(request.POST))).query}")
+        asked = cleaned(SaveViewForm(request.POST))
+        existed = SavedView.objects.filter(user=request.user, title=asked["title"]).exists()
+        view = save_view(request.user, **asked)
+        messages.success(request, f"{'Replaced' if existed else 'Saved'} the view \u201c{view.title}\u201d.")
+        return redirect(f"{reverse('trades')}?{view.query}")
     return redirect("trades")
 
 
 @require_POST
 def delete_view(request: Request, pk: int) -> HttpResponse:
-    get_object_or_404(SavedView, user=request.user, pk=pk).delete()
+    view = get_object_or_404(SavedView, user=request.user, pk=pk)
+    view.delete()
+    messages.success(request, f"Deleted the view \u201c{view.title}\u201d.")
     return redirect("trades")

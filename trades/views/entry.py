@@ -140,8 +140,13 @@ class _Entry:
         first_day = next(iter(self.grid.typed.values()))
         sizes = {str(label): text for label, text in first_day.items() if text.lower() != CANCEL_MARK}
         terms = self.form.cleaned_data
-        save_template(self.request.user, sc_id=terms["submitter"], title=title, terms=terms, hourly_mw=sizes)
-        self.note = f"Saved the template \u201c{title}\u201d. Nothing was sent."
+        user = self.request.user
+        earlier = set(TradeTemplate.objects.visible_to(user).filter(title=title).values_list("pk", flat=True))
+        saved = save_template(user, sc_id=terms["submitter"], title=title, terms=terms, hourly_mw=sizes)
+        self.note = f"{'Replaced' if saved.pk in earlier else 'Saved'} the template \u201c{title}\u201d."
+        if len(self.grid.typed) > 1:
+            self.note += " It holds the first date's MW only."
+        self.note += " Nothing was sent."
 
     def keep_to_the_amended_trade(self) -> None:
         typed = self.form.cleaned_data
@@ -241,5 +246,7 @@ def earlier_trades(request: Request) -> HttpResponse:
 
 @require_POST
 def delete_template(request: Request, pk: int) -> HttpResponse:
-    get_object_or_404(TradeTemplate.objects.visible_to(request.user), pk=pk).delete()
+    template = get_object_or_404(TradeTemplate.objects.visible_to(request.user), pk=pk)
+    template.delete()
+    messages.success(request, f"Deleted the template \u201c{template.title}\u201d of {template.sc_id}.")
     return redirect("entry")

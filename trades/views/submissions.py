@@ -5,12 +5,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from market import clock
 from market.downloads import download
 from market.web import Request, page_of
 from trades.exports import rejected_table
 from trades.forms import TableForm
 from trades.models import Submission
-from trades.receipts import Tally, Verdict, grouped, verdicts
+from trades.receipts import Tally, Verdict, grouped, verdicts, with_cancelled_hours
+from trades.waiting import Waits
 
 _MOST_KEPT_LIVE = 2000
 
@@ -24,7 +26,7 @@ def verdict_table(request: Request, found: Sequence[Verdict]) -> dict[str, Any]:
 @require_safe
 def submissions(request: Request) -> HttpResponse:
     own = Submission.objects.visible_to(request.user).select_related("user").defer("rows").order_by("-id")
-    return render(request, "trades/submissions.html", {"page": page_of(request, own)})
+    return render(request, "trades/submissions.html", {"page": page_of(request, with_cancelled_hours(own))})
 
 
 @require_safe
@@ -34,7 +36,7 @@ def submission(request: Request, pk: int) -> HttpResponse:
         request,
         "trades/submission.html",
         {"submission": sent, "is_small": sent.accepted_hours <= _MOST_KEPT_LIVE}
-        | verdict_table(request, list(verdicts([sent]))),
+        | verdict_table(request, list(verdicts([sent], waits=Waits(clock.now())))),
     )
 
 

@@ -19,9 +19,10 @@ from trades.contracts import record_contract_price
 from trades.explanations import advice
 from trades.forms import CancelForm, ContractPriceForm
 from trades.holdings import Holding, load_holdings
-from trades.models import Trade
+from trades.models import ContractPrice, Trade
 from trades.near_misses import NearMiss
 from trades.own_chain import OwnChain, own_chains, purchases_held
+from trades.waiting import Waits
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ def _hour_to_draw(request: Request, hours: list[reading.HourView]) -> int:
 def trade(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(reading.with_hours(Trade.objects.visible_to(request.user)), pk=pk)
     now, rulebook = clock.now(), load_rulebook()
-    hours = reading.hours_seen_by(request.user, shown)
+    waits = Waits(now)
+    hours = reading.hours_seen_by(request.user, shown, waits)
     holdings = load_holdings(Trade.objects.filter(pk=pk), request.user.sc_ids)
     still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
     troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
@@ -75,6 +77,7 @@ def trade(request: Request, pk: int) -> HttpResponse:
         "trade": shown,
         "now": now,
         "hours": hours,
+        "waits": waits.among(holdings[0].hours),
         "scale_mw": max(max(each.figures.from_mw or 0, each.figures.to_mw or 0) for each in hours),
         "has_final_mw": any(each.figures.valid_mw or each.figures.cpt_mw for each in hours),
         "own_sides": sides,
@@ -105,6 +108,14 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def contract_price(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
     with refusals_shown(request):
-        labels = record_contract_price(user=request.user, trade=shown, **cleaned(ContractPriceForm(request.POST)))
-        messages.success(request, f"Saved for HE {describe_hours(shown.trade_date, labels)}. Only your SC sees it.")
+        asked, day = cleaned(ContractPriceForm(request.POST)), shown.trade_date
+        own_prices = ContractPrice.objects.of(request.user.acting_as(ScRole.VIEWER, asked["sc_id"]))
+        priced = set(own_prices.filter(trade=shown).values_list("hour", flat=True))
+        labels = record_contract_price(user=request.user, trade=shown, **asked)
+        if asked["price"] is not None:
+            messages.success(request, f"Saved for HE {describe_hours(day, labels)}. Only your SC sees it.")
+        elif removed := priced.intersection(labels):
+            messages.success(request, f"Removed your contract price from HE {describe_hours(day, removed)}.")
+        else:
+            messages.info(request, "Nothing was changed: you gave no price, and those hours had none to remove.")
     return redirect(shown)
