@@ -26,12 +26,6 @@ NO_ACTION = "none"
 HOUR_COLUMNS = {label: f"he{label}" for label in range(1, REPEATED_HOUR + 1)}
 # Hour 0 is read only to be refused: a table that starts there counts hours by their beginning.
 _READ_HOURS = {0: "he0"} | HOUR_COLUMNS
-_HOUR_SPELLINGS = {
-    f"{prefix}{number}": column
-    for label, column in _READ_HOURS.items()
-    for prefix in ("", "h", "he", "hr", "hour", "hourending")
-    for number in (label, f"{label:02}")
-}
 
 
 class FileRow(NamedTuple):
@@ -56,13 +50,17 @@ def read_trades(
         numbers=["mw", "contract_price", *hourly],
         dates=["trade_date", "end_date"],
         most_rows=most_rows,
-        other_names=_HOUR_SPELLINGS,
+        hour_columns=_READ_HOURS,
         stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
     )
     table = Table(file, layout)
     if unread is not None:
         unread += table.unread_headings
     hours = {str(label): column for label, column in _READ_HOURS.items() if column in table.columns}
+    if repeated := hours.get(str(REPEATED_HOUR)):
+        heading = table.heading_of(repeated)
+        if str(REPEATED_HOUR) not in heading:
+            file.note(f"The second column for HE2, '{heading}', was read as hour 25, which only the long day has.")
     # A large file repeats its texts, and keeps each once.
     kept: Memo[str, str] = Memo(str)
     return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table])
@@ -86,6 +84,8 @@ def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept
     except FieldError as error:
         fault = fault or f"submitted_at {error}."
     hourly_mw = {label: mw for label, column in hours.items() if (mw := record.cells[column])} if hours else None
+    if hourly_mw and "0" in hours:  # its other hours are one out, whether or not it trades in the first
+        hourly_mw.setdefault("0", "0")
     ambiguous = record.ambiguous and [record.text(column) for column in record.ambiguous]
     texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
     row = Row._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])

@@ -16,10 +16,14 @@ def _shortened(cause: str) -> str:
     return cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:100]}\u2026{cause[-200:]}"
 
 
+def listed(items: Sequence[str], most: int = 50) -> str:
+    shown = ", ".join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
 def quoted(names: Sequence[str], most: int = 50) -> str:
     """Names from a file, such as its headings, as a list of bounded length."""
-    shown = ", ".join(f"'{' '.join(name.split())[:60]}'" for name in names[:most])
-    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+    return listed([f"'{' '.join(name.split())[:60]}'" for name in names], most)
 
 
 class FileError(Exception):

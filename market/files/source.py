@@ -3,18 +3,20 @@
 import codecs
 import gzip
 import io
+import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from hashlib import file_digest
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Any, Self, cast
 
-from market.files.errors import FileError
+from market.files.errors import FileError, quoted
 
 MAX_BYTES = 512 * 2**20
 MOST_MEMBERS = 2000
@@ -28,6 +30,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A zip member's own header: its signature, and the lengths of the name and the extras that come before its data.
+_MEMBER_HEADER = struct.Struct("<4s22xHH")
+_MOST_INNER_ZIP_IN_MEMORY = 64 * 2**20
+_WEB_PAGE = re.compile(
+    r"(?:\s|<\?xml[^>]*>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|meta|title|script|style|table|div|h1|p)[\s>]"
+    r"|MIME-Version:.*text/html",
+    re.IGNORECASE | re.DOTALL,
+)
+_MARKUP = re.compile(r"<(script|style).*?(?:</\1>|$)|<[^>]*>?", re.IGNORECASE | re.DOTALL)
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -47,6 +58,19 @@ codecs.register_error("windows-1252-instead", _as_windows_1252)
 
 def _too_large(most_bytes: int) -> str:
     return f"is larger than the limit of {most_bytes // 2**20} MB. Split it"
+
+
+def _refuse_web_page(name: str, start: str) -> None:
+    """A download that failed is often a page that says why, under the name of the file that was asked for."""
+    if _WEB_PAGE.match(start):
+        words = _MARKUP.sub(" ", start).strip()
+        begins = f" that begins {quoted([words])}" if words else ""
+        raise FileError(name, f"is a web page{begins}. Download the file again, or save the page's table as CSV")
+
+
+def _all_of(file: "InputFile") -> bytes:
+    with file.open() as stream:
+        return stream.read()
 
 
 @dataclass(frozen=True)
@@ -150,7 +174,10 @@ class InputFile:
                 if "\x00" in text:
                     raise FileError(self.name, "is not a text file. Save the table as CSV")
                 # Files that were joined have a byte-order mark each, and DOS ended a file with Ctrl-Z.
-                yield text.replace("\ufeff", "").replace("\x1a", "")
+                text = text.replace("\ufeff", "").replace("\x1a", "")
+                if done == len(block):
+                    _refuse_web_page(self.name, text[:8192])
+                yield text
                 self.on_progress(min(1, done / max(1, self.size)))
 
     def lines(self, on_unended_line: Callable[[], None] = lambda: None) -> Iterator[str]:
@@ -188,8 +215,20 @@ class InputFile:
             return [self]
         # One level more, for a folder of zipped downloads that was zipped itself.
         found: list[InputFile] = []
-        for member in self.members():
-            found += member.members() if member.name.lower().endswith(".zip") and member.is_zip else [member]
+        # To reach a member of a packed zip, all before it is unpacked. So the zip that is being read is kept at hand.
+        members = self.members()
+        content_of = lru_cache(maxsize=1)(lambda index: _all_of(members[index]))
+
+        def reopen(index: int) -> IO[bytes]:
+            return io.BytesIO(content_of(index))
+
+        for index, member in enumerate(members):
+            if not (member.name.lower().endswith(".zip") and member.is_zip):
+                found.append(member)
+            elif member.size <= _MOST_INNER_ZIP_IN_MEMORY:
+                found += replace(member, content=partial(reopen, index)).members()
+            else:
+                found += member.members()
             if len(found) > MOST_MEMBERS:
                 raise FileError(self.name, f"holds more than {MOST_MEMBERS:,} files. Split it")
         if sum(each.size for each in found) > self._most_unpacked:
@@ -221,13 +260,18 @@ class InputFile:
             raise FileError(self.name, "is locked with a password. Unpack it first")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FileError(self.name, "is packed in an unusual way. Unpack it first")
-        with self._archive() as archive:
+        # Opening the archive would read its whole directory again, for each member.
+        with self.open() as stream:
             try:
-                stream = archive.open(member)
-            except (ValueError, OSError, OverflowError) as error:
+                stream.seek(member.header_offset)
+                signature, *lengths = _MEMBER_HEADER.unpack(stream.read(_MEMBER_HEADER.size))
+                stream.read(sum(lengths))
+            except (ValueError, OSError, OverflowError, struct.error) as error:
                 raise zipfile.BadZipFile(error) from error
-            with stream:
-                yield stream
+            if signature != b"PK\x03\x04":
+                raise zipfile.BadZipFile("a file is not where the directory says")
+            with zipfile.ZipExtFile(stream, "r", member) as unpacked:
+                yield cast(IO[bytes], unpacked)
 
     def members(self) -> list["InputFile"]:
         with self._archive() as archive:

@@ -11,12 +11,14 @@ from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from market.files import headers
-from market.files.errors import FileError, Problem, Problems, quoted
+from market.files.errors import FileError, Problem, Problems, listed, quoted
 from market.files.export import unguard
 from market.files.headers import Header, Layout, header_key
+from market.files.hour_headings import says_hour_beginning
 from market.files.numbers import AmbiguousNumberError, NumberStyle
 from market.files.source import InputFile
-from market.files.workbooks import read_sheets
+from market.files.workbooks import read_workbook
+from market.files.worksheets import Worksheet, column_letters
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -26,6 +28,9 @@ _DELIMITERS = ",;\t|"
 _FULL_ROWS_TO_JUDGE, _LONG_LINE = 10, 10_000
 TOTALS = ("total", "totals", "grand total")
 _IDS = ("sc_id", "from_sc", "to_sc", "submitter", "resource_id")
+_SPREADSHEET_ERRORS = frozenset(
+    ("#REF!", "#N/A", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!")
+)
 _THOUSANDS = re.compile(r"-?\$?[1-9]\d{0,2},\d{3}(\.\d+)?")
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[/-](0?[1-9]|1[0-2])[/-]\d\d(\d\d)?(\s.*)?")
 _MONTH_FIRST = re.compile(r"(0?[1-9]|1[0-2])[/-](1[3-9]|2\d|3[01])[/-]\d\d(\d\d)?(\s.*)?")
@@ -94,15 +99,19 @@ def _only_file_in(file: InputFile) -> InputFile:
 
 
 class Table:
-    """Its rows are streamed. They are read a second time only if a number or a date is in doubt."""
+    """The one table in a file. What it leaves out or assumes is in the file's `notes`, once its rows have been read.
+
+    Its rows are streamed. They are read a second time only if a number or a date is in doubt.
+    """
 
     def __init__(self, file: InputFile, layout: Layout) -> None:
         self._file, self._layout = _only_file_in(file), layout
         self.name = self._file.name
-        self._sheet: list[tuple[int, list[str]]] | None = None
+        self._sheet: Worksheet | None = None
+        self._merge_faults: dict[int, str] = {}
         header = self._header_in_workbook() if self._file.is_workbook else self._header_in_text()
         if header is None:
-            raise FileError(self.name, "is empty")
+            raise FileError(self.name, " ".join(["is empty.", *file.notes]))
         self.header = header
         self.total_rows = 0
         self.columns = [column for column in header.names if column]
@@ -111,6 +120,8 @@ class Table:
         )
         if unread := self.unread_headings:
             file.note(f"Columns that were not read: {quoted(unread)}.")
+        if self._sheet is not None:
+            self._prepare(self._sheet)
 
     def _header_in_text(self) -> Header | None:
         top = next(self._file.chunks())[:65536]
@@ -132,47 +143,55 @@ class Table:
         return found
 
     def _header_in_workbook(self) -> Header | None:
-        sheets = read_sheets(self._file)
-        found = {
-            title: h
-            for title, rows in sheets.items()
-            if (h := headers.best(headers.candidates(rows, self._layout, "")))
-        }
-        tables = [
-            title for title, header in found.items() if not header.missing and sheets[title][header.row_index + 1 :]
+        book = read_workbook(self._file)
+        found = [
+            (sheet, header)
+            for sheet in book.sheets
+            if (header := headers.best(headers.candidates(sheet.rows, self._layout, "")))
         ]
+        tables = [(sheet, header) for sheet, header in found if not header.missing and sheet.rows[-1][0] > header.line]
         if len(tables) > 1:
-            raise FileError(
-                self.name, f"the sheets {' and '.join(tables)} each hold such a table. Keep or show only one"
-            )
-        header = found[tables[0]] if tables else headers.best(found.values())
-        self._sheet = next((sheets[title] for title in found if found[title] is header), [])
-        if unread := [title for title, rows in sheets.items() if rows and rows is not self._sheet]:
+            titles = " and ".join(sheet.title for sheet, _ in tables)
+            raise FileError(self.name, f"the sheets {titles} each hold such a table. Keep or show only one")
+        chosen = headers.best(header for _, header in tables or found)
+        self._sheet = next((sheet for sheet, header in found if header is chosen), None)
+        if unread := [sheet.title for sheet, _ in found if sheet is not self._sheet]:
             self._file.note(f"Sheets that were not read: {quoted(unread)}.")
-        return header
+        if book.hidden_titles:
+            self._file.note(f"Hidden sheets that were not read: {quoted(book.hidden_titles)}.")
+        return chosen
+
+    def _prepare(self, sheet: Worksheet) -> None:
+        """Formulas matter only in the header and in the cells that are read."""
+        header = self.header
+        sheet.refuse_uncalculated((header.line, *cell) for cell in enumerate(header.headings))
+        if header.missing:
+            return
+        self._merge_faults = sheet.spread_merges(header, self._layout)
+        sheet.refuse_uncalculated(
+            (line, place, text)
+            for line, cells in sheet.rows[header.row_index + 1 :]
+            if not (self._layout.has_total_rows and _is_total(cells))
+            for place, (text, column) in enumerate(zip(cells, header.names, strict=False))
+            if column
+        )
+        for note in sheet.notes(header):
+            self._file.note(note)
 
     def heading_of(self, column: str) -> str:
         return self.header.headings[self.header.names.index(column)].strip()
 
     @property
     def unread_headings(self) -> list[str]:
-        pairs = zip(self.header.headings, self.header.names, strict=False)
+        pairs = zip_longest(self.header.headings, self.header.names, fillvalue="")
         ignored = set(map(header_key, self._layout.ignored))
         unread = [heading.strip() for heading, name in pairs if heading.strip() and not name]
         return [heading[:60] for heading in unread if header_key(heading) not in ignored]
 
-    def _check_header(self) -> None:
-        if missing := self.header.missing:
-            cause = f"the header lacks {', '.join(missing)}. It needs {', '.join(self._layout.required)}"
-            raise FileError(self.name, [Problem(cause, self.header.line)])
-        if twice := sorted({column for column in self.columns if self.columns.count(column) > 1}):
-            raise FileError(
-                self.name, [Problem("two columns have this name", self.header.line, each) for each in twice]
-            )
-
     def rows(self, *, quietly: bool = False) -> Iterator[tuple[int, Sequence[str], str]]:
         """Each row's line, its untrimmed cells in the order of `columns` and then a blank, and any fault."""
-        self._check_header()
+        if problems := headers.faults_of(self.header, self._layout):
+            raise FileError(self.name, problems)
         header, width = self.header, len(self.header.headings)
         unended, spanning = list[bool](), set[int]()
         if self._sheet is None:
@@ -181,20 +200,22 @@ class Table:
                 self.name, file.lines(on_unended_line=lambda: unended.append(True)), header.delimiter, spanning
             )
         else:  # a workbook stores no empty cells at the end of a row
-            every = ((line, cells + [""] * (width - len(cells))) for line, cells in self._sheet)
+            every = ((line, cells + [""] * (width - len(cells))) for line, cells in self._sheet.rows)
         places = [index for index, column in enumerate(header.names) if column]
         pick = itemgetter(*places, -1)
         needed_width = 1 + max((n for n in places if header.names[n] in self._layout.required), default=0)
         named_width = 1 + max(index for index, cell in enumerate(header.headings) if cell.strip())
         first_heading, room = header.headings[places[0]], self._layout.most_rows
+        unheaded = [place for place, heading in enumerate(header.headings[:named_width]) if not heading.strip()]
         short_rows = self.total_rows = 0
-        for line, cells in islice(every, header.row_index + 1, None):
+        self._check_rows_above(list(islice(every, header.row_index + 1))[:-1])
+        for line, cells in every:
             if (room := room - 1) < 0:
                 raise FileError(self.name, f"has more than the limit of {self._layout.most_rows:,} rows. Split it")
             if not cells[0].strip() and not "".join(cells).strip():
                 continue
-            fault = ""
-            if self._layout.has_total_rows and next(filter(None, map(str.strip, cells))).lower() in TOTALS:
+            fault = self._merge_faults.get(line, "")
+            if self._layout.has_total_rows and _is_total(cells):
                 self.total_rows += 1
                 continue
             if line in spanning:
@@ -203,12 +224,52 @@ class Table:
                 # A long file of full rows whose last one stops short was cut, perhaps inside a number.
                 is_cut = unended and not short_rows and line > header.line + _FULL_ROWS_TO_JUDGE
                 least_width = named_width if is_cut or self._layout.has_full_rows else needed_width
-                fault = _misalignment(cells, least_width, named_width) or self._split_number(cells)
+                fault = fault or self._misalignment(cells, least_width, named_width) or self._split_number(cells)
                 short_rows += len(cells) < named_width
                 cells += [""] * (width - len(cells))
             if cells[places[0]] != first_heading or cells != header.headings:
+                if unheaded:
+                    fault = fault or self._check_unheaded(cells, unheaded)
                 cells.append("")
                 yield line, pick(cells), fault
+
+    @cached_property
+    def _hour_places(self) -> range:
+        """From the first hour's column to the last's."""
+        hourly = self._layout.hour_columns.values()
+        places = [place for place, column in enumerate(self.header.names) if column in hourly]
+        return range(places[0], places[-1] + 1) if places else range(0)
+
+    def _check_rows_above(self, above: Sequence[tuple[int, list[str]]]) -> None:
+        """A title needs no word. A row as full as one of the table's does."""
+        for line, cells in above[-2:] if self._hour_places else ():
+            if label := next(filter(says_hour_beginning, cells), None):
+                cause = f"{quoted([label])} counts hours by their beginning. Number them by their end, HE1 to HE24"
+                raise FileError(self.name, [Problem(cause, line)])
+        headings, least = {"", *map(str.strip, self.header.headings)}, max(3, len(self._layout.required) - 2)
+        full = [str(line) for line, cells in above if sum(cell.strip() not in headings for cell in cells) >= least]
+        if full:
+            self._file.note(f"Lines above the header were not read: {listed(full)}.")
+
+    def _check_unheaded(self, cells: list[str], unheaded: list[int]) -> str:
+        """Notes a column that has values and no heading, and drops it from `unheaded`. Among hours, it is a fault."""
+        for place in [place for place in unheaded if cells[place].strip()]:
+            if place in self._hour_places:
+                return _under_no_heading(cells, place)
+            self._file.note(f"Column {column_letters(place)} has no heading, and was not read.")
+            unheaded.remove(place)
+        return ""
+
+    def _misalignment(self, cells: list[str], needed_width: int, named_width: int) -> str:
+        shown = " | ".join(cells)[:300]
+        if beyond := [place for place in range(named_width, len(cells)) if cells[place].strip()]:
+            if self._sheet is not None:
+                return _under_no_heading(cells, beyond[0])
+            advice = "Put quotes round a value with a comma"
+            return f"has {len(cells)} cells under {named_width} headings ({shown}). {advice}"
+        if len(cells) < needed_width:
+            return f"has only {len(cells)} of {named_width} cells ({shown}). Is the file cut short?"
+        return ""
 
     def _split_number(self, cells: list[str]) -> str:
         """An unquoted 1,200 pushes the later cells along, unseen if the last of them is empty."""
@@ -249,17 +310,37 @@ class Table:
         if _EITHER_FIRST.fullmatch(cell) and self._date_order_fault:
             raise FileError(self.name, [self._date_order_fault])
 
+    def _refuse_another_header(self, line: int, texts: Sequence[str]) -> None:
+        """The rows under it would be read by the first header, as other hours or with the SCs swapped."""
+        names = self._layout.names_for(texts)
+        if names != self.columns and not self._layout.missing_from(names):
+            cause = f"is a second header, unlike that on line {self.header.line}. Give each table a file of its own"
+            raise FileError(self.name, [Problem(cause, line)])
+
+    def _error_value(self, cells: dict[str, str]) -> str:
+        """#REF! would pass for a name. A number's or a date's own parser refuses it."""
+        for column, text in cells.items():
+            if text in _SPREADSHEET_ERRORS and column not in (*self._layout.numbers, *self._layout.dates):
+                return f"has the spreadsheet's error {text} under {self.heading_of(column)}. Mend that formula"
+        return ""
+
     def __iter__(self) -> Iterator[Record]:
         numbers = [column for column in self.columns if column in self._layout.numbers]
         dates = [column for column in self.columns if column in self._layout.dates]
         # What is rewritten, and what is checked, repeats from row to row.
         plain, check_date = lru_cache(4096)(self.numbers.plain), lru_cache(4096)(self.check_date)
+        is_heading = lru_cache(4096)(lambda text: any(self._layout.names_for([text])))
         for line, texts, fault in self.rows():
+            if is_heading(texts[0]):
+                self._refuse_another_header(line, texts[:-1])
             cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
+            joined = "".join(texts)
             if self.header.delimiter and "NA" in texts:  # how R writes an empty cell
                 cells = {name: "" if text == "NA" and name not in _IDS else text for name, text in cells.items()}
-            if self.header.delimiter and "'" in "".join(texts):
+            if self.header.delimiter and "'" in joined:
                 cells = {column: unguard(text) for column, text in cells.items()}
+            if "#" in joined:
+                fault = fault or self._error_value(cells)
             ambiguous = []
             for column in numbers:
                 try:
@@ -271,13 +352,12 @@ class Table:
             yield Record(line, cells, fault, ambiguous)
 
 
-def _misalignment(cells: list[str], needed_width: int, named_width: int) -> str:
-    shown = " | ".join(cells)[:300]
-    if "".join(cells[named_width:]).strip():
-        return f"has {len(cells)} cells under {named_width} headings ({shown}). Put quotes round a value with a comma"
-    if len(cells) < needed_width:
-        return f"has only {len(cells)} of {named_width} cells ({shown}). Is the file cut short?"
-    return ""
+def _is_total(cells: list[str]) -> bool:
+    return next(filter(None, map(str.strip, cells)), "").lower() in TOTALS
+
+
+def _under_no_heading(cells: list[str], place: int) -> str:
+    return f"has {quoted([cells[place]])} in column {column_letters(place)}, under no heading. Give it one, or clear it"
 
 
 def parsed_rows(table: Table, parse: Callable[[Record], T], problems: Problems) -> Iterator[tuple[int, T]]:

@@ -50,8 +50,12 @@ class Sender(NamedTuple):
 
 
 class Sheet:
-    def __init__(self, name: str, columns: Sequence[Column], records: Iterable[Record]) -> None:
-        self.name, self._problems = name, Problems(name)
+    """Rows that have been parsed. `notes` say what was left out of their file, or assumed."""
+
+    def __init__(
+        self, name: str, columns: Sequence[Column], records: Iterable[Record], notes: Sequence[str] = ()
+    ) -> None:
+        self.name, self.notes, self._problems = name, notes, Problems(name)
         self.rows = [row for record in records if (row := self._read(record, columns))]
         self.check()
 
@@ -118,7 +122,7 @@ def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
         most_rows=MOST_ROWS,
     )
     table = Table(file, layout)
-    return Sheet(table.name, columns, table)
+    return Sheet(table.name, columns, table, file.notes)
 
 
 @dataclass(frozen=True)
@@ -182,7 +186,7 @@ def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = F
     if attestation and not attested:
         raise ValidationError({"attested": f"You must attest: {attestation}"})
     return Receipt.objects.create(
-        summary=kind.apply(sheet, sender) + (attestation and f" Attested: {attestation}"),
+        summary=" ".join([kind.apply(sheet, sender), *sheet.notes]) + (attestation and f" Attested: {attestation}"),
         kind=kind.name,
         sc_id=sender.sc_id,
         user=sender.user,

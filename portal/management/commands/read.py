@@ -47,16 +47,24 @@ class Command(BaseCommand):
         rows = []
         for sent_at, submitter, row in read_trades(file, needs_sender=False):
             when = sent_at and sent_at.astimezone(PACIFIC).isoformat()
+            self._warn(file, row)
             for part in in_long_form(row):
-                self._warn_if_unreadable(file, part)
                 clean = tidied(part)
                 rows.append((when, submitter, *(getattr(clean, name) for name in TEXT_FIELDS)))
         write_csv(self.stdout, [*SENDER_COLUMNS, *TEXT_FIELDS], rows)
 
-    def _warn_if_unreadable(self, file: InputFile, row: Row) -> None:
+    def _warn(self, file: InputFile, row: Row) -> None:
+        """Says what would be rejected whatever the master data."""
+        place = f"{file.name}, line {row.line}"
         try:
-            hours_in(row)
-            draft_of(row, Directory({}, {}, {}))
+            hours = hours_in(row)
+            for part in in_long_form(row):
+                draft_of(part, Directory({}, {}, {}))
         except RowRefusedError as error:
-            place = ", ".join(filter(None, [file.name, f"line {row.line}", error.refusal.field]))
-            self.stderr.write(f"{place}: {error} This row would be rejected.")
+            place = ", ".join(filter(None, [place, error.refusal.field]))
+            what = "This MW" if row.hourly_mw and error.refusal.field == "mw" else "This row"
+            self.stderr.write(f"{place}: {error} {what} would be rejected.")
+            return
+        for hour in hours:
+            if not hour.exists:
+                self.stderr.write(f"{place}: {hour.trade_date} has no hour {hour.label}. This hour would be rejected.")
