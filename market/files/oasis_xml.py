@@ -1,6 +1,9 @@
 """Streams the data items of an OASIS report in XML."""
 
+import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 from xml.sax import ContentHandler, SAXParseException
 
@@ -9,9 +12,11 @@ from defusedxml.expatreader import DefusedExpatParser
 
 from market.files.errors import FileError, Problem
 from market.files.source import InputFile
+from market.values import parse_instant
 
 _GROUPS = ("ERROR", "REPORT_HEADER", "REPORT_DATA")
 _MOST_TEXT, _DEEPEST = 2000, 50
+_MADE_AT = re.compile(r"TimeDate>([^<]+)<")
 Group = tuple[int, str, dict[str, str]]
 
 
@@ -54,6 +59,14 @@ class _Groups(ContentHandler):
 
 def is_xml(file: InputFile) -> bool:
     return not file.is_workbook and next(file.chunks()).lstrip().startswith("<")
+
+
+def made_at(file: InputFile) -> datetime | None:
+    """When OASIS made the report, by its message header."""
+    if found := _MADE_AT.search(next(file.chunks())[:_MOST_TEXT]):
+        with suppress(ValueError):
+            return parse_instant(found[1])
+    return None
 
 
 def groups_in(file: InputFile) -> Iterator[Group]:

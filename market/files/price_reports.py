@@ -1,34 +1,37 @@
 """Reads LMPs from OASIS reports (CSV, XML or zip), from those saved again by other tools, and from gridstatus."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from datetime import datetime
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from operator import itemgetter
-from pathlib import PurePath
-from typing import TypeVar
+from typing import NamedTuple
 
 from market.codes import MAX_CODE_LENGTH, PRICE_MINUTES, PriceMarket, fold
-from market.files.cells import feed_number, one_of
-from market.files.errors import FileError, Problems
-from market.files.headers import Layout, header_key
-from market.files.oasis_xml import groups_in, is_xml
-from market.files.price_table import ABSENT, COMPONENTS, MOST_INTERVALS, PriceTable, scaled
+from market.files.cells import feed_number
+from market.files.errors import FileError, Problems, quoted
+from market.files.headers import header_key
+from market.files.oasis_xml import groups_in, is_xml, made_at
+from market.files.price_layout import (
+    LAYOUT,
+    LMP_COLUMNS,
+    PRICE_COLUMNS,
+    REPORTS,
+    another_report,
+    check_columns,
+    check_name,
+)
+from market.files.price_origins import Differences, Origin, Ruling, download_time
+from market.files.price_periods import Periods, parse_cell
+from market.files.price_table import ABSENT, COMPONENTS, MOST_INTERVALS, Interval, PriceTable, scaled
 from market.files.source import InputFile
 from market.files.table import FieldError, Table
 from market.memo import Memo
-from market.values import FEED_PLACES, parse_instant
+from market.values import FEED_PLACES
 
-T = TypeVar("T")
-# Line, location, market, start, end, component and price, as text.
-Item = tuple[int, str, str, str, str, str, str]
+# A row's line, its cells and then a blank, and any fault: what `Table.rows` gives.
+Item = tuple[int, Sequence[str], str]
 
-REPORTS = {
-    PriceMarket.DA: ("PRC_LMP", "DAM"),
-    PriceMarket.HASP: ("PRC_HASP_LMP", "HASP"),
-    PriceMarket.FMM: ("PRC_RTPD_LMP", "RTPD"),
-    PriceMarket.RTD: ("PRC_INTVL_LMP", "RTM"),
-}
+_LMP = COMPONENTS.index("lmp")
 _ITEMS = {
     name: index
     for names in (
@@ -38,53 +41,9 @@ _ITEMS = {
     )
     for index, name in enumerate(names.upper().split())
 }
-_MARKETS = {
-    **PriceMarket.__members__,
-    **{run: market for market, (_, run) in REPORTS.items()},
-    "DAY_AHEAD_HOURLY": PriceMarket.DA,
-    "REAL_TIME_15_MIN": PriceMarket.FMM,
-    "REAL_TIME_5_MIN": PriceMarket.RTD,
-}
-_BY_LENGTH: dict[float | None, PriceMarket] = {3600.0: PriceMarket.DA, 300.0: PriceMarket.RTD}
 # How pandas, R and spreadsheets write a missing number.
 _NO_VALUE = {"", "NA", "NAN", "NULL", "NONE", "<NA>", "#N/A", "N/A"}
-_REPORT_IN_NAME = re.compile(
-    r"(?<![A-Z])(?:PRC|ATL|ENE|SLD|AS|TRNS|CMMT|CRR|PUB)(?:_(?!(?:DAM|RTM|RUC|N)(?![A-Z]))[A-Z]+)+"
-)
 _PLAIN_PRICE = re.compile(r"(-?\d{1,5})\.(\d\d?|\d{4,9})", re.ASCII)
-_REPORT_BY_HEADING = {"ancregion": "PRC_AS", "aggetype": "ATL_RESOURCE", "apnodeid": "ATL_PNODE_MAP"}
-
-# Reports that were joined into one table each keep their own price column.
-_JOINED = ("second price", "third price")
-_LAYOUT = Layout(
-    ["start", "location", "price"],
-    ["end", "market", "component", *_JOINED, *COMPONENTS],
-    numbers=["price", *_JOINED, *COMPONENTS],
-    has_full_rows=True,
-    dates=["start"],
-    stand_ins={"price": ["lmp"]},
-    fallbacks={
-        "start": [
-            "INTERVALSTARTTIME_GMT",
-            "INTERVAL_START_GMT",
-            "interval_start_utc",
-            "interval_start",
-            "interval_start_local",
-            "time",
-        ],
-        "end": ["INTERVALENDTIME_GMT", "INTERVAL_END_GMT", "interval_end_utc", "interval_end", "interval_end_local"],
-        "location": ["NODE", "NODE_ID", "NODE_ID_XML", "RESOURCE_NAME"],
-        "market": ["MARKET_RUN_ID", "MKT_TYPE"],
-        "component": ["LMP_TYPE", "XML_DATA_ITEM", "DATA_ITEM"],
-        "price": ["MW", "PRC", "VALUE"],
-        **{column: ["PRC", "VALUE"] for column in _JOINED},
-        "energy": ["MCE"],
-        "congestion": ["MCC"],
-        "loss": ["MCL"],
-        "greenhouse_gas": ["GHG", "MGHG"],
-    },
-    most_rows=len(COMPONENTS) * MOST_INTERVALS,
-)
 _XML_FIELDS = {
     "location": "RESOURCE_NAME",
     "market": "MKT_TYPE",
@@ -92,64 +51,48 @@ _XML_FIELDS = {
     "end": "INTERVAL_END_GMT",
     "component": "DATA_ITEM",
     "price": "VALUE",
+    "opr_dt": "OPR_DATE",
+    "opr_hr": "INTERVAL_NUM",
 }
 
 
+class _Report(NamedTuple):
+    """A file or archive member whose header has been checked. It has no `table` if it is XML."""
+
+    file: InputFile
+    origin: Origin
+    table: Table | None
+
+
 def read_prices(file: InputFile) -> PriceTable:
-    prices = PriceTable()
-    for member in file.unpacked():
-        if "PRC_MPM" in member.name.upper():  # its columns are an LMP report's, but its prices settle nothing
-            raise _another_report(member.name, "PRC_MPM")
-        problems = Problems(member.name)
-        if is_xml(member):
-            _Reader(_XML_FIELDS, problems).read(_xml_items(member), prices)
-        else:
-            table = Table(member, _LAYOUT)
-            _check_is_prices(table)
-            headings = {column: table.heading_of(column) for column in table.columns}
-            _Reader(headings, problems, table).read(_table_items(table, problems), prices)
+    """Every price in a file or archive. What was assumed or overruled goes into the file's notes."""
+    prices, differences = PriceTable(), Differences()
+    assumed: dict[PriceMarket, list[str]] = {}
+    # The first value read stays, so the reports that overrule others go first.
+    for report in sorted(map(_opened, file.unpacked()), key=lambda each: each.origin.rank, reverse=True):
+        reader = _Reader(report, prices, differences)
+        reader.read(report.table.rows() if report.table else _xml_items(report.file))
+        for market in sorted(reader.periods.assumed):
+            assumed.setdefault(market, []).append(report.file.name)
     if not prices:
         raise FileError(file.name, "holds no LMP")
+    for market, names in assumed.items():
+        where = "" if names == [file.name] else f" in {quoted(names)}"
+        file.note(
+            f"No market is stated{where}, so the {PRICE_MINUTES[market]}-minute prices were assumed to be {market}. "
+            "A market column would say for certain."
+        )
+    differences.note_on(file)
     return prices
 
 
-def _another_report(file_name: str, report: str) -> FileError:
-    wanted = ", ".join(name for name, _ in REPORTS.values())
-    return FileError(file_name, f"is the report {report}, which holds no LMPs to settle on. Those are in {wanted}")
-
-
-def _check_is_prices(table: Table) -> None:
-    columns = set(table.columns)
-    if table.header.missing or ("lmp" not in columns and "component" not in columns):
-        by_heading = [_REPORT_BY_HEADING.get(header_key(heading)) for heading in table.header.headings]
-        by_name = [each for each in _REPORT_IN_NAME.findall(PurePath(table.name).name) if "LMP" not in each]
-        if report := next(filter(None, [*by_heading, *by_name]), None):
-            raise _another_report(table.name, report)
-        needs = {"start": "INTERVALSTARTTIME_GMT", "location": "NODE", "price": "MW, PRC, VALUE or LMP"}
-        lacks = "; ".join(needs[each] for each in table.header.missing) or "LMP_TYPE"
-        raise FileError(table.name, f"is not an OASIS price report or a gridstatus frame: its header lacks {lacks}")
-
-
-def _table_items(table: Table, problems: Problems) -> Iterator[Item]:
-    def place(column: str) -> int:
-        return table.columns.index(column) if column in table.columns else -1
-
-    is_long = {"component", "price"} <= set(table.columns)
-    where = itemgetter(*map(place, ("location", "market", "start", "end")))
-    component, price = place("component"), place("price")
-    joined = [place(column) for column in _JOINED if column in table.columns]
-    wide = [(name, place(name)) for name in COMPONENTS if name in table.columns]
-    long_item = itemgetter(*map(place, ("location", "market", "start", "end", "component", "price")))
-    for line, cells, fault in table.rows():
-        if fault:
-            problems.add(fault, line)
-        elif is_long and joined:
-            filled = (cells[n] for n in (price, *joined) if cells[n].strip().upper() not in _NO_VALUE)
-            yield line, *where(cells), cells[component], next(filled, "")
-        elif is_long:
-            yield (line,) + long_item(cells)  # noqa: RUF005  # quicker than unpacking
-        else:
-            yield from ((line, *where(cells), name, cells[index]) for name, index in wide)
+def _opened(file: InputFile) -> _Report:
+    check_name(file.name)
+    if is_xml(file):
+        return _Report(file, Origin(file.name, download_time(file.name) or made_at(file)), None)
+    table = Table(file, LAYOUT)
+    check_columns(table)
+    return _Report(file, Origin(file.name, download_time(file.name), is_assumed="market" not in table.columns), table)
 
 
 def _xml_items(file: InputFile) -> Iterator[Item]:
@@ -159,82 +102,123 @@ def _xml_items(file: InputFile) -> Iterator[Item]:
             report = fields.get("REPORT", "")
             runs = [run for name, run in REPORTS.values() if name == report]
             if not runs:
-                raise _another_report(file.name, report)
+                raise another_report(file.name, report)
             market = fields.get("MKT_TYPE", "") if report == "PRC_LMP" else runs[0]
-        else:
-            location, _, start, end, component, price = (fields.get(name, "") for name in _XML_FIELDS.values())
-            yield line, location, market, start, end, component, price
+            continue
+        fields["MKT_TYPE"] = market
+        if market != "DAM":  # only in a day-ahead report is it the hour
+            fields.pop("INTERVAL_NUM", None)
+        yield line, [*(fields.get(name, "") for name in _XML_FIELDS.values()), ""], ""
 
 
 class _Reader:
-    """Parses one file's items. Nearly every text repeats, so each is parsed once."""
+    """Puts one report's rows into a table of prices. Nearly every text repeats, so each is parsed once."""
 
-    def __init__(self, headings: dict[str, str], problems: Problems, table: Table | None = None) -> None:
-        self._headings, self._problems, self._table = headings, problems, table
+    def __init__(self, report: _Report, prices: PriceTable, differences: Differences) -> None:
+        self._origin, self._table = report.origin, report.table
+        self._prices, self._differences = prices, differences
+        self._problems = Problems(report.file.name)
+        table = report.table
+        self._headings = {column: table.heading_of(column) for column in table.columns} if table else _XML_FIELDS
+        self._places = {column: place for place, column in enumerate(self._headings)}
+        self.periods = Periods(report.file, self._headings, table)
+        self._values = Memo(self._price)
+        self._overruled: set[Interval] = set()
+        if self._has_volumes():
+            del self._places[self._mw_column()]
+            report.file.note("The column 'MW' was not read: the prices are those of the LMP column.")
 
-    def _field(self, column: str, parse: Callable[[str], T], text: str) -> T:
-        try:
-            if not text.strip():
-                raise ValueError("is empty, and needs a value")
-            return parse(text.strip())
-        except ValueError as error:
-            raise FieldError(self._headings.get(column, column), str(error)) from error
+    def _mw_column(self) -> str:
+        return next((column for column, heading in self._headings.items() if header_key(heading) == "mw"), "")
 
-    def _instant(self, column: str, text: str) -> datetime:
-        known_utc = header_key(self._headings[column]).endswith(("gmt", "utc"))
-        if self._table:
-            self._table.check_date(text.strip())
-        return self._field(column, partial(parse_instant, known_utc=known_utc), text)
+    def _has_volumes(self) -> bool:
+        """OASIS heads its prices MW. In anyone else's table of LMPs, that is a quantity."""
+        is_from_oasis = "component" in self._headings or header_key(self._headings["start"]).endswith("gmt")
+        return bool(self._mw_column()) and not is_from_oasis
 
-    def _period(self, market_text: str, start: str, end: str) -> tuple[PriceMarket, datetime]:
-        starts_at = self._instant("start", start)
-        length = (self._instant("end", end) - starts_at).total_seconds() if end.strip() else None
-        if "market" in self._headings:
-            market = self._field("market", one_of(_MARKETS), market_text.removeprefix("Markets."))
-        elif length in _BY_LENGTH:
-            market = _BY_LENGTH[length]
-        else:
-            raise FileError(
-                self._problems.file_name, "does not say which market it is. Add a market column: DA, HASP, FMM or RTD"
-            )
-        minutes = PRICE_MINUTES[market]
-        if starts_at.timestamp() % (minutes * 60):
-            raise FieldError(self._headings["start"], f"is not the start of a {minutes}-minute {market} interval")
-        if length not in (None, minutes * 60):
-            raise FieldError(
-                self._headings["end"], f"a {market} interval lasts {minutes} minutes, and this one does not"
-            )
-        return market, starts_at
+    def _cells_of(self, columns: Iterable[str]) -> itemgetter:
+        return itemgetter(*(self._places.get(column, -1) for column in columns))
 
     def _price(self, text: str) -> int:
         if plain := _PLAIN_PRICE.fullmatch(text):  # nearly all are, and a Decimal takes five times as long
             return int(plain[1] + plain[2].ljust(FEED_PLACES, "0"))
         if text.strip().upper() in _NO_VALUE:
             return ABSENT
-        try:
-            return scaled(feed_number(self._table.numbers.plain(text) if self._table else text))
-        except ValueError as error:
-            raise FieldError(self._headings.get("price", ""), str(error)) from error
+        return scaled(feed_number(self._table.numbers.plain(text) if self._table else text))
 
-    def read(self, items: Iterable[Item], prices: PriceTable) -> None:
-        locations = Memo(partial(self._field, "location", _location))
-        components = Memo(partial(self._field, "component", _component))
-        period_of, values = lru_cache(maxsize=2**17)(self._period), Memo(self._price)
-        elsewhere = ", of this file or an earlier one in the archive," if prices else ""
-        put = prices.put
-        for line, location, market, start, end, component, price in items:
+    def _component_of(self, text: str, second_text: str) -> int:
+        """The component that a row's price columns hold. Where no column names one, it is the LMP."""
+        has_prices = "price" in self._places
+        if "component" not in self._places or not (has_prices or text.strip()):
+            return _LMP
+        component = parse_cell(self._headings["component"], _component, text)
+        if _ITEMS.get(fold(second_text), component) != component:
+            cause = f"says {text.strip()}, but {self._headings['second component']} says {second_text.strip()}"
+            raise FieldError(self._headings["component"], cause)
+        return component
+
+    def _figures(self, labels: tuple[str, str]) -> list[tuple[int, int]]:
+        """The component and the place of each figure in a row with those labels."""
+        own = self._component_of(*labels)
+        components = {column: index for index, column in enumerate(COMPONENTS) if index != _LMP}
+        components |= dict.fromkeys(PRICE_COLUMNS, own)
+        # With no price column, the LMP column is OASIS's under a new heading, and holds every component.
+        if own == _LMP or "price" not in self._places:
+            components |= dict.fromkeys(LMP_COLUMNS, own)
+        return [(components[column], place) for column, place in self._places.items() if column in components]
+
+    def read(self, items: Iterable[Item]) -> None:
+        locations = Memo(partial(parse_cell, self._headings["location"], _location))
+        period_of, figures = lru_cache(maxsize=2**17)(self.periods.read), Memo(self._figures)
+        when, labels = self._cells_of([*self.periods.columns, ""]), self._cells_of(["component", "second component"])
+        where, values, put = self._places["location"], self._values, self._prices.put
+        self._prices.begin(self._origin)
+        line = place = 0
+        for line, cells, fault in items:
+            if fault:
+                self._problems.add(fault, line)
+                continue
             try:
-                place, (source, starts_at) = locations[location], period_of(market, start, end)
-                if earlier := put(place, source, starts_at, components[component], values[price], line):
-                    self._problems.add(
-                        f"line {earlier}{elsewhere} has a different value for the same node and interval", line
-                    )
+                location, (market, starts_at) = locations[cells[where]], period_of(*when(cells))
+                for component, place in figures[labels(cells)]:
+                    if put(location, market, starts_at, component, values[cells[place]], line):
+                        self._check_columns_agree(cells, figures[labels(cells)], component)
+                        self._differs(Interval(location, market, starts_at), component, line)
             except FieldError as error:
-                self._problems.add(str(error), line, error.column or component)
+                self._problems.add(str(error), line, error.column)
+            except ValueError as error:
+                self._problems.add(str(error), line, self._heading_at(place))
             except OverflowError as error:
                 cause = f"has more than the limit of {MOST_INTERVALS:,} prices. Split it"
-                raise FileError(self._problems.file_name, cause) from error
+                raise FileError(self._origin.name, cause) from error
         self._problems.raise_any()
+        self._prices.end(line, self._overruled)
+
+    def _heading_at(self, place: int) -> str:
+        return list(self._headings.values())[place]
+
+    def _check_columns_agree(self, cells: Sequence[str], figures: list[tuple[int, int]], component: int) -> None:
+        given = {self._values[cells[place]]: place for each, place in figures if each == component}
+        given.pop(ABSENT, None)
+        if len(given) > 1:
+            prices = " and ".join(f"{self._heading_at(place)} says {cells[place].strip()}" for place in given.values())
+            raise FieldError("", f"has two prices: {prices}. Remove the column that is not the price")
+
+    def _differs(self, interval: Interval, component: int, line: int) -> None:
+        """Deals with a value that is not the one read before for its interval."""
+        earlier, earlier_line = self._prices.source_of(interval, component)
+        if earlier is self._origin:
+            self._problems.add(f"line {earlier_line} has a different value for the same node and interval", line)
+        elif not earlier.overrules(self._origin):
+            cause = (
+                f"disagrees with {earlier.name}, line {earlier_line}, on the same node and interval, and nothing "
+                "says which is the later download. Keep OASIS's file names, or take one of the two out"
+            )
+            self._problems.add(cause, line)
+        elif interval not in self._overruled:
+            self._overruled.add(interval)
+            ruling = Ruling.LATER if earlier.is_assumed == self._origin.is_assumed else Ruling.STATED
+            self._differences.add(ruling, kept=earlier, lost=self._origin)
 
 
 def _component(text: str) -> int:

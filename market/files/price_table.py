@@ -1,13 +1,15 @@
 """The prices of one file, packed tightly enough to hold a day of 5-minute prices at every node."""
 
 from array import array
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from market.codes import PriceMarket
+from market.files.price_origins import Origin
 from market.values import FEED_PLACES
 
 COMPONENTS = ("lmp", "energy", "congestion", "loss", "greenhouse_gas")
@@ -31,9 +33,39 @@ def scaled(price: Decimal) -> int:
 
 
 class PriceTable:
+    """Each interval's values, with the file and line of each. An archive's lines are numbered on through its files."""
+
     def __init__(self) -> None:
         self._places: dict[tuple[str, PriceMarket], dict[datetime, int]] = defaultdict(dict)
         self._values, self._lines = array("q"), array("I")
+        self.origins: list[Origin] = []
+        self._lines_before: list[int] = []
+        self._lines_so_far = 0
+
+    def begin(self, origin: Origin) -> None:
+        """The values that are put next come from this file."""
+        self.origins.append(origin)
+        self._lines_before.append(self._lines_so_far)
+
+    def end(self, last_line: int, overruled: Iterable[Interval]) -> None:
+        """Ends a file. Where it was overruled its other values go too, since they are parts of another LMP."""
+        for location, market, starts_at in overruled:
+            first = self._places[location, market][starts_at]
+            for place in range(first + 1, first + _WIDTH):
+                if self._lines[place] > self._lines_so_far:
+                    self._values[place] = ABSENT
+        self._lines_so_far += last_line
+
+    def source_of(self, interval: Interval, component: int = 0) -> tuple[Origin, int]:
+        """The file and line of a value."""
+        line = self._lines[self._places[interval.location, interval.market][interval.starts_at] + component]
+        index = bisect_left(self._lines_before, line) - 1
+        return self.origins[index], line - self._lines_before[index]
+
+    def origins_of(self, location: str, market: PriceMarket, starts: Iterable[datetime]) -> list[Origin]:
+        """The file that gave each of those LMPs."""
+        places = self._places[location, market]
+        return [self.origins[bisect_left(self._lines_before, self._lines[places[at]]) - 1] for at in starts]
 
     def put(
         self, location: str, market: PriceMarket, starts_at: datetime, component: int, value: int, line: int
@@ -48,7 +80,7 @@ class PriceTable:
             self._lines += _NO_LINES
         place += component
         if (earlier := values[place]) == ABSENT:
-            values[place], self._lines[place] = value, line
+            values[place], self._lines[place] = value, line + self._lines_so_far
         elif value not in (ABSENT, earlier):
             return self._lines[place]
         return 0

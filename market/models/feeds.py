@@ -152,6 +152,25 @@ class Price(AppendOnly):
         indexes = [models.Index(fields=["location", "market", "starts_at"])]
 
 
+class PriceSpan(models.Model):
+    """An unbroken run of intervals for which one file gave a location's prices, whether or not they were new.
+
+    It is how the portal knows that a file loaded later is an older download. `file_name` may be an archive's member.
+    """
+
+    location = models.CharField(max_length=MAX_CODE_LENGTH)
+    market = models.CharField(max_length=4, choices=choices_of(PriceMarket))
+    first_start = models.DateTimeField()
+    last_start = models.DateTimeField()
+    file_name = models.CharField(max_length=255)
+    downloaded_at = models.DateTimeField(null=True)
+    is_assumed = models.BooleanField(help_text="The file did not state its market.")
+    source = models.ForeignKey(SourceFile, models.PROTECT, related_name="+", db_index=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["location", "market", "last_start"])]
+
+
 class CompleteFeed(models.Model):
     """Says that an hour's bids or schedules are all in, so an absent resource has zero."""
 

@@ -112,7 +112,7 @@ def test_an_xml_reports_name_says_which_market_it_is(report, minutes, market):
 
 REFUSED = {
     "line 5: line 3 has a different value": OASIS + OASIS.splitlines()[2].replace("1031.5", "1031.6"),
-    r"p\.zip/b, line 3: line 3, of this file or an earlier one": zipped(a=OASIS, b=OASIS.replace("1031.5", "2")),
+    r"p\.zip/b, line 3: disagrees with p\.zip/a, line 3": zipped(a=OASIS, b=OASIS.replace("1031.5", "2")),
     "line 3, MW: 'free' is not a number": OASIS.replace("1031.5", "free"),
     "line 4, VALUE: 'free' is not a number": xml(items=[("LMP_PRC", 1), ("LMP_ENE_PRC", "free")]),
     "MARKET_RUN_ID: 'RUC' is not one of": OASIS.replace("DAM", "RUC"),
