@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
+from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from tempfile import TemporaryFile
 from typing import IO
@@ -20,14 +21,17 @@ from market.db.bulk import batches
 from market.files.errors import FileError
 from market.files.kinds import load_file
 from market.files.oasis_xml import OasisError
-from market.files.price_reports import REPORTS
+from market.files.price_layout import REPORTS
 from market.files.source import MAX_BYTES, InputFile
 from market.hours import ONE_DAY, dates_through, pacific_instant
-from market.models import OasisTurn
+from market.models import OasisTurn, PriceSpan
+from market.values import counted
 
 # OASIS refuses more than 10 nodes (error 1017) or 31 days (1004), and asks for 5 seconds between requests.
 MOST_NODES = 10
 MOST_DAYS = {PriceMarket.DA: 30} | dict.fromkeys((PriceMarket.HASP, PriceMarket.FMM, PriceMarket.RTD), 7)
+# The real-time reports have no greenhouse-gas component before version 2. These are the versions that gridstatus uses.
+VERSIONS = {PriceMarket.DA: 12} | dict.fromkeys((PriceMarket.HASP, PriceMarket.FMM, PriceMarket.RTD), 3)
 SECONDS_APART = 5
 RETRY_SECONDS = (10, 30, 90, 270)
 _LONGEST_WAIT_SECONDS, _TIMEOUT_SECONDS = 600, 120
@@ -54,7 +58,7 @@ class Query:
         what = {
             "queryname": report,
             "market_run_id": run,
-            "version": 1,
+            "version": VERSIONS[self.market],
             "resultformat": 6,
             "node": ",".join(self.nodes),
         }
@@ -88,6 +92,16 @@ def _seconds_to_my_turn(at_least: float) -> float:
     return (mine - now).total_seconds()
 
 
+def _seconds_asked(retry_after: str) -> int:
+    """HTTP lets a server give either a number of seconds or a time."""
+    if retry_after.isdecimal():
+        return int(retry_after)
+    try:
+        return round((parsedate_to_datetime(retry_after) - timezone.now()).total_seconds())
+    except (TypeError, ValueError):
+        return 0
+
+
 def _download(url: str, query: Query, spool: IO[bytes]) -> InputFile:
     request = Request(f"{url}?{query.text}", headers={"User-Agent": "InterSC"})
     try:
@@ -97,16 +111,24 @@ def _download(url: str, query: Query, spool: IO[bytes]) -> InputFile:
             if reply.length and spool.tell() <= MAX_BYTES:
                 raise _TryAgainError("the download was cut short")
     except HTTPError as error:
-        if error.code != 429 and error.code < 500:
+        if error.code not in (408, 429) and error.code < 500:
             raise UnreachableError(f"{query}: the server answered HTTP {error.code}.") from error
-        asked = error.headers.get("Retry-After", "")
-        raise _TryAgainError(f"HTTP {error.code}", int(asked) if asked.isdecimal() else 0) from error
+        raise _TryAgainError(f"HTTP {error.code}", _seconds_asked(error.headers.get("Retry-After", ""))) from error
     except (OSError, HTTPException) as error:
         raise _TryAgainError(f"no answer ({error})") from error
     file = InputFile.read(str(query), spool)
     if b"Acceptable Use" in file.head:
         raise _TryAgainError("it asked for fewer requests")
     return file
+
+
+def _load(query: Query, file: InputFile) -> str:
+    source = load_file(kind="prices", file=file, now=clock.now())
+    spans = PriceSpan.objects.filter(location__in=query.nodes, market=query.market, source=source)
+    # OASIS leaves out a node that it does not know, with no error.
+    if missing := sorted(set(query.nodes) - set(spans.values_list("location", flat=True))):
+        return f"{source.summary} OASIS sent no {query.market} price for {', '.join(missing)}."
+    return source.summary
 
 
 def fetch(url: str, query: Query, sleep: Callable[[float], None] = time.sleep) -> str:
@@ -116,7 +138,7 @@ def fetch(url: str, query: Query, sleep: Callable[[float], None] = time.sleep) -
         sleep(_seconds_to_my_turn(wait))
         try:
             with TemporaryFile() as spool:
-                return load_file(kind="prices", file=_download(url, query, spool), now=clock.now()).summary
+                return _load(query, _download(url, query, spool))
         except OasisError as error:
             if error.code == _NO_DATA:
                 return "OASIS has no prices for this yet."
@@ -131,11 +153,12 @@ def fetch(url: str, query: Query, sleep: Callable[[float], None] = time.sleep) -
 def fetch_all(url: str, queries: Collection[Query], report: Callable[[str], None]) -> list[str]:
     """Returns the failures. A refused query does not stop the rest."""
     failures = []
-    for query in queries:
+    for done, query in enumerate(queries, start=1):
         try:
             report(f"{query}: {fetch(url, query, time.sleep)}")
         except FileError as error:
             failures.append(error.messages[0])
         except UnreachableError as error:
-            return [*failures, str(error)]
+            unsent = len(queries) - done
+            return [*failures, f"{error} That left {counted(unsent, 'requests')} unsent." if unsent else str(error)]
     return failures

@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from django.core.management import CommandError, call_command
 from django.utils import timezone
+from django.utils.http import http_date
 
 from market import oasis
 from market.codes import PriceMarket
@@ -66,7 +67,7 @@ def test_queries_keep_to_ten_nodes_and_thirty_pacific_days():
         (1, 2, 2),
     ]
     assert queries[1].text == (
-        "queryname=PRC_LMP&market_run_id=DAM&version=1&resultformat=6&node=N%2010"
+        "queryname=PRC_LMP&market_run_id=DAM&version=12&resultformat=6&node=N%2010"
         "&startdatetime=20261003T07:00-0000&enddatetime=20261102T08:00-0000"
     )
 
@@ -92,6 +93,41 @@ def test_passing_failures_are_tried_again_later_and_later(server):
     ]
     call_command("fetch_prices", DAY, "--node", "N 1")
     assert (server.waits, Price.objects.count()) == ([0, 60, 30, 90, 270], 1)
+
+
+@pytest.mark.parametrize("market_name", ["HASP", "FMM", "RTD"])
+def test_real_time_reports_are_asked_for_in_a_version_with_greenhouse_gas(server, market_name):
+    call_command("fetch_prices", DAY, "--node", "N 1", "--market", market_name)
+    assert server.asked[0]["version"] == "3"
+
+
+def test_a_list_of_nodes_counts_towards_the_limit_name_by_name(server):
+    call_command("fetch_prices", DAY, "--node", ",".join(f"N{number}" for number in range(11)))
+    assert [len(each["node"].split(",")) for each in server.asked] == [10, 1]
+
+
+def test_a_node_that_oasis_leaves_out_is_named(server, capsys):
+    call_command("fetch_prices", DAY, "--node", "N 1", "--node", "MISSPELT")
+    assert "OASIS sent no DA price for MISSPELT." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("reply", [error(1003), (408, {}, b"")], ids=["1003", "HTTP 408"])
+def test_a_time_out_is_tried_again(server, reply):
+    server.replies.append(reply)
+    call_command("fetch_prices", DAY, "--node", "N 1")
+    assert Price.objects.count() == 1
+
+
+def test_a_server_may_name_the_time_at_which_to_try_again(server):
+    server.replies.append((503, {"Retry-After": http_date(timezone.now().timestamp() + 200)}, b""))
+    call_command("fetch_prices", DAY, "--node", "N 1")
+    assert server.waits[1] == pytest.approx(200, abs=1)
+
+
+def test_giving_up_says_how_much_was_not_asked_for(server):
+    server.replies.append((403, {}, b""))
+    with pytest.raises(CommandError, match="That left 2 requests unsent"):
+        call_command("fetch_prices", "2026-07-01", "2026-07-21", "--node", "N 1", "--market", "RTD")
 
 
 def test_no_data_is_no_error_and_a_refusal_does_not_stop_the_rest(server):

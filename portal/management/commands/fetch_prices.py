@@ -29,7 +29,9 @@ class Command(BaseCommand):
         if (last := last or first) < first:
             raise CommandError("The last date is before the first.", returncode=2)
         if nodes:
-            queries = list(queries_for(PriceMarket(market or PriceMarket.DA), set(map(fold, nodes)), first, last))
+            # OASIS splits at commas, so each name in a list counts towards its limit on nodes.
+            names = {fold(name) for each in nodes for name in each.split(",") if name.strip()}
+            queries = list(queries_for(PriceMarket(market or PriceMarket.DA), names, first, last))
         else:
             queries = [each for each in wanted_queries(first, last) if market in (None, each.market)]
         if dry_run or not queries:
