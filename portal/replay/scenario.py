@@ -8,7 +8,7 @@ from pathlib import Path
 
 from market.codes import fold
 from market.files.errors import FileError
-from market.files.kinds import Completes, file_kinds, load_file
+from market.files.kinds import Completes, load_file
 from market.files.source import InputFile
 from market.hours import FIRST_DATE, pacific_instant
 from market.kit.sheets import sheet_kinds
@@ -16,45 +16,24 @@ from market.lookups import load_rulebook
 from market.models import MarketHour, TradeDay
 from market.stages import pending_stages, run_due_work, run_stages_on_time
 from portal.progress import Progress
+from portal.replay.folder import feed_files, opened, trades_file, unread_files
 from trades.codes import Channel
 from trades.files import FileRow, read_trades
 from trades.models import Submission
 from trades.submitting import submit
 
+__all__ = ["Played", "load_feeds", "play", "submissions_in", "unread_files"]
+
 _BEGINNING = pacific_instant(FIRST_DATE)
-_NOT_DATA = {".md", ".pdf"}
 
 
 @dataclass(frozen=True)
 class Played:
+    """A scenario that has been played. `notes` say what was skipped, assumed or replaced in each of its files."""
+
     rows: Sequence[FileRow]
     submissions: Sequence[Submission]
-
-
-def _found(folder: Path, pattern: str, *, required: bool) -> list[Path]:
-    paths = [
-        path
-        for path in sorted({*folder.glob(pattern), *folder.glob(pattern.replace(".csv", ".xlsx"))})
-        if path.is_file()
-        and path.suffix.lower() not in _NOT_DATA
-        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-    ]
-    if required and not paths:
-        raise FileError(pattern, f"is missing from {folder}")
-    if pattern.endswith(".csv") and len(paths) > 1:
-        raise FileError(paths[0].name, f"is here as {paths[1].name} too. Keep one of them")
-    return paths
-
-
-def _feed_files(folder: Path) -> list[tuple[str, Path]]:
-    kinds = file_kinds.items()
-    return [(name, path) for name, kind in kinds for path in _found(folder, kind.pattern, required=kind.required)]
-
-
-def unread_files(folder: Path) -> list[str]:
-    """Tables of no known kind, as a plugin's are when it is off."""
-    read = {path for _, path in _feed_files(folder)} | {folder / "trades.csv"}
-    return sorted(path.name for path in folder.glob("*.csv") if path not in read)
+    notes: Sequence[str] = ()
 
 
 def submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
@@ -69,22 +48,31 @@ def _sent_at(row: FileRow) -> datetime:
     return row.submitted_at or _BEGINNING
 
 
-def load_feeds(folder: Path, now: datetime, progress: Progress) -> None:
-    files = _feed_files(folder)
+def _notes_on(file: InputFile) -> list[str]:
+    return [f"{file.name}: {note}" for note in file.notes]
+
+
+def load_feeds(folder: Path, now: datetime, progress: Progress) -> list[str]:
+    """Loads every file but the trades, and returns their notes."""
+    files, notes = feed_files(folder), []
     completes = Completes.NOTHING if "complete_feeds" in dict(files) else Completes.HOURS
     for done, (kind, path) in enumerate(files, start=1):
-        # An undated row must hold from the start, whichever hours have closed by the first trade.
-        loaded_at = _BEGINNING if kind in dict(sheet_kinds.items()) else now
-        load_file(kind=kind, file=InputFile.from_path(path), now=loaded_at, completes=completes)
+        # The rules, and an undated row, must hold from the start, whichever hours have closed by the first trade.
+        loaded_at = _BEGINNING if kind == "rules" or kind in dict(sheet_kinds.items()) else now
+        file = opened(folder, path)
+        load_file(kind=kind, file=file, now=loaded_at, completes=completes)
+        notes += _notes_on(file)
         progress("Loading files", done, len(files))
+    return notes
 
 
 def play(folder: Path, progress: Progress) -> Played:
     if not folder.is_dir():
         raise FileError(str(folder), "is not a folder")
-    rows = read_trades(InputFile.from_path(_found(folder, "trades.csv", required=True)[0]), needs_sender=True)
+    trades = opened(folder, trades_file(folder))
+    rows = read_trades(trades, needs_sender=True)
     now = min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING)
-    load_feeds(folder, now, progress)
+    notes = _notes_on(trades) + load_feeds(folder, now, progress)
 
     groups = submissions_in(rows)
     submissions, hours_known, next_due_at = [], 0, now
@@ -112,4 +100,4 @@ def play(folder: Path, progress: Progress) -> Played:
     # A date may have charges and no trades.
     if last := TradeDay.objects.filter(needs_settling=True).order_by("trade_date").last():
         run_due_work(max(now, rulebook.on(last.trade_date).statement_at(last.trade_date)))
-    return Played(rows, submissions)
+    return Played(rows, submissions, notes)

@@ -7,8 +7,10 @@ import pytest
 
 from market.files.errors import FileError
 from market.files.workbooks import write_xlsx
+from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
+from tests.market.test_price_order import EARLY, LATE, assumed, stated
 from tests.support import HEADERS, INTERSC, shared
 
 TRADES = "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw\n"
@@ -24,9 +26,14 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def replay(folder, files, *options):
+def write(folder, files):
     for name, text in (SMALL | files).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
+
+
+def replay(folder, files, *options):
+    write(folder, files)
     command = [*INTERSC, "replay", folder, "--out", folder / "out", *options]
     return subprocess.run(command, capture_output=True, text=True, cwd=folder)
 
@@ -95,3 +102,43 @@ def test_a_scenarios_trades_may_be_a_workbook(db, tmp_path):
         play(tmp_path, lambda *_: None)
     (tmp_path / "trades.csv").unlink()
     assert write_outputs(play(tmp_path, lambda *_: None), tmp_path).statuses == {"V": 2}
+
+
+def played_with(folder, prices):
+    """What A is charged for its 5 MWh on those price files, and the replay's notes."""
+    write(folder, {f"prices/{name}": text.replace(",NODE,DAM", ",NP15,DAM") for name, text in prices.items()})
+    played = play(folder, lambda *_: None)
+    return write_outputs(played, folder).charged, "\n".join(played.notes)
+
+
+def test_the_later_download_is_settled_on_whatever_its_folder(db, tmp_path):
+    charged, notes = played_with(tmp_path, {f"a/{LATE}": stated(45), f"b/{EARLY}": stated(30)})
+    assert charged == 225
+    assert f"prices/a/{LATE} is a later download than prices/b/{EARLY}" in notes
+
+
+def test_two_files_in_no_order_are_said_to_disagree(db, tmp_path):
+    _, notes = played_with(tmp_path, {"a/dam.csv": stated(45), "b/dam.csv": stated(30)})
+    assert "prices/b/dam.csv and prices/a/dam.csv disagree on 1 price" in notes
+
+
+@pytest.mark.parametrize("name", ["a.csv", "z.csv"])
+def test_an_assumed_market_does_not_replace_the_day_ahead_price(db, tmp_path, name):
+    charged, notes = played_with(tmp_path, {"dam.csv": stated(30), name: assumed(88).replace("NODE", "NP15")})
+    assert charged == 150
+    assert f"prices/{name}: No market is stated" in notes
+
+
+def test_every_file_that_is_not_read_is_named(tmp_path):
+    unread = ["Bids.txt", "old/bids.csv", "prices/.july.csv", "prices/notes.md"]
+    write(tmp_path, dict.fromkeys([*unread, ".DS_Store", "expected/results.csv", "out/a.csv", "prices/a.csv"], ""))
+    (tmp_path / "prices/shortcut").symlink_to(tmp_path / "gone")
+    assert unread_files(tmp_path, outputs=[tmp_path / "out"]) == [*unread, "prices/shortcut"]
+
+
+def test_the_command_prints_what_was_not_read(tmp_path):
+    done = replay(tmp_path, {"trades.csv": TRADES.replace("mw", "mw,trader"), "bids.txt": ""})
+    notes, files = done.stderr.splitlines()
+    assert notes.startswith("trades.csv: ")
+    assert "trader" in notes
+    assert files.endswith(": bids.txt.")

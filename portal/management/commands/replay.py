@@ -9,8 +9,9 @@ from django.core.management import BaseCommand, CommandError
 from market.files.errors import FileError
 from portal.progress import progress_bars
 from portal.replay.database import BAD_INPUT, empty_database
+from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
-from portal.replay.scenario import play, unread_files
+from portal.replay.scenario import play
 
 SOMETHING_HELD = 3
 
@@ -32,10 +33,13 @@ class Command(BaseCommand):
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=BAD_INPUT) from error
         try:
             with empty_database(database), progress_bars() as progress:
-                summary = write_outputs(play(folder, progress), out)
+                played = play(folder, progress)
+                summary = write_outputs(played, out)
         except FileError as error:
             raise CommandError(str(error), returncode=BAD_INPUT) from error
-        if unread := unread_files(folder):
+        for note in played.notes:
+            self.stderr.write(note)
+        if unread := unread_files(folder, outputs=[out, out / "results.csv", out / "statement.csv"]):
             self.stderr.write(f"Not read, as no file kind or plugin that is on has that name: {', '.join(unread)}.")
         self.stdout.write(f"{summary}\nWrote results.csv and statement.csv in {out}.")
         if not summary.is_complete:

@@ -1,0 +1,74 @@
+"""The files of a scenario folder: which are read, in what order, and which are not."""
+
+import os
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from market.files.errors import FileError
+from market.files.kinds import file_kinds
+from market.files.price_origins import download_time
+from market.files.source import InputFile
+
+_NOT_DATA = {".md", ".pdf"}
+# What an operating system, Excel or git leaves in a folder.
+_LITTER = (".DS_Store", "._", "~$", ".~lock", ".git", "__MACOSX")
+_LAST = datetime.max.replace(tzinfo=UTC)
+
+
+def _name_in(folder: Path, path: Path) -> str:
+    return path.relative_to(folder).as_posix()
+
+
+def _found(folder: Path, pattern: str, *, required: bool) -> list[Path]:
+    """OASIS's downloads come first, oldest first, and then the other files by name."""
+    paths = [
+        path
+        for path in sorted({*folder.glob(pattern), *folder.glob(pattern.replace(".csv", ".xlsx"))})
+        if path.is_file()
+        and path.suffix.lower() not in _NOT_DATA
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    ]
+    if required and not paths:
+        raise FileError(pattern, f"is missing from {folder}")
+    if pattern.endswith(".csv") and len(paths) > 1:
+        raise FileError(paths[0].name, f"is here as {paths[1].name} too. Keep one of them")
+    return sorted(paths, key=lambda path: download_time(_name_in(folder, path)) or _LAST)
+
+
+def trades_file(folder: Path) -> Path:
+    return _found(folder, "trades.csv", required=True)[0]
+
+
+def feed_files(folder: Path) -> list[tuple[str, Path]]:
+    """Each file's kind and path, in the order of loading."""
+    kinds = file_kinds.items()
+    return [(name, path) for name, kind in kinds for path in _found(folder, kind.pattern, required=kind.required)]
+
+
+def opened(folder: Path, path: Path) -> InputFile:
+    """The file, named by its path in the folder, because two subfolders may each hold a file of one name."""
+    return replace(InputFile.from_path(path), name=_name_in(folder, path))
+
+
+def _entries(folder: Path, left_out: Collection[Path]) -> Iterator[Path]:
+    """Every file under a folder, and every link to another folder."""
+    with os.scandir(folder) as listing:
+        entries = list(listing)
+    for entry in entries:
+        path = folder / entry.name
+        if entry.name.startswith(_LITTER) or path.resolve() in left_out:
+            continue
+        if entry.is_dir(follow_symlinks=False) and os.access(path, os.R_OK):
+            yield from _entries(path, left_out)
+        else:
+            yield path
+
+
+def unread_files(folder: Path, outputs: Collection[Path] = ()) -> list[str]:
+    """What a replay does not read, as a plugin's table when it is off. `expected/` and `outputs` are no inputs."""
+    read = {trades_file(folder), *(path for _, path in feed_files(folder))}
+    read |= {parent for path in read for parent in path.parents}
+    left_out = {path.resolve() for path in (folder / "expected", *outputs)}
+    return sorted(_name_in(folder, path) for path in _entries(folder, left_out) if path not in read)
