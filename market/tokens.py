@@ -18,7 +18,7 @@ def make_token(
 ) -> str:
     """Returns the token itself, which is stored only as a hash."""
     only_sc = user.acting_as(ScRole.VIEWER, sc_id) if sc_id else None
-    stored, token = AuthToken.objects.create(user, timedelta(days=days or MOST_DAYS))
+    stored, token = AuthToken.objects.create(user, timedelta(days=MOST_DAYS if days is None else days))
     TokenScope.objects.create(token=stored, name=name, sc_id=only_sc, is_read_only=is_read_only)
     return str(token)
 

@@ -13,13 +13,24 @@ from uuid import uuid4
 request_id: ContextVar[str] = ContextVar("request_id", default="")
 access = logging.getLogger("intersc.access")
 
-_SECRETS = re.compile(
-    r"(/invitation/|/reset/key/|\bToken |whsec_|[?&](?:code|state|next)=)[^\s'\"]+|(://[^/\s:@]*:)[^/\s]+(?=@)"
+_BEFORE_A_SECRET = (
+    r"/invitation/",
+    r"/reset/key/",
+    r"\b(?:Token|Bearer) +",
+    r"(?i:\b(?:token|bearer)\s+)(?=[0-9a-f]{16})",  # the API takes any case, but "token" is also a plain word
+    r"whsec_",
+    r"[?&](?:code|state|next)=",
 )
+_SECRETS = re.compile(rf"({'|'.join(_BEFORE_A_SECRET)})[^\s'\"]+|(://[^/\s:@]*:)[^/\s]+(?=@)")
 
 
 def without_secrets(text: str) -> str:
     return _SECRETS.sub(lambda found: f"{found[1] or found[2]}***", text)
+
+
+class PlainFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return without_secrets(super().format(record))
 
 
 class JsonFormatter(logging.Formatter):
