@@ -1,25 +1,43 @@
 """Keeps open pages current: one small poll says whether anything has changed, and only then do they reload."""
 
-from contextlib import suppress
+from itertools import compress
 from typing import Any
 
+from allauth.mfa.models import Authenticator
 from django.conf import settings
+from django.contrib.sessions.models import Session
 from django.core.signing import BadSignature, Signer
+from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.functional import SimpleLazyObject
 from django.views.decorators.http import require_safe
 from django_htmx.http import trigger_client_event
 
 from market import clock
-from market.changes import latest_ids
+from market.changes import latest_ids, latest_ids_query
+from market.db.reading import fetch
 from market.kit.pages import sections
-from market.models import User
+from market.models import Membership, User
+from market.roles import GRANTED_ROLES, ScRole
 from market.web import Request
-from portal.middleware import Handler
+from portal.middleware import Handler, must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 
 PATH, _MOST_COUNTED = "/pulse/", 100
+
+# A row for each of the user's SCs, and none at all once the user is deactivated or the session has ended.
+_QUIET_POLL = f"""
+    SELECT
+        (SELECT COALESCE(SUM(id), 0) FROM ({{latest_ids}}) latest),
+        EXISTS (SELECT 1 FROM {Authenticator._meta.db_table} WHERE user_id = u.id),
+        u.password, u.is_staff, u.is_superuser, m.sc_id, {", ".join(f"m.{role.flag}" for role in GRANTED_ROLES)}
+    FROM {User._meta.db_table} u LEFT JOIN {Membership._meta.db_table} m ON m.user_id = u.id
+    WHERE u.id = %s AND u.is_active
+        AND EXISTS (SELECT 1 FROM {Session._meta.db_table} WHERE session_key = %s AND expire_date > %s)
+"""
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
@@ -48,33 +66,58 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def _version(viewer: User) -> str:
+def _version(viewer: User, sum_of_ids: int) -> str:
+    """A digest of all that should make a page reload: news, the time, and what its user may see."""
     now = clock.now()
-    # Every change is notified. The sum of the ids, unlike the highest, also shows one that commits out of order.
-    # The minute is part of it because windows close, and countdowns run, with nothing stored.
-    version = f"{sum(latest_ids(viewer, _MOST_COUNTED))}.{int(now.timestamp()) // 60}"
-    return version + ".behind" * (settings.SANDBOX and is_catching_up(now))
+    facts = (
+        # Every change is notified. The sum of the ids, unlike the highest, also shows one that commits out of order.
+        sum_of_ids,
+        # Windows close, and countdowns run, with nothing stored.
+        int(now.timestamp()) // 60,
+        settings.SANDBOX and is_catching_up(now),
+        viewer.password,  # a new one ends the user's other sessions
+        viewer.is_staff,
+        viewer.is_superuser,
+        sorted(viewer.roles.items()),
+    )
+    return salted_hmac("portal.pulse", repr(facts), algorithm="sha256").hexdigest()[:32]
 
 
 def _signer(request: HttpRequest) -> Signer:
-    return Signer(salt=f"pulse {request.COOKIES.get(settings.SESSION_COOKIE_NAME)}")
+    return Signer(salt=f"pulse of {request.COOKIES.get(settings.SESSION_COOKIE_NAME)!a}")
+
+
+def _is_quiet(request: HttpRequest) -> bool:
+    """Whether the page's user is still signed in with the same rights, and has no news."""
+    try:
+        version, user_id, roles = _signer(request).unsign_object(request.GET.get("seen", ""))
+    except BadSignature:
+        return False
+    viewer = User(pk=user_id)
+    viewer.roles = roles
+    sql, parameters = latest_ids_query(viewer, _MOST_COUNTED)
+    session_key = request.COOKIES.get(settings.SESSION_COOKIE_NAME)
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    rows = fetch(_QUIET_POLL.format(latest_ids=sql), [*parameters, user_id, session_key, now])
+    if not rows:
+        return False
+    sum_of_ids, has_second_factor, viewer.password, viewer.is_staff, viewer.is_superuser, *_ = rows[0]
+    if must_have_second_factor(viewer) and not has_second_factor:
+        return False
+    memberships = [row[-1 - len(GRANTED_ROLES) :] for row in rows]
+    viewer.roles = {sc_id: [ScRole.VIEWER, *compress(GRANTED_ROLES, flags)] for sc_id, *flags in memberships if sc_id}
+    return bool(version == _version(viewer, int(sum_of_ids)))
 
 
 def answer_quiet_polls(get_response: Handler) -> Handler:
     """Most polls find nothing new, and are answered in one query, before the session and the user are loaded.
 
-    What a page has seen is signed for its session, with the roles that it was seen under. It is stale within the
-    minute, and all that it can be used to learn is that nothing has changed.
+    What a page has seen is signed for its session, with the user and the roles that it was seen under.
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        if request.path == PATH and request.method == "GET":
-            with suppress(BadSignature):
-                version, roles = _signer(request).unsign_object(request.GET.get("seen", ""))
-                viewer = User()
-                viewer.roles = roles
-                if version == _version(viewer):
-                    return HttpResponse(status=204)
+        if request.path == PATH and request.method == "GET" and _is_quiet(request):
+            return HttpResponse(status=204)
         return get_response(request)
 
     return middleware
@@ -83,5 +126,7 @@ def answer_quiet_polls(get_response: Handler) -> Handler:
 @require_safe
 def pulse(request: Request) -> HttpResponse:
     """A page's first poll has seen nothing, so a change made while the page was being built is not missed."""
-    seen = _signer(request).sign_object([_version(request.user), request.user.roles], compress=True)
+    user = request.user
+    version = _version(user, sum(latest_ids(user, _MOST_COUNTED)))
+    seen = _signer(request).sign_object([version, user.pk, user.roles], compress=True)
     return trigger_client_event(render(request, "partials/pulse.html", {"version": seen}), "market-changed")
