@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
-from django.core.exceptions import PermissionDenied, RequestDataTooBig, TooManyFieldsSent
+from django.core.exceptions import BadRequest, PermissionDenied, RequestDataTooBig, TooManyFieldsSent
 from django.core.exceptions import ValidationError as DjangoValidationError
-from django.http import Http404, HttpResponsePermanentRedirect
+from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import OpenApiResponse
 from rest_framework import exceptions, serializers
@@ -25,13 +25,36 @@ ID = "[0-9]{1,18}"
 LARGEST_ID = 10**18 - 1
 
 
+class IncompleteBodyError(BadRequest):
+    """The request's body was cut off, or its framing is broken."""
+
+    code = "incomplete_body"
+    message = "Nothing was done. The request's body did not arrive whole. Send it again."
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def is_empty_stream(request: Request | HttpRequest) -> bool:
+    """Whether a body was announced and none came. One that was lost on the way looks just so."""
+    return "Transfer-Encoding" in request.headers and not int(request.META.get("CONTENT_LENGTH") or 0)
+
+
 def user_of(request: Request) -> User:
     assert isinstance(request.user, User)  # every route demands sign-in
     return request.user
 
 
 def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
-    return _validated(form, request.data)
+    """The body's values. A field that is left out can mean "all", so one that went astray is refused."""
+    if is_empty_stream(request):
+        raise exceptions.ParseError("Nothing was done. The chunked body is empty. To give no fields, send {}.")
+    body = _validated(form, request.data)
+    if request.query_params:
+        astray = [name for name in form().fields if name in request.query_params and name not in request.data]
+        if astray:
+            raise serializers.ValidationError({name: ["Send this in the body, not in the URL."] for name in astray})
+    return body
 
 
 def query_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
@@ -135,6 +158,10 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
         error = exceptions.NotFound()
     elif isinstance(error, PermissionDenied):
         error = exceptions.PermissionDenied(*error.args)
+    elif isinstance(error, IncompleteBodyError):
+        refused = exceptions.ParseError(error.message)
+        refused.default_code = error.code
+        error = refused
     elif isinstance(error, RequestDataTooBig | TooManyFieldsSent | RecursionError):
         error = exceptions.ParseError("The request is too large. Split it.")
     response = exception_handler(error, context)

@@ -1,0 +1,61 @@
+"""Refuses a request whose headers cannot be read, before a library or the database fails on them."""
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.http import parse_header_parameters
+
+from portal.middleware import Handler, refusal
+
+# Others, such as User-Agent, may be in any encoding. Authorization and Idempotency-Key have their own refusals.
+_ACTED_ON = {"accept", "content-type", "host", "origin", "referer", "x-csrftoken", "x-forwarded-for"}
+
+
+def _is_utf8(value: str) -> bool:
+    try:
+        value.encode("latin-1").decode()  # WSGI gives each byte as one character
+    except UnicodeError:
+        return False
+    return True
+
+
+def _has_known_charsets(media_types: str) -> bool:
+    try:
+        for media_type in media_types.split(","):
+            parse_header_parameters(media_type)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _is_text_encoding(name: str) -> bool:
+    """Python also knows codecs such as `hex`, and Django takes any of them for a charset."""
+    try:
+        b"\xff".decode(name, "replace")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def _fault_in(request: HttpRequest) -> str:
+    for name, value in request.headers.items():
+        if "\0" in str(value):
+            return f"The {name} header holds a NUL character."
+        if name.lower() in _ACTED_ON and not _is_utf8(value):
+            return f"The {name} header is not UTF-8."
+    if any("\0" in value for value in request.COOKIES.values()):  # a cookie can spell one as \000
+        return "A cookie holds a NUL character."
+    if "\0" in request.path:
+        return "The path holds a NUL character."
+    if not _has_known_charsets(request.headers.get("Accept", "")):
+        return "The Accept header names an unknown charset."
+    if request.encoding and not _is_text_encoding(request.encoding):
+        return "The Content-Type header names an unknown charset."
+    return ""
+
+
+def refuse_unreadable_headers(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if fault := _fault_in(request):
+            return refusal(400, "bad_header", f"Nothing was done. {fault}")
+        return get_response(request)
+
+    return middleware
