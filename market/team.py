@@ -41,6 +41,14 @@ def _admins_of(sc_ids: Collection[str]) -> QuerySet[Membership]:
 invitation_tokens = _InvitationTokens()
 
 
+def users_with_address(email: str) -> QuerySet[User]:
+    """Those whose e-mail address this is, whatever the case of its letters."""
+    # The databases disagree on the case of letters outside ASCII, so Python has the last word.
+    candidates = User.objects.filter(email__iexact=email) if email.isascii() else User.objects.all()
+    addresses = candidates.exclude(email="").values_list("pk", "email")
+    return User.objects.filter(pk__in=[pk for pk, stored in addresses if stored.lower() == email.lower()])
+
+
 def members_managed_by(user: User) -> QuerySet[Membership]:
     return Membership.objects.filter(sc__in=user.manages).select_related("user")
 
@@ -55,7 +63,7 @@ def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collect
     taken = ValidationError({"username": "That username is taken. Only the ISO can add an existing user to your SC."})
     if User.objects.filter(username__iexact=user.username).exists():
         raise taken
-    if email and User.objects.filter(email__iexact=email).exclude(memberships__sc=sc_id).exists():
+    if users_with_address(email).exclude(memberships__sc=sc_id).exists():
         # Single sign-on needs an address to be one user's, so this would shut the other out.
         raise ValidationError({"email": "That address belongs to a user outside your SC. Ask the ISO to add them."})
     try:

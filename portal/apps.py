@@ -2,7 +2,7 @@ from django.apps import AppConfig
 from django.conf import settings
 from django.contrib.admin import apps as admin_apps
 from django.db.backends.signals import connection_created
-from django.db.models.signals import pre_save
+from django.db.models.signals import post_migrate, pre_save
 
 
 class DeskConfig(admin_apps.AdminConfig):
@@ -17,9 +17,10 @@ class PortalConfig(AppConfig):
         from allauth.account.signals import password_reset
 
         from portal.databases import watch_for_dead_hosts
-        from portal.signin import adapters, audit
+        from portal.signin import adapters, audit, second_factors
 
         audit.listen()
         password_reset.connect(adapters.end_lock_out)
         pre_save.connect(adapters.forget_old_address, sender=settings.AUTH_USER_MODEL)
+        post_migrate.connect(second_factors.finish_migrating, sender=self)
         connection_created.connect(watch_for_dead_hosts)

@@ -22,6 +22,8 @@ TICK_SECONDS = env.float("INTERSC_TICK_SECONDS", default=5)
 # Commands such as replay sign nothing, so they run on a throw-away key. The web server refuses to.
 HAS_SECRET_KEY = bool(env.str("SECRET_KEY", default=""))
 SECRET_KEY = env.ENVIRON["SECRET_KEY"] if HAS_SECRET_KEY else secrets.token_urlsafe(50)
+# Earlier keys, one to a line, while the key is being changed. A key may hold a comma.
+SECRET_KEY_FALLBACKS = [key for key in env.ENVIRON.get("SECRET_KEY_FALLBACKS", "").splitlines() if key.strip()]
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
 
 _database_url = env.str("DATABASE_URL", default="")
@@ -89,6 +91,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "portal.monitoring.logs.log_requests",
+    "portal.headers.refuse_unreadable_headers",
     "portal.middleware.answer_probes",
     "portal.pulse.answer_quiet_polls",
     "django.middleware.security.SecurityMiddleware",
@@ -102,6 +105,7 @@ MIDDLEWARE = [
     "portal.signin.audit.audit_admin_acts",
     "django_htmx.middleware.HtmxMiddleware",
     "portal.middleware.SignInRequiredMiddleware",
+    "portal.bodies.WholeBodyMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -150,12 +154,14 @@ CACHES = {
     }
 }
 ACCOUNT_ADAPTER = "portal.signin.adapters.Accounts"
-ACCOUNT_FORMS = {"login": "portal.signin.adapters.SignInForm"}
+ACCOUNT_FORMS = {"login": "portal.signin.adapters.SignInForm", "reset_password": "portal.signin.adapters.ResetForm"}
 ACCOUNT_RATE_LIMITS = {"login_failed": "30/m/ip,5/15m/key", "login": "120/m/ip"}
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "[InterSC] "
+MFA_ADAPTER = "portal.signin.adapters.SecondFactors"
+MFA_FORMS = {"activate_totp": "portal.signin.adapters.NewSecondFactorForm"}
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "InterSC"
 MFA_TOTP_TOLERANCE = 1
@@ -254,7 +260,11 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"},
+        "plain": {
+            "class": "portal.monitoring.logs.PlainFormatter",
+            "format": "{asctime} {levelname} {name}: {message}",
+            "style": "{",
+        },
         "json": {"()": "portal.monitoring.logs.JsonFormatter"},
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "json" if PRODUCTION else "plain"}},

@@ -1,21 +1,30 @@
 """How django-allauth is fitted to a portal whose users are all invited."""
 
+import logging
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter, get_adapter
-from allauth.account.forms import LoginForm
+from allauth.account.forms import LoginForm, ResetPasswordForm
 from allauth.account.models import EmailAddress
+from allauth.core import context as current
 from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.totp.forms import ActivateTOTPForm
+from allauth.mfa.totp.internal.auth import SECRET_SESSION_KEY
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from allauth.socialaccount.models import SocialAccount
 from django.conf import settings
 from django.contrib import messages
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from market.models import User
+from market.team import users_with_address
+from portal.signin import encryption
 from portal.signin.audit import record_failure
+
+logger = logging.getLogger(__name__)
 
 
 class SignInForm(LoginForm):
@@ -24,6 +33,41 @@ class SignInForm(LoginForm):
             data = {"login": data.get("username", ""), "password": data.get("password", "")}
         super().__init__(data=data, **kwargs)
         self.fields["password"].help_text = ""
+
+
+class ResetForm(ResetPasswordForm):
+    """Asks for a password reset. The library's form finds only addresses that are stored in lower case."""
+
+    def clean_email(self) -> str:
+        email: str = super().clean_email()
+        self.users = list(users_with_address(email).filter(is_active=True))
+        return email
+
+
+class NewSecondFactorForm(ActivateTOTPForm):
+    """Sets up an authenticator app. Its secret waits in the session, which is in the database too."""
+
+    secret: str
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.secret = SecondFactors().decrypt(self.secret)
+        current.request.session[SECRET_SESSION_KEY] = encryption.encrypt(self.secret)
+
+
+class SecondFactors(DefaultMFAAdapter):
+    def encrypt(self, text: str) -> str:
+        return encryption.encrypt(text)
+
+    def decrypt(self, encrypted_text: str) -> str:
+        try:
+            return encryption.decrypt(encrypted_text)
+        except encryption.WrongKeyError as error:
+            logger.error("A second factor cannot be decrypted with this SECRET_KEY. `intersc verify` says what to do.")
+            raise PermissionDenied(
+                "Your second factor cannot be checked, because the portal's key is not the one that encrypted it. "
+                "Tell the portal's operator."
+            ) from error
 
 
 class Accounts(DefaultAccountAdapter):
@@ -47,6 +91,10 @@ class Accounts(DefaultAccountAdapter):
         if not str(message_template).endswith(("logged_in.txt", "logged_out.txt")):
             super().add_message(request, level, message_template, *args, **kwargs)
 
+    def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
+        # To the address as it is stored: a mail server may tell it from the one that was typed.
+        super().send_password_reset_mail(user, user.email, context)
+
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         if settings.SENDS_EMAIL:
             super().send_mail(template_prefix, email, context)
@@ -58,11 +106,11 @@ class SingleSignOn(DefaultSocialAccountAdapter):
         if sociallogin.is_existing:
             return
         addresses = [each.email for each in sociallogin.email_addresses if each.verified]
-        users = [user for email in addresses for user in User.objects.filter(email__iexact=email, is_active=True)]
+        users = {user for email in addresses for user in users_with_address(email).filter(is_active=True)}
         if len(users) != 1 or request.user.is_authenticated:
             messages.error(request, "No one user of this portal has that verified e-mail address. Ask your SC admin.")
             raise ImmediateHttpResponse(redirect(settings.LOGIN_URL))
-        sociallogin.connect(request, users[0])
+        sociallogin.connect(request, users.pop())
 
 
 def end_lock_out(request: HttpRequest, user: User, **_: Any) -> None:
@@ -73,6 +121,9 @@ def end_lock_out(request: HttpRequest, user: User, **_: Any) -> None:
 def forget_old_address(instance: User, update_fields: Any = None, **_: Any) -> None:
     """The library keeps its own copy, by which the old address could still reset the password or sign on."""
     may_have_changed = instance.pk and (update_fields is None or "email" in update_fields)
-    if may_have_changed and User.objects.filter(pk=instance.pk).exclude(email__iexact=instance.email).exists():
+    if not may_have_changed:
+        return
+    stored = User.objects.filter(pk=instance.pk).values_list("email", flat=True).first()
+    if stored is not None and stored.lower() != instance.email.lower():
         for model in (EmailAddress, SocialAccount):
             model.objects.filter(user=instance).delete()

@@ -220,3 +220,31 @@ def test_an_admin_takes_away_a_lost_second_factor_without_seeing_its_secret(user
     assert "MADEUPSECRET" not in admin_client.get(f"{path}/change/").text
     admin_client.post(f"{path}/delete/", {"post": "yes"})
     assert not user.authenticator_set.exists()
+
+
+@pytest.mark.parametrize(
+    ("stored", "typed"),
+    [
+        ("Ann.Lee@example.com", "Ann.Lee@example.com"),
+        ("Ann.Lee@Example.COM", "ann.lee@example.com"),
+        ("ann.lee@example.com", "ANN.LEE@EXAMPLE.COM"),
+        ("ann@ÉNERGIE.example", "ann@énergie.example"),
+    ],
+)
+def test_an_address_with_a_capital_gets_its_reset_and_that_ends_a_lock_out(client, user, mailoutbox, stored, typed):
+    User.objects.update(email=stored)
+    for _ in range(5):
+        sign_in(client, "wrong")
+    client.post("/accounts/password/reset/", {"email": typed})
+    (mail,) = mailoutbox
+    assert mail.to == [stored]
+    form = client.get(urlsplit(re.search(r"http\S+", mail.body)[0]).path).url
+    client.post(form, {"password1": "another phrase", "password2": "another phrase"})
+    sign_in(client, "another phrase")
+    assert is_in(client)
+
+
+def test_a_deactivated_user_gets_no_reset(client, user, mailoutbox):
+    User.objects.update(email="Ann@example.com", is_active=False)
+    client.post("/accounts/password/reset/", {"email": "Ann@example.com"})
+    assert not mailoutbox
