@@ -143,7 +143,8 @@ class _Accepting:
                 "You would be reselling. Choose the purchase that it depends on.", "depends_on_required"
             )
         self._claim_names(holding, entries)
-        return [*rows_entering(holding.trade, entries), *cancels]
+        # Cancels go first: where the two names look alike, a later one would hit the side just entered.
+        return [*cancels, *rows_entering(holding.trade, entries)]
 
 
 @transaction.atomic

@@ -131,6 +131,8 @@ def change_sides(sender: Sender, trade_ids: Collection[int], hours: HourSelectio
 def require_same_terms(terms: Terms, typed: Mapping[str, Any]) -> None:
     """An amendment changes MW. With other terms, it would stand beside the trade that it was meant to replace."""
     for name, stored in terms._asdict().items():
+        if name == "former_key":  # not a term that anyone types
+            continue
         field = name.removesuffix("_key")
         matters = terms.product in ENERGY or field not in ("location", "name")
         if matters and name_key(typed[field]) != name_key(str(stored)):

@@ -9,6 +9,7 @@ from market.filters import TradeDateFilter
 from market.hours import trade_date_at
 from trades.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
 from trades.models import Side, Trade, TradeHour
+from trades.rows import name_key
 from trades.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
@@ -82,7 +83,7 @@ class TradeFilter(django_filters.FilterSet):
 
     def mentions(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
         parties = Q(from_sc__sc_id__icontains=text) | Q(to_sc__sc_id__icontains=text)
-        terms = Q(location__icontains=text) | Q(name_key__contains=text.casefold())
+        terms = Q(location__icontains=text) | Q(name_key__contains=name_key(text))
         return trades.filter(parties | terms | self._own_side(reference__icontains=text))
 
 
