@@ -185,8 +185,9 @@ def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = F
     attestation = kind.attestation if sender.sc_id else ""
     if attestation and not attested:
         raise ValidationError({"attested": f"You must attest: {attestation}"})
+    summary = kind.apply(sheet, sender) + (attestation and f" Attested: {attestation}")
     return Receipt.objects.create(
-        summary=" ".join([kind.apply(sheet, sender), *sheet.notes]) + (attestation and f" Attested: {attestation}"),
+        summary=" ".join([summary, *sheet.notes]),
         kind=kind.name,
         sc_id=sender.sc_id,
         user=sender.user,
