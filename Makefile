@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FLOORS := .venv/floors
 
-.PHONY: demo test lint soak fuzz bench pins
+.PHONY: demo test lint soak fuzz bench floors pins
 
 demo: .venv/run-ready
 	$(BIN)/intersc demo $(ARGS)
@@ -24,6 +25,14 @@ bench: .venv/dev-ready
 
 fuzz: .venv/dev-ready
 	FUZZ_EXAMPLES=$(or $(N),3000) $(BIN)/pytest --all tests/production/test_fuzz.py
+
+# Needs uv. The quick tests, on the lowest version of each dependency that pyproject.toml allows.
+floors:
+	rm -rf $(FLOORS)
+	uv venv -q --python $(PYTHON) $(FLOORS)
+	uv pip compile -q --python $(FLOORS) --resolution lowest-direct pyproject.toml --extra postgres --extra redis -o $(FLOORS)/lowest.txt
+	uv pip install -q --python $(FLOORS) -c $(FLOORS)/lowest.txt -e '.[dev,postgres,redis]'
+	$(FLOORS)/bin/pytest $(ARGS)
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 pins:
