@@ -1,11 +1,14 @@
 # Copy intersc.env.example to .env beside this file, fill it in, and run `docker compose up -d`.
-# Put a proxy that ends TLS in front of port 8000.
+# Put a proxy that ends TLS in front of port 8000, such as nginx with nginx.conf.
 x-intersc: &intersc
   build: {context: .., dockerfile: deploy/Dockerfile}
   env_file: .env
   environment:
-    DATABASE_URL: postgres://intersc:${POSTGRES_PASSWORD:?}@postgres/intersc
+    # The passwords stay out of the URLs, where signs such as / and % would have to be escaped.
+    DATABASE_URL: postgres://intersc@postgres/intersc
+    DATABASE_PASSWORD: ${POSTGRES_PASSWORD:?}
     BROKER_URL: redis://redis/0
+    BROKER_PASSWORD: ${REDIS_PASSWORD:-}
   restart: unless-stopped
   depends_on:
     migrate: {condition: service_completed_successfully}
@@ -20,7 +23,7 @@ services:
     restart: unless-stopped
   redis:
     image: redis:7
-    command: redis-server --save ""
+    command: ["redis-server", "--save", "", "--requirepass", "${REDIS_PASSWORD:-}"]
     restart: unless-stopped
   migrate:
     <<: *intersc

@@ -1,6 +1,7 @@
 from django.apps import AppConfig
 from django.conf import settings
 from django.contrib.admin import apps as admin_apps
+from django.core import checks
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_save
 
@@ -16,11 +17,16 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         from allauth.account.signals import password_reset
 
+        from market.stages import sweeps
+        from portal.checks import unverified_servers
         from portal.databases import watch_for_dead_hosts
         from portal.signin import adapters, audit, second_factors
+        from portal.tidying import clear_expired
 
         audit.listen()
         password_reset.connect(adapters.end_lock_out)
         pre_save.connect(adapters.forget_old_address, sender=settings.AUTH_USER_MODEL)
         post_migrate.connect(second_factors.finish_migrating, sender=self)
         connection_created.connect(watch_for_dead_hosts)
+        sweeps.register("expired sessions and tokens", clear_expired)
+        checks.register(unverified_servers, checks.Tags.security, deploy=True)

@@ -2,14 +2,30 @@ from pathlib import Path
 from typing import Any
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 
-def database_from_url(where: str | Path) -> dict[str, Any]:
-    """Django's settings for a database URL, or for the path of a SQLite file."""
+def _parsed(url: str) -> dict[str, Any]:
+    unreadable = ImproperlyConfigured(
+        "The database's URL cannot be read. If its password holds a sign such as / or ? then escape it (%2F, %3F), "
+        "or give it in DATABASE_PASSWORD."
+    )
+    try:
+        config: dict[str, Any] = environ.Env.db_url_config(url)
+    except ValueError:
+        raise unreadable from None  # the cause quotes a part of the password
+    # In postgres://me:12/34@host/name, "me" passes for the host and 12 for its port.
+    if "postgresql" in config.get("ENGINE", "") and "@" in config["NAME"] and "/" in config["NAME"]:
+        raise unreadable
+    return config
+
+
+def database_from_url(where: str | Path, password: str = "") -> dict[str, Any]:
+    """Django's settings for a database URL, or for the path of a SQLite file. `password` is as typed, not escaped."""
     if isinstance(where, Path):
         config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(where)}
     else:
-        config = environ.Env.db_url_config(where)
+        config = _parsed(where)
     if config.get("ENGINE") == "django.db.backends.sqlite3":
         # Writers queue for the lock at the start of a transaction, rather than fail in the middle of one.
         config["OPTIONS"] = {
@@ -19,6 +35,12 @@ def database_from_url(where: str | Path) -> dict[str, Any]:
         }
     elif "postgresql" in config.get("ENGINE", ""):
         config["OPTIONS"] = {"connect_timeout": 5} | config.get("OPTIONS", {})
+        if password:
+            if config["PASSWORD"] not in ("", password):
+                raise ImproperlyConfigured(
+                    "DATABASE_URL and DATABASE_PASSWORD hold different passwords. Give only one."
+                )
+            config["PASSWORD"] = password
     return config | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
 

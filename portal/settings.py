@@ -8,6 +8,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from intersc.discovery import BUNDLED, apps_of
+from portal.brokers import broker_from_url
 from portal.databases import database_from_url
 
 env = environ.Env()
@@ -19,20 +20,22 @@ PRODUCTION = env.bool("INTERSC_PRODUCTION", default=False)
 DEBUG = env.bool("INTERSC_DEBUG", default=False)
 TICK_SECONDS = env.float("INTERSC_TICK_SECONDS", default=5)
 
+# Secrets are read from ENVIRON, because env.str takes a value that begins with $ for the name of another variable.
 # Commands such as replay sign nothing, so they run on a throw-away key. The web server refuses to.
-HAS_SECRET_KEY = bool(env.str("SECRET_KEY", default=""))
+HAS_SECRET_KEY = bool(env.ENVIRON.get("SECRET_KEY", ""))
 SECRET_KEY = env.ENVIRON["SECRET_KEY"] if HAS_SECRET_KEY else secrets.token_urlsafe(50)
 # Earlier keys, one to a line, while the key is being changed. A key may hold a comma.
 SECRET_KEY_FALLBACKS = [key for key in env.ENVIRON.get("SECRET_KEY_FALLBACKS", "").splitlines() if key.strip()]
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])
 
 _database_url = env.str("DATABASE_URL", default="")
-DATABASES = {"default": database_from_url(_database_url or DATA_DIR / "intersc.sqlite3")}
+_database_password = env.ENVIRON.get("DATABASE_PASSWORD", "")
+DATABASES = {"default": database_from_url(_database_url or DATA_DIR / "intersc.sqlite3", _database_password)}
 _is_sqlite = "sqlite" in DATABASES["default"]["ENGINE"]
 REQUIRE_TOTP = env.str("INTERSC_REQUIRE_TOTP", default="none").lower()
 for _is_wrong, _cause in (
     (
-        PRODUCTION and len(env.str("SECRET_KEY", default="")) < 50,
+        PRODUCTION and len(env.ENVIRON.get("SECRET_KEY", "")) < 50,
         "Production needs a SECRET_KEY of 50 or more characters.",
     ),
     (
@@ -213,11 +216,15 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {"StatusEnum": "trades.codes.STATUS_CHOICES"},
 }
 
-CELERY_BROKER_URL = env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}")
-if CELERY_BROKER_URL.startswith("sqla+"):
-    CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object] = {"connect_args": {"timeout": 30}}
-elif CELERY_BROKER_URL.startswith("redis"):  # left alone, kombu waits for ever on a server that hangs
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 15, "socket_connect_timeout": 5, "socket_keepalive": True}
+_broker = broker_from_url(
+    env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}"),
+    password=env.ENVIRON.get("BROKER_PASSWORD", ""),
+)
+CELERY_BROKER_URL = _broker.url
+CELERY_BROKER_USE_SSL = _broker.tls
+CELERY_BROKER_TRANSPORT_OPTIONS = _broker.transport_options
+# In Django's zone, Celery 5.5 takes every task sent in the repeated autumn hour to have expired.
+CELERY_TIMEZONE = "UTC"
 CELERY_TASK_DEFAULT_QUEUE = env.str("INTERSC_QUEUE", default="intersc")
 # A worker takes every queue unless it is given some, so slow work can be kept away from the closes.
 _queues = {

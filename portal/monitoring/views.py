@@ -1,5 +1,6 @@
 """Liveness, readiness and metrics. The figures come from the database, so any web process gives the same."""
 
+import logging
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any
@@ -27,6 +28,8 @@ from portal.celery import app
 from settlement.models import Run
 from trades.models import Submission
 
+logger = logging.getLogger(__name__)
+
 GRACE = timedelta(minutes=2)
 
 
@@ -41,7 +44,12 @@ def _broker_answers() -> bool:
         # kombu does not pass that limit to Redis, and a probe that hung would keep a thread from submissions.
         if str(connection.transport_cls).startswith("redis"):
             connection.transport_options = {"socket_timeout": 1, "socket_connect_timeout": 1}
-        connection.ensure_connection(max_retries=0)
+        try:
+            connection.ensure_connection(max_retries=0)
+        except (OperationalError, *connection.connection_errors, *connection.channel_errors) as error:
+            # The answer is public, so the cause (a certificate, a password) goes to the log alone.
+            logger.warning("The broker cannot be used: %s", error)
+            return False
     return True
 
 
