@@ -51,7 +51,8 @@ class Cluster:
     def __init__(self, folder: Path, settings: Mapping[str, str] | None = None) -> None:
         self.folder, self._running = folder, dict[str, subprocess.Popen[bytes]]()
         self.database_port, self.broker_port, self.web_port = free_port(), free_port(), free_port()
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("INTERSC_", "CELERY_"))}
+        not_inherited = ("INTERSC_", "CELERY_", "DATABASE_", "BROKER_")
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(not_inherited)}
         self.environment = inherited | {
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
             "PYTHONPATH": str(ROOT),
@@ -105,7 +106,10 @@ class Cluster:
     def start(self, name: str, *more: str) -> None:
         """`name` is a service or `broker`. `closes 2` is a second one."""
         broker = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.broker_port), "--save", ""]
-        command = [*(broker if name == "broker" else command_of(name.split()[0])), *more]
+        self.launch(name, [*(broker if name == "broker" else command_of(name.split()[0])), *more])
+
+    def launch(self, name: str, command: list[str]) -> None:
+        """Starts any program, which then ends with the cluster."""
         with self._log(name) as log:
             self._running[name] = subprocess.Popen(
                 command, env=self.environment, cwd=self.folder, stdout=log, stderr=log, start_new_session=True
