@@ -1,7 +1,14 @@
 """The market's vocabulary, and how codes are compared."""
 
+import unicodedata
+from collections.abc import Iterator, Mapping
 from enum import StrEnum
 from functools import lru_cache
+from typing import TypeVar
+
+from market.look_alikes import as_seen, usual_characters
+
+T = TypeVar("T")
 
 MAX_CODE_LENGTH = 64
 
@@ -67,14 +74,41 @@ MARKET_SPELLINGS = {m.value: m for m in Market} | {"DAM": Market.DA, "RTM": Mark
 MARKET_SPELLINGS |= {title.upper().replace("-", gap): each for each, title in MARKET_TITLES.items() for gap in "-_ "}
 
 
-# Codes are ASCII, but one pasted from a document or a web page may have picked these up.
-_PASTED = str.maketrans("\u00a0\u2010\u2011\u2013", " ---", "\u200b\u200e\u200f")
+@lru_cache(maxsize=65536)
+def fold(code: str) -> str:
+    """The form in which codes are stored and looked up: in their usual characters, trimmed, and in upper case.
+
+    A run of spaces stays, because prices are stored under this form. `ByCode` finds a code in spite of one.
+    """
+    return usual_characters(code).strip().upper()
 
 
 @lru_cache(maxsize=65536)
-def fold(code: str) -> str:
-    """The form in which codes and names are compared: trimmed, and without letter case."""
-    return (code if code.isascii() else code.translate(_PASTED)).strip().upper()
+def name_key(name: str) -> str:
+    """The form in which names are compared: as they look, and without letter case. Trades store it."""
+    return unicodedata.normalize("NFC", as_seen(name).casefold())
+
+
+def former_name_key(name: str) -> str:
+    """The key of a name in a database from before look-alikes were the same. See `trades.twins`."""
+    return unicodedata.normalize("NFC", name.strip()).casefold()
+
+
+class ByCode(Mapping[str, T]):
+    """Values by folded code. A code that is not there finds one that differs only in its runs of spaces."""
+
+    def __init__(self, values: Mapping[str, T]) -> None:
+        self._values = values
+        self._by_look = {as_seen(code): values[code] for code in sorted(values, reverse=True)}
+
+    def __getitem__(self, code: str) -> T:
+        return self._values[code] if code in self._values else self._by_look[as_seen(code)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
 
 
 def choices_of(codes: type[StrEnum]) -> list[tuple[str, str]]:

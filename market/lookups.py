@@ -1,27 +1,39 @@
 """Reads master data and rule sets from the database, a batch at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
+from typing import TypeVar
 
 from django.db.models import Model
 
-from market.codes import fold
+from market.codes import ByCode, fold, name_key
 from market.db.reading import select
 from market.hours import Hour
 from market.models import Coordinator, Location, Resource, RuleSet, WindowExtension
 from market.reference import CoordinatorFacts, Directory, LocationFacts, ResourceFacts, Rulebook
 from market.rules import SETTINGS, Rules
 
+T = TypeVar("T")
+
 
 def _named(model: type[Model], names: Sequence[str], codes: Iterable[str] | None) -> list[tuple]:
     """The first of `names` is the code."""
     if codes is None:
         return select(model, names)
-    return select(model, names, converted=True, **{f"folded_{names[0]}": set(map(fold, codes)) - {""}})
+    wanted = set(map(fold, codes)) - {""}
+    if spaced := {name_key(code) for code in wanted if " " in code}:
+        stored = model._default_manager.filter(**{f"{names[0]}__contains": " "}).values_list(names[0], flat=True)
+        wanted |= {fold(code) for code in stored if name_key(code) in spaced}
+    return select(model, names, converted=True, **{f"folded_{names[0]}": wanted})
+
+
+def _by_code(values: dict[str, T]) -> Mapping[str, T]:
+    """Few codes have a space in them, and a plain dict is quicker."""
+    return ByCode(values) if any(" " in code for code in values) else values
 
 
 def load_directory(
@@ -36,10 +48,11 @@ def load_directory(
     for row in sorted(rows, key=itemgetter(1), reverse=True):
         versions[fold(row[0])].append(ResourceFacts._make((*row[:5], kinds[row[4]], *row[5:])))
     parties = _named(Coordinator, ("sc_id", "active_from", "active_to"), coordinators)
+    places = _named(Location, ("code", "kind"), locations)
     return Directory(
-        coordinators={fold(row[0]): CoordinatorFacts._make(row) for row in parties},
-        locations={fold(row[0]): LocationFacts._make(row) for row in _named(Location, ("code", "kind"), locations)},
-        resources=dict(versions),
+        coordinators=_by_code({fold(row[0]): CoordinatorFacts._make(row) for row in parties}),
+        locations=_by_code({fold(row[0]): LocationFacts._make(row) for row in places}),
+        resources=_by_code(dict(versions)),
     )
 
 

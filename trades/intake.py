@@ -17,6 +17,7 @@ from trades.matching import Book, Standing, terms_of
 from trades.rows import Drafts, Refusal, Row, RowRefusedError, caution_on, coordinator_code, hours_in
 from trades.screening import Candidate, screen
 from trades.state import History
+from trades.twins import BookWithTwins
 
 MAX_HOURS = 200_000
 _NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "hour", "You have no such side standing. Check its terms and hour.")
@@ -115,6 +116,8 @@ def load_book(intakes: Collection[Intake], history: History) -> Book:
     ]
     labels = {candidate.hour.label for candidate in candidates}
     states = [state for state in select_states(known, trade=[each.id for each in known]) if state.hour.label in labels]
+    if any(each.terms.former_key for each in known):
+        return BookWithTwins(known, states, history)
     return Book(known, states, history)
 
 

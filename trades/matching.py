@@ -21,7 +21,8 @@ def terms_of(draft: Draft, hour: Hour) -> Terms:
 
 def identity(submitter: str, hour: Hour, terms: Terms) -> Identity:
     """What makes two of an SC's sides the same side. For energy the From-SC is no part of it (tutorial 2.1)."""
-    return submitter, hour, terms[:3], "" if terms.product in ENERGY else terms.from_sc, terms[4:]
+    seller = "" if terms.product in ENERGY else terms.from_sc
+    return submitter, hour, terms.market, terms.product, seller, terms.to_sc, terms.location, terms.name_key
 
 
 class Standing(NamedTuple):
@@ -50,21 +51,24 @@ class Book:
     def submit(self, submitter: str, draft: Draft, hour: Hour) -> tuple[Standing, Standing | None]:
         """Enters a side. Returns it, and the one that it made obsolete."""
         terms = terms_of(draft, hour)
+        key = identity(submitter, hour, terms)
+        earlier = self._standing.get(key)
+        side = self._standing[key] = self._enter(submitter, draft, hour, terms, earlier)
+        return side, earlier
+
+    def _enter(self, submitter: str, draft: Draft, hour: Hour, terms: Terms, earlier: Standing | None) -> Standing:
         role = Role.FROM if submitter == terms.from_sc else Role.TO
         name = draft.name if terms.name_key else ""
         trade = self._trades.get(terms) or self._trades.setdefault(terms, TradeRef(terms, name))
         state = self._states.get((terms, hour)) or self._states.setdefault((terms, hour), HourState(trade, hour))
-        key = identity(submitter, hour, terms)
-        earlier = self._standing.get(key)
         if earlier:
             self._end(earlier, Status.OBSOLETE, Step.REPLACED, is_refilled=earlier.state is state)
         if role == Role.FROM:
             trade.name = name  # where the two sides spell it differently, the seller's spelling shows
             state.depends_on = draft.depends_on if terms.product == Product.PHY else ""
         state.figures = _with_side(state.figures, role, draft.mw, Status.UNMATCHED)
-        side = self._standing[key] = Standing(state, role)
         self._history.record(state, Step.SUBMITTED, side=role)
-        return side, earlier
+        return Standing(state, role)
 
     def cancel(self, submitter: str, draft: Draft, hour: Hour) -> Standing | None:
         """Withdraws a side, and returns it. None: no such side stands."""

@@ -36,13 +36,15 @@ class Trade(models.Model):
     location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name_key = models.TextField(blank=True, editable=False)
+    # Blank, unless it tells this trade from a twin: see `trades.twins`.
+    former_key = models.TextField(blank=True, editable=False, default="", db_default="")
 
     objects = TradeQuerySet.as_manager()
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["to_sc", "trade_date", "name_key", "from_sc", "location", "product", "market"],
+                fields=["to_sc", "trade_date", "name_key", "from_sc", "location", "product", "market", "former_key"],
                 name="one_trade",
             )
         ]
@@ -57,7 +59,8 @@ class Trade(models.Model):
     @property
     def terms(self) -> Terms:
         parties = self.from_sc_id, self.to_sc_id
-        return Terms(self.trade_date, self.market, self.product, *parties, self.location, self.name_key)
+        keys = self.name_key, self.former_key
+        return Terms(self.trade_date, self.market, self.product, *parties, self.location, *keys)
 
 
 class HourFigures(models.Model):

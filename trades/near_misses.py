@@ -53,7 +53,7 @@ def _compare(mine: UnmatchedSide, theirs: UnmatchedSide) -> NearMiss | None:
     terms = {
         "direction": ours.from_sc != other.from_sc,
         "location": ours.location != other.location,
-        "name": ours.name_key != other.name_key,
+        "name": (ours.name_key, ours.former_key) != (other.name_key, other.former_key),
     }
     # One wrong term is a slip only if something else ties the two together.
     is_tied = bool(agreeing) or bool(shared and ours.name_key and not terms["name"])

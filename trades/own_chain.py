@@ -1,18 +1,19 @@
 """An SC's own links in a chain of PHYs: where its energy comes from, and to whom it goes. Nothing else."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from market.codes import Market, Product
+from market.codes import Market, Product, fold
 from market.lookups import load_directory
 from market.own_supply import supply_of
 from trades.codes import Role
 from trades.journal import load_states
 from trades.models import Trade, TradeHour
-from trades.rows import name_key
 from trades.state import HourState, draws_on_resource
+from trades.twins import Purchases, spelling
 
 
 @dataclass(frozen=True)
@@ -42,14 +43,22 @@ def own_chains(trade: Trade, role: Role) -> list[OwnChain]:
     resource = load_directory(resources=[trade.location]).resource(trade.location, day)
     supply = {each.hour: each for each in supply_of(resource, day)} if resource and resource.sc_id == sc_id else {}
 
+    held = defaultdict(list)
+    for state in states:
+        if state.figures.to_mw is not None:
+            held[state.hour].append(state.trade.terms)
+    purchases = {state.hour: Purchases(held[state.hour]) for state in states if state.trade.id == trade.pk}
+
     def source(sale: HourState) -> str | None:
-        return None if draws_on_resource(sc_id, sale.depends_on, resource) else name_key(sale.depends_on)
+        if draws_on_resource(sc_id, sale.depends_on, resource):
+            return None
+        return purchases[sale.hour].named(sc_id, sale.depends_on)
 
     def around(state: HourState) -> OwnChain:
         same_hour = [each for each in states if each.hour == state.hour]
-        name = source(state) if role == Role.FROM else trade.name_key
+        name = source(state) if role == Role.FROM else spelling(trade.terms)
         bought = (e for e in same_hour if e.trade.terms.to_sc == sc_id and e.figures.to_mw is not None)
-        purchase = state if role == Role.TO else next((e for e in bought if e.trade.terms.name_key == name), None)
+        purchase = state if role == Role.TO else next((e for e in bought if spelling(e.trade.terms) == name), None)
         sold = (
             e for e in same_hour if e.trade.terms.from_sc == sc_id and (e is state or e.figures.from_mw is not None)
         )
@@ -75,12 +84,16 @@ def own_chains(trade: Trade, role: Role) -> list[OwnChain]:
 
 def purchases_held(sc_id: str, *, market: str, resource_id: str, first: date, last: date) -> list[Trade]:
     """What a resale could depend on: the SC's standing purchases at that resource, one for each name and seller."""
+    versions = load_directory(resources=[resource_id]).resources.get(fold(resource_id))
+    if not versions:
+        return []
     bought = Trade.objects.filter(
         to_sc=sc_id,
         trade_date__range=(first, last),
         market=market,
         product=Product.PHY,
-        location__iexact=resource_id.strip(),
+        location=versions[0].resource_id,
         hours__to_mw__isnull=False,
     )
-    return list({(each.name_key, each.from_sc_id): each for each in bought.distinct().order_by("name_key")}.values())
+    in_order = bought.distinct().order_by("name_key")
+    return list({(spelling(each.terms), each.from_sc_id): each for each in in_order}.values())

@@ -1,7 +1,6 @@
 """A submitted row: as it was typed, and as it is understood."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -11,9 +10,11 @@ from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeVar
 
 from market.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
+from market.codes import name_key as name_key
 from market.files.numbers import AmbiguousNumberError
 from market.hour_selection import parse_hour_label, parse_hour_selection
 from market.hours import REPEATED_HOUR, Hour, dates_through, describe_hours, hours_of, place_in_day
+from market.look_alikes import as_seen
 from market.reference import Directory
 from market.values import MW_PLACES, parse_date, parse_decimal
 from trades.codes import Action, Caution
@@ -113,9 +114,10 @@ class Draft(NamedTuple):
     contract_price: Decimal | None = None
 
 
-@lru_cache(maxsize=65536)
-def name_key(name: str) -> str:
-    return unicodedata.normalize("NFC", name.strip()).casefold()
+def _name(text: str) -> str:
+    """A name as it was typed, unless what cannot be seen would make it too long."""
+    name = text.strip()
+    return name if len(name) <= MAX_CODE_LENGTH else as_seen(name)
 
 
 def _parsed(row: Row, field: str, code: str, parse: Callable[[str], T]) -> T:
@@ -225,8 +227,8 @@ def draft_of(row: Row, directory: Directory) -> Draft:
         from_sc=coordinator_code(row.from_sc, directory),
         to_sc=coordinator_code(row.to_sc, directory),
         location=_location_code(row.location, product, directory),
-        name=row.name.strip(),
-        depends_on=row.depends_on.strip(),
+        name=_name(row.name),
+        depends_on=_name(row.depends_on),
         mw=mw,
         reference=row.reference.strip(),
         contract_price=contract_price,
@@ -258,7 +260,7 @@ _all_but_hours_and_mw = attrgetter(*(name for name in Draft._fields if name != "
 
 def coordinator_code(text: str, directory: Directory) -> str:
     found = directory.coordinator(text)
-    return found.sc_id if found else text.strip()
+    return found.sc_id if found else as_seen(text)
 
 
 def _location_code(text: str, product: Product, directory: Directory) -> str:
@@ -266,4 +268,4 @@ def _location_code(text: str, product: Product, directory: Directory) -> str:
         versions = directory.resources.get(fold(text))
         return versions[0].resource_id if versions else text.strip()
     found = directory.location(text)
-    return found.code if found else text.strip()
+    return found.code if found else as_seen(text)

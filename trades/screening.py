@@ -5,7 +5,7 @@ from datetime import date, datetime
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 
-from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind
+from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold, name_key
 from market.hours import Hour, pacific_text
 from market.reference import Directory, ResourceFacts
 from market.registry import Registry
@@ -124,6 +124,8 @@ def too_late(candidate: Candidate) -> Refusal:
 def location_fits_product(candidate: Candidate) -> Refusal | None:
     draft = candidate.draft
     place, resource = candidate.directory.location(draft.location), candidate.resource
+    if draft.action == Action.CANCEL and _could_stand_there(candidate):
+        return None
     if draft.product == Product.APN:
         fits = place is not None and place.kind in (LocationKind.HUB, LocationKind.LAP)
         advice = "An APN trades at a trading hub or a default LAP. Name one."
@@ -143,13 +145,25 @@ def location_fits_product(candidate: Candidate) -> Refusal | None:
     return Refusal("WRONG_LOCATION", "location", given + advice)
 
 
+def _could_stand_there(candidate: Candidate) -> bool:
+    """Whether a side may have been let in at this location, whatever the master data has made of it since."""
+    draft, directory = candidate.draft, candidate.directory
+    if draft.product == Product.PHY:
+        return fold(draft.location) in directory.resources
+    if draft.product == Product.APN:
+        return directory.location(draft.location) is not None
+    return draft.product == Product.UCT
+
+
 def _can_deliver(resource: ResourceFacts) -> bool:
     return resource.kind != ResourceKind.LOAD and resource.node_kind != LocationKind.SCHEDULING_POINT
 
 
 def names(candidate: Candidate) -> Refusal | None:
     draft = candidate.draft
-    if draft.product == Product.PHY and not draft.name:
+    # A stored PHY may have a name that is all invisible, and its side can still be cancelled.
+    name = draft.name if draft.action == Action.CANCEL else name_key(draft.name)
+    if draft.product == Product.PHY and not name:
         return Refusal("NAME_REQUIRED", "name", "A PHY needs a name, the same on both sides. Give it one.")
     for field, text in (("name", draft.name), ("reference", draft.reference)):
         if len(text) > MAX_CODE_LENGTH:

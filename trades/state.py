@@ -7,14 +7,17 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import NamedTuple, Protocol
 
-from market.codes import fold
+from market.codes import name_key
 from market.hours import Hour
 from market.reference import ResourceFacts
 from trades.codes import Role, Status, Step
 
 
 class Terms(NamedTuple):
-    """What two sides must agree on, apart from the hour and the MW."""
+    """What two sides must agree on, apart from the hour and the MW.
+
+    `former_key` is blank, unless it tells this trade from a twin: see `trades.twins`.
+    """
 
     trade_date: date
     market: str
@@ -23,6 +26,7 @@ class Terms(NamedTuple):
     to_sc: str
     location: str
     name_key: str
+    former_key: str = ""
 
     def party(self, role: str) -> str:
         return self.from_sc if role == Role.FROM else self.to_sc
@@ -92,4 +96,4 @@ def draws_on_resource(from_sc: str, depends_on: str, resource: ResourceFacts | N
 
 
 def names_no_purchase(depends_on: str, resource: ResourceFacts) -> bool:
-    return fold(depends_on) in ("", fold(resource.resource_id))
+    return name_key(depends_on) in ("", name_key(resource.resource_id))

@@ -8,8 +8,8 @@ from market.values import ZERO
 from trades.checking import Estimate
 from trades.codes import Cause, Role, Status
 from trades.matching import Standing
-from trades.rows import name_key
 from trades.state import Figures, HourState, Terms
+from trades.twins import Purchases, spelling
 from validation.chains import Link, support
 from validation.outcomes import is_root
 from validation.supply import ChainKey, Chains
@@ -40,10 +40,11 @@ def _as_it_would_be(changed: Sequence[HourState], sales: set[HourState]) -> Chai
 
 def _sales_of(sc_id: str, chains: Chains, key: ChainKey) -> dict[Terms, Estimate]:
     chain = chains.by_key[key]
-    purchases = {state.trade.terms.name_key: state.figures for state in chain if state.trade.terms.to_sc == sc_id}
+    held = {state.trade.terms: state.figures for state in chain if state.trade.terms.to_sc == sc_id}
+    purchases, names = {spelling(terms): figures for terms, figures in held.items()}, Purchases(held)
     by_supply = defaultdict(list)
     for state in (each for each in chain if each.trade.terms.from_sc == sc_id):
-        by_supply[None if state.is_root else name_key(state.depends_on)].append(state)
+        by_supply[None if state.is_root else names.named(sc_id, state.depends_on)].append(state)
     found: dict[Terms, Estimate] = {}
     for parent, sales in by_supply.items():
         links = [Link(sc_id, "", "", parent or "", parent is None, s.figures.from_mw or ZERO) for s in sales]

@@ -11,11 +11,13 @@ from market.values import ZERO
 from trades.codes import CLOSED, Cause, Status
 from trades.rows import name_key
 from trades.state import Figures, HourState, draws_on_resource
+from trades.twins import Purchases, spelling
 from validation.chains import Link, Support, support
 
 Chain = Sequence[HourState]
 
 _UNJOINED = (Cause.NO_PARENT, Cause.CIRCLE, Cause.BROKEN_UPSTREAM)
+_NO_PURCHASE = "\0"  # no name has this key
 _AT_CLOSE = {
     Status.CONDITIONALLY_VALID: Status.VALID,
     Status.CONDITIONALLY_MODIFIED: Status.MODIFIED,
@@ -27,13 +29,24 @@ def is_root(state: HourState, resource: ResourceFacts | None) -> bool:
     return draws_on_resource(state.trade.terms.from_sc, state.depends_on, resource)
 
 
-def _link(state: HourState, ask_mw: Decimal | None) -> Link:
-    terms = state.trade.terms
-    return Link(terms.from_sc, terms.to_sc, terms.name_key, name_key(state.depends_on), state.is_root, ask_mw or ZERO)
+def _links(chain: Chain, asks: Sequence[Decimal | None]) -> list[Link]:
+    has_twins = any(state.trade.terms.former_key for state in chain)
+    purchases = Purchases(state.trade.terms for state in chain) if has_twins else None
+    links = []
+    for state, ask_mw in zip(chain, asks, strict=True):
+        terms, figures = state.trade.terms, state.figures
+        if figures.cut_cause == Cause.NO_PARENT and figures.status in CLOSED:
+            parent = _NO_PURCHASE  # the close found none, and that holds even if it told look-alike names apart
+        elif purchases:
+            parent = purchases.named(terms.from_sc, state.depends_on)
+        else:
+            parent = name_key(state.depends_on)
+        links.append(Link(terms.from_sc, terms.to_sc, spelling(terms), parent, state.is_root, ask_mw or ZERO))
+    return links
 
 
 def _bid_support(chain: Chain, supply_mw: Decimal) -> list[Support]:
-    return support([_link(state, state.figures.from_mw) for state in chain], supply_mw, Cause.BID)
+    return support(_links(chain, [state.figures.from_mw for state in chain]), supply_mw, Cause.BID)
 
 
 def _conditional_status(found: Support) -> Status:
@@ -70,7 +83,7 @@ def at_close(chain: Chain, supply_mw: Decimal) -> list[Figures]:
 
 def after_market(chain: Chain, supply_mw: Decimal) -> list[Figures]:
     """What the schedule does not cover is converted to a CPT."""
-    links = [_link(state, state.figures.supported_mw) for state in chain]
+    links = _links(chain, [state.figures.supported_mw for state in chain])
     outcomes = []
     for state, link, kept in zip(chain, links, support(links, supply_mw, Cause.SCHEDULE), strict=True):
         now = state.figures

@@ -11,7 +11,7 @@ from django.db import models
 from django.db.models.functions import Upper
 from simple_history.models import HistoricalRecords
 
-from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold
+from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold, name_key
 from market.db.fields import ExactField
 from market.db.reading import select
 from market.hours import FIRST_DATE
@@ -95,8 +95,8 @@ class User(AbstractUser):
         possible = self.require(role)
         if not sc_id and len(possible) > 1:
             raise ValidationError({field: f"Say which SC this is for: {', '.join(possible)}."})
-        for each in possible:
-            if not sc_id or fold(each) == fold(sc_id):
+        for each in sorted(possible, key=lambda code: fold(code) != fold(sc_id)):  # an exact spelling comes first
+            if not sc_id or name_key(each) == name_key(sc_id):
                 return each
         raise PermissionDenied(f"You do not have the {role.label} role at '{sc_id}'.")
 
