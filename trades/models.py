@@ -210,6 +210,7 @@ class Upload(models.Model):
     batches = models.JSONField(help_text="Pairs of a submitter and its rows.")
     left_out = models.PositiveIntegerField(help_text="Rows that were marked not to be sent.")
     unread_columns = models.JSONField(default=list)
+    notes = models.JSONField(default=list, help_text="Sentences on what was left out of the file, or assumed.")
     sent_at = models.DateTimeField(null=True)
     submissions = models.ManyToManyField(Submission, related_name="+")
 
