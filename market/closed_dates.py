@@ -1,12 +1,13 @@
-"""Keeps a change of master data or rules from rewriting hours that have closed."""
+"""Keeps a change of master data or rules from rewriting hours that have closed, or closing open ones."""
 
 from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any, TypeVar
 
 from market.hours import FIRST_DATE, ONE_DAY, Hour, trade_date_at
-from market.lookups import load_rulebook
+from market.lookups import load_rulebook, rulebook_with
 from market.models import MarketHour, Resource, RuleSet
+from market.open_windows import CutShort, window_cut_short
 from market.rules import SETTINGS
 
 Version = TypeVar("Version", Resource, RuleSet)
@@ -49,6 +50,18 @@ def rewritten_fields(stored: Collection[Version], changed: Version, first_open: 
             new = in_force(after, day) or default
             differing |= {name for name in _CONTENT[type(changed)] if getattr(old, name) != getattr(new, name, None)}
     return differing
+
+
+def cut_short_by(changed: RuleSet, now: datetime) -> CutShort | None:
+    """The window that saving this set would cut short. The date that it gives has no closed hour either."""
+    cut = window_cut_short(load_rulebook(), rulebook_with(changed), now)
+    if cut is None:
+        return None
+    return cut._replace(holds_from=max(cut.holds_from, first_open_date(now)))
+
+
+def window_refusal(cut: CutShort) -> str:
+    return f"{cut.cause}. The first trade date from which this change could hold is {cut.holds_from}"
 
 
 def refusal(fields: Collection[str], first_open: date) -> str:

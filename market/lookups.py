@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import TypeVar
 
 from django.db.models import Model
@@ -18,6 +18,8 @@ from market.reference import CoordinatorFacts, Directory, LocationFacts, Resourc
 from market.rules import SETTINGS, Rules
 
 T = TypeVar("T")
+
+_RULE_SET_COLUMNS = ("effective_from", *SETTINGS)
 
 
 def _named(model: type[Model], names: Sequence[str], codes: Iterable[str] | None) -> list[tuple]:
@@ -64,6 +66,16 @@ def _rulebook(rule_sets: tuple[tuple, ...], extensions: tuple[tuple, ...]) -> Ru
     return Rulebook([(first, replace(rules, extended_closes=extended)) for first, rules in in_force])
 
 
+def _extensions() -> tuple[tuple, ...]:
+    return tuple(select(WindowExtension, ("closes_at", "market", "trade_date", "hour")))
+
+
 def load_rulebook() -> Rulebook:
-    extensions = select(WindowExtension, ("closes_at", "market", "trade_date", "hour"))
-    return _rulebook(tuple(select(RuleSet, ("effective_from", *SETTINGS))), tuple(extensions))
+    return _rulebook(tuple(select(RuleSet, _RULE_SET_COLUMNS)), _extensions())
+
+
+def rulebook_with(changed: RuleSet) -> Rulebook:
+    """The rulebook as it would be if this set were saved. It displaces any other set with its date."""
+    others = (each for each in RuleSet.objects.all() if each.pk != changed.pk)
+    rule_sets = [changed, *(each for each in others if each.effective_from != changed.effective_from)]
+    return _rulebook(tuple(map(attrgetter(*_RULE_SET_COLUMNS), rule_sets)), _extensions())

@@ -5,15 +5,18 @@ class TradesConfig(AppConfig):
     name = "trades"
 
     def ready(self) -> None:
+        from market.reviewing import reviewers
         from market.rules import Rules
         from market.stages import CLOSE, Stage, stages, sweeps
         from trades.closing import close_trading
         from trades.reminders import remind
+        from trades.rescreening import review_sides
         from trades.screening import CORE_RULES, screening_rules
         from trades.uploads import discard_old_uploads
 
         for rule in CORE_RULES:
             screening_rules.register(rule.__name__, rule)
+        reviewers.register("standing sides", review_sides)
         stages.register(CLOSE, Stage("Close", Rules.closes_at, close_trading))
         sweeps.register("reminders", remind)
         sweeps.register("old uploads", discard_old_uploads)

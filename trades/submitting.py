@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db import transaction
 
 from market.codes import Product
-from market.db.locks import lock_books, lock_hours
+from market.db.locks import lock_books, lock_hours, lock_rules
 from market.hours import Hour
 from market.models import User
 from market.registry import Registry
@@ -48,6 +48,7 @@ def submit_together(
     batches: Sequence[Batch], *, received_at: datetime, channel: Channel, user: User | None, all_or_nothing: bool
 ) -> list[Submission]:
     """A submission for each batch. Under `all_or_nothing`, one rejected hour has every hour rejected."""
+    lock_rules(shared=True)  # a change of master data either counts these sides, or comes before their screening
     intakes = screened(batches, received_at, user)
     _lock_and_refuse_closed(intakes)
     with transaction.atomic(savepoint=all_or_nothing):

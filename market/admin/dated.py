@@ -8,6 +8,7 @@ from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.master import EffectiveDatedAdmin
 from market.closed_dates import first_open_date
+from market.codes import fold
 from market.hours import ONE_DAY
 from market.models import Receipt
 from market.models.dated import Dated
@@ -36,7 +37,7 @@ class DatedForm(forms.ModelForm):
 
     def clean_code(self) -> str:
         typed: str = self.cleaned_data["code"]
-        if self.instance.pk and typed.upper() != self.instance.code:
+        if self.instance.pk and fold(typed) != self.instance.code:
             raise forms.ValidationError("A stored code stays. To add another, use 'Save as new'.")
         return typed
 

@@ -1,16 +1,23 @@
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from simple_history.admin import SimpleHistoryAdmin
 
 from market import clock, closed_dates
+from market.admin.confirming import confirmed_first
+from market.codes import fold
 from market.corrections import resource_or_rules_changed
+from market.db.locks import lock_rules
+from market.look_alikes import as_seen
+from market.lookups import load_directory
 from market.models import Coordinator, Location, Membership, Resource, RuleSet, User
+from market.reviewing import Review
 
 
 class MembershipInline(admin.TabularInline):
@@ -37,6 +44,18 @@ class MasterAdmin(SimpleHistoryAdmin):
 
     code_field = ""
 
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return confirmed_first(self, request, partial(super().changeform_view, request, *args, **kwargs))
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        form.review = Review(clock.now())
+        super().save_model(request, obj, form, change)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        if report := form.review.finish():
+            self.message_user(request, report, messages.WARNING)
+
     def history_form_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         # The library saves an old copy on a POST for anyone who may view it, even with its button hidden.
         if request.method == "POST":
@@ -50,16 +69,34 @@ class MasterAdmin(SimpleHistoryAdmin):
         return False
 
 
+class CoordinatorForm(forms.ModelForm):
+    def clean_sc_id(self) -> str:
+        """One that looks like a stored ID takes its spelling, and so is refused as in use."""
+        typed = as_seen(self.cleaned_data["sc_id"])
+        stored = load_directory(coordinators=[typed]).coordinator(typed)
+        return stored.sc_id if stored else typed
+
+
 @admin.register(Coordinator)
 class CoordinatorAdmin(MasterAdmin):
+    form = CoordinatorForm
     code_field = "sc_id"
     inlines = [MembershipInline]
     list_display = ["sc_id", "name", "active_from", "active_to"]
     search_fields = ["sc_id", "name"]
 
 
+class LocationForm(forms.ModelForm):
+    def clean_code(self) -> str:
+        """One that looks like a stored code takes its spelling, and so is refused as in use."""
+        typed = as_seen(self.cleaned_data["code"])
+        stored = load_directory(locations=[typed]).location(typed)
+        return stored.code if stored else typed
+
+
 @admin.register(Location)
 class LocationAdmin(MasterAdmin):
+    form = LocationForm
     code_field = "code"
     list_display = ["code", "kind"]
     list_filter = ["kind"]
@@ -79,8 +116,11 @@ class VersionForm(forms.ModelForm):
 
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]  # this is what gives the instance its new values
-        if self.errors:
-            return
+        if not self.errors:
+            lock_rules()  # so that what is checked here still holds when it is saved
+            self.check_dates()
+
+    def check_dates(self) -> None:
         first_open = closed_dates.first_open_date(clock.now())
         rewritten = closed_dates.rewritten_fields(list(self.versions()), self.instance, first_open)
         if barred := rewritten - closed_dates.CORRECTABLE:
@@ -104,6 +144,12 @@ class RuleSetForm(VersionForm):
     def versions(self) -> QuerySet:
         return RuleSet.objects.all()
 
+    def check_dates(self) -> None:
+        if cut := closed_dates.cut_short_by(self.instance, clock.now()):
+            self.add_error("effective_from", f"{closed_dates.window_refusal(cut)}.")
+        else:
+            super().check_dates()
+
 
 class ResourceForm(VersionForm):
     def versions(self) -> QuerySet:
@@ -111,10 +157,11 @@ class ResourceForm(VersionForm):
 
     def clean_resource_id(self) -> str:
         typed: str = self.cleaned_data["resource_id"]
-        stored = Resource.objects.filter(resource_id__iexact=typed).values_list("resource_id", flat=True).first()
+        versions = load_directory(resources=[typed]).resources.get(fold(typed))
+        stored = versions[0].resource_id if versions else None
         if self.instance.pk and stored != self.instance.resource_id:
             raise forms.ValidationError("A resource keeps its ID. To add another resource, use 'Save as new'.")
-        return stored or typed
+        return stored or as_seen(typed)
 
 
 @admin.register(Resource)

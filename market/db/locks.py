@@ -1,6 +1,6 @@
 """Transaction-long locks on PostgreSQL. SQLite needs none: its immediate transactions run one at a time.
 
-The order is fixed, so that nothing deadlocks: hours, then books, then the rows of `TradeDay`.
+The order is fixed, so that nothing deadlocks: the rules, then hours, then books, then the rows of `TradeDay`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ from django.db import connection
 
 from market.hours import Hour
 
-_HOURS, _BOOKS, _NUMBERING, _CHORES = 28_001, 28_002, 28_003, 28_004
+_HOURS, _BOOKS, _NUMBERING, _CHORES, _RULES = 28_001, 28_002, 28_003, 28_004, 28_005
 # Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.
 _HOUR_LOCKS, _BOOK_LOCKS = 256, 64
 
@@ -22,9 +22,15 @@ def _take(function: str, space: int, keys: set[int]) -> None:
             cursor.execute(f"SELECT {function}(%s, key) FROM unnest(%s::int[]) key", [space, sorted(keys)])
 
 
+def lock_rules(*, shared: bool = False) -> None:
+    """A change of rules or master data has them alone. Whoever screens a side or locks an hour shares them."""
+    _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _RULES, {0})
+
+
 def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
     """Submissions share an hour; a stage or a feed has it alone. One lock covers both markets."""
     keys = {int(hour.starts_at.timestamp()) // 3600 % _HOUR_LOCKS for hour in hours}
+    lock_rules(shared=True)
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
 
 

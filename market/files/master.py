@@ -10,7 +10,7 @@ from django.db.models import Model
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from market import closed_dates
-from market.codes import LocationKind, ResourceKind, fold
+from market.codes import ByCode, LocationKind, ResourceKind, fold
 from market.corrections import resource_or_rules_changed
 from market.db.locks import lock_books
 from market.files.cells import known, one_of
@@ -18,8 +18,10 @@ from market.files.headers import Layout
 from market.files.kinds import Load, Store
 from market.files.table import FieldError, Record, values_by_key
 from market.hours import FIRST_DATE
+from market.look_alikes import as_seen
 from market.lookups import load_directory
 from market.models import Coordinator, ListedResource, Location, Resource, SourceFile
+from market.reviewing import Review
 from market.values import MW_PLACES, parse_date, parse_decimal
 
 M = TypeVar("M", bound=Model)
@@ -67,6 +69,7 @@ def _read(
     left_blank = len(values_by_key(load.file, layout, parse, "ID")) - len(built)
 
     def store(source: SourceFile) -> str:
+        review = Review(source.loaded_at)
         lock_books(["master data"])
         stored = {identity(row): row for row in model._default_manager.all()}
         added = [row for key, row in built.items() if key not in stored]
@@ -81,7 +84,7 @@ def _read(
         summary = (
             f"{len(added):,} added, {len(changed):,} changed, {len(built) - len(added) - len(changed):,} unchanged"
         )
-        return f"{summary}, {left_blank:,} still to fill in." if left_blank else f"{summary}."
+        return review.finish(f"{summary}, {left_blank:,} still to fill in." if left_blank else f"{summary}.")
 
     return store
 
@@ -90,29 +93,34 @@ def load_coordinators(load: Load) -> Store:
     stored = load_directory(coordinators=None)
 
     def build(record: Record) -> Coordinator:
-        dates = {name: getattr(stored.coordinator(record.text("sc_id")), name, None) for name in _ACTIVE_DATES}
+        known_sc = stored.coordinator(record.text("sc_id"))
+        dates = {name: getattr(known_sc, name, None) for name in _ACTIVE_DATES}
         dates |= {
             name: record.optional(name, partial(parse_date, any_year=True)) for name in dates.keys() & record.cells
         }
-        return Coordinator(sc_id=record.value("sc_id", str), name=record.value("name", str), **dates)
+        sc_id = known_sc.sc_id if known_sc else record.value("sc_id", as_seen)
+        return Coordinator(sc_id=sc_id, name=record.value("name", str), **dates)
 
     fields = ["name", *_ACTIVE_DATES]
     return _read(load, COORDINATORS, Coordinator, build=build, identity=lambda sc: fold(sc.pk), fields=fields)
 
 
 def load_locations(load: Load) -> Store:
+    stored = load_directory(locations=None)
+
     def build(record: Record) -> Location:
         kind = record.value("kind", one_of(LocationKind.__members__))
-        return Location(code=record.value("location", str), kind=kind.value)
+        place = stored.location(record.text("location"))
+        return Location(code=place.code if place else record.value("location", as_seen), kind=kind.value)
 
     return _read(load, LOCATIONS, Location, build=build, identity=lambda row: fold(row.pk), fields=["kind"])
 
 
 def load_resources(load: Load) -> Store:
     directory = load_directory(coordinators=None, locations=None, resources=None)
-    hubs = {code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB}
+    hubs = ByCode({code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB})
     # Trades and feeds name a resource by its ID, so all its versions keep one spelling.
-    spellings = {code: versions[0].resource_id for code, versions in directory.resources.items()}
+    spellings: dict[str, str] = {}
     first_open = closed_dates.first_open_date(load.now)
     stored = defaultdict(list)
     for version in Resource.objects.all():
@@ -138,7 +146,8 @@ def load_resources(load: Load) -> Store:
         return row
 
     def parsed(record: Record) -> Resource:
-        resource_id = record.value("resource_id", str)
+        versions = directory.resources.get(fold(record.text("resource_id")))
+        resource_id = versions[0].resource_id if versions else record.value("resource_id", as_seen)
         return Resource(
             resource_id=spellings.setdefault(fold(resource_id), resource_id),
             effective_from=record.optional("effective_from", parse_date) or FIRST_DATE,

@@ -11,6 +11,7 @@ from market.corrections import resource_or_rules_changed
 from market.files.errors import FileError, Problem
 from market.files.kinds import Load, Store
 from market.models import RuleSet, SourceFile
+from market.reviewing import Review
 from market.rules import SETTINGS, Rules
 from market.values import parse_date
 
@@ -55,23 +56,35 @@ def load_rules(load: Load) -> Store:
             settings[key] = _setting(key, value)
         except ValueError as error:
             raise FileError(name, [problem(key, str(error))]) from error
-    first_open = closed_dates.first_open_date(load.now)
-    effective_from = settings.pop("effective_from", first_open)
+    given_date = settings.pop("effective_from", None)
     rules = replace(settings.pop("rule_set", Rules()), **settings)
     if faults := rules.faults():
         raise FileError(name, [problem(key, cause) for key, cause in faults.items()])
     values = {each: getattr(rules, each) for each in SETTINGS} | {"name": rules.name[:100]}
-    rule_set = RuleSet(effective_from=effective_from, **values)
-    if rewritten := closed_dates.rewritten_fields(list(RuleSet.objects.all()), rule_set, first_open):
-        raise FileError(name, [problem("effective_from", closed_dates.refusal(rewritten, first_open))])
 
     def store(source: SourceFile) -> str:
+        # The date is settled here, under the review's lock, because a queued file is stored later than it is read.
+        review, now = Review(source.loaded_at), source.loaded_at
+        first_open = closed_dates.first_open_date(now)
+        effective_from = given_date or first_open
+        rule_set = RuleSet(effective_from=effective_from, **values)
+        notes = []
+        if cut := closed_dates.cut_short_by(rule_set, now):
+            if given_date:
+                raise FileError(name, [problem("effective_from", closed_dates.window_refusal(cut))])
+            rule_set.effective_from = effective_from = cut.holds_from
+            notes.append("The file gives no date, and an earlier one would cut short a trading window.")
+        if rewritten := closed_dates.rewritten_fields(list(RuleSet.objects.all()), rule_set, first_open):
+            raise FileError(name, [problem("effective_from", closed_dates.refusal(rewritten, first_open))])
         # The set that it displaces is kept, no longer in force.
         for displaced in RuleSet.objects.filter(effective_from=effective_from):
             displaced.effective_from = None
             displaced.save()
+            notes.append(f"It takes the place of '{displaced}'.")
         rule_set.save()
+        if later := RuleSet.objects.filter(effective_from__gt=effective_from).order_by("effective_from").first():
+            notes.append(f"From {later.effective_from}, '{later}' holds instead.")
         resource_or_rules_changed(effective_from)
-        return f"In force from trade date {effective_from}."
+        return review.finish(" ".join([f"In force from trade date {effective_from}.", *notes]))
 
     return store
