@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -8,6 +9,7 @@ from django.utils.html import format_html, format_html_join
 
 from market import clock
 from market.admin.base import ReadOnlyAdmin
+from market.admin.confirming import confirmed_first
 from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
 from market.codes import Feed, choices_of
 from market.files.kinds import Completes, file_kinds
@@ -58,6 +60,9 @@ class SourceFileAdmin(AddedByService):
     list_select_related = ["loaded_by"]
     list_filter = ["kind"]
     search_fields = ["name"]
+
+    def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
+        return confirmed_first(self, request, partial(super().add_view, request, form_url, extra_context))
 
     @admin.display(description="Loaded by", ordering="loaded_by")
     def loader(self, source: SourceFile) -> str:

@@ -20,6 +20,7 @@ from market.kit.columns import Column
 from market.lookups import load_rulebook
 from market.models import Receipt, User
 from market.registry import Registry
+from market.reviewing import Review
 from market.roles import ScRole
 from market.stages import hours_past, open_hours
 
@@ -160,8 +161,12 @@ class SheetKind:
         for row in (each for each in sheet.rows if not sender.acts_for(each.values.get("sc_id") or sender.sc_id or "")):
             sheet.refuse(row, "sc_id", f"this is sent for {sender.sc_id}, and cannot hold another SC's rows")
         sheet.check()
+        # Screening rules may read any dated table that the ISO keeps.
+        review = Review(sender.now) if sender.sc_id is None and "effective_from" in self.header else None
         summary = self.store(sheet, sender)
         sheet.check()
+        if review:
+            summary = review.finish(summary)
         return summary
 
 

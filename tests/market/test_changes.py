@@ -188,12 +188,12 @@ def test_the_buyer_is_told_nothing_of_depends_on(standing):
 
 
 def test_the_api_and_the_command_save_at_once_and_give_the_count(standing, admin_client, tmp_path, capsys):
-    file = SimpleUploadedFile("locations.csv", b"location,kind\nNP15,PNODE")
-    reply = admin_client.post("/api/v1/feeds/", {"kind": "locations", "file": file})
-    assert "4 standing sides, in 1 trade," in reply.json()["summary"]
     (tmp_path / "resources.csv").write_text(f"{HEADERS['resources']}\nG,A,NODE,NP15,100,GEN")
     call_command("load", "resources", tmp_path / "resources.csv")
     assert "2 standing sides" in capsys.readouterr().out
+    file = SimpleUploadedFile("locations.csv", b"location,kind\nNP15,PNODE")
+    reply = admin_client.post("/api/v1/feeds/", {"kind": "locations", "file": file})
+    assert "4 standing sides, in 1 trade," in reply.json()["summary"]
 
 
 def test_the_admin_sees_the_count_before_anything_is_saved(standing, admin_client):
