@@ -20,7 +20,7 @@ REPORTS = {
 PRICE_COLUMNS = ("price", "second price", "third price")
 LMP_COLUMNS = ("lmp", "second lmp")
 # These repeat what `start` says, and are read only to check it.
-WITNESSES = ("opr_dt", "opr_hr", "opr_interval", "date", "hour", "second start")
+WITNESSES = ("opr_dt", "opr_hr", "opr_interval", "any date", "any hour", "second start")
 
 _UNITS = ("USD/MWh", "USD per MWh", "US$/MWh", "dollars per MWh", "dollars/MWh", "per MWh", "USD")
 _STARTS = (
@@ -63,6 +63,8 @@ LAYOUT = Layout(
         "opr_dt": ["OPR_DATE", "operating date", "trade date", "trading date", "local date"],
         "opr_hr": ["OPR_HOUR", "operating hour", "hour ending", "HE", "trade hour", "trading hour", "hour number"],
         "opr_interval": ["INTERVAL_NUM", "interval number", "interval"],
+        "any date": ["date"],
+        "any hour": ["hour"],
         "second start": _STARTS,
     },
     most_rows=len(COMPONENTS) * MOST_INTERVALS,

@@ -1,9 +1,9 @@
 """The market and interval of a price row. Every column that tells the time must agree with its start."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeVar
 
 from market.codes import PRICE_MINUTES, PriceMarket
@@ -58,6 +58,7 @@ def _is_day(text: str, day: date) -> bool:
     return stated == day or (may_have_day_first and is_swapped)
 
 
+@lru_cache(maxsize=1)  # a row's hour and interval both ask
 def _hours_ending(starts_at: datetime) -> set[int]:
     """The hour by OASIS's label, by the clock and by its place in the day. They differ when the clocks change."""
     hour = hour_at(starts_at)
@@ -88,7 +89,7 @@ class Periods:
         self.columns = [each for each in ("market", "start", "end", *WITNESSES) if each in headings]
         self.assumed: set[PriceMarket] = set()
 
-    def read(self, *texts: str) -> tuple[PriceMarket, datetime]:
+    def read(self, texts: Sequence[str]) -> tuple[PriceMarket, datetime]:
         """`texts` are a row's cells, in the order of `columns`."""
         cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
         starts_at = self._instant("start", cells["start"])
@@ -148,8 +149,8 @@ class Periods:
             is_length = header_key(self._headings[column]) == "interval" and _ordinal(text) == minutes
             return is_length or _ordinal(text) in _interval_numbers(starts_at, minutes)
         # A plain "date" or "hour" was added by a user, who may have taken it from either clock.
-        if column == "date":
+        if column == "any date":
             return _is_day(text, trade_date_at(starts_at)) or _is_day(text, starts_at.date())
-        if column == "hour":
+        if column == "any hour":
             return _ordinal(text) in {*_hours_ending(starts_at), starts_at.astimezone(PACIFIC).hour, starts_at.hour}
         return _is_start(text, starts_at, self._headings[column])

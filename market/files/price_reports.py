@@ -1,10 +1,10 @@
 """Reads LMPs from OASIS reports (CSV, XML or zip), from those saved again by other tools, and from gridstatus."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from market.codes import MAX_CODE_LENGTH, PRICE_MINUTES, PriceMarket, fold
 from market.files.cells import feed_number
@@ -28,6 +28,7 @@ from market.files.table import FieldError, Table
 from market.memo import Memo
 from market.values import FEED_PLACES
 
+T = TypeVar("T")
 # A row's line, its cells and then a blank, and any fault: what `Table.rows` gives.
 Item = tuple[int, Sequence[str], str]
 
@@ -136,7 +137,7 @@ class _Reader:
         is_from_oasis = "component" in self._headings or header_key(self._headings["start"]).endswith("gmt")
         return bool(self._mw_column()) and not is_from_oasis
 
-    def _cells_of(self, columns: Iterable[str]) -> itemgetter:
+    def _cells_of(self, columns: Iterable[str]) -> Callable[[Sequence[T]], tuple[T, ...]]:
         return itemgetter(*(self._places.get(column, -1) for column in columns))
 
     def _price(self, text: str) -> int:
@@ -157,7 +158,7 @@ class _Reader:
             raise FieldError(self._headings["component"], cause)
         return component
 
-    def _figures(self, labels: tuple[str, str]) -> list[tuple[int, int]]:
+    def _figures(self, labels: tuple[str, ...]) -> list[tuple[int, int]]:
         """The component and the place of each figure in a row with those labels."""
         own = self._component_of(*labels)
         components = {column: index for index, column in enumerate(COMPONENTS) if index != _LMP}
@@ -169,7 +170,8 @@ class _Reader:
 
     def read(self, items: Iterable[Item]) -> None:
         locations = Memo(partial(parse_cell, self._headings["location"], _location))
-        period_of, figures = lru_cache(maxsize=2**17)(self.periods.read), Memo(self._figures)
+        # A Memo is the quicker, but is too small for a year of 5-minute intervals.
+        periods, figures = Memo(lru_cache(maxsize=2**17)(self.periods.read)), Memo(self._figures)
         when, labels = self._cells_of([*self.periods.columns, ""]), self._cells_of(["component", "second component"])
         where, values, put = self._places["location"], self._values, self._prices.put
         self._prices.begin(self._origin)
@@ -179,7 +181,8 @@ class _Reader:
                 self._problems.add(fault, line)
                 continue
             try:
-                location, (market, starts_at) = locations[cells[where]], period_of(*when(cells))
+                location = locations[cells[where]]
+                market, starts_at = periods[when(cells)]
                 for component, place in figures[labels(cells)]:
                     if put(location, market, starts_at, component, values[cells[place]], line):
                         self._check_columns_agree(cells, figures[labels(cells)], component)
@@ -228,6 +231,8 @@ def _component(text: str) -> int:
 
 
 def _location(text: str) -> str:
+    if text.startswith("#"):
+        raise ValueError(f"'{text}' is a spreadsheet's error, and no node")
     if len(fold(text)) > MAX_CODE_LENGTH:
         raise ValueError(f"is longer than {MAX_CODE_LENGTH} characters")
     return fold(text)

@@ -49,7 +49,7 @@ def _sent_at(row: FileRow) -> datetime:
 
 
 def _notes_on(file: InputFile) -> list[str]:
-    return [f"{file.name}: {note}" for note in file.notes]
+    return [note if file.name in note else f"{file.name}: {note}" for note in file.notes]
 
 
 def load_feeds(folder: Path, now: datetime, progress: Progress) -> list[str]:

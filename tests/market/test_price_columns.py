@@ -50,6 +50,11 @@ def test_a_component_under_the_heading_lmp_is_no_lmp():
         read_prices(table(FRAME | {"LMP_TYPE": "MCC", "LMP": "2"}))
 
 
+def test_a_spreadsheets_error_is_no_node():
+    with pytest.raises(FileError, match="line 2, NODE: '#REF!' is a spreadsheet's error"):
+        read_prices(table(ROW | {"NODE": "#REF!"}))
+
+
 def test_two_labels_that_differ_are_refused():
     with pytest.raises(FileError, match="LMP_TYPE: says LMP, but XML_DATA_ITEM says LMP_CONG_PRC"):
         read_prices(table(ROW | {"XML_DATA_ITEM": "LMP_CONG_PRC"}))
