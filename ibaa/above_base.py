@@ -15,7 +15,10 @@ from market.values import ZERO, plain
 
 
 class Energy(NamedTuple):
-    """One market's part. In real time, `mwh` is the change from day-ahead. `unknown` says why it cannot be settled."""
+    """One market's part. In real time, `mwh` is the change from day-ahead. `unknown` says why it cannot be settled.
+
+    `note` says what was capped, carried over or assumed.
+    """
 
     plant: Plant
     market: str
@@ -26,18 +29,40 @@ class Energy(NamedTuple):
     mwh: Decimal
     how: str
     unknown: str = ""
+    note: str = ""
 
 
-def _day_ahead(book: Book, plant: Plant, hour: int, schedule_mw: Decimal | None) -> Energy:
+def _within_pmax(plant: Plant, mw: Decimal) -> tuple[Decimal, str]:
+    """The MW that can settle (item 10), and a note if that is not all of them."""
+    if mw <= plant.most_mw:
+        return mw, ""
+    return plant.most_mw, f"The {plain(mw - plant.most_mw)} MW above its PMax of {plain(plant.most_mw)} do not settle."
+
+
+def _day_ahead(book: Book, plant: Plant, hour: int, schedule_mw: Decimal | None, *, is_cleared: bool) -> Energy:
     base_mw = book.base_mw(Market.DA, plant.terms.code, hour) or ZERO
     if schedule_mw is None:
         return Energy(plant, Market.DA, hour, base_mw, None, None, ZERO, "It has no market schedule.")
     how = f"The schedule of {plain(schedule_mw)} MW, less the base of {plain(base_mw)}."
     if schedule_mw < base_mw:
         how = f"The market gave {plain(schedule_mw)} MW, but it never cuts a base schedule."
-    return Energy(
-        plant, Market.DA, hour, base_mw, max(schedule_mw, base_mw), None, max(ZERO, schedule_mw - base_mw), how
-    )
+    if not is_cleared:
+        how = f"The market's schedule is not in, so the self-schedules stand as sent. {how}"
+    counted_mw, note = _within_pmax(plant, schedule_mw)
+    sold_mw = max(ZERO, counted_mw - base_mw)
+    return Energy(plant, Market.DA, hour, base_mw, max(schedule_mw, base_mw), None, sold_mw, how, note=note)
+
+
+def _real_time_base_note(book: Book, code: str, hour: int) -> str:
+    """Says where the base comes from, unless it was sent for real time."""
+    base_mw = book.base_mw(Market.RT, code, hour)
+    if base_mw is None or book.base_part(Market.RT, code, hour):
+        return ""
+    if book.base_part(Market.DA, code, hour):
+        return f"The day-ahead base of {plain(base_mw)} MW stands, as it was not revised."
+    if (Measure.STATE_ESTIMATOR, code, hour) in book.readings:
+        return f"No base was sent, so the State Estimator's {plain(base_mw)} MW are taken as the base."
+    return "No base was sent and there is no State Estimator value, so the base is taken as zero."
 
 
 def _real_time(book: Book, day_ahead: Energy, schedule_mw: Decimal | None) -> Energy:
@@ -45,23 +70,30 @@ def _real_time(book: Book, day_ahead: Energy, schedule_mw: Decimal | None) -> En
     base_mw = book.base_mw(Market.RT, plant.terms.code, hour)
     meter = book.readings.get((Measure.METER, plant.terms.code, hour))
     meter_mw = None if meter is None else plant.counted(meter)
-    assumed_mw = day_ahead.base_mw or ZERO if base_mw is None else base_mw
+    assumed_mw = base_mw or ZERO
     scheduled_mw = sold_mw if schedule_mw is None else max(ZERO, schedule_mw - assumed_mw)
+    base_note = _real_time_base_note(book, plant.terms.code, hour)
     given = plant, Market.RT, hour, base_mw, schedule_mw and max(schedule_mw, assumed_mw), meter_mw
     if not sold_mw and not scheduled_mw:
-        return Energy(*given, ZERO, "Nothing is scheduled above base, so any deviation is inadvertent flow.")
-    if (total_mw := schedule_mw if meter_mw is None else meter_mw) is None:
+        how = "Nothing is scheduled above base, so any deviation is inadvertent flow."
+        return Energy(*given, ZERO, how, note=base_note)
+    if meter_mw is not None:
+        what, total_mw = "The metered output", meter_mw
+    elif schedule_mw is not None:
+        what, total_mw = "With no meter data, the intertie schedule", schedule_mw
+    elif assumed_mw + sold_mw > plant.most_mw:
+        what, total_mw = "With no meter data and no real-time schedule, the standing schedule", assumed_mw + sold_mw
+    else:
         return Energy(*given, ZERO, "With no meter data and no real-time schedule, the day-ahead schedule stands.")
-    what = "With no meter data, the intertie schedule" if meter_mw is None else "The metered output"
-    above_mw = max(ZERO, total_mw - assumed_mw)
+    counted_mw, cap_note = _within_pmax(plant, total_mw)
+    above_mw = max(ZERO, counted_mw - assumed_mw)
+    capped = f", capped at {plain(counted_mw)}," if cap_note else ""
     how = (
-        f"{what} of {plain(total_mw)} MW is {plain(above_mw)} above the base of {plain(assumed_mw)}, "
+        f"{what} of {plain(total_mw)} MW{capped} is {plain(above_mw)} above the base of {plain(assumed_mw)}, "
         f"and {plain(sold_mw)} were settled day-ahead."
     )
-    unknown = (
-        "there is no real-time base schedule, and no State Estimator value" if base_mw is None and total_mw else ""
-    )
-    return Energy(*given, above_mw - sold_mw, how, unknown)
+    unknown = "there is no base schedule, and no State Estimator value" if base_mw is None and total_mw else ""
+    return Energy(*given, above_mw - sold_mw, how, unknown, f"{base_note} {cap_note}".strip())
 
 
 def energies(book: Book) -> Iterator[Energy]:
@@ -83,9 +115,10 @@ def energies(book: Book) -> Iterator[Energy]:
         if part.component in SELF_SCHEDULES and part.mw and (Market.DA, part.hour) not in complete:
             key = Market.DA, part.resource_id, part.hour
             unheard[key] = unheard.get(key, book.base_mw(*key) or ZERO) + part.mw
-    schedules = unheard | schedules
     for code, plant in plants.items():
         for hour in hour_starts(book.day):
-            yield (day_ahead := _day_ahead(book, plant, hour, schedules.get((Market.DA, code, hour))))
+            key = Market.DA, code, hour
+            day_ahead = _day_ahead(book, plant, hour, schedules.get(key, unheard.get(key)), is_cleared=key in schedules)
+            yield day_ahead
             when_absent = ZERO if (Market.RT, hour) in complete and plant.terms.role in SUPPLY else None
             yield _real_time(book, day_ahead, schedules.get((Market.RT, code, hour), when_absent))

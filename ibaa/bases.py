@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from ibaa.balancing import Base, balanced, shortage_mw
 from ibaa.book import Book
-from ibaa.codes import Component, Measure
+from ibaa.codes import SELF_SCHEDULES, Component, Measure
 from ibaa.models import PhysicalResource, SchedulePart
 from market.codes import Market, fold
 from market.corrections import supply_changed
@@ -25,12 +25,21 @@ def available_mw(book: Book, resource_id: str, hour: int) -> Decimal:
     return min(most_mw, book.readings.get((Measure.AVAILABLE, resource_id, hour), most_mw))
 
 
+def _self_scheduled(book: Book) -> dict[tuple[str, int], Decimal]:
+    """The day-ahead MW above base, by resource and hour."""
+    totals: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
+    for part in book.standing(Market.DA):
+        if part.component in SELF_SCHEDULES:
+            totals[part.resource_id, part.hour] += part.mw
+    return totals
+
+
 def _balance_day(day: date, labels: Collection[int], now: datetime) -> None:
     book, groups = Book(day), defaultdict(list)
     for part in book.standing(Market.DA):
         if part.component == Component.BASE and part.hour in labels and part.resource_id in book.layout.plants:
             groups[book.layout.plants[part.resource_id].area.balanced_with, part.hour].append(part)
-    news, unbalanced = defaultdict(list), defaultdict(list)
+    news, unbalanced, self_scheduled = defaultdict(list), defaultdict(list), _self_scheduled(book)
     for (name, label), parts in groups.items():
         plants = [book.layout.plants[part.resource_id].terms for part in parts]
         bases = [
@@ -42,12 +51,16 @@ def _balance_day(day: date, labels: Collection[int], now: datetime) -> None:
             unbalanced[name, abs(left_mw)].append(label)
         for part in parts:
             if (mw := result[part.resource_id]) != book.base_mw(Market.DA, part.resource_id, label):
-                news[part.sc_id, part.resource_id, part.mw, mw].append(label)
+                change = f"{plain(part.mw)} MW became {plain(mw)}."
+                room_mw = max(ZERO, book.layout.plants[part.resource_id].most_mw - mw)
+                if (wanted_mw := self_scheduled[part.resource_id, label]) > room_mw:
+                    change += f" Its PMax leaves room for {plain(room_mw)} of its {plain(wanted_mw)} self-scheduled MW."
+                news[part.sc_id, part.resource_id, change].append(label)
             part.balanced_mw = mw
     SchedulePart.objects.bulk_update([part for parts in groups.values() for part in parts], ["balanced_mw"], 500)
     lines = defaultdict(list)
-    for (sc_id, resource_id, sent_mw, mw), hours in news.items():
-        lines[sc_id].append(f"{resource_id}, HE {describe_hours(day, hours)}: {plain(sent_mw)} MW became {plain(mw)}.")
+    for (sc_id, resource_id, change), hours in news.items():
+        lines[sc_id].append(f"{resource_id}, HE {describe_hours(day, hours)}: {change}")
     for sc_id, texts in lines.items():
         url = f"{reverse('ibaa-physical')}?trade_date={day}"
         tell(
@@ -78,7 +91,7 @@ def balance_at_bid_close(call: StageCall) -> Mapping[Hour, str]:
 
 
 def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
-    """What serves the IBAA itself, and so supports no PHY. An unknown real-time base is taken as the day-ahead one."""
+    """What serves the IBAA itself, and so supports no PHY. A base that is not known is taken as zero."""
     found: dict[tuple[str, str, Hour], Decimal] = {}
     ever_physical = {code for (code,) in select(PhysicalResource, ["code"])}
     if wanted := [each for each in resource_ids if fold(each) in ever_physical]:
@@ -86,7 +99,6 @@ def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[
         for hour in hours:
             book = books[hour.trade_date]
             for resource_id in (each for each in wanted if fold(each) in book.layout.plants):
-                day_ahead, real_time = (book.base_mw(market, fold(resource_id), hour.label) for market in Market)
-                found[Market.DA, resource_id, hour] = day_ahead or ZERO
-                found[Market.RT, resource_id, hour] = day_ahead or ZERO if real_time is None else real_time
+                for market in Market:
+                    found[market, resource_id, hour] = book.base_mw(market, fold(resource_id), hour.label) or ZERO
     return found

@@ -62,11 +62,10 @@ class Book:
         return found
 
     def standing(self, market: str) -> list[SchedulePart]:
-        """In real time a day-ahead part stands until it is sent again. A base schedule does not."""
+        """The parts in force in a market. In real time, a day-ahead part stands until it is sent again."""
         if market == Market.DA:
             return list(self._parts[Market.DA].values())
-        carried = {key: each for key, each in self._parts[Market.DA].items() if each.component != Component.BASE}
-        return list((carried | self._parts[Market.RT]).values())
+        return list((self._parts[Market.DA] | self._parts[Market.RT]).values())
 
     @cached_property
     def readings(self) -> dict[tuple[str, str, int], Decimal]:
@@ -77,26 +76,41 @@ class Book:
         return self._parts[market].get((hour, resource_id, Component.BASE, ""))
 
     def base_mw(self, market: str, resource_id: str, hour: int) -> Decimal | None:
-        """A missing one is zero in DA, and in RT the State Estimator's value, which may not have been loaded."""
-        if part := self.base_part(market, resource_id, hour):
+        """A resource's base schedule (appendix 3, items 6 and 7).
+
+        One that was sent day-ahead stands in real time, as balanced, until it is revised. With none at all, it is zero
+        day-ahead, and in real time the State Estimator's value, or None if that has not been loaded.
+        """
+        if part := self.base_part(market, resource_id, hour) or self.base_part(Market.DA, resource_id, hour):
             base_mw: Decimal = part.mw if part.balanced_mw is None else part.balanced_mw
             return base_mw
         if market == Market.DA:
             return ZERO
-        plant, estimate = (
-            self.layout.plants[resource_id],
-            self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour)),
-        )
-        # A load has no real-time bid, so a base that it sent day-ahead stands.
-        if plant.terms.role == Role.LOAD and (estimate is None or self.base_part(Market.DA, resource_id, hour)):
-            return self.base_mw(Market.DA, resource_id, hour)
-        return None if estimate is None else max(ZERO, plant.counted(estimate))
+        plant = self.layout.plants[resource_id]
+        estimate = self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour))
+        if estimate is not None:
+            return max(ZERO, plant.counted(estimate))
+        # A load has no real-time bid in which to send one.
+        return ZERO if plant.terms.role == Role.LOAD else None
 
-    def intertie_use(self, parts: Iterable[SchedulePart]) -> dict[tuple[str, Direction, int], IntertieUse]:
+    def room_mw(self, market: str, resource_id: str, hour: int) -> Decimal:
+        """The capacity that remains above a resource's base schedule (item 10)."""
+        base_mw = self.base_mw(market, resource_id, hour) or ZERO
+        return max(ZERO, self.layout.plants[resource_id].most_mw - base_mw)
+
+    def intertie_use(
+        self, parts: Iterable[SchedulePart], market: str = Market.DA
+    ) -> dict[tuple[str, Direction, int], IntertieUse]:
+        """What these parts take of each intertie. A physical resource takes no more than its room in `market`."""
         scheduled: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+        taken: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
         for part in parts:
             if use := self.layout.tie_use_of(part.resource_id, part.component):
-                scheduled[use[0], part.hour][use[1]] += part.mw
+                mw, key = part.mw, (part.resource_id, part.hour)
+                if part.resource_id in self.layout.plants:
+                    mw = min(mw, self.room_mw(market, *key) - taken[key])
+                    taken[key] += mw
+                scheduled[use[0], part.hour][use[1]] += mw
         return {
             (code, way, hour): IntertieUse(use_mw(totals, way), limit_of(self.layout.interties[code], way))
             for (code, hour), totals in scheduled.items()

@@ -8,7 +8,8 @@ from functools import partial
 from ibaa.above_base import energies
 from ibaa.book import Book
 from ibaa.codes import SUPPLY, Direction
-from ibaa.layout import Route
+from ibaa.layout import Layout, Route
+from ibaa.models import SystemResource
 from ibaa.prices import Pricer, all_nodes, published_at
 from market.codes import Market
 from market.values import ZERO, plain
@@ -17,6 +18,7 @@ from settlement.pricing import Held, price_market
 
 ACCOUNT, INTERTIE, ABOVE_BASE = "interchange", "IBAA_INTERTIE", "IBAA_ENERGY"
 _SIGNS = "The ISO pays for energy that it takes, so those MWh are negative."
+_ABOVE_BASE_ONLY = "Only energy between the base schedule and PMax settles, at the resource's own price."
 
 
 def _priced_at(route: Route, direction: Direction) -> tuple[str | None, str, str]:
@@ -24,12 +26,23 @@ def _priced_at(route: Route, direction: Direction) -> tuple[str | None, str, str
     option, source = route.area.pricing_option, route.source
     if option == 1:
         return route.point.node_id, "", f"at its scheduling point, {route.point.code}"
+    if isinstance(source, SystemResource):
+        return source.node_id, "", f"at {source.code}'s own node: it is resource-specific, and so part of no hub"
     if option == 2:
         how = "" if route.area.hub_id else ": the mean of its aggregations' prices, weighted by their load"
         return route.area.hub_id, route.area.code, f"at the IBAA's single hub{how}"
     node = published_at(source, direction)
     how = "" if node else f": the mean of its System Resources' prices, weighted by its {direction.lower()} factors"
     return node, source.code, f"at {source.code}{how}"
+
+
+def _left_out(layout: Layout, route: Route) -> list[str]:
+    """A step that names the System Resources that have left the mean at which a route is priced, if any have."""
+    aggregations = layout.aggregations_of(route.area) if route.area.pricing_option == 2 else [route.source.code]
+    left = sorted({code for aggregation in aggregations for code in layout.resource_specific_in(aggregation)})
+    if not left:
+        return []
+    return [f"Left out as resource-specific: {', '.join(left)}. The other weights are scaled to sum to one."]
 
 
 def _intertie_postings(day: Day, book: Book) -> Iterator[Posting]:
@@ -63,6 +76,7 @@ def _intertie_postings(day: Day, book: Book) -> Iterator[Posting]:
                         how_mw,
                         _SIGNS,
                         f"{route.area.code} is under Pricing Option {option}, so it is priced {how}.",
+                        *([] if node else _left_out(book.layout, route)),
                     ],
                 )
 
@@ -89,7 +103,8 @@ def _physical_postings(day: Day, book: Book) -> Iterator[Posting]:
             name="above base",
             price_location=resource.node,
             price_markets=[source],
-            steps=[each.how, _SIGNS, "Only energy above the base schedule settles, at the resource's own price."],
+            note=each.note,
+            steps=[step for step in (each.how, each.note, _SIGNS, _ABOVE_BASE_ONLY) if step],
         )
 
 

@@ -163,6 +163,14 @@ class Layout:
         members = [code for code, each in self.system_resources.items() if not each.resource_specific]
         return factors.shares(self.factor_rows[source.code], direction, hour, members)
 
+    def aggregations_of(self, area: Area) -> dict[str, Aggregation]:
+        return {code: each for code, each in self.aggregations.items() if self.area_of[each.subsystem] is area}
+
+    def resource_specific_in(self, aggregation: str) -> set[str]:
+        """The System Resources that have factors in an aggregation, and have left it."""
+        specific = {code for code, each in self.system_resources.items() if each.resource_specific}
+        return specific & {row.system_resource for row in self.factor_rows[aggregation]}
+
     def inner_nodes(self) -> dict[str, Area]:
         nodes = {each.node: self.physical[code].subsystem for code, each in self._resources.items()}
         nodes |= {each.node_id: each.subsystem for each in self.system_resources.values()}

@@ -39,11 +39,17 @@ class Pricer:
         missing = f"Held: a price that {source.code} rests on is missing in this hour."
         return weighted(shares, lambda code: self.price_of(self.layout.system_resources[code]), missing)
 
+    def _is_emptied(self, source: Aggregation) -> bool:
+        """Whether it has no price, because all that was in it has become resource-specific."""
+        if source.import_hub_id or source.export_hub_id or not self.layout.resource_specific_in(source.code):
+            return False
+        return not any(self.layout.shares(source, direction, self.hour) for direction in Direction)
+
     def single_hub(self, area: Area) -> Quote:
         """Unless it is published, the mean of its aggregations' load prices, weighted by their load (footnote 12)."""
         if self.at_node and area.hub_id:
             return self.at_node(area.hub_id)
-        own = {c: each for c, each in self.layout.aggregations.items() if self.layout.area_of[each.subsystem] is area}
+        own = {code: each for code, each in self.layout.aggregations_of(area).items() if not self._is_emptied(each)}
         if not (weights := normalised({code: each.load_mw or Decimal(len(own) == 1) for code, each in own.items()})):
             return Held(f"Held: {area.code} has no published hub, and its aggregations have no load to weigh them by.")
 
@@ -54,9 +60,10 @@ class Pricer:
         return weighted(weights, load_price, f"Held: a price that {area.code}'s hub rests on is missing in this hour.")
 
     def options(self, route: Route, direction: Direction) -> Options:
-        return Options(
-            self.price_of(route.point), self.single_hub(route.area), self.aggregation(route.source, direction)
-        )
+        """A resource-specific System Resource is part of no hub, so Option 2 gives it its own price too."""
+        value = self.aggregation(route.source, direction)
+        at_hub = value if isinstance(route.source, SystemResource) else self.single_hub(route.area)
+        return Options(self.price_of(route.point), at_hub, value)
 
 
 def published_at(source: Aggregation | SystemResource, direction: Direction) -> str | None:

@@ -57,7 +57,9 @@ def _check_capacity(sheet: Sheet, sent: Sent, book: Book) -> None:
     offered: dict[tuple[str, str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for market in Market:
         for part in book.standing(market):
-            offered[market, part.resource_id, part.hour][part.component] += part.mw
+            stands_as_balanced = market == Market.RT and part.balanced_mw is not None
+            mw = part.balanced_mw if stands_as_balanced else part.mw
+            offered[market, part.resource_id, part.hour][part.component] += mw
     for (hour, market, resource_id, *_), row in sent.items():
         plant = book.layout.plants.get(resource_id)
         if (
@@ -101,15 +103,15 @@ def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender
             more = row["mw"] - earlier.get((hour.label, resource_id, component, label), ZERO)
             if more and sender.sc_id and (tie_use := after.layout.tie_use_of(resource_id, component)):
                 (raising if more > 0 else lowering)[tie_use[0], hour.label][row] = tie_use[1]
-        was = before.intertie_use(before.standing(market))
-        for (code, way, label), use in after.intertie_use(after.standing(market)).items():
+        was = before.intertie_use(before.standing(market), market)
+        for (code, way, label), use in after.intertie_use(after.standing(market), market).items():
             if use.excess_mw > (was[code, way, label].excess_mw if (code, way, label) in was else ZERO):
                 what = f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"
                 overloads[what].add(label)
                 for row in (each for each, used_as in raising[code, label].items() if used_as in LOADING[way]):
                     refused[row, what].add(label)
-        own = after.intertie_use(part for part in after.standing(market) if part.sc_id == sender.sc_id)
-        own_before = before.intertie_use(part for part in before.standing(market) if part.sc_id == sender.sc_id)
+        own = after.intertie_use([p for p in after.standing(market) if p.sc_id == sender.sc_id], market)
+        own_before = before.intertie_use([p for p in before.standing(market) if p.sc_id == sender.sc_id], market)
         for (code, way, label), use in own.items():
             if use.excess_mw > own_before.get((code, way, label), use._replace(use_mw=ZERO)).excess_mw:
                 # Its own counterflow is what made room for it.

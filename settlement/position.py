@@ -91,7 +91,13 @@ def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedD
     outside, scheduled = outside_mw(by_id, hours_of(trade_date)), {}
     for resource_id, market, label, mw in rows.values_list("resource_id", "market", "hour", "mw"):
         base_mw = outside.get((market, resource_id, Hour(trade_date, label)))
-        scheduled[resource_id, market, label] = mw if base_mw is None else max(ZERO, abs(mw) - base_mw)
+        if base_mw is not None:  # in an IBAA, only what lies between the base and PMax settles
+            resource = by_id[resource_id]
+            total_mw = abs(mw) if resource.kind == ResourceKind.LOAD else mw
+            if resource.pmax_mw is not None:
+                total_mw = min(total_mw, resource.pmax_mw)
+            mw = max(ZERO, total_mw - base_mw)
+        scheduled[resource_id, market, label] = mw
     complete = set(
         CompleteFeed.objects.filter(trade_date=trade_date, feed=Feed.SCHEDULES).values_list("market", "hour")
     )

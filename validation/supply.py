@@ -102,7 +102,14 @@ class Chains:
 
     def _energy(self, model: type[Model]) -> dict[tuple[str, str, Any], Decimal]:
         found = {(market, code, (day, label)): mw for code, day, label, mw, market in self._feed_rows(model, "market")}
-        return found | {key: found[key] - base_mw for key, base_mw in self._outside.items() if key in found}
+        for key in found.keys() & self._outside.keys():
+            # Balancing may raise a base after the bid was made, and only the room up to PMax is left above it.
+            _, resource_id, hour = key
+            resource = self.directory.resource(resource_id, Hour(*hour).trade_date)
+            if resource and resource.pmax_mw is not None:
+                found[key] = min(found[key], resource.pmax_mw)
+            found[key] -= self._outside[key]
+        return found
 
     @cached_property
     def _outside(self) -> dict[tuple[str, str, Hour], Decimal]:

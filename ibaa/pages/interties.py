@@ -64,9 +64,11 @@ def _compensations(book: Book) -> list[Compensation]:
 
 def read(scope: Scope) -> Interties:
     """The import limit holds net imports plus upward ancillary imports. The export limit holds net exports plus
-    Regulation Down. An SC sees the use that its own schedules make."""
+    Regulation Down. Self-schedules count only as far as they fit between base and PMax. An SC sees the use that its
+    own schedules make."""
     book, is_iso = Book(scope.trade_date), scope.sc_id is None
-    uses = book.intertie_use(part for part in book.standing(scope.asked["market"]) if scope.sees(part.sc_id))
+    market = scope.asked["market"]
+    uses = book.intertie_use([part for part in book.standing(market) if scope.sees(part.sc_id)], market)
     found = Interties(compensating=_compensations(book) if is_iso else [])
     for code, hour in sorted({(code, hour) for code, _, hour in uses}, key=lambda key: (key[0], place_in_day(key[1]))):
         intertie, both = book.layout.interties[code], [uses[code, way, hour] for way in Direction]

@@ -38,6 +38,7 @@ class AboveBase:
     meter_mw: Decimal | None
     settles_mwh: Decimal
     how: str
+    note: str = ""
 
 
 @dataclass
@@ -71,9 +72,10 @@ class Physical:
         "Base schedules and bids",
         empty="Nothing has been sent for this date. A missing base is zero day-ahead, and the State Estimator's in RT.",
         note="At 10:00 the day before, each IBAA set's base schedules are balanced: generation first, "
-        "then demand, then exports, each pro rata. A marked row was adjusted.",
+        "then demand, then exports, each pro rata. A marked row was adjusted. "
+        "A day-ahead row stands in real time, as balanced, until it is sent again.",
     )
-    energy: list[AboveBase] = table("Energy above base")
+    energy: list[AboveBase] = table("Energy above base", note="Only what lies between the base and PMax settles.")
     ruc: list[InRuc] = table(
         "In RUC",
         note="Forecast demand that nobody scheduled is added to the base by the base factors. "
@@ -97,6 +99,7 @@ def read(scope: Scope) -> Physical:
                 each.plant.terms.code,
                 *each[1:7],
                 f"Held: {each.unknown}." if each.unknown else each.how,
+                each.note,
             )
             for each in sorted(energies(book), key=lambda each: (each.plant.terms.code, each.market))
             if each.plant.terms.code in own and (each.schedule_mw or each.meter_mw or each.mwh)

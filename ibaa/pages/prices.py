@@ -76,7 +76,8 @@ def _compared(
 
 def read(scope: Scope) -> PricingOptions:
     """The market dispatches a schedule at its aggregation's value. Option 1 settles it at the scheduling point,
-    Option 2 at one hub for the whole IBAA, and Option 3 at that value."""
+    Option 2 at one hub for the whole IBAA, and Option 3 at that value. A resource-specific System Resource is
+    part of no hub, and has its own price under Options 2 and 3."""
     found = PricingOptions(paper=[_compared(*each, None) for each in paper_examples()])
     day, hour = scope.trade_date, scope.asked["hour"]
     if not Hour(day, hour).exists:

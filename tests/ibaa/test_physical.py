@@ -109,8 +109,8 @@ def test_ruc_adds_unscheduled_demand_by_base_factors_and_the_ra_obligation_is_ne
         (100, [], 160, [(-30, -1500)]),
         (100, ["METER,U2,90"], 160, [(30, 1500)]),
         (100, ["METER,U2,-105"], 160, [(30, 1500)]),
-        (None, ["STATE_ESTIMATOR,U2,120"], 160, [(-10, -500)]),
-        (None, [], 160, [(-30, None)]),
+        (None, ["STATE_ESTIMATOR,U2,120"], 160, [(-30, -1500)]),
+        (None, [], 160, [(-30, -1500)]),
         (None, [], None, []),
     ],
 )
