@@ -8,6 +8,7 @@ class MarketConfig(AppConfig):
 
     def ready(self) -> None:
         from market.api.idempotency import forget_old_keys
+        from market.db import expressions
         from market.db.append_only import install_triggers, make_way_for_migrations
         from market.db.reading import remember_sqlite_dates
         from market.files import atlas, feeds, master, prices, rule_file
@@ -16,6 +17,7 @@ class MarketConfig(AppConfig):
         from market.kit.sheets import register_sheet
         from market.stages import sweeps
 
+        expressions.install()
         connection_created.connect(remember_sqlite_dates)
         pre_migrate.connect(make_way_for_migrations, sender=self)
         post_migrate.connect(install_triggers, sender=self)

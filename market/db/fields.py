@@ -16,10 +16,18 @@ def _whole_number(places: int, value: Any) -> int | None:
     return int(scaled)
 
 
+def _decimal(places: int, whole: int | None) -> Decimal | None:
+    if whole is None:
+        return None
+    if abs(whole) >= 2**63:  # SQLite has gone over to floats
+        raise OverflowError("The result is too large for the database to work out exactly.")
+    return Decimal(whole).scaleb(-places)
+
+
 @cache
 def decimals(places: int) -> Memo[int | None, Decimal | None]:
     """By the whole number that is stored."""
-    return Memo(lambda whole: None if whole is None else Decimal(whole).scaleb(-places))
+    return Memo(partial(_decimal, places))
 
 
 @cache
@@ -28,7 +36,10 @@ def _whole_numbers(places: int) -> Memo[Any, int | None]:
 
 
 class ExactField(models.DecimalField):
-    """A Decimal stored as a scaled integer, because SQLite would keep and sum a DecimalField as a float."""
+    """A Decimal stored as a scaled integer, because SQLite would keep and sum a DecimalField as a float.
+
+    `market.db.expressions` keeps the scale right in query expressions.
+    """
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         kwargs.setdefault("max_digits", 18)
@@ -47,7 +58,18 @@ class ExactField(models.DecimalField):
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> int | None:
         return self.whole_numbers[self.to_python(value)]
 
+    def get_db_prep_save(self, value: Any, connection: Any) -> Any:
+        if hasattr(value, "as_sql"):
+            from market.db.expressions import fitted_to  # it imports this module
+
+            return fitted_to(self, value)
+        return super().get_db_prep_save(value, connection)
+
+
+class StoredForm(models.ExpressionWrapper):
+    """An expression whose scale is deliberately left as it is stored."""
+
 
 def stored_form(name: str) -> models.Expression:
     """Reads an ExactField as the whole number that is stored."""
-    return models.ExpressionWrapper(models.F(name), models.BigIntegerField())
+    return StoredForm(models.F(name), models.BigIntegerField())
