@@ -10,16 +10,26 @@ CENT_PLACES = 2
 PRICE_DISPLAY_PLACES = 5
 NO_MONEY = Decimal("0.00")
 
+Exact = Decimal | Fraction | int
+
 
 def _rounded_ratio(numerator: int, denominator: int, places: int) -> Decimal:
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(-units if numerator < 0 else units).scaleb(-places)
 
 
-def amount(mwh: Decimal, price: Fraction) -> Decimal:
-    """To the cent, halves away from zero."""
-    numerator, denominator = mwh.as_integer_ratio()
-    return _rounded_ratio(numerator * price.numerator, denominator * price.denominator, CENT_PLACES)
+def _ratio(number: Exact) -> tuple[int, int]:
+    """Refuses a float: 1.005 is stored as a little less, and would round to the wrong cent."""
+    if not isinstance(number, (Decimal, int, Fraction)):
+        raise TypeError(f"{number!r} is not an exact number. Give a Decimal, a Fraction or an int.")
+    return number.as_integer_ratio()
+
+
+def amount(mwh: Exact, price: Exact) -> Decimal:
+    """MWh times a price, to the cent, with halves away from zero."""
+    mwh_numerator, mwh_denominator = mwh.as_integer_ratio()
+    price_numerator, price_denominator = _ratio(price)
+    return _rounded_ratio(mwh_numerator * price_numerator, mwh_denominator * price_denominator, CENT_PLACES)
 
 
 def total(amounts: Iterable[Decimal | None]) -> Decimal:
@@ -30,7 +40,8 @@ def total(amounts: Iterable[Decimal | None]) -> Decimal:
 _displayed: Memo[tuple[int, int], Decimal] = Memo(lambda ratio: _rounded_ratio(*ratio, PRICE_DISPLAY_PLACES))
 
 
-def display_price(price: Fraction) -> Decimal:
+def display_price(price: Exact) -> Decimal:
+    """A price to five places, with halves away from zero."""
     return _displayed[price.as_integer_ratio()]
 
 

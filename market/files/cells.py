@@ -14,12 +14,29 @@ from market.values import FEED_PLACES, parse_date, parse_decimal
 T = TypeVar("T")
 
 
+def _loosely(text: str) -> str:
+    """A spelling without its case, and with one underscore for each gap. A sign at either end stays."""
+    return re.sub(r"(?<=.)[\s_-]+(?=.)", "_", fold(text))
+
+
 def one_of(spellings: Mapping[str, T]) -> Callable[[str], T]:
+    """Makes a parser that gives a spelling's value. Case, spaces and hyphens matter only where they tell two apart."""
+    folded: dict[str, list[T]] = {}
+    loose: dict[str, list[T]] = {}
+    for spelling, value in spellings.items():
+        for meanings in (folded.setdefault(fold(spelling), []), loose.setdefault(_loosely(spelling), [])):
+            if value not in meanings:
+                meanings.append(value)
+
     def parse(text: str) -> T:
-        code = re.sub(r"[\s-]+", "_", fold(text))
-        if code not in spellings:
+        if text.strip() in spellings:
+            return spellings[text.strip()]
+        meanings = folded.get(fold(text)) or loose.get(_loosely(text))
+        if not meanings:
             raise ValueError(f"'{text}' is not one of {', '.join(sorted(map(str, set(spellings.values()))))}")
-        return spellings[code]
+        if len(meanings) > 1:
+            raise ValueError(f"'{text}' could be {' or '.join(map(str, meanings))}. Write one of them exactly")
+        return meanings[0]
 
     return parse
 

@@ -112,7 +112,8 @@ def flag(name: str) -> Column:
 
 
 def choice(name: str, values: Iterable[str], other_spellings: Mapping[str, str] | None = None) -> Column:
-    spellings = {fold(each): each for each in values}
+    """One of `values`, which it gives as they are written here. `other_spellings` map further words to them."""
+    spellings = {str(each).strip(): each for each in values}
     return Column(name, one_of({**(other_spellings or {}), **spellings}), choices=[str(v) for v in spellings.values()])
 
 
