@@ -8,9 +8,10 @@ from typing import Any, TypeVar, get_type_hints
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 
-from market.codes import Market
+from market.codes import Market, fold
 from market.hours import ONE_DAY, Hour, trade_date_at
 from market.kit.columns import Column
+from market.kit.screening import screened
 from market.kit.sheets import Sender, SheetKind
 from market.models import User
 from market.registry import Registry
@@ -32,7 +33,7 @@ class Scope:
     asked: Mapping[str, Any] = field(default_factory=dict)
 
     def sees(self, sc_id: str) -> bool:
-        return self.sc_id in (None, sc_id)
+        return self.sc_id in (None, sc_id) or fold(self.sc_id or "") == fold(sc_id or "")
 
     def own(self, rows: QuerySet[M], sc_field: str = "sc") -> QuerySet[M]:
         return rows if self.sc_id is None else rows.filter(**{sc_field: self.sc_id})
@@ -77,12 +78,8 @@ class Page:
         return shape
 
     def report(self, scope: Scope) -> Any:
-        """What `read` gives, less any row whose `sc_id` is another SC's."""
-        found = self.read(scope)
-        for rows in vars(found).values():
-            if isinstance(rows, list):
-                rows[:] = [row for row in rows if scope.sees(getattr(row, "sc_id", "") or scope.sc_id or "")]
-        return found
+        """A copy of what `read` gives, less any row whose `sc_id` is another SC's, however deep it lies."""
+        return screened(self.read(scope), scope.sc_id)
 
     def usual_date(self, now: datetime) -> date:
         day = trade_date_at(now)

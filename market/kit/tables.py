@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple, get_args, get_type_hints
@@ -56,7 +56,8 @@ def cell_text(name: str, value: object) -> str:
 
 def flat(report: Any, name: str) -> tuple[list[str], list[list[object]]]:
     """One of a report's tables as a header and rows."""
-    header = [each.name for each in fields(get_args(get_type_hints(type(report))[name])[0])]
+    row_type = get_args(get_type_hints(type(report))[name])[0]
+    header = [each.name for each in fields(row_type)] if is_dataclass(row_type) else list(row_type._fields)
     return header, [[getattr(row, column) for column in header] for row in getattr(report, name)]
 
 
