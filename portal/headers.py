@@ -1,5 +1,8 @@
 """Refuses a request whose headers cannot be read, before a library or the database fails on them."""
 
+from typing import Any
+
+from django.core.handlers.wsgi import WSGIRequest
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import parse_header_parameters
 
@@ -7,6 +10,16 @@ from portal.middleware import Handler, refusal
 
 # Others, such as User-Agent, may be in any encoding. Authorization and Idempotency-Key have their own refusals.
 _ACTED_ON = {"accept", "content-type", "host", "origin", "referer", "x-csrftoken", "x-forwarded-for"}
+
+
+class GuardedRequest(WSGIRequest):
+    """A request that lives to be refused. Django reads its Content-Type before any middleware, and fails on some."""
+
+    def _set_content_type_params(self, meta: dict[str, Any]) -> None:
+        try:
+            super()._set_content_type_params(meta)  # type: ignore[misc]
+        except (LookupError, ValueError):
+            self.content_type, self.content_params, self.encoding = "", {}, "unknown"
 
 
 def _is_utf8(value: str) -> bool:

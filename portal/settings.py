@@ -33,6 +33,7 @@ _database_password = env.ENVIRON.get("DATABASE_PASSWORD", "")
 DATABASES = {"default": database_from_url(_database_url or DATA_DIR / "intersc.sqlite3", _database_password)}
 _is_sqlite = "sqlite" in DATABASES["default"]["ENGINE"]
 REQUIRE_TOTP = env.str("INTERSC_REQUIRE_TOTP", default="none").lower()
+_WAYS_TO_SAY_NO = ("", "false", "f", "no", "n", "off", "0")
 for _is_wrong, _cause in (
     (
         PRODUCTION and len(env.ENVIRON.get("SECRET_KEY", "")) < 50,
@@ -41,6 +42,11 @@ for _is_wrong, _cause in (
     (
         SANDBOX and (PRODUCTION or not _is_sqlite),
         "The sandbox's clock can be moved. Unset INTERSC_SANDBOX in production.",
+    ),
+    (
+        # env.bool takes any word that it does not know for false, which would switch production's guards off.
+        not PRODUCTION and env.str("INTERSC_PRODUCTION", default="").strip().lower() not in _WAYS_TO_SAY_NO,
+        "INTERSC_PRODUCTION must be true or false.",
     ),
     (PRODUCTION and DEBUG, "Unset INTERSC_DEBUG in production."),
     (

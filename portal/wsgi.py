@@ -3,6 +3,7 @@ import os
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.wsgi import get_wsgi_application
+from django.utils.module_loading import import_string
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
@@ -10,3 +11,4 @@ if not settings.HAS_SECRET_KEY:
     raise ImproperlyConfigured("Set SECRET_KEY to a long random string, or run `intersc demo`, which makes one.")
 
 application = get_wsgi_application()
+application.request_class = import_string("portal.headers.GuardedRequest")  # its module needs the models

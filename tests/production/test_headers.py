@@ -1,6 +1,7 @@
 """Tokens in either spelling, and headers that cannot be read."""
 
 import logging
+from importlib import import_module
 
 import pytest
 
@@ -56,6 +57,14 @@ def test_a_token_that_cannot_be_one_is_refused_even_beside_a_session(admin_clien
 )
 def test_a_header_that_cannot_be_read_is_refused(client, db, environ):
     assert client.generic("POST", "/api/v1/submissions/", b"{}", **environ).status_code in (400, 401)
+
+
+@pytest.mark.parametrize("parameter", ["charset*=nonsense''%41", "charset*=utf-8''%00"])
+def test_a_content_type_that_django_fails_on_is_refused(rf, settings, parameter):
+    settings.HAS_SECRET_KEY = True
+    application = import_module("portal.wsgi").application
+    request = application.request_class(rf.post("/").environ | {"CONTENT_TYPE": f"application/json; {parameter}"})
+    assert application.get_response(request).status_code == 400
 
 
 def test_the_refusal_names_the_header(client):
