@@ -10,6 +10,8 @@ _TITLES = {"knox": "API tokens", "mfa": "Second factors", "socialaccount": "Sing
 class Desk(AdminSite):
     site_header = site_title = "InterSC admin"
     index_title = "The ISO's desk"
+    # Not named index.html: an installed copy's templates are found by two loaders, so it would extend itself.
+    index_template = "admin/desk.html"
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         """The market first and the libraries last, as they are installed."""

@@ -1,6 +1,7 @@
 """What the admin's pages say."""
 
 import re
+from copy import deepcopy
 
 import pytest
 from django.contrib import admin
@@ -8,7 +9,7 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from market.models import Coordinator
-from tests.support import DAY, converted_trade, load
+from tests.support import DAY, ROOT, converted_trade, load
 
 
 def mark_complete(client, hours):
@@ -21,6 +22,16 @@ def test_marking_complete_counts_only_the_hours_that_were_not(admin_client):
     load("bids", f"DA,{DAY},1,G,100")
     assert "Marked 2 hours of DA bids complete. Complete already: HE 1." in mark_complete(admin_client, "1-3")
     assert "Nothing was changed" in mark_complete(admin_client, "1-3")
+
+
+def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin_client, settings):
+    """In an installed copy the templates lie inside an app, so two loaders find them."""
+    engine = deepcopy(settings.TEMPLATES[0])
+    again = ("django.template.loaders.filesystem.Loader", [ROOT / "templates"])
+    engine["APP_DIRS"] = False
+    engine["OPTIONS"]["loaders"] = [again, again, "django.template.loaders.app_directories.Loader"]
+    settings.TEMPLATES = [engine]
+    assert admin_client.get(reverse("admin:index")).text.count("<b>Operations</b>") == 1
 
 
 @pytest.mark.usefixtures("market")
