@@ -87,6 +87,10 @@ class Tally:
         return sum(bool(each.waiting_for) for each in self.verdicts)
 
     @property
+    def is_clean(self) -> bool:
+        return not (self.rejected_hours or self.lapsed_hours or self.waiting_hours)
+
+    @property
     def summary(self) -> str:
         """Such as "16 hours accepted, 16 cancelled, 0 rejected"."""
         return self._summary("")

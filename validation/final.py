@@ -3,13 +3,17 @@
 An hour waits as a whole until its feed is complete, so a late feed cannot void the market's trades.
 """
 
+from collections import defaultdict
+
 from market.codes import Feed, Market
 from market.hours import Hour
+from market.models import StageRecord
 from market.stages import StageCall
 from market.values import ZERO
 from trades import waiting as trade_waits
-from trades.codes import Step
+from trades.codes import Step, Wait
 from trades.journal import Journal
+from trades.wait_notices import tell_of_waits
 from validation import outcomes
 from validation.pre_market import find_roots, validate
 from validation.supply import ChainKey, Chains
@@ -32,6 +36,25 @@ def _waiting(chains: Chains, keys: list[ChainKey], feed: Feed) -> dict[Hour, str
     return waiting
 
 
+def _tell_of_new_waits(stage: str, call: StageCall, chains: Chains, waiting: dict[Hour, str], for_feed: Wait) -> None:
+    """A stage is tried on every pass, but the SCs hear of each wait once: the stage's record says if they have."""
+    if not waiting:
+        return
+    records = StageRecord.objects.waiting().filter(stage=stage, market_hour__market=call.market)
+    known = records.values_list("market_hour__trade_date", "market_hour__hour", "waiting_for")
+    told = {Hour(day, label): need for day, label, need in known}
+    labels = defaultdict(list)
+    for key, chain in chains.of(call.market):
+        need = waiting.get(key.hour)
+        if need is None or need == told.get(key.hour):
+            continue
+        wait = Wait.DA_CONFIRMATION if need == trade_waits.DA_CONFIRMATION else for_feed
+        for state in chain:
+            if state.figures.valid_mw is None:
+                labels[state.trade, wait].append(key.hour.label)
+    tell_of_waits((trade_waits.WaitingTrade(trade, wait, its) for (trade, wait), its in labels.items()), call.now)
+
+
 def _finish(chains: Chains, journal: Journal) -> None:
     # What DA has just lost or kept changes the supply of RT chains that are still open.
     validate(chains, journal)
@@ -47,6 +70,7 @@ def validate_at_close(call: StageCall) -> dict[Hour, str]:
             closed = outcomes.at_close(chain, chains.bid_supply_mw(key) or ZERO)
             for state, figures in zip(chain, closed, strict=True):
                 journal.change(state, figures, Step.CLOSED)
+    _tell_of_new_waits(FINAL_VALIDATION, call, chains, waiting, Wait.BIDS)
     _finish(chains, journal)
     return waiting
 
@@ -60,5 +84,6 @@ def confirm(call: StageCall) -> dict[Hour, str]:
             confirmed = outcomes.after_market(chain, chains.scheduled_supply_mw(key))
             for state, figures in zip(chain, confirmed, strict=True):
                 journal.change(state, figures, Step.CONFIRMED)
+    _tell_of_new_waits(CONFIRMATION, call, chains, waiting, Wait.SCHEDULES)
     _finish(chains, journal)
     return waiting

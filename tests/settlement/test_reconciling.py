@@ -113,3 +113,9 @@ def test_a_sale_and_a_purchase_taken_together(signed_in, rows, found):
     run_due_work(SETTLED)
     reply = against(signed_in("A"), f"hour,mwh,amount,memo\n{rows}")
     assert (differences(reply), reply.json()["unread_columns"]) == (found, ["memo"])
+
+
+def test_what_was_not_read_is_named_on_the_page_and_in_the_api(compare):
+    content = "hour,amount,memo\n1,1,x"
+    assert "memo" in " ".join(compare(content).json()["notes"])
+    assert "memo" in compare(content, "/").text

@@ -56,9 +56,16 @@ def test_the_api_says_that_it_waits_for_bids(without_bids, signed_in):
     assert [(each["hours"], each["waiting_for"]) for each in get(client, "attention")["waiting"]] == [("1", "bids")]
 
 
+@pytest.mark.parametrize("sc", "AB")
+def test_each_party_is_notified_once(without_bids, live_until, sc):
+    live_until(DA_CONFIRMATION)
+    assert Notification.objects.filter(sc=sc, title="1 hour waiting for the DA bids").count() == 1
+
+
 def test_a_third_party_is_told_nothing(without_bids, signed_in):
     client = signed_in("C")
     assert get(client, "attention")["waiting"] == []
+    assert not Notification.objects.filter(sc="C").exists()
     assert "waits for" not in client.get("/").text.lower()
 
 
