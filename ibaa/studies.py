@@ -34,6 +34,11 @@ def run_study(
     return study(case, areas, agreements, with_losses=losses, power_flow_only=power_flow)
 
 
+def notes_on(limits: InputFile | None) -> list[str]:
+    """What was not read of a limits file, once a study has read it."""
+    return [f"{limits.name}: {note}" for note in limits.notes] if limits else []
+
+
 def _at_buses(layout: Layout) -> list[AtBus]:
     every: list[AtBus] = [*layout.points.values(), *layout.system_resources.values(), *layout.physical.values()]
     return [each for each in every if each.bus is not None]
@@ -78,7 +83,7 @@ def make_study(
         with_losses=losses,
         published_from=publish_from,
         results=vars(results),
-        summary=results.summary,
+        summary=" ".join([results.summary, *notes_on(limits)]),
         made_at=now,
         user=user,
     )

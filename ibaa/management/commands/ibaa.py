@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
-from ibaa.studies import parse_areas, run_study
+from ibaa.studies import notes_on, parse_areas, run_study
 from market.files.errors import FileError
 from market.files.export import write_csv
 from market.files.source import InputFile
@@ -66,4 +66,6 @@ class Command(BaseCommand):
             raise CommandError(str(error), returncode=BAD_INPUT) from error
         except OSError as error:
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=BAD_INPUT) from error
+        for note in notes_on(limits_file):
+            self.stderr.write(note)
         self.stdout.write(f"{results.summary}\nWrote {', '.join(_tables(results))} in {out}.")
