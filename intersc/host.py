@@ -7,11 +7,13 @@ from dataclasses import is_dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import get_type_hints
 
 from intersc.declaring import Plugin
 from intersc.models import declared_settings
+from intersc.reading import coordinators
+from market.codes import fold
 from market.hours import Hour
 from market.kit.demo import demos
 from market.kit.pages import Section, sections
@@ -32,6 +34,7 @@ logger = logging.getLogger(__name__)
 
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,23}")
 _LONGEST_CODE, _LONGEST_CHARGE = 64, 24
+_LONGEST_STAGE, _LONGEST_WAIT = 40, 200
 
 
 def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal | None:
@@ -51,8 +54,13 @@ def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal |
 
 
 def _charged(plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]], day: Day) -> Iterator[Transfer]:
+    sc_ids = cache(coordinators)
     for posting in charge(day.prices):
+        if isinstance(posting.mwh, int):
+            posting = replace(posting, mwh=Decimal(posting.mwh))
+        coordinator = sc_ids().get(fold(posting.sc_id))
         needs = {
+            "an SC that exists": coordinator is not None,
             "one of the plugin's accounts": posting.account in plugin.accounts,
             f"a name of 1 to {_LONGEST_CHARGE} characters": 0 < len(posting.charge) <= _LONGEST_CHARGE,
             "an hour that the date has": Hour(day.prices.trade_date, posting.hour).exists,
@@ -62,10 +70,16 @@ def _charged(plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]],
         }
         if lacking := [need for need, is_met in needs.items() if not is_met]:
             raise ValueError(f"The charge '{posting.charge}' needs {' and '.join(lacking)}.")
-        if posting.mwh:
-            yield replace(
-                posting, price=posting.price if isinstance(posting.price, Held) else Fraction(posting.price)
-            ).as_transfer()
+        if coordinator and posting.mwh:
+            price = posting.price if isinstance(posting.price, Held) else Fraction(posting.price)
+            steps = [posting.steps] if isinstance(posting.steps, str) else posting.steps
+            # `columns.code` gives an ID in upper case, which need not be how it is stored.
+            yield replace(posting, sc_id=coordinator.sc_id, price=price, steps=steps).as_transfer()
+
+
+def track_of(name: str) -> str:
+    """The track on which a plugin's stages follow one another."""
+    return f"plugin {name}"
 
 
 def _contained(name: str, stage: Stage) -> Stage:
@@ -86,9 +100,11 @@ def _contained(name: str, stage: Stage) -> Stage:
         rulebook = load_rulebook()
         for hour in call.hours:
             asked(rulebook.on(hour.trade_date), call.market, hour)
-        return stage.run(call)
+        waiting = stage.run(call) or {}
+        # An hour that waits for nothing in words would look overdue, and be tried for ever with nobody told.
+        return {hour: (waiting[hour] or "the plugin")[:_LONGEST_WAIT] for hour in call.hours if hour in waiting}
 
-    return Stage(stage.title, due_at, run, f"plugin {name}", holds_settlement=False)
+    return Stage(stage.title, due_at, run, track_of(name), holds_settlement=False, starts_when_switched_on=True)
 
 
 def install(name: str, title: str, plugin: Plugin) -> None:
@@ -97,6 +113,9 @@ def install(name: str, title: str, plugin: Plugin) -> None:
     for each in (name, *(kind.name for kind in plugin.sheets), *(page.name for page in plugin.pages)):
         if not _NAME.fullmatch(each):
             raise ValueError(f"'{each}' is no name for a plugin, sheet or page: use up to 24 of a-z, 0-9 and _")
+    for stage_name in plugin.stages:
+        if not 0 < len(stage_name) <= _LONGEST_STAGE:
+            raise ValueError(f"'{stage_name}' is no name for a stage: use 1 to {_LONGEST_STAGE} characters")
     for page in plugin.pages:
         if not is_dataclass(get_type_hints(page.read).get("return")):
             raise TypeError(

@@ -10,12 +10,12 @@ from market.codes import Feed, LocationKind, Market, PriceMarket
 from market.hours import Hour, describe_hours, hour_at, hours_of
 from market.lookups import load_rulebook
 from market.models import CompleteFeed, Cost, Location, MarketHour, Price, StageRecord
-from market.stages import stages
+from market.stages import newly_switched_on, stages
 
 
 @dataclass(frozen=True)
 class StageStatus:
-    """`state` is done, waiting, overdue, to come, or no trades."""
+    """`state` is done, waiting, overdue, to come, no trades, or skipped (it fell due while its plugin was off)."""
 
     stage: str
     title: str
@@ -44,11 +44,15 @@ class HourStatus:
     feeds: list[FeedStatus]
 
 
-def _stage_status(name: str, due_at: datetime, traded: MarketHour | None, now: datetime) -> StageStatus:
+def _stage_status(
+    name: str, due_at: datetime, traded: MarketHour | None, now: datetime, skip_through: datetime | None
+) -> StageStatus:
     records = traded.records.all() if traded else []
     record = next((each for each in records if each.stage == name), StageRecord())
     if traded is None:
         state = "no trades"
+    elif record.is_skipped or (record.pk is None and skip_through and due_at <= skip_through):
+        return StageStatus(name, stages[name].title, "skipped", due_at)
     elif record.done_at:
         state = "done"
     elif now < due_at:
@@ -63,6 +67,7 @@ def day_status(day: date, now: datetime) -> list[HourStatus]:
     market_hours = MarketHour.objects.filter(trade_date=day).prefetch_related("records")
     traded = {(each.market, each.hour): each for each in market_hours}
     complete = set(CompleteFeed.objects.filter(trade_date=day).values_list("feed", "market", "hour"))
+    skipping = newly_switched_on(now)
 
     def status(market: str, hour: Hour) -> HourStatus:
         closes_at = rules.closes_at(market, hour)
@@ -74,7 +79,9 @@ def day_status(day: date, now: datetime) -> list[HourStatus]:
             is_open=now < closes_at,
             is_extended=(market, hour) in rules.extended_closes,
             stages=[
-                _stage_status(name, stage.due_at(rules, market, hour), traded.get((market, hour.label)), now)
+                _stage_status(
+                    name, stage.due_at(rules, market, hour), traded.get((market, hour.label)), now, skipping.get(name)
+                )
                 for name, stage in stages.items()
             ],
             feeds=[

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from functools import partial
 
 from django.db import connection, transaction
-from django.db.models import Count, Q
+from django.db.models import Count, Max, Q, QuerySet
 
 from market.codes import Market
 from market.db.bulk import field_named, write_rows
@@ -18,10 +18,11 @@ from market.db.reading import among, fetch, select
 from market.errors import ConflictError
 from market.hours import Hour, describe_hours
 from market.lookups import load_rulebook
-from market.models import MarketHour, StageRecord, StageRerun, TradeDay, User
+from market.models import Heartbeat, MarketHour, StageRecord, StageRerun, StageSwitch, TradeDay, User
 from market.outbox.queueing import alert
 from market.registry import Registry
 from market.rules import Rules
+from market.values import counted
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +43,8 @@ class StageCall:
 class Stage:
     """A step that each market hour takes once, after those of its `track` that were registered before it.
 
-    `run` returns the hours that it could not finish, each with what it waits for.
+    `run` returns the hours that it could not finish, each with what it waits for. A stage that
+    `starts_when_switched_on` skips the hours in which it fell due while it was off.
     """
 
     title: str
@@ -50,6 +52,7 @@ class Stage:
     run: Callable[[StageCall], Mapping[Hour, str]]
     track: str = "trades"
     holds_settlement: bool = True
+    starts_when_switched_on: bool = False
 
 
 stages: Registry[Stage] = Registry("stage")
@@ -120,6 +123,80 @@ def pending_stages() -> list[PendingStage]:
     return sorted(PendingStage(*key, tuple(hours)) for key, hours in groups.items())
 
 
+def _last_pass_at(now: datetime) -> datetime | None:
+    """The latest instant at which the clock is known to have run, or None in a new market."""
+    last_stage = StageRecord.objects.aggregate(at=Max("done_at"))["at"]
+    last_beat = Heartbeat.objects.filter(job="clock", ended_at__lte=now).aggregate(at=Max("ended_at"))["at"]
+    return max(filter(None, [last_stage, last_beat]), default=None)
+
+
+def newly_switched_on(now: datetime) -> dict[str, datetime]:
+    """The stages that were off at the clock's last pass. Each is to skip what was due by the instant given."""
+    were_on = set(StageSwitch.objects.filter(is_on=True).values_list("stage", flat=True))
+    names = [name for name, stage in stages.items() if stage.starts_when_switched_on and name not in were_on]
+    last_pass_at = _last_pass_at(now) if names else None
+    return dict.fromkeys(names, min(now, last_pass_at)) if last_pass_at else {}
+
+
+def _skip(name: str, through: datetime, now: datetime) -> None:
+    """Marks the hours in which a stage was due by then as skipped, and says so. One that it had begun goes on."""
+    missed = {
+        (each.market, *hour)
+        for each in pending_stages()
+        if each.name == name and each.due_at <= through
+        for hour in each.hours
+    }
+    unbegun = MarketHour.objects.exclude(records__stage=name).order_by("starts_at")
+    skipped = [each for each in unbegun if (each.market, *each.period) in missed]
+    if not skipped:
+        return
+    rows = [(each.pk, name, now, "", True) for each in skipped]
+    names = ["market_hour", "stage", "done_at", "waiting_for", "is_skipped"]
+    write_rows(StageRecord, names, rows, key=["market_hour", "stage"], keep_stored=True)
+    news = (
+        f"{stages[name].title} skipped {counted(len(skipped), 'market hours')}, {skipped[0].trade_date} to "
+        f"{skipped[-1].trade_date}, that fell due while it was off. To run them, see Market hours in the admin."
+    )
+    alert(news, now)
+    logger.warning(news)
+
+
+def record_switches(now: datetime) -> None:
+    """Stores which stages are on, and skips the past of those that were off. Each pass of the clock begins here."""
+    running = {name for name, _ in stages.items()}
+    were_on = set(StageSwitch.objects.filter(is_on=True).values_list("stage", flat=True))
+    if running == were_on:
+        return
+    with transaction.atomic():
+        skip_through = newly_switched_on(now)
+        StageSwitch.objects.filter(stage__in=were_on - running).update(is_on=False, switched_at=now)
+        for name in sorted(running - were_on):
+            StageSwitch.objects.bulk_create([StageSwitch(stage=name)], ignore_conflicts=True)
+            # Of several workers that get here at once, only one changes the row.
+            is_first = StageSwitch.objects.filter(stage=name, is_on=False).update(is_on=True, switched_at=now)
+            if is_first and name in skip_through:
+                _skip(name, skip_through[name], now)
+
+
+def skipped_stages(track: str) -> QuerySet[StageRecord]:
+    names = [name for name, stage in stages.items() if stage.track == track]
+    return StageRecord.objects.filter(stage__in=names, is_skipped=True)
+
+
+@transaction.atomic
+def take_up_skipped(*, track: str, market_hours: QuerySet[MarketHour], asked_by: str, now: datetime) -> int:
+    """Puts a track's skipped stages in these hours back on the clock's list. Returns how many hours had any."""
+    record_switches(now)
+    records = skipped_stages(track).filter(market_hour__in=market_hours)
+    count = records.values("market_hour").distinct().count()
+    records.delete()
+    if count:
+        alert(
+            f"{asked_by} asked for the skipped stages of the {track} to run in {counted(count, 'market hours')}.", now
+        )
+    return count
+
+
 @transaction.atomic
 def run_stage(name: str, call: StageCall) -> None:
     """Runs the stage on those of the hours that are ready for it and have not had it."""
@@ -143,8 +220,8 @@ def run_stage(name: str, call: StageCall) -> None:
     waiting = stages[name].run(StageCall(call.market, list(ready), call.now, call.admin))
     write_rows(
         StageRecord,
-        ["market_hour", "stage", "done_at", "waiting_for"],
-        [(row.pk, name, None if h in waiting else call.now, waiting.get(h, "")) for h, row in ready.items()],
+        ["market_hour", "stage", "done_at", "waiting_for", "is_skipped"],
+        [(row.pk, name, None if h in waiting else call.now, waiting.get(h, ""), False) for h, row in ready.items()],
         key=["market_hour", "stage"],
     )
     newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
@@ -165,8 +242,13 @@ def _describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
     ]
 
 
+def _waiting_records() -> QuerySet[StageRecord]:
+    """A stage whose plugin is off waits for nothing."""
+    return StageRecord.objects.waiting().filter(stage__in=[name for name, _ in stages.items()])
+
+
 def waiting_stages() -> list[str]:
-    records = StageRecord.objects.waiting().select_related("market_hour")
+    records = _waiting_records().select_related("market_hour")
     return _describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
 
 
@@ -183,26 +265,30 @@ def run_each(work: Iterable[Callable[[], object]]) -> None:
 
 
 def overdue_stages(now: datetime) -> list[PendingStage]:
-    """Those that are due, apart from hours whose track waits for a feed."""
+    """Those that are due, apart from hours whose track waits for a feed, and those about to be skipped."""
     rows = StageRecord.objects.waiting().values_list(
         "stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour"
     )
     tracks = {name: stage.track for name, stage in stages.items()}
     waiting = {(tracks.get(name), market, Hour(day, label)) for name, market, day, label in rows}
+    skip_through = newly_switched_on(now)
     return [
         replace(each, hours=free)
         for each in pending_stages()
         if each.due_at <= now
+        if each.name not in skip_through or each.due_at > skip_through[each.name]
         if (free := tuple(hour for hour in each.hours if (tracks[each.name], each.market, hour) not in waiting))
     ]
 
 
 def waiting_hours() -> set[Hour]:
-    rows = StageRecord.objects.waiting().values_list("market_hour__trade_date", "market_hour__hour")
+    rows = _waiting_records().values_list("market_hour__trade_date", "market_hour__hour")
     return set(map(Hour._make, rows))
 
 
 def overdue_hours(now: datetime) -> dict[date, list[int]]:
+    """The hours that a pass of the clock hands out to the workers."""
+    record_switches(now)
     due = {hour for each in overdue_stages(now) for hour in each.hours}
     labels = defaultdict(list)
     for hour in sorted(due, key=lambda each: each.starts_at):
@@ -211,6 +297,7 @@ def overdue_hours(now: datetime) -> dict[date, list[int]]:
 
 
 def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Callable[[], None]]:
+    record_switches(now)
     due = [
         (each, [h for h in each.hours if only is None or h in only]) for each in pending_stages() if each.due_at <= now
     ]

@@ -1,5 +1,8 @@
+from functools import partial
+from typing import Any
+
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -14,10 +17,10 @@ from market.extensions import extend_window
 from market.forms import DayForm
 from market.health import job_health
 from market.hours import ONE_DAY, describe_hours, pacific_text, trade_date_at
-from market.models import Alert, Delivery, MarketHour, StageRerun, User, WindowExtension
+from market.models import Alert, Delivery, MarketHour, StageRecord, StageRerun, User, WindowExtension
 from market.models.outbox import DeliveryState
 from market.operations import day_status, pricing_feeds
-from market.stages import run_stage_again_in, stages
+from market.stages import run_stage_again_in, skipped_stages, stages, take_up_skipped
 from market.values import counted
 
 
@@ -32,7 +35,12 @@ class RerunForm(MarketHoursForm):
     def call_service(self, user: User) -> str:
         ran = run_stage_again_in(admin=user, now=clock.now(), **self.cleaned_data)
         labels = describe_hours(self.day, (each.hour for each in ran))
-        return f"{stages[self.cleaned_data['stage']].title} ran again for HE {labels}, which had finished it."
+        done = (
+            f"{stages[self.cleaned_data['stage']].title} ran again for HE {labels}, which had finished or skipped it."
+        )
+        if left := {hour.label for hour in self.cleaned_data["hours"]} - {each.hour for each in ran}:
+            return f"{done} HE {describe_hours(self.day, left)} had not, so nothing was done there."
+        return done
 
 
 @admin.register(StageRerun)
@@ -51,9 +59,8 @@ class ExtensionForm(MarketHoursForm):
 
     def call_service(self, user: User) -> str:
         extend_window(admin=user, now=clock.now(), **self.cleaned_data)
-        return (
-            f"Extended {counted(len(self.cleaned_data['hours']), 'hours')} by {self.cleaned_data['minutes']} minutes."
-        )
+        hours, minutes = len(self.cleaned_data["hours"]), self.cleaned_data["minutes"]
+        return f"Extended {counted(hours, 'hours')} by {counted(minutes, 'minutes')}."
 
 
 @admin.register(WindowExtension)
@@ -68,6 +75,20 @@ class RerunInline(ReadOnlyInline):
     model = StageRerun
 
 
+def _progress_of(record: StageRecord) -> str:
+    if record.is_skipped:
+        return "skipped, as its plugin was off"
+    return pacific_text(record.done_at) if record.done_at else f"waits for {record.waiting_for}"
+
+
+def _run_skipped(track: str, model_admin: admin.ModelAdmin, request: HttpRequest, chosen: QuerySet) -> None:
+    count = take_up_skipped(track=track, market_hours=chosen, asked_by=request.user.get_username(), now=clock.now())
+    if count:
+        messages.success(request, f"The clock's next pass runs them in {counted(count, 'market hours')}.")
+    else:
+        messages.warning(request, f"The {track} skipped none of those hours.")
+
+
 @admin.register(MarketHour)
 class MarketHourAdmin(ReadOnlyAdmin):
     list_display = ["__str__", "progress", "cycled_at"]
@@ -80,11 +101,18 @@ class MarketHourAdmin(ReadOnlyAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return super().get_queryset(request).prefetch_related("records")
 
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        """One for each plugin that has skipped hours."""
+        actions = super().get_actions(request)
+        if request.user.has_perm("market.add_stagererun"):
+            for track in dict.fromkeys(stage.track for stage in stages if stage.starts_when_switched_on):
+                if skipped_stages(track).exists():
+                    name = f"run_skipped_{track.replace(' ', '_')}"
+                    actions[name] = partial(_run_skipped, track), name, f"Run the stages that the {track} skipped"
+        return actions
+
     def progress(self, market_hour: MarketHour) -> str:
-        states = {
-            record.stage: pacific_text(record.done_at) if record.done_at else f"waits for {record.waiting_for}"
-            for record in market_hour.records.all()
-        }
+        states = {record.stage: _progress_of(record) for record in market_hour.records.all()}
         rows = ((stage.title, states.get(name, "to come")) for name, stage in stages.items())
         return format_html_join("", "<div>{}: {}</div>", rows)
 

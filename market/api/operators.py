@@ -24,7 +24,7 @@ from market.files.queue import declare_complete, receive_file
 from market.files.source import InputFile
 from market.health import job_health
 from market.hour_selection import hours_named
-from market.models import ListedResource, QueuedFile, SourceFile
+from market.models import CompleteFeed, ListedResource, QueuedFile, SourceFile
 from market.operations import day_status
 from market.stages import run_stage_again_in, stages
 
@@ -134,9 +134,17 @@ class HoursDoneSerializer(serializers.Serializer):
     hours = serializers.ListField(child=serializers.IntegerField(), help_text="The hours to which it was done.")
 
 
+class HoursCompletedSerializer(HoursDoneSerializer):
+    already_complete = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Those of `hours` that were complete before."
+    )
+
+
 class StageStatusSerializer(serializers.Serializer):
     stage = serializers.CharField()
-    state = serializers.CharField(help_text="done, waiting, overdue, to come or no trades.")
+    state = serializers.CharField(
+        help_text="done, waiting, overdue, to come, no trades, or skipped (its plugin was off)."
+    )
     due_at = serializers.DateTimeField()
     done_at = serializers.DateTimeField(allow_null=True)
     waiting_for = serializers.CharField(allow_blank=True)
@@ -184,23 +192,28 @@ class Operations(ForOperators):
         """When each recurring job last ran."""
         return Response(JobHealthSerializer(job_health(), many=True).data)
 
-    @extend_schema(request=CompletionSerializer, responses=HoursDoneSerializer)
+    @extend_schema(request=CompletionSerializer, responses=HoursCompletedSerializer)
     @action(detail=False, methods=["post"])
     @changes_the_market
     def complete(self, request: Request, now: datetime) -> Response:
         """Marks a feed complete. A resource with no row then has zero."""
         body = body_of(request, CompletionSerializer)
         marked = [(body["market"], hour) for hour in body["hours"]]
+        labels = [hour.label for hour in body["hours"]]
+        complete = CompleteFeed.objects.filter(
+            feed=body["feed"], market=body["market"], trade_date__in={hour.trade_date for hour in body["hours"]}
+        )
+        before = set(complete.values_list("hour", flat=True))
         declare_complete(
             feed=Feed(body["feed"]), market_hours=marked, user=user_of(request), reason=body["reason"], now=now
         )
-        return Response({"hours": [hour.label for hour in body["hours"]]})
+        return Response({"hours": labels, "already_complete": [label for label in labels if label in before]})
 
     @extend_schema(request=RerunSerializer, responses=HoursDoneSerializer)
     @action(detail=False, methods=["post"])
     @changes_the_market
     def rerun(self, request: Request, now: datetime) -> Response:
-        """Runs a finished stage again on corrected data."""
+        """Runs a finished stage again on corrected data, or one that was skipped."""
         ran = run_stage_again_in(admin=user_of(request), now=now, **body_of(request, RerunSerializer))
         return Response({"hours": [each.hour for each in ran]})
 

@@ -25,6 +25,7 @@ from market.models.timeline import (
     SandboxClock,
     StageRecord,
     StageRerun,
+    StageSwitch,
     TradeDay,
     WindowExtension,
 )
@@ -61,6 +62,7 @@ __all__ = [
     "SourceFile",
     "StageRecord",
     "StageRerun",
+    "StageSwitch",
     "TokenScope",
     "TradeDay",
     "User",

@@ -43,11 +43,21 @@ class StageRecord(models.Model):
     stage = models.CharField(max_length=40)
     done_at = models.DateTimeField(null=True)
     waiting_for = models.CharField(max_length=200, blank=True)
+    # It fell due while its plugin was off, and `done_at` is when that was found.
+    is_skipped = models.BooleanField(db_default=False, default=False)
 
     objects = StageRecordQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["market_hour", "stage"], name="one_stage_record")]
+
+
+class StageSwitch(models.Model):
+    """Whether a stage was on at the clock's last pass. A plugin's stage is off while its plugin is."""
+
+    stage = models.CharField(primary_key=True, max_length=40)
+    is_on = models.BooleanField(default=False)
+    switched_at = models.DateTimeField(null=True)
 
 
 class StageRerun(AppendOnly):

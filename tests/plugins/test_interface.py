@@ -11,18 +11,13 @@ from fractions import Fraction
 import pytest
 
 from intersc import interface
-from intersc.host import install
-from intersc.interface import Page, Plugin, Posting, Rules, Scope, Sender, SheetKind, Stage, columns, table
+from intersc.interface import Page, Posting, Rules, Scope, Sender, SheetKind, Stage, columns, table
 from market.files.errors import FileError
-from market.kit.demo import demos
-from market.stages import run_due_work, stages
-from settlement.charges import charges, iso_accounts
+from market.stages import run_due_work
 from settlement.models import Line, Statement
-from settlement.wanted_prices import price_needs
 from tests.portal.test_replay import SMALL, rows_of
 from tests.support import INTERSC, ROOT, SETTLED, agree, converted_trade, load, send, statuses
 from trades.receipts import verdicts
-from trades.screening import screening_rules
 
 
 def run(*arguments, site, plugins):
@@ -83,20 +78,6 @@ def test_a_plugin_that_cannot_be_used_stops_start_up_with_a_clear_message(tmp_pa
     ended = run("check", site=tmp_path, plugins="odd")
     assert (ended.returncode, "Traceback" in ended.stderr) == (1, False)
     assert message in ended.stderr
-
-
-@pytest.fixture
-def switch_on(market, monkeypatch):
-    """Installs a plugin for one test. Undoing the patches switches it off."""
-    with monkeypatch.context() as patches:
-
-        def installed(**parts):
-            for registry in (screening_rules, charges, iso_accounts, stages, price_needs, demos):
-                patches.setattr(registry, "_entries", dict(registry.items()))
-            install("test", "Test", Plugin(accounts={"fees": "Fees"}, **parts))
-            return patches.undo
-
-        yield installed
 
 
 @pytest.mark.parametrize("rule", [lambda candidate: 1 / 0, lambda candidate: False, lambda candidate: "no"])
@@ -165,3 +146,15 @@ def test_a_page_and_a_sheet_keep_to_the_sc_even_if_their_author_forgets():
     kind = SheetKind("fees", "Fees", [columns.code("sc_id")], lambda sheet, sender: "Stored.")
     with pytest.raises(FileError, match="cannot hold another SC's rows"):
         kind.apply(kind.typed([(1, {"sc_id": "b"})]), Sender("A", None, SETTLED))
+
+
+def test_a_posting_may_have_whole_numbers_and_its_sc_in_any_case(switch_on):
+    switch_on(charges=[lambda prices: [Posting("c", "FEE", "fees", "DA", 1, 3, 2, steps="One step.")]])
+    converted_trade()
+    assert Statement.objects.get(sc="C").net_amount == 6
+    assert Line.objects.get(charge="FEE").steps == "One step."
+
+
+def test_a_stages_name_must_fit_in_the_database(switch_on):
+    with pytest.raises(ValueError, match="no name for a stage"):
+        switch_on(stages={"x" * 41: Stage("Long", Rules.closes_at, lambda call: {})})

@@ -1,0 +1,23 @@
+import pytest
+
+from intersc.host import install
+from intersc.interface import Plugin
+from market.kit.demo import demos
+from market.stages import stages
+from settlement.charges import charges, iso_accounts
+from settlement.wanted_prices import price_needs
+from trades.screening import screening_rules
+
+
+@pytest.fixture
+def switch_on(market, monkeypatch):
+    """Installs a plugin for one test. Undoing the patches switches it off."""
+    with monkeypatch.context() as patches:
+
+        def installed(**parts):
+            for registry in (screening_rules, charges, iso_accounts, stages, price_needs, demos):
+                patches.setattr(registry, "_entries", dict(registry.items()))
+            install("test", "Test", Plugin(accounts={"fees": "Fees"}, **parts))
+            return patches.undo
+
+        yield installed
