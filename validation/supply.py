@@ -101,8 +101,11 @@ class Chains:
         return select(model, names, resource_id={key.resource_id for key in self.by_key}, **self._scope)
 
     def _energy(self, model: type[Model]) -> dict[tuple[str, str, Any], Decimal]:
-        found = {(market, code, (day, label)): mw for code, day, label, mw, market in self._feed_rows(model, "market")}
-        for key in found.keys() & self._outside.keys():
+        rows = self._feed_rows(model, "market")
+        found: dict[tuple[str, str, Any], Decimal] = {
+            (market, code, (day, label)): mw for code, day, label, mw, market in rows
+        }
+        for key in self._outside.keys() & found.keys():
             # Balancing may raise a base after the bid was made, and only the room up to PMax is left above it.
             _, resource_id, hour = key
             resource = self.directory.resource(resource_id, Hour(*hour).trade_date)

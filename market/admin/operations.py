@@ -103,7 +103,7 @@ class MarketHourAdmin(ReadOnlyAdmin):
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         """One for each plugin that has skipped hours."""
-        actions = super().get_actions(request)
+        actions: dict[str, Any] = super().get_actions(request)
         if request.user.has_perm("market.add_stagererun"):
             for track in dict.fromkeys(stage.track for stage in stages if stage.starts_when_switched_on):
                 if skipped_stages(track).exists():

@@ -151,7 +151,7 @@ def _mend_function(node: Any) -> None:
             node.source_expressions, places = _aligned(operands)
             _set_places(node, places)
     elif isinstance(node, functions.Cast) and _is_exact(node):
-        node.source_expressions = [fitted_to(node.output_field, operands[0])]
+        node.source_expressions = [fitted_to(_field_of(node), operands[0])]
     elif isinstance(node, functions.Lag | functions.Lead) and len(operands) < 3:  # with no default to mix in
         if _is_exact(operands[0]):
             _set_places(node, _places_of(operands[0]))
@@ -211,7 +211,7 @@ def _selected_places(query: Query) -> list[int | None]:
 def _check_query(query: Any) -> None:
     """Refuses the two ways to mix scales that lie outside any one expression."""
     if isinstance(query, UpdateQuery):
-        for field, _, value in query.values:  # type: ignore[attr-defined]
+        for field, _, value in query.values:
             if hasattr(value, "as_sql") and not isinstance(field, ExactField):
                 mend(value)
                 if _is_exact(value):

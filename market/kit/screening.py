@@ -57,7 +57,8 @@ def _screened(value: Any, sc_id: str | None) -> Any:
         return _mapping(value, sc_id)
     if isinstance(value, _COLLECTIONS):
         rows = [row for each in value if (row := _screened(each, sc_id)) is not _DROPPED]
-        return type(value)(rows) if type(value) in (tuple, set, frozenset) else rows
+        kind: Any = type(value)
+        return kind(rows) if kind in (tuple, set, frozenset) else rows
     if sc_id is None:
         return value
     if not hasattr(value, "__dict__") or callable(value) or hasattr(value, "__iter__"):
