@@ -37,8 +37,8 @@ def _with_units(*names: str) -> list[str]:
 
 
 # MW.1 and LMP.1 are pandas's names for a second column with the same heading.
-_PRICES = ["MW", *_with_units("PRC", "VALUE", "price"), "price $/MWh", "MW.1", "PRC.1", "VALUE.1"]
-_LMPS = [*_with_units("LMP", "LMP_PRC", "LMP price"), "LMP $/MWh", "LMP.1"]
+_PRICES = ["MW", "PRC", "VALUE", *_with_units("price"), "price $/MWh", "MW.1", "PRC.1", "VALUE.1"]
+_LMPS = [*_with_units("LMP"), "LMP_PRC", "LMP price", "LMP $/MWh", "LMP.1"]
 _FIGURES = [*PRICE_COLUMNS, *COMPONENTS, "second lmp"]
 LAYOUT = Layout(
     ["start", "location", "price"],
@@ -56,10 +56,10 @@ LAYOUT = Layout(
         "second component": ["LMP_TYPE", "XML_DATA_ITEM", "DATA_ITEM"],
         **dict.fromkeys(PRICE_COLUMNS, _PRICES),
         **dict.fromkeys(LMP_COLUMNS, _LMPS),
-        "energy": _with_units("energy", "MCE", "LMP_ENE_PRC"),
-        "congestion": _with_units("congestion", "MCC", "LMP_CONG_PRC"),
-        "loss": _with_units("loss", "MCL", "LMP_LOSS_PRC"),
-        "greenhouse_gas": _with_units("GHG", "MGHG", "LMP_GHG_PRC"),
+        "energy": ["LMP_ENE_PRC", *_with_units("energy", "MCE")],
+        "congestion": ["LMP_CONG_PRC", *_with_units("congestion", "MCC")],
+        "loss": ["LMP_LOSS_PRC", *_with_units("loss", "MCL")],
+        "greenhouse_gas": ["MGHG", "LMP_GHG_PRC", *_with_units("GHG")],
         "opr_dt": ["OPR_DATE", "operating date", "trade date", "trading date", "local date"],
         "opr_hr": ["OPR_HOUR", "operating hour", "hour ending", "HE", "trade hour", "trading hour", "hour number"],
         "opr_interval": ["INTERVAL_NUM", "interval number", "interval"],

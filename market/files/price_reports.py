@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime
 from functools import lru_cache, partial
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
@@ -45,6 +46,7 @@ _ITEMS = {
 # How pandas, R and spreadsheets write a missing number.
 _NO_VALUE = {"", "NA", "NAN", "NULL", "NONE", "<NA>", "#N/A", "N/A"}
 _PLAIN_PRICE = re.compile(r"(-?\d{1,5})\.(\d\d?|\d{4,9})", re.ASCII)
+_SAYS_REAL_TIME = re.compile(r"real.?time|(?<![a-z])(RT[MD]?|RTPD|FMM|HASP)(?![a-z])", re.IGNORECASE)
 _XML_FIELDS = {
     "location": "RESOURCE_NAME",
     "market": "MKT_TYPE",
@@ -78,13 +80,18 @@ def read_prices(file: InputFile) -> PriceTable:
     if not prices:
         raise FileError(file.name, "holds no LMP")
     for market, names in assumed.items():
-        where = "" if names == [file.name] else f" in {quoted(names)}"
-        file.note(
-            f"No market is stated{where}, so the {PRICE_MINUTES[market]}-minute prices were assumed to be {market}. "
-            "A market column would say for certain."
-        )
+        _note_assumed(file, market, names)
     differences.note_on(file)
     return prices
+
+
+def _note_assumed(file: InputFile, market: PriceMarket, names: list[str]) -> None:
+    where = "" if names == [file.name] else f" in {quoted(names)}"
+    advice = "A market column would say for certain."
+    if market == PriceMarket.DA and any(map(_SAYS_REAL_TIME.search, names)):
+        advice = "The name suggests real time. If so, these are hourly means, on which nothing should be settled."
+    minutes = PRICE_MINUTES[market]
+    file.note(f"No market is stated{where}, so the {minutes}-minute prices were assumed to be {market}. {advice}")
 
 
 def _opened(file: InputFile) -> _Report:
@@ -123,7 +130,8 @@ class _Reader:
         self._headings = {column: table.heading_of(column) for column in table.columns} if table else _XML_FIELDS
         self._places = {column: place for place, column in enumerate(self._headings)}
         self.periods = Periods(report.file, self._headings, table)
-        self._values = Memo(self._price)
+        self._period_of = lru_cache(maxsize=2**17)(self.periods.read)  # room for a year of 5-minute intervals
+        self._values, self._figures_of = Memo(self._price), Memo(self._figures)
         self._overruled: set[Interval] = set()
         if self._has_volumes():
             del self._places[self._mw_column()]
@@ -168,11 +176,14 @@ class _Reader:
             components |= dict.fromkeys(LMP_COLUMNS, own)
         return [(components[column], place) for column, place in self._places.items() if column in components]
 
+    def _context(self, texts: tuple[str, ...]) -> tuple[PriceMarket, datetime, list[tuple[int, int]]]:
+        """All that a row shares with other nodes' rows, from its two labels and its period, for a single lookup."""
+        return *self._period_of(texts[2:]), self._figures_of[texts[:2]]
+
     def read(self, items: Iterable[Item]) -> None:
         locations = Memo(partial(parse_cell, self._headings["location"], _location))
-        # A Memo is the quicker, but is too small for a year of 5-minute intervals.
-        periods, figures = Memo(lru_cache(maxsize=2**17)(self.periods.read)), Memo(self._figures)
-        when, labels = self._cells_of([*self.periods.columns, ""]), self._cells_of(["component", "second component"])
+        context_of = self._cells_of(["component", "second component", *self.periods.columns])
+        contexts = Memo(self._context)
         where, values, put = self._places["location"], self._values, self._prices.put
         self._prices.begin(self._origin)
         line = place = 0
@@ -182,10 +193,10 @@ class _Reader:
                 continue
             try:
                 location = locations[cells[where]]
-                market, starts_at = periods[when(cells)]
-                for component, place in figures[labels(cells)]:
+                market, starts_at, figures = contexts[context_of(cells)]
+                for component, place in figures:
                     if put(location, market, starts_at, component, values[cells[place]], line):
-                        self._check_columns_agree(cells, figures[labels(cells)], component)
+                        self._check_columns_agree(cells, figures, component)
                         self._differs(Interval(location, market, starts_at), component, line)
             except FieldError as error:
                 self._problems.add(str(error), line, error.column)

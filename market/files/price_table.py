@@ -36,7 +36,10 @@ class PriceTable:
     """Each interval's values, with the file and line of each. An archive's lines are numbered on through its files."""
 
     def __init__(self) -> None:
-        self._places: dict[tuple[str, PriceMarket], dict[datetime, int]] = defaultdict(dict)
+        # By market, location and start. Two lookups are quicker than making a pair for each row.
+        self._places: dict[PriceMarket, dict[str, dict[datetime, int]]] = {
+            market: defaultdict(dict) for market in PriceMarket
+        }
         self._values, self._lines = array("q"), array("I")
         self.origins: list[Origin] = []
         self._lines_before: list[int] = []
@@ -50,7 +53,7 @@ class PriceTable:
     def end(self, last_line: int, overruled: Iterable[Interval]) -> None:
         """Ends a file. Where it was overruled its other values go too, since they are parts of another LMP."""
         for location, market, starts_at in overruled:
-            first = self._places[location, market][starts_at]
+            first = self._places[market][location][starts_at]
             for place in range(first + 1, first + _WIDTH):
                 if self._lines[place] > self._lines_so_far:
                     self._values[place] = ABSENT
@@ -58,20 +61,20 @@ class PriceTable:
 
     def source_of(self, interval: Interval, component: int = 0) -> tuple[Origin, int]:
         """The file and line of a value."""
-        line = self._lines[self._places[interval.location, interval.market][interval.starts_at] + component]
+        line = self._lines[self._places[interval.market][interval.location][interval.starts_at] + component]
         index = bisect_left(self._lines_before, line) - 1
         return self.origins[index], line - self._lines_before[index]
 
     def origins_of(self, location: str, market: PriceMarket, starts: Iterable[datetime]) -> list[Origin]:
         """The file that gave each of those LMPs."""
-        places = self._places[location, market]
+        places = self._places[market][location]
         return [self.origins[bisect_left(self._lines_before, self._lines[places[at]]) - 1] for at in starts]
 
     def put(
         self, location: str, market: PriceMarket, starts_at: datetime, component: int, value: int, line: int
     ) -> int:
         """Returns the line of an earlier, different value, or 0. Raises OverflowError when it is full."""
-        series, values = self._places[location, market], self._values
+        series, values = self._places[market][location], self._values
         if (place := series.get(starts_at)) is None:
             place = series[starts_at] = len(values)
             if place >= MOST_INTERVALS * _WIDTH:
@@ -94,11 +97,11 @@ class PriceTable:
 
     @property
     def series(self) -> list[tuple[str, PriceMarket]]:
-        return sorted(self._places)
+        return sorted((location, market) for market, locations in self._places.items() for location in locations)
 
     def of(self, location: str, market: PriceMarket) -> list[tuple[Any, ...]]:
         """The start and then the `Scaled` values of each interval that has an LMP, in time order."""
-        places, values = self._places[location, market], self._values
+        places, values = self._places[market][location], self._values
         starts = sorted(at for at, place in places.items() if values[place] != ABSENT)
         columns = [[values[places[at] + component] for at in starts] for component in range(_WIDTH)]
         return list(zip(starts, *(map({ABSENT: None}.get, each, each) for each in columns), strict=True))

@@ -136,6 +136,10 @@ def test_an_assumed_market_is_said(market):
     assert "the 60-minute prices were assumed to be DA" in load("a.csv", assumed(88))
 
 
+def test_a_name_that_goes_against_the_assumed_market_is_pointed_out(market):
+    assert "The name suggests real time" in load("lmp_real_time_hourly.csv", assumed(88))
+
+
 def test_an_assumed_market_does_not_change_a_price_that_was_itself_assumed(market):
     load("a.csv", assumed(30))
     assert "What was stored holds" in load("b.csv", assumed(88))
