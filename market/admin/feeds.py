@@ -109,7 +109,7 @@ class CompleteFeedAdmin(AddedByService):
     service_form = CompleteForm
     add_title = "Mark a feed complete"
     list_display = ["trade_date", "hour", "market", "feed", "marked_at", "marker", "reason"]
-    fields = list_display
+    fields = ["trade_date", "hour", "market", "feed", "marked_at", "marker", "reason"]
     list_select_related = ["marked_by"]
     list_filter = ["feed", "market"]
     date_hierarchy = "trade_date"
