@@ -67,8 +67,11 @@ def _entries(folder: Path, left_out: Collection[Path]) -> Iterator[Path]:
 
 
 def unread_files(folder: Path, outputs: Collection[Path] = ()) -> list[str]:
-    """What a replay does not read, as a plugin's table when it is off. `expected/` and `outputs` are no inputs."""
+    """What a replay does not read, as a plugin's table when it is off.
+
+    The folder's README.md, its `expected/` and the `outputs` are no inputs, and are not listed.
+    """
     read = {trades_file(folder), *(path for _, path in feed_files(folder))}
     read |= {parent for path in read for parent in path.parents}
-    left_out = {path.resolve() for path in (folder / "expected", *outputs)}
+    left_out = {path.resolve() for path in (folder / "README.md", folder / "expected", *outputs)}
     return sorted(_name_in(folder, path) for path in _entries(folder, left_out) if path not in read)

@@ -131,7 +131,8 @@ def test_an_assumed_market_does_not_replace_the_day_ahead_price(db, tmp_path, na
 
 def test_every_file_that_is_not_read_is_named(tmp_path):
     unread = ["Bids.txt", "old/bids.csv", "prices/.july.csv", "prices/notes.md"]
-    write(tmp_path, dict.fromkeys([*unread, ".DS_Store", "expected/results.csv", "out/a.csv", "prices/a.csv"], ""))
+    unlisted = [".DS_Store", "README.md", "expected/results.csv", "out/a.csv", "prices/a.csv"]
+    write(tmp_path, dict.fromkeys(unread + unlisted, ""))
     (tmp_path / "prices/shortcut").symlink_to(tmp_path / "gone")
     assert unread_files(tmp_path, outputs=[tmp_path / "out"]) == [*unread, "prices/shortcut"]
 
