@@ -63,21 +63,22 @@ def read_trades(
             file.note(f"The second column for HE2, '{heading}', was read as hour 25, which only the long day has.")
     # A large file repeats its texts, and keeps each once.
     kept: Memo[str, str] = Memo(str)
-    return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table])
+    return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table], file)
 
 
-def _with_whole_names(rows: list[FileRow]) -> list[FileRow]:
+def _with_whole_names(rows: list[FileRow], file: InputFile) -> list[FileRow]:
     """pandas saves a column of numbers that has blanks in it as 1001.0, which would no longer name trade 1001."""
     for column in ("name", "depends_on"):
         cells = {getattr(each.row, column) for each in rows}
         is_floats = "" in cells and len(cells) > 1 and all(re.fullmatch(r"(\d+\.0)?", cell) for cell in cells)
         if is_floats and (column == "name" or not any(each.row.name.endswith(".0") for each in rows)):
             rows = [r._replace(row=r.row._replace(**{column: getattr(r.row, column)[:-2]})) for r in rows]
+            file.note(f"The numbers under {column} were read without their .0, which pandas adds.")
     return rows
 
 
 def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept: Memo[str, str]) -> FileRow:
-    fault = record.fault and f"This row {record.fault}."
+    fault = record.fault and f"This row {record.fault}" + "." * (not record.fault.endswith("?"))
     submitted_at = None
     try:
         submitted_at = (record.value if needs_sender else record.optional)("submitted_at", parse_instant)

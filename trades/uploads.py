@@ -25,10 +25,12 @@ from trades.receipts import Verdict, in_order, verdicts
 from trades.rows import Row
 from trades.state import TradeRef
 from trades.submitting import submit_together
+from trades.waiting import Waits
 
 MOST_BYTES = 20 * 2**20
 MOST_ROWS = 50_000
 KEPT_FOR = timedelta(days=7)
+_MOST_UNREAD_KEPT = 50
 
 
 def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> tuple[str, Row]:
@@ -43,7 +45,13 @@ def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> t
 
 @transaction.atomic
 def _stage(
-    user: User, name: str, rows: Iterable[tuple[str, Row]], now: datetime, left_out: int = 0, unread: Sequence[str] = ()
+    user: User,
+    name: str,
+    rows: Iterable[tuple[str, Row]],
+    now: datetime,
+    left_out: int = 0,
+    unread: Sequence[str] = (),
+    notes: Sequence[str] = (),
 ) -> Upload:
     batches = defaultdict(list)
     for submitter, row in rows:
@@ -54,7 +62,8 @@ def _stage(
         created_at=now,
         batches=list(batches.items()),
         left_out=left_out,
-        unread_columns=list(unread),
+        unread_columns=list(unread[:_MOST_UNREAD_KEPT]),
+        notes=list(notes),
     )
     upload.scs.set(Coordinator.objects.filter(pk__in=list(batches)))
     return upload
@@ -66,12 +75,15 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     chosen = submitter and user.acting_as(ScRole.TRADER, submitter)
     name = file.name or "upload"
     unread: list[str] = []
-    found = read_trades(InputFile.read(name, file, MOST_BYTES), needs_sender=False, most_rows=MOST_ROWS, unread=unread)
+    source = InputFile.read(name, file, MOST_BYTES)
+    found = read_trades(source, needs_sender=False, most_rows=MOST_ROWS, unread=unread)
     wanted = [each for each in found if each.row.action.lower() != NO_ACTION]
     if not wanted:
         raise FileError(name, "has no rows to send under its header")
+    if any(each.submitted_at for each in wanted):
+        source.note("The times under submitted_at are not used. A row counts from when you send it.")
     rows = (_with_submitter(each.submitter, each.row, own, chosen) for each in wanted)
-    return _stage(user, name, rows, now, len(found) - len(wanted), unread)
+    return _stage(user, name, rows, now, len(found) - len(wanted), unread, source.notes)
 
 
 def stage_copies(*, user: User, holdings: Sequence[Holding], trade_date: date, now: datetime) -> Upload:
@@ -96,7 +108,7 @@ def verdicts_on(upload: Upload, user: User, now: datetime) -> list[Verdict]:
     """What would become of each hour now, or once it is sent, what has."""
     if upload.sent_at is None:
         return check(_batches(upload), user=user, now=now)
-    return in_order(verdicts(list(upload.submissions.all())))
+    return in_order(verdicts(list(upload.submissions.all()), waits=Waits(now)))
 
 
 @transaction.atomic

@@ -66,7 +66,10 @@ def _latest(load: Load, layout: Layout, id_column: str, parse: Callable[[Record]
         return (rank, record.value(id_column, _code)), parse(record)
 
     rows = values_by_key(load.file, layout, keyed, "ID and start date")
-    return {code: value for (_, code) in sorted(rows) if (value := rows[_, code]) is not None}
+    latest = {code: value for (rank, code) in sorted(rows) if (value := rows[rank, code]) is not None}
+    if others := sum(value is not None for value in rows.values()) - len(latest):
+        load.file.note(f"Rows for an ID's other dates were left out: {others:,}.")
+    return latest
 
 
 def _add_locations(kinds: Mapping[str, LocationKind], source: SourceFile) -> int:
@@ -109,7 +112,10 @@ def load_listed_resources(load: Load) -> Store:
 
 def load_listed_nodes(load: Load) -> Store:
     def hub_in(record: Record) -> str | None:
-        return hub if (hub := record.value("APNODE_ID", _code)).startswith("TH_") else None
+        if (hub := record.value("APNODE_ID", _code)).startswith("TH_"):
+            return hub
+        load.file.note("Rows whose APNODE_ID is no trading hub (TH_…) were left out.")
+        return None
 
     hubs = _latest(load, _NODE_MAP, "PNODE_ID", hub_in)
     if not hubs:

@@ -86,13 +86,13 @@ def _store_energy(
     if load.completes == Completes.NOTHING:
         if feed == Feed.BIDS:
             supply_changed(hours, source.loaded_at)
-        return f"{summary}, not marked complete."
+        return f"{summary}. This file marks no hour complete."
     complete = {(market.value, hour) for hour, market, _ in values}
     if load.completes == Completes.DAYS:
         complete = {(market, each) for market, hour in complete for each in hours_of(hour.trade_date)}
     reason = f"Loaded from {source.name}"
     mark_complete(feed=feed, market_hours=complete, user=source.loaded_by, reason=reason, now=source.loaded_at)
-    return f"{summary}; {counted(len(complete), 'market hours')} marked complete."
+    return f"{summary}; the {feed} of {counted(len(complete), 'market hours')} are complete."
 
 
 def load_bids(load: Load) -> Store:

@@ -72,6 +72,15 @@ class Layout:
             if column not in self.hour_columns.values()
         }
 
+    @cached_property
+    def _every_key(self) -> set[str]:
+        others = [(*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ())) for column in self.columns]
+        return {*self._known, *(header_key(name) for names in others for name in names)}
+
+    def may_be_heading(self, text: str) -> bool:
+        """A test that is quick enough for every row."""
+        return header_key(text) in self._every_key
+
     def names_for(self, headings: Sequence[str]) -> list[str]:
         """The column under each heading, or blank."""
         names = self._names_by_words(headings)
@@ -150,6 +159,7 @@ def faults_of(header: Header, layout: Layout) -> list[Problem]:
         cause = f"the header lacks {', '.join(header.missing)}.{needs} Its headings are {found}"
         return [Problem(cause, header.line)]
     columns = dict(zip(map(str.strip, header.headings), header.names, strict=False))
+    is_wide = not set(layout.hour_columns.values()).isdisjoint(header.names)
     headings_of: dict[str, list[str]] = {}
     problems = []
     for heading, own_column in zip_longest(header.headings, header.names, fillvalue=""):
@@ -157,7 +167,7 @@ def faults_of(header: Header, layout: Layout) -> list[Problem]:
         column = own_column or (columns.get(twin[1], "") if twin else "")
         if column:
             headings_of.setdefault(column, []).append(heading)
-        elif "hour" in layout.columns and looks_like_an_hour(heading, by_number_alone=bool(layout.hour_columns)):
+        elif "hour" in layout.columns and looks_like_an_hour(heading, by_number_alone=is_wide):
             advice = "Head it HE1 to HE25" if layout.hour_columns else "Give each hour a row"
             cause = f"{quoted([heading])} looks like an hour's column, and cannot be read. {advice}, or remove it"
             problems.append(Problem(cause, header.line))

@@ -24,7 +24,7 @@ _WORD_AND_NUMBER = re.compile(
     rf"(?<![a-z])(?:h{_GAP}[eb]|hrs?|hours?(?:{_GAP}(?:end|beg|start)[a-z]*)?)[\W_]*\d|^h{_GAP}\d"
 )
 _NUMBER_FIRST = re.compile(r"\d\d?(?::\d\d.*|\s*[ap]\.?m\b.*|(?:st|nd|rd|th)?\s*(?:h|he|hr|hour))")
-_NUMBERED = re.compile(rf"\W*(?:{_MW}{_GAP})?(?:[0-2]\d00|\d\d?(?!\d).*)")
+_NUMBERED = re.compile(rf"\W*(?:{_MW}{_GAP})?(?:[0-2]\d00|\d\d?(?!\d|st|nd|rd|th).*)")
 _TOTAL = re.compile(r"(?<![a-z])(?:total|sum)(?![a-z])")
 _BY_BEGINNING = re.compile(rf"hb|(?:hours?|hr){_GAP}(?:beg|start)[a-z]*\b.*")
 _LONGEST = 100

@@ -108,10 +108,11 @@ class Table:
         self._file, self._layout = _only_file_in(file), layout
         self.name = self._file.name
         self._sheet: Worksheet | None = None
+        self._sheet_notes: list[str] = []
         self._merge_faults: dict[int, str] = {}
         header = self._header_in_workbook() if self._file.is_workbook else self._header_in_text()
         if header is None:
-            raise FileError(self.name, " ".join(["is empty.", *file.notes]))
+            raise FileError(self.name, " ".join(["is empty.", *self._sheet_notes]))
         self.header = header
         self.total_rows = 0
         self.columns = [column for column in header.names if column]
@@ -156,9 +157,11 @@ class Table:
         chosen = headers.best(header for _, header in tables or found)
         self._sheet = next((sheet for sheet, header in found if header is chosen), None)
         if unread := [sheet.title for sheet, _ in found if sheet is not self._sheet]:
-            self._file.note(f"Sheets that were not read: {quoted(unread)}.")
+            self._sheet_notes.append(f"Sheets that were not read: {quoted(unread)}.")
         if book.hidden_titles:
-            self._file.note(f"Hidden sheets that were not read: {quoted(book.hidden_titles)}.")
+            self._sheet_notes.append(f"Hidden sheets that were not read: {quoted(book.hidden_titles)}.")
+        for note in self._sheet_notes:
+            self._file.note(note)
         return chosen
 
     def _prepare(self, sheet: Worksheet) -> None:
@@ -191,7 +194,8 @@ class Table:
     def rows(self, *, quietly: bool = False) -> Iterator[tuple[int, Sequence[str], str]]:
         """Each row's line, its untrimmed cells in the order of `columns` and then a blank, and any fault."""
         if problems := headers.faults_of(self.header, self._layout):
-            raise FileError(self.name, problems)
+            elsewhere = self._sheet_notes if self.header.missing else []  # where the table may be
+            raise FileError(self.name, [*problems, *map(Problem, elsewhere)])
         header, width = self.header, len(self.header.headings)
         unended, spanning = list[bool](), set[int]()
         if self._sheet is None:
@@ -302,13 +306,22 @@ class Table:
         if found := self._first_date_like(_DAY_FIRST):
             cause = f"'{found[2]}' puts the day first, so other dates here can be read two ways. Use YYYY-MM-DD"
             return Problem(cause, *found[:2])
-        if self.header.delimiter == ";" and not self._first_date_like(_MONTH_FIRST):
+        if self.header.delimiter == ";" and not self._shows_month_first:
             found = self._first_date_like(_PADDED_AND_UNEQUAL)
         return found and Problem(f"'{found[2]}' could have the day or the month first. Use YYYY-MM-DD", *found[:2])
 
+    @cached_property
+    def _shows_month_first(self) -> bool:
+        return self._first_date_like(_MONTH_FIRST) is not None
+
     def check_date(self, cell: str) -> None:
-        if _EITHER_FIRST.fullmatch(cell) and self._date_order_fault:
+        """Refuses a date that could be read two ways, or where nothing speaks against the US way, notes that."""
+        if not (parts := _EITHER_FIRST.fullmatch(cell)):
+            return
+        if self._date_order_fault:
             raise FileError(self.name, [self._date_order_fault])
+        if int(parts[1]) != int(parts[2]) and not self._shows_month_first:
+            self._file.note("Dates were read with the month first, so that 3/7 is March 7.")
 
     def _refuse_another_header(self, line: int, texts: Sequence[str]) -> None:
         """The rows under it would be read by the first header, as other hours or with the SCs swapped."""
@@ -329,14 +342,15 @@ class Table:
         dates = [column for column in self.columns if column in self._layout.dates]
         # What is rewritten, and what is checked, repeats from row to row.
         plain, check_date = lru_cache(4096)(self.numbers.plain), lru_cache(4096)(self.check_date)
-        is_heading = lru_cache(4096)(lambda text: any(self._layout.names_for([text])))
         for line, texts, fault in self.rows():
-            if is_heading(texts[0]):
+            if self._layout.may_be_heading(texts[0]):
                 self._refuse_another_header(line, texts[:-1])
             cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
             joined = "".join(texts)
             if self.header.delimiter and "NA" in texts:  # how R writes an empty cell
-                cells = {name: "" if text == "NA" and name not in _IDS else text for name, text in cells.items()}
+                for column in [name for name, text in cells.items() if text == "NA" and name not in _IDS]:
+                    cells[column] = ""
+                    self._file.note(f"NA under '{self.heading_of(column)}' was read as an empty cell.")
             if self.header.delimiter and "'" in joined:
                 cells = {column: unguard(text) for column, text in cells.items()}
             if "#" in joined:

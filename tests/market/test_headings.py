@@ -94,9 +94,9 @@ def test_a_column_that_comes_twice_is_refused(headings):
 
 
 def test_columns_that_only_mention_hours_are_named():
-    file = file_of(f"{TERMS},HE1,Total HE1-24,Cache 2,2026 budget", f"{DEAL},5,5,5,5")
+    file = file_of(f"{TERMS},HE1,Total HE1-24,Cache 2,3rd party", f"{DEAL},5,5,5,5")
     assert rows_in(file)[0].hourly_mw == {"1": "5"}
-    assert file.notes == ["Columns that were not read: 'Total HE1-24', 'Cache 2', '2026 budget'."]
+    assert file.notes == ["Columns that were not read: 'Total HE1-24', 'Cache 2', '3rd party'."]
 
 
 def test_a_row_under_hours_from_0_is_refused_even_with_nothing_in_hour_0():

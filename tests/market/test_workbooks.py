@@ -177,6 +177,13 @@ def test_other_sheets_are_named_unless_they_are_visibly_empty():
     assert file.notes == ["Sheets that were not read: 'More'.", "Hidden sheets that were not read: 'Old'."]
 
 
+def test_a_table_that_is_not_found_may_be_on_a_hidden_sheet():
+    book = book_of(["Cover"])
+    book.create_sheet("Deals").sheet_state = "hidden"
+    with pytest.raises(FileError, match="Hidden sheets that were not read: 'Deals'"):
+        rows_in(saved(book))
+
+
 def test_hidden_rows_and_columns_are_read_and_named():
     book = book_of([*TERMS, "HE1", "HE2"], [*DEAL, 5, 6], [*DEAL, 7, 8])
     book.active.row_dimensions[3].hidden = book.active.column_dimensions["I"].hidden = True

@@ -46,6 +46,11 @@ class UploadSerializer(CheckSerializer):
     name = serializers.CharField()
     sent_at = serializers.DateTimeField(allow_null=True, help_text="Null: the verdicts are a dry run's.")
     submission_ids = serializers.ListField(child=serializers.IntegerField())
+    left_out = serializers.IntegerField(help_text="Rows whose action is none, which are not sent.")
+    unread_columns = serializers.ListField(child=serializers.CharField())
+    notes = serializers.ListField(
+        child=serializers.CharField(), help_text="What was left out of the file or assumed, such as a second sheet."
+    )
 
 
 class Uploads(viewsets.GenericViewSet):
@@ -60,6 +65,7 @@ class Uploads(viewsets.GenericViewSet):
         tally = Tally.of(uploads.verdicts_on(upload, user_of(self.request), now))
         sent = list(upload.submissions.order_by("pk").values_list("pk", flat=True))
         about = {"id": upload.pk, "name": upload.name, "sent_at": upload.sent_at, "submission_ids": sent}
+        about |= {"left_out": upload.left_out, "unread_columns": upload.unread_columns, "notes": upload.notes}
         return Response(UploadSerializer(vars(tally) | about).data, code)
 
     @extend_schema(request=NewUploadSerializer, responses={201: UploadSerializer})

@@ -51,20 +51,26 @@ class Command(BaseCommand):
             for part in in_long_form(row):
                 clean = tidied(part)
                 rows.append((when, submitter, *(getattr(clean, name) for name in TEXT_FIELDS)))
+        if not rows:
+            file.note("There are no rows under the header.")
         write_csv(self.stdout, [*SENDER_COLUMNS, *TEXT_FIELDS], rows)
 
     def _warn(self, file: InputFile, row: Row) -> None:
         """Says what would be rejected whatever the master data."""
-        place = f"{file.name}, line {row.line}"
         try:
             hours = hours_in(row)
-            for part in in_long_form(row):
-                draft_of(part, Directory({}, {}, {}))
         except RowRefusedError as error:
-            place = ", ".join(filter(None, [place, error.refusal.field]))
-            what = "This MW" if row.hourly_mw and error.refusal.field == "mw" else "This row"
-            self.stderr.write(f"{place}: {error} {what} would be rejected.")
+            self._say_refused(file, row, error, "This row")
             return
-        for hour in hours:
-            if not hour.exists:
-                self.stderr.write(f"{place}: {hour.trade_date} has no hour {hour.label}. This hour would be rejected.")
+        for hour in (each for each in hours if not each.exists):
+            cause = f"{hour.trade_date} has no hour {hour.label}. This hour would be rejected."
+            self.stderr.write(f"{file.name}, line {row.line}: {cause}")
+        for part in in_long_form(row):
+            try:
+                draft_of(part, Directory({}, {}, {}))
+            except RowRefusedError as error:
+                self._say_refused(file, row, error, f"Its hours {part.hour}" if row.hourly_mw else "This row")
+
+    def _say_refused(self, file: InputFile, row: Row, error: RowRefusedError, what: str) -> None:
+        place = ", ".join(filter(None, [file.name, f"line {row.line}", error.refusal.field]))
+        self.stderr.write(f"{place}: {error} {what} would be rejected.")
