@@ -73,9 +73,17 @@ class Layout:
         }
 
     @cached_property
+    def _fallback_keys(self) -> list[tuple[str, str]]:
+        """Pairs of a column and the key of a heading that may stand for it, in the order in which they are tried."""
+        return [
+            (column, header_key(other))
+            for column in self.columns
+            for other in (*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ()))
+        ]
+
+    @cached_property
     def _every_key(self) -> set[str]:
-        others = [(*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ())) for column in self.columns]
-        return {*self._known, *(header_key(name) for names in others for name in names)}
+        return {*self._known, *(key for _, key in self._fallback_keys)}
 
     def may_be_heading(self, text: str) -> bool:
         """A test that is quick enough for every row."""
@@ -92,10 +100,10 @@ class Layout:
     def _names_by_words(self, headings: Sequence[str]) -> list[str]:
         keys = ["" if _RATE.match(heading) else header_key(heading) for heading in headings]
         names = [self._known.get(key, "") for key in keys]
-        for column in self.columns:
-            for other in (*self.fallbacks.get(column, ()), *_EVERYDAY_NAMES.get(column, ())):
-                if column not in names and header_key(other) in keys:
-                    names = [name or column * (key == header_key(other)) for name, key in zip(names, keys, strict=True)]
+        present = self._every_key.intersection(keys)
+        for column, other in self._fallback_keys if present else ():
+            if other in present and column not in names:
+                names = [name or column * (key == other) for name, key in zip(names, keys, strict=True)]
         for index, heading in enumerate(headings):
             if not names[index] and (bare := _UNIT.sub("", heading)) != heading:
                 name = self._names_by_words([bare])[0]

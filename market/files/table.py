@@ -126,13 +126,14 @@ class Table:
 
     def _header_in_text(self) -> Header | None:
         top = next(self._file.chunks())[:65536]
-        found = headers.best(
-            header
-            for each in _DELIMITERS
-            for header in headers.candidates(
-                _csv_rows(self.name, io.StringIO(top, newline=""), each), self._layout, each
-            )
-        )
+        tried: list[Header] = []
+        most_rows = headers.HEADER_WITHIN_ROWS
+        for delimiter in _DELIMITERS:
+            rows = islice(_csv_rows(self.name, io.StringIO(top, newline=""), delimiter), most_rows)
+            tried += headers.candidates(rows, self._layout, delimiter)
+            if tried and not tried[-1].missing:  # only a whole header higher up could beat it
+                most_rows = tried[-1].row_index
+        found = headers.best(tried)
         if found:
             # R's write.table numbers the rows, and gives that column no heading.
             below = islice(
@@ -211,6 +212,7 @@ class Table:
         named_width = 1 + max(index for index, cell in enumerate(header.headings) if cell.strip())
         first_heading, room = header.headings[places[0]], self._layout.most_rows
         unheaded = [place for place, heading in enumerate(header.headings[:named_width]) if not heading.strip()]
+        merge_faults, has_total_rows = self._merge_faults, self._layout.has_total_rows
         short_rows = self.total_rows = 0
         self._check_rows_above(list(islice(every, header.row_index + 1))[:-1])
         for line, cells in every:
@@ -218,8 +220,8 @@ class Table:
                 raise FileError(self.name, f"has more than the limit of {self._layout.most_rows:,} rows. Split it")
             if not cells[0].strip() and not "".join(cells).strip():
                 continue
-            fault = self._merge_faults.get(line, "")
-            if self._layout.has_total_rows and _is_total(cells):
+            fault = merge_faults.get(line, "") if merge_faults else ""
+            if has_total_rows and _is_total(cells):
                 self.total_rows += 1
                 continue
             if line in spanning:
