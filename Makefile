@@ -29,7 +29,7 @@ fuzz: .venv/dev-ready
 # Needs uv. The quick tests, on the lowest version of each dependency that pyproject.toml allows.
 floors:
 	rm -rf $(FLOORS)
-	uv venv -q --python $(PYTHON) $(FLOORS)
+	uv venv -q --seed --python $(PYTHON) $(FLOORS)
 	uv pip compile -q --python $(FLOORS) --resolution lowest-direct pyproject.toml --extra postgres --extra redis -o $(FLOORS)/lowest.txt
 	uv pip install -q --python $(FLOORS) -c $(FLOORS)/lowest.txt -e '.[dev,postgres,redis]'
 	$(FLOORS)/bin/pytest $(ARGS)
