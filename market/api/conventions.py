@@ -51,7 +51,8 @@ def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, A
         raise exceptions.ParseError("Nothing was done. The chunked body is empty. To give no fields, send {}.")
     body = _validated(form, request.data)
     if request.query_params:
-        astray = [name for name in form().fields if name in request.query_params and name not in request.data]
+        in_url = sorted(form().fields.keys() & request.query_params.keys())
+        astray = [name for name in in_url if name not in request.data]
         if astray:
             raise serializers.ValidationError({name: ["Send this in the body, not in the URL."] for name in astray})
     return body

@@ -91,7 +91,8 @@ def concerns(using: str = DEFAULT_DB_ALIAS) -> dict[KeyState, str]:
 def _rewrite(authenticators: QuerySet, states: set[KeyState], convert: Callable[[str], str]) -> int:
     """Converts those in the given states, and counts their users. With any secret unreadable it changes nothing,
     because the key is then likely to be the wrong one."""
-    connection, user_ids = connections[authenticators.db], set()
+    connection = connections[authenticators.db]
+    user_ids: set[int] = set()
     with transaction.atomic(connection.alias):
         rows = list(authenticators.select_for_update().values_list("pk", "user_id", "data"))
         for pk, user_id, data in rows:

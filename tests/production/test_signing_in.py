@@ -1,4 +1,5 @@
 import re
+import runpy
 import time
 from datetime import timedelta
 from urllib.parse import urlsplit
@@ -7,6 +8,7 @@ import pytest
 import requests
 from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
 from django.contrib.sessions.models import Session
+from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 from django.utils import timezone
 from knox.models import AuthToken
@@ -15,7 +17,7 @@ from oidc_provider_mock import run_server_in_thread
 from market.models import Membership, User
 from market.tokens import make_token
 from portal.models import AuditEntry
-from tests.support import get, member, post
+from tests.support import ROOT, get, member, post
 
 PASSWORD = "a made-up phrase"
 
@@ -248,3 +250,9 @@ def test_a_deactivated_user_gets_no_reset(client, user, mailoutbox):
     User.objects.update(email="Ann@example.com", is_active=False)
     client.post("/accounts/password/reset/", {"email": "Ann@example.com"})
     assert not mailoutbox
+
+
+def test_a_misspelt_production_switch_does_not_start_the_portal_unguarded(monkeypatch):
+    monkeypatch.setenv("INTERSC_PRODUCTION", "ture")
+    with pytest.raises(ImproperlyConfigured, match="must be true or false"):
+        runpy.run_path(str(ROOT / "portal" / "settings.py"))
