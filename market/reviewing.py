@@ -12,11 +12,11 @@ from market.values import counted
 
 
 class FailingSides(NamedTuple):
-    """Some hours of one SC's side of a trade. They passed screening before a change, and would not after it."""
+    """Some hours of one SC's side of a trade. After a change they would fail a rule that they passed."""
 
     trade_id: int
     description: str
-    count: int
+    hours: int
     cause: str
 
 
@@ -27,7 +27,7 @@ _agreed_count: ContextVar[int | None] = ContextVar("agreed_count", default=None)
 
 
 def count_of(failing: Sequence[FailingSides]) -> int:
-    return sum(each.count for each in failing)
+    return sum(each.hours for each in failing)
 
 
 def describe(failing: Sequence[FailingSides]) -> str:

@@ -89,8 +89,8 @@ def _open_sides(now: datetime) -> Iterator[_OpenSide]:
         yield _OpenSide(trade, terms.party(role), hour, draft, received_at)
 
 
-def _screened(sides: Sequence[_OpenSide]) -> Iterator[tuple[_OpenSide, Refusal | None]]:
-    """Each side with what screening says of it as things are. Its window is not asked: the side came in on time."""
+def _screened(sides: Sequence[_OpenSide]) -> Iterator[tuple[int, Refusal | None]]:
+    """For each side, how many rules it passes as things are, and the next one's refusal. It came in on time."""
     places = {side.draft.location for side in sides}
     rulebook, directory = load_rulebook(), load_directory(coordinators=None, locations=places, resources=places)
     rules = [rule for rule in screening_rules if rule is not window]
@@ -98,7 +98,12 @@ def _screened(sides: Sequence[_OpenSide]) -> Iterator[tuple[_OpenSide, Refusal |
     for side in sides:
         in_force, memo = rulebook.on(side.hour.trade_date), memos[side.submitter]
         candidate = Candidate(side.submitter, side.draft, side.hour, side.received_at, in_force, directory, memo)
-        yield side, next(filter(None, (rule(candidate) for rule in rules)), None)
+        for position, rule in enumerate(rules):
+            if refusal := rule(candidate):
+                yield position, refusal
+                break
+        else:
+            yield len(rules), None
 
 
 def _grouped(failing: Iterable[tuple[_OpenSide, Refusal]]) -> list[_Group]:
@@ -138,10 +143,13 @@ def _notice(sc_id: str, groups: Sequence[_Group], now: datetime) -> Notice:
 
 def review_sides(now: datetime) -> Callable[[], list[FailingSides]]:
     """Call this before a change, and what it returns after the change. The caller holds the lock on the rules."""
-    passing = [side for side, refusal in _screened(list(_open_sides(now))) if refusal is None]
+    sides = list(_open_sides(now))
+    passed_before = [passed for passed, _ in _screened(sides)]
 
     def look_again() -> list[FailingSides]:
-        groups = _grouped((side, refusal) for side, refusal in _screened(passing) if refusal)
+        # A side that failed already counts again only if it now fails a rule that it passed.
+        outcomes = zip(sides, passed_before, _screened(sides), strict=True)
+        groups = _grouped((side, refusal) for side, before, (after, refusal) in outcomes if refusal and after < before)
         by_sc = defaultdict(list)
         for group in groups:
             by_sc[group.trade.terms.from_sc].append(group)

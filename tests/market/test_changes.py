@@ -175,6 +175,18 @@ def test_sides_that_failed_already_or_have_closed_are_not_counted(standing):
     assert "standing" not in load("locations", "NP15,PNODE", now=at("07-14 12:00")).summary
 
 
+def test_a_side_that_failed_already_counts_when_its_sc_ends(standing):
+    load("resources", "G,A,NODE,NP15,100,GEN")
+    assert "6 standing sides" in load("coordinators", "B,Example,,2026-07-14").summary
+
+
+def test_failing_sides_can_be_cancelled_in_bulk(standing, signed_in):
+    load("locations", "NP15,PNODE", "NODE,SCHEDULING_POINT")
+    load("coordinators", "B,Example,,2026-07-14")
+    post(signed_in("B"), "trades/bulk-cancel", trade_ids=list(Trade.objects.values_list("pk", flat=True)))
+    assert not TradeHour.objects.filter(to_mw__isnull=False).exists()
+
+
 def test_only_the_resources_sc_is_told_the_pmax(standing):
     load("resources", "G,A,NODE,NP15,123,GEN")
     assert "PMax of 123 MW" in told("A")
