@@ -1,9 +1,11 @@
 """The API's routes for every section's pages and sheets."""
 
+from dataclasses import make_dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from inspect import getdoc
-from typing import Any
+from typing import Any, get_type_hints
 
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
@@ -54,12 +56,23 @@ class _Text(serializers.CharField):
         super().__init__(**options | {"allow_blank": True})
 
 
+@cache
+def _as_dataclass(row_type: type) -> type:
+    return make_dataclass(row_type.__name__, get_type_hints(row_type).items())
+
+
 class _Exact(DataclassSerializer):
     serializer_field_mapping = {**DataclassSerializer.serializer_field_mapping, Decimal: _Digits, str: _Text}
 
     @property
     def serializer_dataclass_field(self) -> type:
         return _Exact
+
+    def build_typed_field(self, field_name: str, type_info: Any, extra_kwargs: Any) -> Any:
+        """The library knows only dataclasses, so a NamedTuple is described to it as one."""
+        if hasattr(type_info.base_type, "_fields"):
+            type_info = replace(type_info, base_type=_as_dataclass(type_info.base_type))
+        return super().build_typed_field(field_name, type_info, extra_kwargs)
 
 
 def _cell_field(column: Column) -> serializers.Field:

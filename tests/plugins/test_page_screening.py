@@ -91,11 +91,11 @@ def test_a_report_that_is_itself_another_scs_is_refused():
 
 @dataclass
 class Fees:
-    rows: tuple[Fee, ...] = table("Fees")
+    rows: tuple[FeeTuple, ...] = table("Fees")
 
 
 def read(scope) -> Fees:
-    return Fees((OWN, OTHER))
+    return Fees((FeeTuple("A", "mine"), FeeTuple("B", "secret")))
 
 
 PAGE = Page("model", "Fees", read)
