@@ -22,7 +22,7 @@ from market.look_alikes import as_seen
 from market.lookups import load_directory
 from market.models import Coordinator, ListedResource, Location, Resource, SourceFile
 from market.reviewing import Review
-from market.values import MW_PLACES, parse_date, parse_decimal
+from market.values import MW_PLACES, counted, parse_date, parse_decimal
 
 M = TypeVar("M", bound=Model)
 
@@ -67,6 +67,8 @@ def _read(
         return identity(row), values_of(row)
 
     left_blank = len(values_by_key(load.file, layout, parse, "ID")) - len(built)
+    if left_blank:
+        load.file.note(f"Left out: {counted(left_blank, 'rows')} with no SC and no PMax.")
 
     def store(source: SourceFile) -> str:
         review = Review(source.loaded_at)

@@ -29,7 +29,10 @@ def test_an_admin_fills_in_some_of_the_list_and_loads_it(market, admin_client):
     chosen = {"action": "save_to_fill_in", "_selected_action": ["NEW", "LATER", "TIE", "G"]}
     blank = admin_client.post("/admin/market/listedresource/", chosen).content.decode()
     filled = blank.replace("NEW,,N2,TH_X,", "NEW,A,N2,TH_X,50")
-    assert load("resources", filled, header=False).summary == "1 added, 0 changed, 0 unchanged, 1 still to fill in."
+    assert (
+        load("resources", filled, header=False).summary
+        == "1 added, 0 changed, 0 unchanged, 1 still to fill in. Left out: 1 row with no SC and no PMax."
+    )
     assert get(admin_client, "resources-to-complete")["results"] == [
         {"resource_id": "LATER", "node": "N3", "hub": None}
     ]
