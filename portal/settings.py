@@ -222,11 +222,11 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {"StatusEnum": "trades.codes.STATUS_CHOICES"},
 }
 
-_broker = broker_from_url(
-    env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}"),
-    password=env.ENVIRON.get("BROKER_PASSWORD", ""),
-)
-CELERY_BROKER_URL = _broker.url
+# The celery command copies BROKER_URL or --broker, as it stands, to the variable CELERY_BROKER_URL. That outranks
+# the setting of the same name, so only the read and write URLs bring the password and TLS checks to a worker.
+_broker_url = env.str("BROKER_URL", default=f"sqla+sqlite:///{DATA_DIR / 'broker.sqlite3'}")
+_broker = broker_from_url(env.ENVIRON.get("CELERY_BROKER_URL") or _broker_url, env.ENVIRON.get("BROKER_PASSWORD", ""))
+CELERY_BROKER_URL = CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = _broker.url
 CELERY_BROKER_USE_SSL = _broker.tls
 CELERY_BROKER_TRANSPORT_OPTIONS = _broker.transport_options
 # In Django's zone, Celery 5.5 takes every task sent in the repeated autumn hour to have expired.

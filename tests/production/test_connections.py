@@ -5,6 +5,7 @@ import ssl
 
 import pytest
 import yaml
+from celery import Celery
 from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
 
@@ -41,9 +42,16 @@ def test_a_secret_key_may_begin_with_a_dollar(settings_from):
     assert settings_from(SECRET_KEY="$made-up")["SECRET_KEY"] == "$made-up"
 
 
-def test_celery_is_told_to_check_the_certificate(settings_from):
-    tls = settings_from(BROKER_URL="rediss://host/0")["CELERY_BROKER_USE_SSL"]
-    assert tls == {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
+@pytest.mark.parametrize("way", ["connection_for_read", "connection_for_write"])
+def test_a_worker_gets_the_password_and_the_tls_checks(settings_from, way):
+    """The celery command copies BROKER_URL to CELERY_BROKER_URL."""
+    url = "rediss://host/0?ssl_cert_reqs=required"
+    found = settings_from(BROKER_URL=url, CELERY_BROKER_URL=url, BROKER_PASSWORD="made/up")
+    app = Celery(set_as_current=False, fixups=[])
+    app.config_from_object(found, namespace="CELERY")
+    connection = getattr(app, way)()
+    assert connection.password == "made/up"
+    assert connection.ssl == {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
 @pytest.mark.parametrize(("written", "password"), [("plain", "plain"), ("a%2Fb", "a/b"), ("a@b", "a@b")])
