@@ -9,14 +9,34 @@ from pathlib import Path
 
 import pytest
 
-from tests.ibaa.support import three_buses
-from tests.portal.test_replay import SMALL, TRADES, replay
+from tests.portal.test_replay import TRADES, replay
 from tests.production.support import intersc, on_postgresql
 from tests.production.test_monitoring import PRODUCTION
 from tests.support import DAY, HEADERS, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").rglob("*.md"))]
 PRICES = f"{HEADERS['prices']}\n2026-07-15T07:00Z,NP15,DAM,LMP,30\n"
+# Each page whose commands run in a fresh clone, and something that they print.
+IN_A_CLONE = {
+    "README.md": "$6,275.00 charged",
+    "docs/convergence.md": "$560.00 charged, $280.00 paid",
+    "docs/ibaa.md": "$1,000.00 charged, $5,750.00 paid",
+    "docs/network-studies.md": "study",
+    "docs/performance.md": "-m benchmarks",
+    "docs/replay.md": "12 submitted hours: 2 RJ, 4 V, 6 M.",
+    "docs/testing.md": "-m soak",
+    "examples/README.md": "$6,275.00 charged",
+    "examples/convergence/README.md": "$560.00 charged, $280.00 paid",
+    "examples/ibaa/README.md": "$1,000.00 charged, $5,750.00 paid",
+    "examples/network/README.md": "study",
+    "examples/priorities/README.md": "0 statement lines",
+    "examples/trades/README.md": "$6,275.00 charged",
+}
+QUICK = {"README.md", "docs/performance.md", "docs/testing.md"}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks_of(page):
@@ -33,11 +53,12 @@ def run(script, folder, **settings):
 
 
 def test_every_page_with_commands_is_run_by_a_test():
-    here, elsewhere = {"README", "deployment", "files", "ibaa", "operations", "performance"}, {"api", "plugins"}
-    assert {page.stem for page in PAGES if blocks_of(page)} == here | elsewhere
+    with_a_market = {"docs/deployment.md", "docs/prices.md", "docs/runbook.md"}
+    elsewhere = {"docs/api.md", "docs/plugins.md"}
+    assert {name_of(page) for page in PAGES if blocks_of(page)} == {*IN_A_CLONE, *with_a_market, *elsewhere}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_every_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
@@ -48,16 +69,14 @@ def test_every_link_leads_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    ("page", "shown"),
-    [("README.md", "$150.00 charged"), ("docs/ibaa.md", "study"), ("docs/performance.md", "-m benchmarks")],
+    "page", [page if page in QUICK else pytest.param(page, marks=pytest.mark.slow) for page in IN_A_CLONE]
 )
-def test_the_commands_that_need_no_market(tmp_path, page, shown):
-    (tmp_path / "scenario/prices").mkdir(parents=True)
-    for name, text in (SMALL | {"prices/p.csv": PRICES, "../prices.csv": PRICES, "../case.m": three_buses()}).items():
-        (tmp_path / "scenario" / name).write_text(text)
+def test_the_commands_that_need_no_market(tmp_path, page):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for name in ("Makefile", "pyproject.toml", "constraints.txt"):
         shutil.copy(ROOT / name, tmp_path)
-    assert shown in run("".join(blocks_of(ROOT / page)), tmp_path)
+    script = "export INTERSC_PLUGINS=convergence,priorities\n" + "".join(blocks_of(ROOT / page))
+    assert IN_A_CLONE[page] in run(script, tmp_path)
 
 
 @pytest.mark.slow
@@ -76,12 +95,13 @@ def test_the_runbook_and_the_price_download(tmp_path):
     assert replay(tmp_path, files, "--database", urls["DATABASE_URL"]).returncode == 3
     (tmp_path / "schedules.csv").write_text(f"{HEADERS['schedules']}\nDA,{DAY},1,,G,60")
     (tmp_path / "corrected.csv").write_text(PRICES.replace(",30", ",31"))
-    for block in blocks_of(ROOT / "docs/operations.md"):
+    for block in blocks_of(ROOT / "docs/runbook.md"):
         printed = run(block, tmp_path, **urls)
         if " load " in block:
             intersc("shell", "-c", "from portal.tasks import tick; tick()", **urls)
     assert "$1,840.00 charged" in printed  # 60 MW at $10, and 40 at $31
-    assert "TH_NP15_GEN-APND" in run("".join(blocks_of(ROOT / "docs/files.md")), tmp_path, **urls)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert "TH_NP15_GEN-APND" in run("".join(blocks_of(ROOT / "docs/prices.md")), tmp_path, **urls)
 
 
 @pytest.mark.slow
