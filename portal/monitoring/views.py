@@ -44,9 +44,14 @@ def _broker_answers() -> bool:
         # kombu does not pass that limit to Redis, and a probe that hung would keep a thread from submissions.
         if str(connection.transport_cls).startswith("redis"):
             connection.transport_options = {"socket_timeout": 1, "socket_connect_timeout": 1}
+        failures: tuple[type[Exception], ...] = (
+            OperationalError,
+            *connection.connection_errors,
+            *connection.channel_errors,
+        )
         try:
             connection.ensure_connection(max_retries=0)
-        except (OperationalError, *connection.connection_errors, *connection.channel_errors) as error:
+        except failures as error:
             # The answer is public, so the cause (a certificate, a password) goes to the log alone.
             logger.warning("The broker cannot be used: %s", error)
             return False
