@@ -44,7 +44,7 @@ def _broker_answers() -> bool:
         # kombu does not pass that limit to Redis, and a probe that hung would keep a thread from submissions.
         if str(connection.transport_cls).startswith("redis"):
             connection.transport_options = {"socket_timeout": 1, "socket_connect_timeout": 1}
-        failures: tuple[type[Exception], ...] = (
+        failures: tuple[type[BaseException], ...] = (
             OperationalError,
             *connection.connection_errors,
             *connection.channel_errors,
