@@ -1,4 +1,4 @@
-"""One settings module, set by the environment. docs/deployment.md lists the variables."""
+"""One settings module, set by the environment. docs/settings.md lists the variables."""
 
 import secrets
 from ipaddress import ip_network
