@@ -1,1 +1,3 @@
 """InterSC's plugin interface. A plugin imports only `intersc.apps`, `.models`, `.admin` and `.interface`."""
+
+import old_names  # noqa: F401

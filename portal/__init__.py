@@ -1,0 +1,3 @@
+"""The Django project: settings, URLs, tasks, commands, sign-in and the sandbox."""
+
+import old_names  # noqa: F401

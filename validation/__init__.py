@@ -1,0 +1,3 @@
+"""Physical validation: holds each PHY to its resource's bid and schedule."""
+
+import old_names  # noqa: F401
