@@ -16,9 +16,9 @@ from benchmarks.bare.apps import BEFORE_THE_CLOSE
 from benchmarks.markets import DAY
 from benchmarks.reporting import against, seconds
 from market.db.bulk import batches
-from market.files.source import InputFile
-from market.hours import ONE_DAY, hours_of, pacific_instant
-from market.stages import run_due_stages, run_stages_on_time
+from market.domain.hours import ONE_DAY, hours_of, pacific_instant
+from market.import_export.input_file import InputFile
+from market.services.stages import run_due_stages, run_stages_on_time
 from portal.databases import database_from_url
 from portal.replay.database import use_database
 from portal.replay.scenario import load_feeds, submissions_in

@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 from pathlib import Path
 from random import Random
 
-from market.hours import ONE_DAY, hours_of, pacific_instant
+from market.domain.hours import ONE_DAY, hours_of, pacific_instant
 
 DAY = date(2026, 7, 15)
 SCS = [f"SC{number:03}" for number in range(300)]

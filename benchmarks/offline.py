@@ -44,9 +44,9 @@ def prices(folder: Path) -> None:
     """Both read the unpacked CSV, and store it in a new SQLite database."""
     import pandas
 
-    from market import clock
-    from market.files.kinds import load_file
-    from market.files.source import InputFile
+    from market.import_export.input_file import InputFile
+    from market.services import clock
+    from market.services.loading.kinds import load_file
     from portal.replay.database import empty_database
 
     with zipfile.ZipFile(SHARED / "oasis/PRC_LMP_DAM_20200101_all_apnodes.zip") as archive:
@@ -67,7 +67,7 @@ def prices(folder: Path) -> None:
 def network() -> None:
     """Each goes from the file to its prices and flows. The first run of each imports its libraries."""
     from ibaa.studies import run_study
-    from market.files.source import InputFile
+    from market.import_export.input_file import InputFile
     from tests.ibaa import peer
 
     path = SHARED / "networks/pglib_opf_case240_pserc.m"

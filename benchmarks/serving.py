@@ -21,7 +21,7 @@ from benchmarks.closes import use_new
 from benchmarks.markets import DAY, GENERATORS, HUBS, SCS
 from benchmarks.reporting import percentile, report, seconds
 from market.models import Bid, Membership, User
-from market.tokens import make_token
+from market.services.tokens import make_token
 from soak.clients import call
 from soak.cluster import Cluster, wait_until
 

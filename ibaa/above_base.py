@@ -7,11 +7,11 @@ from typing import NamedTuple
 from ibaa.book import Book
 from ibaa.codes import SELF_SCHEDULES, SUPPLY, Measure
 from ibaa.layout import Plant
-from market.codes import Feed, Market, fold
-from market.hours import hour_starts
+from market.domain.codes import Feed, Market, fold
+from market.domain.hours import hour_starts
+from market.domain.shares import to_mw
+from market.domain.values import ZERO, plain
 from market.models import CompleteFeed, Schedule
-from market.shares import to_mw
-from market.values import ZERO, plain
 
 
 class Energy(NamedTuple):

@@ -10,13 +10,13 @@ from ibaa import models
 from ibaa.factors import FactorRow, wrong_sums
 from ibaa.files import strangers_among
 from ibaa.studies import make_study, parse_areas
-from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.dated import DatedAdmin
 from market.admin.services import AddedByService, ServiceForm
-from market.files.source import InputFile
 from market.forms import TradeDateField
+from market.import_export.input_file import InputFile
 from market.models import User
+from market.services import clock
 
 for _model in (
     models.Area,

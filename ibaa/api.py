@@ -15,7 +15,7 @@ from market.api.conventions import StrictSerializer, body_of, user_of
 from market.api.idempotency import changes_the_market
 from market.api.operators import ForOperators
 from market.api.serializers import trade_date_field
-from market.files.source import InputFile
+from market.import_export.input_file import InputFile
 
 
 class NewStudySerializer(StrictSerializer):

@@ -11,13 +11,13 @@ class IbaaConfig(AppConfig):
         from ibaa.pages.section import SECTION
         from ibaa.schedules import SCHEDULES
         from ibaa.screening import ibaa_agreement
-        from market.files.kinds import FileKind, file_kinds
-        from market.kit.demo import demos
-        from market.kit.pages import sections
-        from market.kit.sheets import register_sheet
-        from market.own_supply import outside_energy, price_screens
-        from market.rules import Rules
-        from market.stages import Stage, stages
+        from market.domain.rule_set import Rules
+        from market.import_export.demo import demos
+        from market.queries.own_supply import outside_energy, price_screens
+        from market.reports.pages import sections
+        from market.services.loading.kinds import FileKind, file_kinds
+        from market.services.stages import Stage, stages
+        from market.sheets.kinds import register_sheet
         from settlement.charges import charges as charge_rules
         from settlement.charges import iso_accounts
         from settlement.wanted_prices import price_needs

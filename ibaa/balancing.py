@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ibaa.codes import SUPPLY, Role
-from market.shares import share_out
-from market.values import LARGEST, ZERO
+from market.domain.shares import share_out
+from market.domain.values import LARGEST, ZERO
 
 
 class Base(NamedTuple):

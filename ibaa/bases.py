@@ -11,13 +11,13 @@ from ibaa.balancing import Base, balanced, shortage_mw
 from ibaa.book import Book
 from ibaa.codes import SELF_SCHEDULES, Component, Measure
 from ibaa.models import PhysicalResource, SchedulePart
-from market.codes import Market, fold
-from market.corrections import supply_changed
 from market.db.reading import select
-from market.hours import Hour, describe_hours
-from market.outbox.queueing import alert, tell
-from market.stages import StageCall
-from market.values import ZERO, plain
+from market.domain.codes import Market, fold
+from market.domain.hours import Hour, describe_hours
+from market.domain.values import ZERO, plain
+from market.services.corrections import supply_changed
+from market.services.outbox.queueing import alert, tell
+from market.services.stages import StageCall
 
 
 def available_mw(book: Book, resource_id: str, hour: int) -> Decimal:

@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ibaa.codes import ABOVE_BASE, ANCILLARY, SELF_SCHEDULES, SUPPLY, UPWARD, Component, Role
-from market.codes import Market
-from market.values import ZERO, plain
+from market.domain.codes import Market
+from market.domain.values import ZERO, plain
 
 Fault = tuple[str, str]
 _INTERCHANGE = frozenset({Component.IMPORT, Component.EXPORT})

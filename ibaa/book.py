@@ -11,9 +11,9 @@ from ibaa.codes import Component, Direction, Measure, Role
 from ibaa.interchange import use_mw
 from ibaa.layout import Layout, Route
 from ibaa.models import Intertie, Reading, SchedulePart
-from market.codes import Market
-from market.shares import share_out
-from market.values import ZERO
+from market.domain.codes import Market
+from market.domain.shares import share_out
+from market.domain.values import ZERO
 
 
 class IntertieUse(NamedTuple):

@@ -11,8 +11,8 @@ from ibaa.codes import SUPPLY, Direction
 from ibaa.layout import Layout, Route
 from ibaa.models import SystemResource
 from ibaa.prices import Pricer, all_nodes, published_at
-from market.codes import Market
-from market.values import ZERO, plain
+from market.domain.codes import Market
+from market.domain.values import ZERO, plain
 from settlement.charges import Day, Posting, Transfer
 from settlement.pricing import Held, price_market
 

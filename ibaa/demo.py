@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from functools import partial
 
-from market.files.source import InputFile
-from market.hours import ONE_DAY, pacific_instant
-from market.kit.demo import Demo, made_up
+from market.domain.hours import ONE_DAY, pacific_instant
+from market.import_export.demo import Demo, made_up
+from market.import_export.input_file import InputFile
 
 _POINTS = {
     "COTWDWAP": (37545, "Cottonwood", "COTTONWOOD_BG"),

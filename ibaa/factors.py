@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ibaa.codes import Direction
-from market.hours import REPEATED_HOUR
-from market.values import ZERO, plain
+from market.domain.hours import REPEATED_HOUR
+from market.domain.values import ZERO, plain
 
 # Room for thirds that were typed as 0.333333.
 TOLERANCE = Decimal("0.00001")

@@ -12,18 +12,18 @@ from ibaa import models
 from ibaa.codes import Measure
 from ibaa.factors import FactorRow, wrong_sums
 from ibaa.layout import Layout
-from market.closed_dates import first_open_date
-from market.corrections import resource_or_rules_changed, supply_changed
 from market.db.bulk import write_rows
 from market.db.locks import lock_books, lock_hours
-from market.hours import REPEATED_HOUR, place_in_day
-from market.kit import columns
-from market.kit.columns import Column
-from market.kit.dated import DATES, check_last_date, dated_sheet, interrupted, save_version, tally
-from market.kit.sheets import Row, Sender, Sheet, SheetKind
+from market.domain.hours import REPEATED_HOUR, place_in_day
+from market.domain.values import FEED_PLACES, counted
 from market.models.dated import Dated
-from market.stages import flag_for_settlement
-from market.values import FEED_PLACES, counted
+from market.queries.closed_dates import first_open_date
+from market.services.corrections import resource_or_rules_changed, supply_changed
+from market.services.stages import flag_for_settlement
+from market.sheets import columns
+from market.sheets.columns import Column
+from market.sheets.dated import DATES, check_last_date, dated_sheet, interrupted, save_version, tally
+from market.sheets.kinds import Row, Sender, Sheet, SheetKind
 
 
 def _labels(cell: str) -> list[int | None]:

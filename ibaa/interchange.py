@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from ibaa.codes import ANCILLARY, UPWARD, Component, Direction
-from market.values import ZERO
+from market.domain.values import ZERO
 
 # What takes up an intertie's capacity in each direction.
 LOADING = {

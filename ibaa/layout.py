@@ -25,9 +25,9 @@ from ibaa.models import (
     SystemResource,
 )
 from market.db.reading import select
-from market.lookups import load_directory
-from market.reference import ResourceFacts
-from market.values import LARGEST
+from market.domain.master_data import ResourceFacts
+from market.domain.values import LARGEST
+from market.queries.lookups import load_directory
 
 
 class Route(NamedTuple):

@@ -7,12 +7,12 @@ from simple_history.models import HistoricalRecords
 
 from ibaa.codes import ANCILLARY, SUPPLY, Component, Measure, Role
 from ibaa.factors import FactorRow
-from market.codes import MAX_CODE_LENGTH, LocationKind, Market, ResourceKind, choices_of, fold
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
+from market.domain.codes import MAX_CODE_LENGTH, LocationKind, Market, ResourceKind, choices_of, fold
+from market.domain.values import FEED_PLACES, MW_PLACES
 from market.models import Coordinator, Location, Resource, User
 from market.models.dated import CodeField, Dated, Hourly, mw_field
-from market.values import FEED_PLACES, MW_PLACES
 
 PRICE_PLACES = 5
 

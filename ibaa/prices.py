@@ -9,8 +9,8 @@ from ibaa.factors import normalised
 from ibaa.layout import Layout, Route
 from ibaa.models import Aggregation, Area, PhysicalResource, SchedulingPoint, SystemResource
 from ibaa.pricing import Options, weighted
-from market.codes import Market, PriceMarket, fold
-from market.lookups import load_directory, load_rulebook
+from market.domain.codes import Market, PriceMarket, fold
+from market.queries.lookups import load_directory, load_rulebook
 from settlement.pricing import Held, PriceReader, Quote, price_market
 
 Priced = SchedulingPoint | SystemResource

@@ -9,9 +9,9 @@ from ibaa.balancing import ra_obligation_mw, ruc_additions
 from ibaa.bases import available_mw
 from ibaa.book import Book
 from ibaa.codes import SUPPLY, Measure, Role
-from market.codes import Market
-from market.hours import hour_starts
-from market.values import ZERO
+from market.domain.codes import Market
+from market.domain.hours import hour_starts
+from market.domain.values import ZERO
 
 
 class RucBase(NamedTuple):

@@ -13,17 +13,17 @@ from ibaa.codes import BALANCING, Component, Direction
 from ibaa.interchange import LOADING
 from ibaa.layout import Layout
 from ibaa.models import PRICE_PLACES, SchedulePart
-from market.codes import Market
-from market.corrections import supply_changed
 from market.db.bulk import write_rows
-from market.hours import Hour, describe_hours, hour_starts, place_in_day
-from market.kit import columns
-from market.kit.sheets import Row, Sender, Sheet, SheetKind, enter_bid_window
-from market.lookups import load_directory
-from market.outbox.queueing import alert
-from market.roles import ScRole
-from market.stages import flag_for_settlement
-from market.values import ZERO, plain
+from market.domain.codes import Market
+from market.domain.hours import Hour, describe_hours, hour_starts, place_in_day
+from market.domain.roles import ScRole
+from market.domain.values import ZERO, plain
+from market.queries.lookups import load_directory
+from market.services.corrections import supply_changed
+from market.services.outbox.queueing import alert
+from market.services.stages import flag_for_settlement
+from market.sheets import columns
+from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
 
 _KEY = ("market", "resource_id", "component", "label")
 _VALUES = ("mw", "price", "scheduling_point", "wheel", "block_hours")

@@ -5,7 +5,7 @@ from datetime import date
 from ibaa.codes import Role
 from ibaa.layout import Layout
 from ibaa.models import Area
-from market.codes import Product, fold
+from market.domain.codes import Product, fold
 from trades.rows import Refusal
 from trades.screening import Candidate
 

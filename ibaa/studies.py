@@ -9,12 +9,12 @@ from ibaa.models import AtBus, PhysicalResource, Study, SystemResource
 from ibaa.network.case import case_text, read_case
 from ibaa.network.limits import read_agreements
 from ibaa.network.results import Results
-from market.closed_dates import first_open_date
-from market.files.errors import FileError, Problem
-from market.files.kinds import Load, Store
-from market.files.source import InputFile
-from market.hours import trade_date_at
+from market.domain.hours import trade_date_at
+from market.import_export.errors import FileError, Problem
+from market.import_export.input_file import InputFile
 from market.models import SourceFile, User
+from market.queries.closed_dates import first_open_date
+from market.services.loading.kinds import Load, Store
 
 
 def parse_areas(text: str) -> list[int]:

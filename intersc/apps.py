@@ -52,7 +52,7 @@ class HostConfig(AppConfig):
 
     def ready(self) -> None:
         from intersc.models import PluginSetting
-        from market.kit.dated import dated_sheet
-        from market.kit.sheets import register_sheet
+        from market.sheets.dated import dated_sheet
+        from market.sheets.kinds import register_sheet
 
         register_sheet(dated_sheet(PluginSetting, "plugin_settings", key="setting"))

@@ -6,12 +6,12 @@ from datetime import date, datetime
 from typing import Any
 
 from intersc.models import PluginSetting
-from market.codes import PriceMarket, fold
-from market.kit.columns import Column
-from market.kit.demo import Demo
-from market.kit.pages import Page
-from market.kit.sheets import SheetKind
-from market.stages import Stage
+from market.domain.codes import PriceMarket, fold
+from market.import_export.demo import Demo
+from market.reports.pages import Page
+from market.services.stages import Stage
+from market.sheets.columns import Column
+from market.sheets.kinds import SheetKind
 from settlement.charges import Posting
 from settlement.pricing import PriceReader
 from trades.screening import ScreeningRule

@@ -13,15 +13,15 @@ from typing import get_type_hints
 from intersc.declaring import Plugin
 from intersc.models import declared_settings
 from intersc.reading import coordinators
-from market.codes import fold
-from market.hours import Hour
-from market.kit.demo import demos
-from market.kit.pages import Section, sections
-from market.kit.sheets import register_sheet
-from market.lookups import load_rulebook
-from market.rules import Rules
-from market.shares import to_mw
-from market.stages import Stage, StageCall, stages
+from market.domain.codes import fold
+from market.domain.hours import Hour
+from market.domain.rule_set import Rules
+from market.domain.shares import to_mw
+from market.import_export.demo import demos
+from market.queries.lookups import load_rulebook
+from market.reports.pages import Section, sections
+from market.services.stages import Stage, StageCall, stages
+from market.sheets.kinds import register_sheet
 from settlement.charges import Day, Posting, Transfer, charges, iso_accounts
 from settlement.pricing import Held, PriceReader
 from settlement.runs import settled_listeners

@@ -11,26 +11,26 @@ from intersc.reading import (
     resources_on,
     schedules_on,
 )
-from market.charts import HourChart
-from market.codes import Market, PriceMarket, Product
 from market.db.bulk import write_rows
-from market.hour_selection import is_nerc_holiday
-from market.hours import Hour, describe_hours, hours_of, pacific_instant, pacific_text, trade_date_at
-from market.kit import columns
-from market.kit.columns import Column
-from market.kit.dated import dated_sheet, put_version
-from market.kit.demo import Demo, made_up
-from market.kit.pages import Page, Scope
-from market.kit.sheets import Row, Sender, Sheet, SheetKind, enter_bid_window
-from market.kit.tables import fact, table
-from market.outbox.queueing import alert, tell
-from market.reference import ResourceFacts
-from market.roles import ScRole
-from market.rules import Rules
-from market.shares import share_out
-from market.stages import Stage, StageCall
-from market.stages import flag_for_settlement as settle_again
-from market.values import plain
+from market.domain.codes import Market, PriceMarket, Product
+from market.domain.hour_selection import is_nerc_holiday
+from market.domain.hours import Hour, describe_hours, hours_of, pacific_instant, pacific_text, trade_date_at
+from market.domain.master_data import ResourceFacts
+from market.domain.roles import ScRole
+from market.domain.rule_set import Rules
+from market.domain.shares import share_out
+from market.domain.values import plain
+from market.import_export.demo import Demo, made_up
+from market.reports.charts import HourChart
+from market.reports.pages import Page, Scope
+from market.reports.tables import fact, table
+from market.services.outbox.queueing import alert, tell
+from market.services.stages import Stage, StageCall
+from market.services.stages import flag_for_settlement as settle_again
+from market.sheets import columns
+from market.sheets.columns import Column
+from market.sheets.dated import dated_sheet, put_version
+from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
 from settlement.charges import Posting
 from settlement.money import amount, display_price
 from settlement.pricing import Held, PriceReader, Quote

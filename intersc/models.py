@@ -7,10 +7,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from market.db.fields import ExactField
-from market.kit.columns import Column
 from market.models import Coordinator
 from market.models.dated import CodeField, Dated, Hourly, mw_field
 from market.registry import Registry
+from market.sheets.columns import Column
 
 __all__ = ["CodeField", "Dated", "ExactField", "Hourly", "mw_field", "sc_field"]
 

@@ -5,10 +5,10 @@ from datetime import date
 from decimal import Decimal
 
 from ibaa.layout import Layout
-from market.codes import Feed, fold
-from market.lookups import load_directory
+from market.domain.codes import Feed, fold
+from market.domain.master_data import CoordinatorFacts, ResourceFacts
 from market.models import Award, Bid, CompleteFeed, Schedule
-from market.reference import CoordinatorFacts, ResourceFacts
+from market.queries.lookups import load_directory
 from settlement.inputs import price_reader
 from settlement.pricing import PriceReader
 

@@ -11,11 +11,11 @@ class MarketConfig(AppConfig):
         from market.db import expressions
         from market.db.append_only import install_triggers, make_way_for_migrations
         from market.db.reading import remember_sqlite_dates
-        from market.files import atlas, feeds, master, prices, rule_file
-        from market.files.kinds import FileKind, file_kinds
-        from market.kit.clock_sheets import COMPLETE_FEEDS, EXTENSIONS
-        from market.kit.sheets import register_sheet
-        from market.stages import sweeps
+        from market.services.loading import atlas, feeds, master_data, prices, rule_file
+        from market.services.loading.kinds import FileKind, file_kinds
+        from market.services.stages import sweeps
+        from market.sheets.clock import COMPLETE_FEEDS, EXTENSIONS
+        from market.sheets.kinds import register_sheet
 
         expressions.install()
         connection_created.connect(remember_sqlite_dates)
@@ -23,13 +23,15 @@ class MarketConfig(AppConfig):
         post_migrate.connect(install_triggers, sender=self)
         sweeps.register("old idempotency keys", forget_old_keys)
         for name, kind in {
-            "coordinators": FileKind("Scheduling Coordinators", "coordinators.csv", master.load_coordinators, True),
-            "locations": FileKind("Locations", "locations.csv", master.load_locations, True),
+            "coordinators": FileKind(
+                "Scheduling Coordinators", "coordinators.csv", master_data.load_coordinators, True
+            ),
+            "locations": FileKind("Locations", "locations.csv", master_data.load_locations, True),
             "atl_pnode_map": FileKind("OASIS hub map (ATL_PNODE_MAP)", "*ATL_PNODE_MAP*", atlas.load_listed_nodes),
             "atl_resource": FileKind(
                 "OASIS resource list (ATL_RESOURCE)", "*ATL_RESOURCE*", atlas.load_listed_resources
             ),
-            "resources": FileKind("Resources", "resources.csv", master.load_resources, True),
+            "resources": FileKind("Resources", "resources.csv", master_data.load_resources, True),
             "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules),
             "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids),
             "schedules": FileKind("Schedules", "schedules.csv", feeds.load_schedules),

@@ -4,10 +4,10 @@ from typing import Any
 
 from django import forms
 
+from market.domain.roles import GRANTED_ROLES
+from market.domain.values import parse_date
 from market.models.master import Emails
-from market.roles import GRANTED_ROLES
-from market.tokens import MOST_DAYS
-from market.values import parse_date
+from market.services.tokens import MOST_DAYS
 
 
 class TradeDateField(forms.DateField):

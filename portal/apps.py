@@ -17,7 +17,7 @@ class PortalConfig(AppConfig):
     def ready(self) -> None:
         from allauth.account.signals import password_reset
 
-        from market.stages import sweeps
+        from market.services.stages import sweeps
         from portal.checks import unverified_servers
         from portal.databases import watch_for_dead_hosts
         from portal.signin import adapters, audit, second_factors

@@ -10,7 +10,7 @@ from django.urls import resolve
 from rest_framework.exceptions import APIException
 
 from market.api.authentication import ScopedTokenAuthentication
-from market.files.source import MAX_BYTES
+from market.import_export.input_file import MAX_BYTES
 from market.models import User
 
 Handler = Callable[[HttpRequest], HttpResponse]

@@ -16,13 +16,13 @@ from django.utils.functional import SimpleLazyObject
 from django.views.decorators.http import require_safe
 from django_htmx.http import trigger_client_event
 
-from market import clock
-from market.changes import latest_ids, latest_ids_query
 from market.db.reading import fetch
-from market.kit.pages import sections
+from market.domain.roles import GRANTED_ROLES, ScRole
 from market.models import Membership, User
-from market.roles import GRANTED_ROLES, ScRole
-from market.web import Request
+from market.reports.pages import sections
+from market.services import clock
+from market.services.changes_feed import latest_ids, latest_ids_query
+from market.views.shortcuts import Request
 from portal.middleware import Handler, must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 

@@ -8,16 +8,16 @@ from typing import Any
 from django.conf import settings
 from django.db import connection
 
-from market import clock
 from market.db.bulk import batches
 from market.db.locks import unless_taken
-from market.files.queue import load_queued_files
-from market.health import heartbeat
-from market.hours import ONE_DAY, Hour, trade_date_at
-from market.oasis import fetch_all
-from market.outbox.delivering import deliver_due
-from market.outbox.queueing import alert
-from market.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps, waiting_hours
+from market.domain.hours import ONE_DAY, Hour, trade_date_at
+from market.services import clock
+from market.services.health import heartbeat
+from market.services.loading.oasis import fetch_all
+from market.services.loading.queue import load_queued_files
+from market.services.outbox.delivering import deliver_due
+from market.services.outbox.queueing import alert
+from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps, waiting_hours
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
 from settlement.wanted_prices import wanted_queries

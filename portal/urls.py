@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from market.views import notifications, reports, resources, team, tokens, webhooks
+from market.views import members, notifications, reports, resources, tokens, webhooks
 from portal import pulse, views
 from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
@@ -44,8 +44,8 @@ urlpatterns = [
     path("resources/", resources.resources, name="resources"),
     path("notifications/", notifications.notifications, name="notifications"),
     path("notifications/email/", notifications.email_choice, name="email-choice"),
-    path("team/", team.members, name="team"),
-    path("team/<int:pk>/", team.change_member, name="change-member"),
+    path("team/", members.members, name="team"),
+    path("team/<int:pk>/", members.change_member, name="change-member"),
     path("tokens/", tokens.tokens, name="tokens"),
     path("tokens/<slug:key>/revoke/", tokens.revoke_token, name="revoke-token"),
     path("webhooks/", webhooks.webhooks, name="webhooks"),

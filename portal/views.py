@@ -2,14 +2,14 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from market import clock
-from market.codes import Market
+from market.domain.codes import Market
+from market.domain.hours import ONE_DAY, dates_through, trade_date_at
+from market.domain.timeline import next_to_close
 from market.forms import DayForm
-from market.hours import ONE_DAY, dates_through, trade_date_at
-from market.lookups import load_rulebook
 from market.models import Notification
-from market.timeline import next_to_close
-from market.web import Request
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.shortcuts import Request
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
 from trades.attention import needing_attention

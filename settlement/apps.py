@@ -5,7 +5,7 @@ class SettlementConfig(AppConfig):
     name = "settlement"
 
     def ready(self) -> None:
-        from market.stages import sweeps
+        from market.services.stages import sweeps
         from settlement.charges import charges, energy, obligations
         from settlement.runs import settle_due
 

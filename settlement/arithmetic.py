@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from django.db.models import QuerySet
 
-from market.codes import PriceMarket, fold
-from market.hours import Hour
+from market.domain.codes import PriceMarket, fold
+from market.domain.hours import Hour
+from market.domain.rule_set import Rules
 from market.models import Price, SourceFile
-from market.rules import Rules
 from settlement import money
 from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
 from settlement.models import Line, Run, Statement

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import ANCILLARY, PriceMarket, Product
-from market.codes import ENERGY as ENERGY_PRODUCTS
-from market.hours import Hour
-from market.reference import Directory
+from market.domain.codes import ANCILLARY, PriceMarket, Product
+from market.domain.codes import ENERGY as ENERGY_PRODUCTS
+from market.domain.hours import Hour
+from market.domain.master_data import Directory
+from market.domain.rule_set import Rules
 from market.registry import Registry
-from market.rules import Rules
 from settlement import money
 from settlement.pricing import Costs, Held, Lmps, PriceReader, Quote, hourly_price, price_market, user_rate
 from trades.state import HourState

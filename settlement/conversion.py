@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import Product, fold
-from market.hours import hours_of
-from market.lookups import load_directory
-from market.own_supply import hidden_nodes
-from market.values import ZERO
+from market.domain.codes import Product, fold
+from market.domain.hours import hours_of
+from market.domain.values import ZERO
+from market.queries.lookups import load_directory
+from market.queries.own_supply import hidden_nodes
 from settlement import money
 from settlement.arithmetic import price_market_of, prices_known_to
 from settlement.charges import CPT, ENERGY, ENERGY_CHARGES

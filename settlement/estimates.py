@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from fractions import Fraction
 
-from market.codes import Market, PriceMarket, Product, fold
-from market.hours import ONE_DAY, REPEATED_HOUR, Hour
-from market.lookups import load_rulebook
+from market.domain.codes import Market, PriceMarket, Product, fold
+from market.domain.hours import ONE_DAY, REPEATED_HOUR, Hour
+from market.domain.values import ZERO
 from market.models import Price
-from market.own_supply import hidden_nodes
-from market.values import ZERO
+from market.queries.lookups import load_rulebook
+from market.queries.own_supply import hidden_nodes
 from settlement.charges import Day, energy, obligations
 from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
 from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate

@@ -9,15 +9,15 @@ from sys import intern
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast
 
-from market.codes import Product, fold
 from market.db.bulk import batches
 from market.db.reading import stored_rows
-from market.hours import hours_of
-from market.lookups import load_directory
+from market.domain.codes import Product, fold
+from market.domain.hours import hours_of
+from market.domain.master_data import Directory
+from market.domain.values import FEED_PLACES, parse_instant
 from market.memo import Memo
 from market.models import Cost, Price
-from market.reference import Directory
-from market.values import FEED_PLACES, parse_instant
+from market.queries.lookups import load_directory
 from settlement.pricing import Costs, Lmps, PriceReader
 from trades.models import TradeHour
 from trades.state import Terms

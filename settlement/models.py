@@ -4,11 +4,11 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from market.codes import MAX_CODE_LENGTH
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
+from market.domain.codes import MAX_CODE_LENGTH
+from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
-from market.values import MW_PLACES
 from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from trades.models import Trade
 

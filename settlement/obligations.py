@@ -8,10 +8,10 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
-from market.codes import ANCILLARY, Product
-from market.hours import place_in_day
+from market.domain.codes import ANCILLARY, Product
+from market.domain.hours import place_in_day
+from market.domain.values import ZERO
 from market.models import Obligation
-from market.values import ZERO
 from settlement import money
 from settlement.charges import from_sc_pays
 from settlement.estimates import estimated_day

@@ -8,12 +8,12 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from market.codes import Feed, Market, ResourceKind
-from market.hours import Hour, hours_of, place_in_day
+from market.domain.codes import Feed, Market, ResourceKind
+from market.domain.hours import Hour, hours_of, place_in_day
+from market.domain.master_data import ResourceFacts
+from market.domain.values import ZERO
 from market.models import CompleteFeed, Schedule
-from market.own_supply import outside_mw, resources_of
-from market.reference import ResourceFacts
-from market.values import ZERO
+from market.queries.own_supply import outside_mw, resources_of
 from settlement import money
 from settlement.charges import from_sc_pays
 from settlement.estimates import EstimatedDay, estimated_day

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from market.codes import PRICE_MINUTES, Market, PriceMarket, fold
-from market.hours import Hour
-from market.rules import Rules
+from market.domain.codes import PRICE_MINUTES, Market, PriceMarket, fold
+from market.domain.hours import Hour
+from market.domain.rule_set import Rules
 
 
 class Held(NamedTuple):

@@ -9,14 +9,14 @@ from functools import partial
 from operator import mul
 from typing import Any, NamedTuple
 
-from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
-from market.files.cells import one_of
-from market.files.errors import FileError, Problems
-from market.files.headers import Layout
-from market.files.source import InputFile
-from market.files.table import FieldError, Record, Table, parsed_rows
-from market.hour_selection import parse_hour_label
-from market.values import FEED_PLACES, ZERO, parse_date, parse_decimal
+from market.domain.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
+from market.domain.hour_selection import parse_hour_label
+from market.domain.values import FEED_PLACES, ZERO, parse_date, parse_decimal
+from market.import_export.cells import one_of
+from market.import_export.errors import FileError, Problems
+from market.import_export.headers import Layout
+from market.import_export.input_file import InputFile
+from market.import_export.table import FieldError, Record, Table, parsed_rows
 from settlement import money
 from settlement.charges import CPT, ENERGY
 from settlement.differences import Cause, Comparison, Figures, against_own, decimals_of

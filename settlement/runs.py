@@ -11,14 +11,14 @@ from django.db.models import Max
 from django.urls import reverse
 
 from market.db.bulk import write_rows
-from market.lookups import load_rulebook
+from market.domain.rule_set import Rules
+from market.domain.values import plain
 from market.models import Cost, Price, TradeDay
 from market.models.notifications import Topic
-from market.outbox.queueing import Notice, notify
+from market.queries.lookups import load_rulebook
 from market.registry import Registry
-from market.rules import Rules
-from market.stages import overdue_stages, run_each, stages
-from market.values import plain
+from market.services.outbox.queueing import Notice, notify
+from market.services.stages import overdue_stages, run_each, stages
 from settlement import money
 from settlement.charges import Day, Transfer, charges, iso_accounts
 from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from market.hours import place_in_day
+from market.domain.hours import place_in_day
 from settlement.charges import Transfer
 from settlement.inputs import hours_on
 from settlement.models import Line, Statement

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from django.db.models import Count, Q, Sum
 
-from market.values import ZERO
+from market.domain.values import ZERO
 from settlement.models import Line, Statement
 from settlement.money import NO_MONEY
 

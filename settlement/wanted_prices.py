@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 
-from market.codes import PriceMarket, fold
-from market.hours import dates_through
-from market.lookups import load_directory, load_rulebook
+from market.domain.codes import PriceMarket, fold
+from market.domain.hours import dates_through
 from market.models import Schedule
-from market.oasis import Query, queries_for
+from market.queries.lookups import load_directory, load_rulebook
 from market.registry import Registry
+from market.services.loading.oasis import Query, queries_for
 from settlement.inputs import price_locations
 from settlement.pricing import price_market
 from trades.journal import load_trades

@@ -19,6 +19,6 @@ class FastClock(AppConfig):
     name = "soak"
 
     def ready(self) -> None:
-        from market import clock
+        from market.services import clock
 
         clock.now = now

@@ -11,12 +11,12 @@ from soak import model
 
 def main(webhook_url: str) -> None:
     django.setup()
-    from market import clock
-    from market.files.kinds import Completes, load_file
-    from market.kit.demo import made_up
+    from market.import_export.demo import made_up
     from market.models import Membership, User
-    from market.outbox.webhooks import add_webhook
-    from market.tokens import make_token
+    from market.services import clock
+    from market.services.loading.kinds import Completes, load_file
+    from market.services.outbox.webhooks import add_webhook
+    from market.services.tokens import make_token
 
     market_hours = [(market, hour) for market in model.MARKETS for hour in model.HOURS]
     prices = [

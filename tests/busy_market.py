@@ -2,7 +2,7 @@
 
 from random import Random
 
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from tests.support import DAY, MORNING, at, load, row, send
 
 

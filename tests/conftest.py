@@ -7,9 +7,9 @@ from django.db import connection
 from django.test import Client
 from hypothesis import settings
 
-from market import clock
 from market.db.append_only import remove_triggers
-from market.outbox import addresses
+from market.services import clock
+from market.services.outbox import addresses
 from tests.support import MORNING, load_master_data, member
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

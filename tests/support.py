@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from market.files.kinds import Completes, load_file
-from market.files.source import InputFile
+from market.domain.roles import flags_of
+from market.import_export.input_file import InputFile
 from market.models import Membership, User
-from market.roles import flags_of
-from market.stages import run_due_work
+from market.services.loading.kinds import Completes, load_file
+from market.services.stages import run_due_work
 from trades.codes import Channel
 from trades.models import TradeHour
 from trades.receipts import verdicts

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from market.codes import ENERGY, Product
+from market.domain.codes import ENERGY, Product
+from market.domain.hours import Hour, describe_hours
+from market.domain.master_data import Directory
 from market.errors import ConflictError
-from market.hours import Hour, describe_hours
-from market.lookups import load_directory, load_rulebook
-from market.reference import Directory
+from market.queries.lookups import load_directory, load_rulebook
 from trades.amending import Outcome, Sender, Skipped
 from trades.codes import Role, Status
 from trades.holdings import Entry, Holding, locked_holdings, row_cancelling, rows_entering

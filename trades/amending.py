@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 
-from market.codes import ENERGY
-from market.hour_selection import HourSelection
-from market.hours import describe_hours
-from market.lookups import load_rulebook
+from market.domain.codes import ENERGY
+from market.domain.hour_selection import HourSelection
+from market.domain.hours import describe_hours
+from market.domain.roles import ScRole
 from market.models import User
-from market.roles import ScRole
+from market.queries.lookups import load_rulebook
 from trades.codes import Channel, Status
 from trades.holdings import locked_holdings, row_cancelling, rows_entering
 from trades.models import Submission, Trade

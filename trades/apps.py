@@ -5,9 +5,9 @@ class TradesConfig(AppConfig):
     name = "trades"
 
     def ready(self) -> None:
-        from market.reviewing import reviewers
-        from market.rules import Rules
-        from market.stages import CLOSE, Stage, stages, sweeps
+        from market.domain.rule_set import Rules
+        from market.services.reviewing import reviewers
+        from market.services.stages import CLOSE, Stage, stages, sweeps
         from trades.closing import close_trading
         from trades.reminders import remind
         from trades.rescreening import review_sides

@@ -9,10 +9,10 @@ from enum import StrEnum
 
 from django.db.models import QuerySet
 
-from market.hours import Hour, describe_hours, trade_date_at
-from market.lookups import load_directory
-from market.reference import Rulebook
-from market.values import ZERO
+from market.domain.hours import Hour, describe_hours, trade_date_at
+from market.domain.master_data import Rulebook
+from market.domain.values import ZERO
+from market.queries.lookups import load_directory
 from trades.accepting import lacks_supply
 from trades.codes import NEEDS_ATTENTION, Role, Status
 from trades.explanations import advice, explain

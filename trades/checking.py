@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import Product
+from market.domain.codes import Product
 from market.models import User
 from market.registry import Registry
 from trades.codes import Role, Status, Step

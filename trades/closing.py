@@ -2,8 +2,8 @@
 
 from django.db.models import Q
 
-from market.hours import Hour
-from market.stages import StageCall
+from market.domain.hours import Hour
+from market.services.stages import StageCall
 from trades.codes import Status, Step
 from trades.journal import Journal, load_states
 from trades.matching import at_close

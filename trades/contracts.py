@@ -6,9 +6,9 @@ from decimal import Decimal
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from market.db.bulk import write_rows
-from market.hour_selection import HourSelection
+from market.domain.hour_selection import HourSelection
+from market.domain.roles import ScRole
 from market.models import User
-from market.roles import ScRole
 from trades.codes import Role
 from trades.models import ContractPrice, Trade
 

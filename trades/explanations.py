@@ -6,8 +6,8 @@ They are built from the trade's own figures alone, so they cannot give away a th
 from decimal import ROUND_DOWN, Decimal
 from functools import lru_cache
 
-from market.codes import ANCILLARY, Market, Product
-from market.values import ZERO, plain
+from market.domain.codes import ANCILLARY, Market, Product
+from market.domain.values import ZERO, plain
 from trades.codes import CLOSED, Cause, Caution, Role, Status, Step, Wait
 from trades.state import Figures, Terms
 

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from django.http import HttpResponse
 
-from market.downloads import attachment, download
-from market.files.workbooks import write_xlsx
-from market.hours import describe_hours
-from market.values import plain
+from market.domain.hours import describe_hours
+from market.domain.values import plain
+from market.import_export.workbooks import write_xlsx
+from market.views.downloads import attachment, download
 from trades.codes import Action
 from trades.files import HOUR_COLUMNS, NO_ACTION
 from trades.holdings import OWN_TEXTS, Holding

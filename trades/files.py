@@ -8,14 +8,14 @@ from datetime import datetime
 from itertools import repeat
 from typing import NamedTuple
 
-from market.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
-from market.files.headers import Layout
-from market.files.source import InputFile
-from market.files.table import FieldError, Record, Table
-from market.hour_selection import parse_hour_selection
-from market.hours import REPEATED_HOUR
+from market.domain.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
+from market.domain.hour_selection import parse_hour_selection
+from market.domain.hours import REPEATED_HOUR
+from market.domain.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
+from market.import_export.headers import Layout
+from market.import_export.input_file import InputFile
+from market.import_export.table import FieldError, Record, Table
 from market.memo import Memo
-from market.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
 from trades.codes import Action
 from trades.rows import TEXT_FIELDS, Row
 

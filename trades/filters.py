@@ -3,10 +3,10 @@ from datetime import timedelta
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from market import clock
-from market.codes import Market, Product, choices_of
+from market.domain.codes import Market, Product, choices_of
+from market.domain.hours import trade_date_at
 from market.filters import TradeDateFilter
-from market.hours import trade_date_at
+from market.services import clock
 from trades.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
 from trades.models import Side, Trade, TradeHour
 from trades.rows import name_key

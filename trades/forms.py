@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from django import forms
 
-from market.codes import MARKET_TITLES, PRODUCT_TITLES
-from market.downloads import FILE_TYPES
+from market.domain.codes import MARKET_TITLES, PRODUCT_TITLES
+from market.domain.hour_selection import HourSelection, parse_hours_strictly
+from market.domain.values import MW_PLACES, parse_decimal
 from market.forms import TradeDateField, sc_choice
-from market.hour_selection import HourSelection, parse_hours_strictly
-from market.values import MW_PLACES, parse_decimal
+from market.views.downloads import FILE_TYPES
 from trades.accepting import Acceptance, Seen
 from trades.amending import MOST_TRADES
 from trades.exports import LAYOUTS

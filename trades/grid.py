@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Self
 
-from market.files.numbers import AmbiguousNumberError, NumberStyle
-from market.hours import Hour, carried_over, describe_hours, hour_starts, hours_of
-from market.reference import Rulebook
-from market.values import parse_date
+from market.domain.hours import Hour, carried_over, describe_hours, hour_starts, hours_of
+from market.domain.master_data import Rulebook
+from market.domain.number_styles import AmbiguousNumberError, NumberStyle
+from market.domain.values import parse_date
 from trades.codes import Action
 from trades.receipts import Verdict
 from trades.rows import Row, numbered

@@ -11,9 +11,9 @@ from django.db.models import QuerySet
 
 from market.db.locks import lock_books, lock_hours
 from market.db.reading import select
-from market.hours import describe_hours, hours_of, place_in_day
-from market.reference import Rulebook
-from market.values import plain
+from market.domain.hours import describe_hours, hours_of, place_in_day
+from market.domain.master_data import Rulebook
+from market.domain.values import plain
 from trades.codes import Action, Role
 from trades.journal import load_trades, select_states
 from trades.models import ContractPrice, Side, Trade

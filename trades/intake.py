@@ -6,11 +6,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from market.hours import Hour
-from market.lookups import load_directory, load_rulebook
+from market.domain.hours import Hour
+from market.domain.master_data import Directory, Rulebook
+from market.domain.roles import ScRole
 from market.models import User
-from market.reference import Directory, Rulebook
-from market.roles import ScRole
+from market.queries.lookups import load_directory, load_rulebook
 from trades.codes import Action, Caution, Status
 from trades.journal import select_states, select_trades
 from trades.matching import Book, Standing, terms_of

@@ -10,14 +10,14 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from market.codes import Product
 from market.db.bulk import insert_rows, write_rows
 from market.db.fields import decimals
 from market.db.reading import select, stored_rows
-from market.hours import Hour
+from market.domain.codes import Product
+from market.domain.hours import Hour
+from market.domain.values import MW_PLACES
 from market.memo import Memo
 from market.models import User
-from market.values import MW_PLACES
 from trades.codes import Step
 from trades.models import Event, Trade, TradeHour
 from trades.notices import Notices

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.codes import ENERGY, Product
-from market.hours import Hour
-from market.values import ZERO
+from market.domain.codes import ENERGY, Product
+from market.domain.hours import Hour
+from market.domain.values import ZERO
 from trades.codes import Role, Status, Step
 from trades.rows import Draft, name_key
 from trades.state import Figures, History, HourState, Terms, TradeRef

@@ -5,12 +5,12 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from market.codes import MAX_CODE_LENGTH, Market, Product, choices_of
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
-from market.hours import Hour
+from market.domain.codes import MAX_CODE_LENGTH, Market, Product, choices_of
+from market.domain.hours import Hour
+from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
-from market.values import MW_PLACES
 from trades.codes import STATUS_CHOICES, Channel, Role, Step
 from trades.rows import CONTRACT_PRICE_PLACES
 from trades.state import Figures, Terms, describe_trade

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from market.hours import describe_hours, place_in_day
+from market.domain.hours import describe_hours, place_in_day
 from trades.codes import Role, Status
 from trades.state import HourState, TradeRef
 

@@ -9,10 +9,10 @@ from operator import attrgetter
 
 from django.urls import reverse
 
-from market.hours import describe_hours
+from market.domain.hours import describe_hours
+from market.domain.values import ZERO, counted, plain
 from market.models.notifications import Topic
-from market.outbox.queueing import Notice, notify
-from market.values import ZERO, counted, plain
+from market.services.outbox.queueing import Notice, notify
 from trades.codes import NEEDS_ATTENTION, Status
 from trades.explanations import explain
 from trades.models import Submission

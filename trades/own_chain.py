@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from market.codes import Market, Product, fold
-from market.lookups import load_directory
-from market.own_supply import supply_of
+from market.domain.codes import Market, Product, fold
+from market.queries.lookups import load_directory
+from market.queries.own_supply import supply_of
 from trades.codes import Role
 from trades.journal import load_states
 from trades.models import Trade, TradeHour

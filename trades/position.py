@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.db.models import Case, Q, Sum, When
 from django.db.models.functions import Coalesce
 
-from market.codes import ENERGY
-from market.hours import hour_starts
-from market.values import ZERO
+from market.domain.codes import ENERGY
+from market.domain.hours import hour_starts
+from market.domain.values import ZERO
 from trades.codes import AGREED, CLOSED, Status
 from trades.models import TradeHour
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
+from market.domain.roles import ScRole
 from market.models import User
-from market.roles import ScRole
 from trades.filters import BlotterFilter
 from trades.models import SavedView, TradeTemplate
 

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from django.db.models import Prefetch, QuerySet
 
-from market.hours import Hour, describe_hours
+from market.domain.hours import Hour, describe_hours
 from market.models import User
 from trades.codes import Role
 from trades.explanations import explain_standing, explain_step, reason_code, tariff_section

@@ -11,8 +11,8 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from market.db.reading import select
-from market.hours import describe_hours, place_in_day
-from market.values import counted
+from market.domain.hours import describe_hours, place_in_day
+from market.domain.values import counted
 from trades.codes import AGREED, Status
 from trades.explanations import CAUTIONS, explain_standing, reason_code
 from trades.journal import select_states

@@ -5,9 +5,9 @@ from datetime import datetime
 
 from django.db import transaction
 
-from market.hours import pacific_text
-from market.lookups import load_rulebook
+from market.domain.hours import pacific_text
 from market.models import MarketHour
+from market.queries.lookups import load_rulebook
 from trades.codes import NEEDS_ATTENTION
 from trades.journal import load_states
 from trades.models import TradeHour

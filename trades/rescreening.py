@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from django.db.models import F
 from django.urls import reverse
 
-from market.codes import Market, Product
 from market.db.reading import select
-from market.hours import Hour, describe_hours, trade_date_at
-from market.lookups import load_directory, load_rulebook
+from market.domain.codes import Market, Product
+from market.domain.hours import Hour, describe_hours, trade_date_at
+from market.domain.values import counted
 from market.models.notifications import Topic
-from market.outbox.queueing import Notice, notify
-from market.reviewing import FailingSides
-from market.values import counted
+from market.queries.lookups import load_directory, load_rulebook
+from market.services.outbox.queueing import Notice, notify
+from market.services.reviewing import FailingSides
 from trades.codes import Action, Role
 from trades.journal import load_trades
 from trades.models import ContractPrice, Side, Trade

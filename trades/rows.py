@@ -9,14 +9,14 @@ from itertools import compress
 from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeVar
 
-from market.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
-from market.codes import name_key as name_key
-from market.files.numbers import AmbiguousNumberError
-from market.hour_selection import parse_hour_label, parse_hour_selection
-from market.hours import REPEATED_HOUR, Hour, dates_through, describe_hours, hours_of, place_in_day
-from market.look_alikes import as_seen
-from market.reference import Directory
-from market.values import MW_PLACES, parse_date, parse_decimal
+from market.domain.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
+from market.domain.codes import name_key as name_key
+from market.domain.hour_selection import parse_hour_label, parse_hour_selection
+from market.domain.hours import REPEATED_HOUR, Hour, dates_through, describe_hours, hours_of, place_in_day
+from market.domain.look_alikes import as_seen
+from market.domain.master_data import Directory
+from market.domain.number_styles import AmbiguousNumberError
+from market.domain.values import MW_PLACES, parse_date, parse_decimal
 from trades.codes import Action, Caution
 
 T = TypeVar("T")

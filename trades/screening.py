@@ -5,12 +5,22 @@ from datetime import date, datetime
 from functools import wraps
 from typing import Any, NamedTuple, TypeVar
 
-from market.codes import ANCILLARY, ENERGY, MAX_CODE_LENGTH, LocationKind, Market, Product, ResourceKind, fold, name_key
-from market.hours import Hour, pacific_text
-from market.reference import Directory, ResourceFacts
+from market.domain.codes import (
+    ANCILLARY,
+    ENERGY,
+    MAX_CODE_LENGTH,
+    LocationKind,
+    Market,
+    Product,
+    ResourceKind,
+    fold,
+    name_key,
+)
+from market.domain.hours import Hour, pacific_text
+from market.domain.master_data import Directory, ResourceFacts
+from market.domain.rule_set import Rules
+from market.domain.values import plain
 from market.registry import Registry
-from market.rules import Rules
-from market.values import plain
 from trades.codes import Action
 from trades.rows import Draft, Refusal
 from trades.state import names_no_purchase

@@ -7,9 +7,9 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import NamedTuple, Protocol
 
-from market.codes import name_key
-from market.hours import Hour
-from market.reference import ResourceFacts
+from market.domain.codes import name_key
+from market.domain.hours import Hour
+from market.domain.master_data import ResourceFacts
 from trades.codes import Role, Status, Step
 
 

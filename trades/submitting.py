@@ -5,12 +5,12 @@ from datetime import datetime
 
 from django.db import transaction
 
-from market.codes import Product
 from market.db.locks import lock_books, lock_hours, lock_rules
-from market.hours import Hour
+from market.domain.codes import Product
+from market.domain.hours import Hour
 from market.models import User
 from market.registry import Registry
-from market.stages import CLOSE, hours_past, open_hours
+from market.services.stages import CLOSE, hours_past, open_hours
 from trades.codes import Channel
 from trades.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.journal import Journal

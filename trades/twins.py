@@ -8,8 +8,8 @@ unless it answers a twin that the other SC holds.
 from collections import defaultdict
 from collections.abc import Iterable
 
-from market.codes import former_name_key, name_key
-from market.hours import Hour
+from market.domain.codes import former_name_key, name_key
+from market.domain.hours import Hour
 from trades.codes import Role, Status, Step
 from trades.matching import Book, Identity, Standing, identity, terms_of
 from trades.rows import Draft

@@ -8,13 +8,13 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
-from market.codes import fold
+from market.domain.codes import fold
+from market.domain.hours import carried_over
+from market.domain.roles import ScRole
 from market.errors import ConflictError
-from market.files.errors import FileError
-from market.files.source import InputFile
-from market.hours import carried_over
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import Coordinator, User
-from market.roles import ScRole
 from trades.checking import check
 from trades.codes import Channel
 from trades.files import NO_ACTION, read_trades

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from market.db.bulk import batches, write_rows
-from market.hours import describe_hours
+from market.domain.hours import describe_hours
 from trades.codes import Role, Status
 from trades.contracts import store_contract_prices
 from trades.intake import Accepted, Refused

@@ -6,9 +6,9 @@ from datetime import datetime
 
 from django.urls import reverse
 
+from market.domain.values import counted
 from market.models.notifications import Topic
-from market.outbox.queueing import Notice, notify
-from market.values import counted
+from market.services.outbox.queueing import Notice, notify
 from trades.notices import MOST_LINES
 from trades.waiting import WaitingTrade
 

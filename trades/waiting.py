@@ -11,12 +11,12 @@ from functools import cached_property
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from market.codes import Feed, Market, Product
-from market.hours import ONE_DAY, Hour, describe_hours, trade_date_at
-from market.lookups import load_rulebook
+from market.domain.codes import Feed, Market, Product
+from market.domain.hours import ONE_DAY, Hour, describe_hours, trade_date_at
+from market.domain.rule_set import Rules
 from market.memo import Memo
 from market.models import CompleteFeed, MarketHour, StageRecord
-from market.rules import Rules
+from market.queries.lookups import load_rulebook
 from trades.codes import CLOSED, CONDITIONAL, Status, Wait
 from trades.explanations import explain_wait, name_wait
 from trades.journal import load_states

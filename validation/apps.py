@@ -5,9 +5,9 @@ class ValidationConfig(AppConfig):
     name = "validation"
 
     def ready(self) -> None:
-        from market.corrections import supply_listeners
-        from market.rules import Rules
-        from market.stages import Stage, stages, sweeps
+        from market.domain.rule_set import Rules
+        from market.services.corrections import supply_listeners
+        from market.services.stages import Stage, stages, sweeps
         from trades.checking import support_estimators
         from trades.submitting import chain_listeners
         from validation import estimates, final, pre_market

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.values import ZERO
+from market.domain.values import ZERO
 from trades.codes import Cause
 from validation.pro_rata import share
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from market.values import ZERO
+from market.domain.values import ZERO
 from trades.checking import Estimate
 from trades.codes import Cause, Role, Status
 from trades.matching import Standing

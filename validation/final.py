@@ -5,11 +5,11 @@ An hour waits as a whole until its feed is complete, so a late feed cannot void 
 
 from collections import defaultdict
 
-from market.codes import Feed, Market
-from market.hours import Hour
+from market.domain.codes import Feed, Market
+from market.domain.hours import Hour
+from market.domain.values import ZERO
 from market.models import StageRecord
-from market.stages import StageCall
-from market.values import ZERO
+from market.services.stages import StageCall
 from trades import waiting as trade_waits
 from trades.codes import Step, Wait
 from trades.journal import Journal

@@ -6,8 +6,8 @@ Each function takes the matched PHYs of one resource, market and hour, and retur
 from collections.abc import Sequence
 from decimal import Decimal
 
-from market.reference import ResourceFacts
-from market.values import ZERO
+from market.domain.master_data import ResourceFacts
+from market.domain.values import ZERO
 from trades.codes import CLOSED, Cause, Status
 from trades.rows import name_key
 from trades.state import Figures, HourState, draws_on_resource

@@ -5,12 +5,12 @@ from datetime import datetime
 
 from django.db import transaction
 
-from market.codes import Market
 from market.db.bulk import batches
 from market.db.locks import lock_hours
-from market.hours import ONE_HOUR, Hour
-from market.lookups import load_rulebook
+from market.domain.codes import Market
+from market.domain.hours import ONE_HOUR, Hour
 from market.models import MarketHour
+from market.queries.lookups import load_rulebook
 from trades.codes import CLOSED, Step
 from trades.journal import Journal
 from validation import outcomes

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from market.values import MW_PLACES, ZERO
+from market.domain.values import MW_PLACES, ZERO
 
 
 def share(supply_mw: Decimal, asks_mw: Sequence[Decimal]) -> list[Decimal]:

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from django.db.models import Model, Q
 
-from market.codes import UPWARD_ANCILLARY, Feed, Market
 from market.db.reading import select
-from market.hours import Hour
-from market.lookups import load_directory
+from market.domain.codes import UPWARD_ANCILLARY, Feed, Market
+from market.domain.hours import Hour
+from market.domain.master_data import Directory
+from market.domain.values import ZERO
 from market.models import Award, Bid, CompleteFeed, Schedule
-from market.own_supply import outside_mw
-from market.reference import Directory
-from market.values import ZERO
+from market.queries.lookups import load_directory
+from market.queries.own_supply import outside_mw
 from trades.codes import AGREED
 from trades.journal import STATE_COLUMNS, load_states, states_from
 from trades.models import TradeHour

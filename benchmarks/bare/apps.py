@@ -3,7 +3,7 @@ from datetime import time
 from django.apps import AppConfig
 
 from benchmarks.markets import DAY
-from market.hours import ONE_DAY, pacific_instant
+from market.domain.hours import ONE_DAY, pacific_instant
 
 BEFORE_THE_CLOSE = pacific_instant(DAY - ONE_DAY, time(11))
 
@@ -12,6 +12,6 @@ class Bare(AppConfig):
     name = "benchmarks.bare"
 
     def ready(self) -> None:
-        from market import clock
+        from market.services import clock
 
         clock.now = lambda: BEFORE_THE_CLOSE

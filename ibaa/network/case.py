@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from market.files.errors import FileError, Problem, Problems
-from market.files.source import InputFile
+from market.import_export.errors import FileError, Problem, Problems
+from market.import_export.input_file import InputFile
 
 T = TypeVar("T")
 

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ibaa.network.grid import Grid, Vector, listed
 from ibaa.network.limits import Limit
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 
 TOLERANCE_MW = 1e-5
 _ADDED_AT_ONCE, _MOST_SECONDS = 100, 60.0

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ibaa.network.case import Case
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 
 Vector = NDArray[np.float64]
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ibaa.network.case import Case
-from market.files.source import InputFile
-from market.kit import columns
-from market.kit.sheets import Row, Sheet, read_sheet
+from market.import_export.input_file import InputFile
+from market.sheets import columns
+from market.sheets.kinds import Row, Sheet, read_sheet
 
 AGREED, GROUP, NOMOGRAM = "AGREED", "GROUP", "NOMOGRAM"
 COLUMNS = [

@@ -8,7 +8,7 @@ from ibaa.network.dispatch import Dispatch, as_matrix, dispatch
 from ibaa.network.grid import Grid, Vector
 from ibaa.network.limits import Agreements, Limit
 from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 
 _OVERLOAD_FROM_MW = 1e-3
 

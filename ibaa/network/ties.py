@@ -9,7 +9,7 @@ import networkx
 
 from ibaa.network.case import Case
 from ibaa.network.grid import Grid
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 
 _WHOLE_CASE_UP_TO = 40
 

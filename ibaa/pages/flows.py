@@ -5,9 +5,9 @@ from decimal import Decimal
 from ibaa.book import Book
 from ibaa.network.case import read_case
 from ibaa.studies import published_on
-from market.files.errors import FileError
-from market.kit.pages import Scope
-from market.kit.tables import fact, table
+from market.import_export.errors import FileError
+from market.reports.pages import Scope
+from market.reports.tables import fact, table
 
 
 @dataclass

@@ -5,11 +5,11 @@ from decimal import Decimal
 from ibaa.book import Book, limit_of
 from ibaa.codes import Direction, Measure
 from ibaa.interchange import compensating_mw
-from market.codes import Market
-from market.hours import place_in_day
-from market.kit.pages import Scope
-from market.kit.tables import table
-from market.values import ZERO
+from market.domain.codes import Market
+from market.domain.hours import place_in_day
+from market.domain.values import ZERO
+from market.reports.pages import Scope
+from market.reports.tables import table
 
 
 @dataclass

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 from ibaa.codes import Direction
 from ibaa.layout import Layout
-from market.hours import hour_starts
-from market.kit.pages import Scope
-from market.kit.tables import table
+from market.domain.hours import hour_starts
+from market.reports.pages import Scope
+from market.reports.tables import table
 from settlement.money import display_price
 
 

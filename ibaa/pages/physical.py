@@ -4,8 +4,8 @@ from decimal import Decimal
 from ibaa.above_base import energies
 from ibaa.book import Book
 from ibaa.ruc import ruc_bases
-from market.kit.pages import Scope
-from market.kit.tables import table
+from market.reports.pages import Scope
+from market.reports.tables import table
 
 
 @dataclass

@@ -7,10 +7,10 @@ from ibaa.layout import Layout
 from ibaa.models import Aggregation
 from ibaa.prices import Pricer, all_nodes
 from ibaa.pricing import Options, paper_examples
-from market.hours import Hour
-from market.kit.pages import Scope
-from market.kit.tables import table
-from market.lookups import load_rulebook
+from market.domain.hours import Hour
+from market.queries.lookups import load_rulebook
+from market.reports.pages import Scope
+from market.reports.tables import table
 from settlement import money
 from settlement.inputs import price_reader
 from settlement.pricing import Held, Quote, price_market

@@ -2,8 +2,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ibaa.book import Book
-from market.kit.pages import Scope
-from market.kit.tables import table
+from market.reports.pages import Scope
+from market.reports.tables import table
 
 
 @dataclass

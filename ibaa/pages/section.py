@@ -2,9 +2,9 @@ from functools import partial
 
 from ibaa.pages import flows, interties, model, physical, prices, schedules, study
 from ibaa.schedules import SCHEDULES
-from market.codes import Market
-from market.kit import columns
-from market.kit.pages import Page, Section
+from market.domain.codes import Market
+from market.reports.pages import Page, Section
+from market.sheets import columns
 
 _MARKET = columns.MARKET.optional(Market.DA)
 _HOUR = columns.HOUR.optional(16)

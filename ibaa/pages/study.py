@@ -10,8 +10,8 @@ from ibaa.models import AtBus, Study, SystemResource
 from ibaa.network.results import BusPrice, Flow, Results
 from ibaa.prices import Pricer
 from ibaa.studies import published_on
-from market.kit.pages import Scope
-from market.kit.tables import fact, table
+from market.reports.pages import Scope
+from market.reports.tables import fact, table
 from settlement.money import amount
 from settlement.pricing import Held, Quote
 

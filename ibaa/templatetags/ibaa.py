@@ -7,7 +7,7 @@ from typing import Any
 from django import template
 
 from ibaa.pages.flows import Flows
-from market.charts import HourChart
+from market.reports.charts import HourChart
 
 register = template.Library()
 

@@ -8,8 +8,8 @@ from django.utils.html import format_html
 from django.utils.http import urlencode
 
 from market.admin.base import ReadOnlyAdmin
-from market.downloads import download
 from market.models import ListedResource
+from market.views.downloads import download
 
 TO_FILL_IN = ["resource_id", "sc_id", "node", "hub", "pmax_mw"]
 

@@ -9,7 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from market.reviewing import UnconfirmedChangeError, asking_first, count_of, describe
+from market.services.reviewing import UnconfirmedChangeError, asking_first, count_of, describe
 
 MOST_SHOWN = 50
 _AGREED, _KEPT_FILE, _KEPT_NAME = "agreed_sides", "kept_file", "kept_file_name"

@@ -4,14 +4,14 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 
-from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.master import EffectiveDatedAdmin
-from market.closed_dates import first_open_date
-from market.codes import fold
-from market.hours import ONE_DAY
+from market.domain.codes import fold
+from market.domain.hours import ONE_DAY
 from market.models import Receipt
 from market.models.dated import Dated
+from market.queries.closed_dates import first_open_date
+from market.services import clock
 
 
 class DatedForm(forms.ModelForm):

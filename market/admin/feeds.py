@@ -7,18 +7,18 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
-from market import clock
 from market.admin.base import ReadOnlyAdmin
 from market.admin.confirming import confirmed_first
 from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
-from market.codes import Feed, choices_of
-from market.files.kinds import Completes, file_kinds
-from market.files.queue import UNFINISHED, declare_complete, receive_file
-from market.files.source import InputFile
-from market.hours import describe_hours
+from market.domain.codes import Feed, choices_of
+from market.domain.hours import describe_hours
+from market.domain.values import counted
+from market.import_export.input_file import InputFile
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
+from market.services import clock
+from market.services.loading.kinds import Completes, file_kinds
+from market.services.loading.queue import UNFINISHED, declare_complete, receive_file
 from market.templatetags.market import who
-from market.values import counted
 
 
 class LoadForm(ServiceForm):

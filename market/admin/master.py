@@ -9,15 +9,16 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from simple_history.admin import SimpleHistoryAdmin
 
-from market import clock, closed_dates
 from market.admin.confirming import confirmed_first
-from market.codes import fold
-from market.corrections import resource_or_rules_changed
 from market.db.locks import lock_rules
-from market.look_alikes import as_seen
-from market.lookups import load_directory
+from market.domain.codes import fold
+from market.domain.look_alikes import as_seen
 from market.models import Coordinator, Location, Membership, Resource, RuleSet, User
-from market.reviewing import Review
+from market.queries import closed_dates
+from market.queries.lookups import load_directory
+from market.services import clock
+from market.services.corrections import resource_or_rules_changed
+from market.services.reviewing import Review
 
 
 class MembershipInline(admin.TabularInline):

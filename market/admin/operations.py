@@ -10,18 +10,18 @@ from django.shortcuts import render
 from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
-from market import clock
 from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
 from market.admin.services import AddedByService, MarketHoursForm
-from market.extensions import extend_window
+from market.domain.hours import ONE_DAY, describe_hours, pacific_text, trade_date_at
+from market.domain.values import counted
 from market.forms import DayForm
-from market.health import job_health
-from market.hours import ONE_DAY, describe_hours, pacific_text, trade_date_at
 from market.models import Alert, Delivery, MarketHour, StageRecord, StageRerun, User, WindowExtension
 from market.models.outbox import DeliveryState
-from market.operations import day_status, pricing_feeds
-from market.stages import run_stage_again_in, skipped_stages, stages, take_up_skipped
-from market.values import counted
+from market.queries.operations import day_status, pricing_feeds
+from market.services import clock
+from market.services.health import job_health
+from market.services.stages import run_stage_again_in, skipped_stages, stages, take_up_skipped
+from market.services.window_extensions import extend_window
 
 
 class RerunForm(MarketHoursForm):

@@ -2,12 +2,12 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from market import clock
 from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
+from market.domain.values import counted
 from market.models import Delivery, DeliveryAttempt, Webhook
 from market.models.outbox import DeliveryState
-from market.outbox.delivering import send_again
-from market.values import counted
+from market.services import clock
+from market.services.outbox.delivering import send_again
 
 
 @admin.register(Webhook)

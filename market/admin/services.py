@@ -10,11 +10,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from market.admin.base import NeverEdited
-from market.codes import Market, choices_of
+from market.domain.codes import Market, choices_of
+from market.domain.hour_selection import hours_named
 from market.forms import TradeDateField
-from market.hour_selection import hours_named
 from market.models import User
-from market.web import errors_on
+from market.views.shortcuts import errors_on
 
 
 class ServiceForm(forms.Form):

@@ -10,15 +10,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market import clock, team
 from market.api.conventions import ID, StrictSerializer, body_of, sc_field, user_of
-from market.codes import choices_of
+from market.domain.codes import choices_of
+from market.domain.roles import ScRole
 from market.models import Delivery, DeliveryAttempt, Membership, Webhook
 from market.models.master import Emails
-from market.outbox.delivering import send_again
-from market.outbox.webhooks import add_webhook, remove_webhook, send_test
-from market.roles import ScRole
-from market.tokens import tokens_visible_to
+from market.services import clock, members
+from market.services.outbox.delivering import send_again
+from market.services.outbox.webhooks import add_webhook, remove_webhook, send_test
+from market.services.tokens import tokens_visible_to
 
 
 class RolesSerializer(StrictSerializer):
@@ -42,7 +42,7 @@ class InvitedMemberSerializer(MemberSerializer):
     invitation_path = serializers.SerializerMethodField(help_text="Where the new user chooses a password.")
 
     def get_invitation_path(self, membership: Membership) -> str | None:
-        return team.invitation_path(membership, self.context["admin"])
+        return members.invitation_path(membership, self.context["admin"])
 
 
 class ForScAdmins(mixins.ListModelMixin, viewsets.GenericViewSet):
@@ -61,12 +61,12 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
     serializer_class = MemberSerializer
 
     def get_queryset(self) -> QuerySet[Membership]:
-        return team.members_managed_by(user_of(self.request))
+        return members.members_managed_by(user_of(self.request))
 
     @extend_schema(request=InvitationSerializer, responses={201: InvitedMemberSerializer})
     def create(self, request: Request) -> Response:
         """Adds a new user. Give them `invitation_path`, which no other route shows."""
-        invited = team.invite(admin=user_of(request), **body_of(request, InvitationSerializer))
+        invited = members.invite(admin=user_of(request), **body_of(request, InvitationSerializer))
         return Response(
             InvitedMemberSerializer(invited, context={"admin": user_of(request)}).data, status.HTTP_201_CREATED
         )
@@ -75,11 +75,11 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
     def update(self, request: Request, pk: str) -> Response:
         """Sets a user's roles."""
         membership = self.get_object()
-        team.set_roles(membership, **body_of(request, RolesSerializer))
+        members.set_roles(membership, **body_of(request, RolesSerializer))
         return Response(MemberSerializer(membership).data)
 
     def perform_destroy(self, instance: Membership) -> None:
-        team.remove_member(instance)
+        members.remove_member(instance)
 
 
 class EmailChoiceSerializer(StrictSerializer):
@@ -97,7 +97,7 @@ class EmailChoices(viewsets.ViewSet):
     @extend_schema(request=EmailChoiceSerializer, responses={200: EmailChoiceSerializer})
     def create(self, request: Request) -> Response:
         """Chooses which notifications you get by e-mail."""
-        chosen = team.choose_emails(user_of(request), **body_of(request, EmailChoiceSerializer))
+        chosen = members.choose_emails(user_of(request), **body_of(request, EmailChoiceSerializer))
         return Response(EmailChoiceSerializer(chosen).data)
 
 

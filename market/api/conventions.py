@@ -14,11 +14,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView, exception_handler
 
+from market.domain.hour_selection import parse_hours_strictly
+from market.domain.values import MW_PLACES
 from market.errors import ConflictError
-from market.files.errors import FileError
-from market.hour_selection import parse_hours_strictly
+from market.import_export.errors import FileError
 from market.models import User
-from market.values import MW_PLACES
 
 # Longer would not fit a 64-bit key.
 ID = "[0-9]{1,18}"

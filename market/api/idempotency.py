@@ -17,9 +17,9 @@ from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market import clock
 from market.api.conventions import user_of
 from market.models import RememberedRequest
+from market.services import clock
 
 HEADER = "Idempotency-Key"
 REMEMBERED_FOR = timedelta(days=7)

@@ -12,21 +12,21 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market import clock
 from market.api.conventions import ID, StrictSerializer, body_of, user_of
 from market.api.idempotency import changes_the_market
 from market.api.paging import ByCode
 from market.api.serializers import DayQuerySerializer, day_of
-from market.codes import Feed, Market, choices_of
-from market.extensions import extend_window
-from market.files.kinds import Completes, file_kinds
-from market.files.queue import declare_complete, receive_file
-from market.files.source import InputFile
-from market.health import job_health
-from market.hour_selection import hours_named
+from market.domain.codes import Feed, Market, choices_of
+from market.domain.hour_selection import hours_named
+from market.import_export.input_file import InputFile
 from market.models import CompleteFeed, ListedResource, QueuedFile, SourceFile
-from market.operations import day_status
-from market.stages import run_stage_again_in, stages
+from market.queries.operations import day_status
+from market.services import clock
+from market.services.health import job_health
+from market.services.loading.kinds import Completes, file_kinds
+from market.services.loading.queue import declare_complete, receive_file
+from market.services.stages import run_stage_again_in, stages
+from market.services.window_extensions import extend_window
 
 
 class ForOperators(viewsets.GenericViewSet):

@@ -17,16 +17,16 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
-from market import clock
 from market.api.conventions import StrictSerializer, body_of, query_of, user_of
 from market.api.idempotency import changes_the_market
 from market.api.serializers import DayQuerySerializer
-from market.files.errors import FileError
-from market.files.source import InputFile
-from market.kit.columns import Column
-from market.kit.pages import Page, Scope, Section, sections, sender_of
-from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive, sheet_kinds
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import Receipt
+from market.reports.pages import Page, Scope, Section, sections, sender_of
+from market.services import clock
+from market.sheets.columns import Column
+from market.sheets.kinds import MOST_SENT_BYTES, SheetKind, receive, sheet_kinds
 
 _MOST_JSON_ROWS = 20_000
 

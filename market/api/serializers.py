@@ -6,10 +6,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, query_of, sc_field
-from market.codes import MAX_CODE_LENGTH, Market, PriceMarket, choices_of
-from market.hours import FIRST_DATE, LAST_DATE
+from market.domain.codes import MAX_CODE_LENGTH, Market, PriceMarket, choices_of
+from market.domain.hours import FIRST_DATE, LAST_DATE
+from market.domain.roles import ScRole
 from market.models import Coordinator, Location, Notification, Resource
-from market.roles import ScRole
 
 
 def trade_date_field(**options: Any) -> serializers.DateField:

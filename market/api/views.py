@@ -8,15 +8,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from market import clock
 from market.api import serializers
 from market.api.conventions import body_of, query_of, user_of
 from market.api.paging import ByCode
-from market.codes import Market, fold
-from market.hours import hours_of
-from market.lookups import load_rulebook
+from market.domain.codes import Market, fold
+from market.domain.hours import hours_of
 from market.models import Coordinator, Location, Notification, Price, Resource
-from market.own_supply import may_read_price, resources_visible_to, supply_of
+from market.queries.lookups import load_rulebook
+from market.queries.own_supply import may_read_price, resources_visible_to, supply_of
+from market.services import clock
 
 
 class Me(APIView):

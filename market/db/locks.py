@@ -9,7 +9,7 @@ from zlib import crc32
 
 from django.db import connection
 
-from market.hours import Hour
+from market.domain.hours import Hour
 
 _HOURS, _BOOKS, _NUMBERING, _CHORES, _RULES = 28_001, 28_002, 28_003, 28_004, 28_005
 # Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.

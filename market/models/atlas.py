@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, OuterRef, Q, Subquery
 from django.db.models.functions import Upper
 
-from market.codes import MAX_CODE_LENGTH
+from market.domain.codes import MAX_CODE_LENGTH
 from market.models.feeds import SourceFile
 from market.models.master import Resource
 

@@ -11,12 +11,12 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from market.codes import MAX_CODE_LENGTH, fold
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
-from market.hours import FIRST_DATE, LAST_DATE, Hour
+from market.domain.codes import MAX_CODE_LENGTH, fold
+from market.domain.hours import FIRST_DATE, LAST_DATE, Hour
+from market.domain.values import LARGEST, MW_PLACES
 from market.models.master import Coordinator, User, plain_code
-from market.values import LARGEST, MW_PLACES
 
 _KNOWN_YEARS = [MinValueValidator(FIRST_DATE), MaxValueValidator(LAST_DATE)]
 

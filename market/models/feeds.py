@@ -6,12 +6,12 @@ from typing import Self
 
 from django.db import models
 
-from market.codes import MAX_CODE_LENGTH, Feed, Market, PriceMarket, choices_of
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
-from market.hours import ONE_DAY, Hour, pacific_instant
+from market.domain.codes import MAX_CODE_LENGTH, Feed, Market, PriceMarket, choices_of
+from market.domain.hours import ONE_DAY, Hour, pacific_instant
+from market.domain.values import FEED_PLACES
 from market.models.master import Coordinator, User
-from market.values import FEED_PLACES
 
 COST_PLACES = 6
 

@@ -11,12 +11,12 @@ from django.db import models
 from django.db.models.functions import Upper
 from simple_history.models import HistoricalRecords
 
-from market.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold, name_key
 from market.db.fields import ExactField
 from market.db.reading import select
-from market.hours import FIRST_DATE
-from market.roles import GRANTED_ROLES, ScRole
-from market.values import LARGEST, MW_PLACES
+from market.domain.codes import MAX_CODE_LENGTH, LocationKind, ResourceKind, choices_of, fold, name_key
+from market.domain.hours import FIRST_DATE
+from market.domain.roles import GRANTED_ROLES, ScRole
+from market.domain.values import LARGEST, MW_PLACES
 
 # SQLite and PostgreSQL agree on letter case only within ASCII.
 plain_code = RegexValidator(r"\A[ -~]+\Z", "Use only unaccented letters, digits, spaces and punctuation.")

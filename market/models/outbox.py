@@ -6,7 +6,7 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
-from market.codes import choices_of
+from market.domain.codes import choices_of
 from market.models.master import Coordinator, User
 from market.models.notifications import Notification
 

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from market.rules import SETTINGS, Rules
+from market.domain.rule_set import SETTINGS, Rules
 
 
 class RuleSet(models.Model):

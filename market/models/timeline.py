@@ -5,9 +5,9 @@ from typing import Self
 
 from django.db import models
 
-from market.codes import Market, choices_of
 from market.db.append_only import AppendOnly
-from market.hours import Hour
+from market.domain.codes import Market, choices_of
+from market.domain.hours import Hour
 from market.models.master import User
 
 

@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from market.hours import PACIFIC
-from market.stages import waiting_stages
+from market.domain.hours import PACIFIC
+from market.services.stages import waiting_stages
 
 register = template.Library()
 register.simple_tag(waiting_stages)

@@ -6,8 +6,8 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from market.forms import EmailChoiceForm
 from market.models import Notification
-from market.team import choose_emails
-from market.web import Request, cleaned, id_in, page_of, refusals_shown
+from market.services.members import choose_emails
+from market.views.shortcuts import Request, cleaned, id_in, page_of, refusals_shown
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

@@ -9,17 +9,17 @@ from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_http_methods
 
-from market import clock
-from market.downloads import FILE_TYPES, download
-from market.files.errors import FileError
-from market.files.source import InputFile
-from market.hours import ONE_DAY
-from market.kit.forms import RowsForm, ScopeForm
-from market.kit.pages import WHOLE_MARKET, Page, Scope, Section, sections, sender_of
-from market.kit.sheets import MOST_SENT_BYTES, SheetKind, receive
-from market.kit.tables import facts_of, flat, table_names, tables_of
+from market.domain.hours import ONE_DAY
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import Receipt, User
-from market.web import Request
+from market.reports.pages import WHOLE_MARKET, Page, Scope, Section, sections, sender_of
+from market.reports.tables import facts_of, flat, table_names, tables_of
+from market.services import clock
+from market.sheets.kinds import MOST_SENT_BYTES, SheetKind, receive
+from market.views.downloads import FILE_TYPES, download
+from market.views.report_forms import RowsForm, ScopeForm
+from market.views.shortcuts import Request
 
 
 def _may_send(kind: SheetKind, user: User, sc_id: str | None) -> bool:

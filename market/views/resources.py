@@ -2,11 +2,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from market import clock
+from market.domain.hours import ONE_DAY, trade_date_at
 from market.forms import DayForm
-from market.hours import ONE_DAY, trade_date_at
-from market.own_supply import resources_visible_to, supply_of
-from market.web import Request
+from market.queries.own_supply import resources_visible_to, supply_of
+from market.services import clock
+from market.views.shortcuts import Request
 
 
 @require_safe

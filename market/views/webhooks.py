@@ -4,14 +4,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
-from market import clock
+from market.domain.roles import ScRole
 from market.forms import WebhookForm
 from market.models import Delivery, Webhook
 from market.models.outbox import DeliveryState
-from market.outbox.delivering import send_again
-from market.outbox.webhooks import add_webhook, remove_webhook, send_test
-from market.roles import ScRole
-from market.web import Request, errors_on, page_of, refusals_shown
+from market.services import clock
+from market.services.outbox.delivering import send_again
+from market.services.outbox.webhooks import add_webhook, remove_webhook, send_test
+from market.views.shortcuts import Request, errors_on, page_of, refusals_shown
 
 
 @never_cache

@@ -18,12 +18,12 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from market import clock
 from market.api.conventions import user_of
-from market.files.queue import UNFINISHED
-from market.health import job_health
 from market.models import Delivery, QueuedFile, StageRecord
-from market.stages import overdue_stages
+from market.services import clock
+from market.services.health import job_health
+from market.services.loading.queue import UNFINISHED
+from market.services.stages import overdue_stages
 from portal.celery import app
 from settlement.models import Run
 from trades.models import Submission

@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from market.files.errors import FileError
-from market.files.kinds import file_kinds
-from market.files.price_origins import download_time
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_origins import download_time
+from market.services.loading.kinds import file_kinds
 
 _NOT_DATA = {".md", ".pdf"}
 # What an operating system, Excel or git leaves in a folder.

@@ -7,9 +7,9 @@ from decimal import Decimal
 from functools import lru_cache
 from pathlib import Path
 
-from market.files.export import write_csv
-from market.stages import waiting_stages
-from market.values import MW_PLACES, ZERO, counted
+from market.domain.values import MW_PLACES, ZERO, counted
+from market.import_export.csv_writer import write_csv
+from market.services.stages import waiting_stages
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.statements import CSV_COLUMNS, both_sides

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from market.codes import fold
-from market.files.errors import FileError
-from market.files.kinds import Completes, load_file
-from market.files.source import InputFile
-from market.hours import FIRST_DATE, pacific_instant
-from market.kit.sheets import sheet_kinds
-from market.lookups import load_rulebook
+from market.domain.codes import fold
+from market.domain.hours import FIRST_DATE, pacific_instant
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import MarketHour, TradeDay
-from market.stages import pending_stages, run_due_work, run_stages_on_time
+from market.queries.lookups import load_rulebook
+from market.services.loading.kinds import Completes, load_file
+from market.services.stages import pending_stages, run_due_work, run_stages_on_time
+from market.sheets.kinds import sheet_kinds
 from portal.progress import Progress
 from portal.replay.folder import feed_files, opened, trades_file, unread_files
 from trades.codes import Channel

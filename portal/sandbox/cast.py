@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from market.roles import ScRole
+from market.domain.roles import ScRole
 
 NP15, SP15, ZP26 = "TH_NP15_GEN-APND", "TH_SP15_GEN-APND", "TH_ZP26_GEN-APND"
 HUBS = (NP15, SP15, ZP26)

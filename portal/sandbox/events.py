@@ -2,11 +2,11 @@
 
 from datetime import datetime, timedelta
 
-from market.codes import Market
-from market.hours import ONE_DAY, Hour, dates_through, trade_date_at
-from market.lookups import load_rulebook
+from market.domain.codes import Market
+from market.domain.hours import ONE_DAY, Hour, dates_through, trade_date_at
+from market.domain.timeline import Milestone, milestones
 from market.models import User
-from market.timeline import Milestone, milestones
+from market.queries.lookups import load_rulebook
 from portal.models import SandboxFeed
 from trades.models import Trade, TradeHour
 

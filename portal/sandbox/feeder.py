@@ -8,15 +8,15 @@ from functools import partial
 
 from django.db import transaction
 
-from market.codes import Market
-from market.files.errors import FileError
-from market.files.kinds import Completes, load_file
-from market.files.source import InputFile
-from market.hours import ONE_DAY, ONE_HOUR, Hour, dates_through, hours_of, pacific_instant, trade_date_at
-from market.kit.demo import demos
+from market.domain.codes import Market
+from market.domain.hours import ONE_DAY, ONE_HOUR, Hour, dates_through, hours_of, pacific_instant, trade_date_at
+from market.domain.rule_set import DA_OPEN_DAYS
+from market.import_export.demo import demos
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import SourceFile
-from market.rules import DA_OPEN_DAYS
-from market.stages import run_stages_on_time
+from market.services.loading.kinds import Completes, load_file
+from market.services.stages import run_stages_on_time
 from portal.models import SandboxFeed
 from portal.sandbox import made_up_files as files
 from portal.sandbox import made_up_trades as trades

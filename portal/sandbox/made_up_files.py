@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from random import Random
 
-from market.codes import ANCILLARY, Market, Product
-from market.files.source import InputFile
-from market.hours import PACIFIC, Hour, hours_of
-from market.kit.demo import demos, made_up
+from market.domain.codes import ANCILLARY, Market, Product
+from market.domain.hours import PACIFIC, Hour, hours_of
+from market.import_export.demo import demos, made_up
+from market.import_export.input_file import InputFile
 from portal.sandbox import cast
 
 _RT_HEADROOM_MW = 60

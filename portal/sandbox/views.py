@@ -3,10 +3,10 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.views.decorators.http import require_POST
 
-from market import clock
-from market.hours import pacific_text
-from market.values import parse_instant
-from market.web import Request, redirect_back
+from market.domain.hours import pacific_text
+from market.domain.values import parse_instant
+from market.services import clock
+from market.views.shortcuts import Request, redirect_back
 from portal.sandbox.events import FURTHEST_JUMP, upcoming
 
 

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.urls import include, path, reverse_lazy
 from django.views.generic import RedirectView
 
-from market.team import invitation_tokens
+from market.services.members import invitation_tokens
 from portal.signin.audit import record
 
 

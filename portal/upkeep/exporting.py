@@ -10,15 +10,15 @@ from typing import Any
 from django.db.models import F, Max
 
 from ibaa.layout import Layout
-from market.codes import Product, fold
-from market.files.export import write_csv
-from market.files.price_table import COMPONENTS
-from market.kit.sheets import sheet_kinds
-from market.lookups import load_directory, load_rulebook
+from market.domain.codes import Product, fold
+from market.domain.master_data import ResourceFacts
+from market.domain.rule_set import SETTINGS
+from market.domain.values import parse_instant
+from market.import_export.csv_writer import write_csv
+from market.import_export.price_table import COMPONENTS
 from market.models import Award, Bid, Cost, Obligation, Price, Schedule
-from market.reference import ResourceFacts
-from market.rules import SETTINGS
-from market.values import parse_instant
+from market.queries.lookups import load_directory, load_rulebook
+from market.sheets.kinds import sheet_kinds
 from portal.upkeep.verifying import chains_on, is_settled
 from trades.intake import Batch, screened
 from trades.models import Side

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from django.db import connection, transaction
 
-from market.codes import ENERGY as ENERGY_PRODUCTS
-from market.codes import Market
-from market.hours import Hour, hours_of
+from market.domain.codes import ENERGY as ENERGY_PRODUCTS
+from market.domain.codes import Market
+from market.domain.hours import Hour, hours_of
+from market.domain.values import ZERO
 from market.models import Award, Bid, Schedule, StageRecord, TradeDay
-from market.own_supply import outside_mw
-from market.values import ZERO
+from market.queries.own_supply import outside_mw
 from settlement import money
 from settlement.charges import CPT, ENERGY, from_sc_pays
 from settlement.inputs import hours_on

@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 
 from market.api.conventions import query_of, user_of
 from market.api.serializers import ScDayQuerySerializer
-from market.roles import ScRole
+from market.domain.roles import ScRole
 from settlement.api import serializers
 from settlement.obligations import obligations_of
 from settlement.position import position_of

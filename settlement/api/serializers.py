@@ -3,10 +3,10 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market import clock
 from market.api.conventions import StrictSerializer, decimal_field, feed_number, id_field, sc_field
 from market.api.serializers import trade_date_field
-from market.codes import choices_of
+from market.domain.codes import choices_of
+from market.services import clock
 from settlement.differences import Cause
 from settlement.models import Statement
 from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES

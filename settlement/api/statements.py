@@ -11,10 +11,10 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from market.api.conventions import ID, body_of, query_of, user_of
-from market.downloads import download
-from market.files.source import InputFile
+from market.domain.roles import ScRole
 from market.filters import TradeDateFilter
-from market.roles import ScRole
+from market.import_export.input_file import InputFile
+from market.views.downloads import download
 from settlement import reconciling
 from settlement.api import serializers
 from settlement.arithmetic import working_of

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import template
 
-from market.charts import HourChart
+from market.reports.charts import HourChart
 from settlement.conversion import Conversion
 
 register = template.Library()

@@ -8,11 +8,11 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from market import clock
-from market.downloads import FILE_TYPES, download
-from market.hours import ONE_DAY, trade_date_at
-from market.roles import ScRole
-from market.web import Request, page_of
+from market.domain.hours import ONE_DAY, trade_date_at
+from market.domain.roles import ScRole
+from market.services import clock
+from market.views.downloads import FILE_TYPES, download
+from market.views.shortcuts import Request, page_of
 from settlement.forms import ScDayForm, TotalsForm
 from settlement.models import Statement
 from settlement.obligations import obligations_of

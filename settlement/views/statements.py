@@ -3,13 +3,13 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from market import clock
-from market.downloads import data_url, download
-from market.files.source import InputFile
-from market.hours import pacific_text
-from market.lookups import load_rulebook
-from market.roles import ScRole
-from market.web import Request, errors_on, id_in, page_of
+from market.domain.hours import pacific_text
+from market.domain.roles import ScRole
+from market.import_export.input_file import InputFile
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.downloads import data_url, download
+from market.views.shortcuts import Request, errors_on, id_in, page_of
 from settlement import reconciling
 from settlement.arithmetic import working_of
 from settlement.conversion import conversions

@@ -7,9 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ibaa.layout import Layout
 from ibaa.models import Area, Factor, SchedulePart, Study
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 from market.models import Alert, Receipt, User
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from settlement.statements import lines_of
 from tests.ibaa.support import load_ibaa, schedule, table, three_buses

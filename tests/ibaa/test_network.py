@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ibaa.studies import run_study
-from market.files.errors import FileError
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from tests.ibaa import peer
 from tests.ibaa.support import three_buses
 from tests.support import INTERSC, ROOT, shared

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from ibaa.balancing import Base, balanced, shortage_mw
 from ibaa.book import Book
 from ibaa.models import SchedulePart
-from market.files.errors import FileError
-from market.hours import Hour
+from market.domain.hours import Hour
+from market.import_export.errors import FileError
 from market.models import Alert, Notification
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.estimates import estimated_day
 from settlement.models import Statement
 from settlement.pricing import Held

@@ -6,10 +6,10 @@ from decimal import Decimal
 import pytest
 
 from ibaa.bases import base_energy
-from market.files.errors import FileError
-from market.hours import Hour
+from market.domain.hours import Hour
+from market.import_export.errors import FileError
 from market.models import Notification
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Line
 from settlement.position import position_of
 from tests.ibaa.support import load_ibaa, schedule, table

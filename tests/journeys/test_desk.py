@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from tests.support import DA_CONFIRMATION, DAY, agree, load, physical, send, sides, statuses
 from trades.models import Submission, Trade
 

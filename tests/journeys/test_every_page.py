@@ -6,11 +6,11 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from market.kit.pages import sections
 from market.models import Delivery, User, Webhook
-from market.stages import run_due_work
-from market.team import invitation_path, invite
-from market.tokens import make_token
+from market.reports.pages import sections
+from market.services.members import invitation_path, invite
+from market.services.stages import run_due_work
+from market.services.tokens import make_token
 from settlement.models import Statement
 from settlement.statements import lines_of
 from tests.busy_market import fill_market

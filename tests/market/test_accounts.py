@@ -1,7 +1,7 @@
 from django.test import Client
 
 from market.models import Membership, User
-from market.tokens import make_token
+from market.services.tokens import make_token
 from tests.support import converted_trade, get, member, post, send
 
 

@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 
-from market.files.errors import FileError
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from trades.files import read_trades
 
 PAGE = b"<html><head><style>p {}</style></head><body><p>Please sign in.</p></body></html>"

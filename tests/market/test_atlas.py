@@ -1,6 +1,6 @@
-from market.files.kinds import load_file
-from market.files.source import InputFile
+from market.import_export.input_file import InputFile
 from market.models import ListedResource, Location, Resource
+from market.services.loading.kinds import load_file
 from tests.support import MORNING, get, load, shared
 
 LISTED = "RESOURCE_ID,NODE_ID,RESOURCE_TYPE,EFF_START_DT,EFF_END_DT"

@@ -8,13 +8,13 @@ from django.core.management import call_command
 from django.forms import model_to_dict
 
 from ibaa.models import Area
-from market.files.errors import FileError
-from market.files.kinds import Completes, Load, read_file
-from market.files.source import InputFile
-from market.hours import Hour
-from market.lookups import load_rulebook
+from market.domain.hours import Hour
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 from market.models import Coordinator, Location, Notification, Resource, RuleSet, WindowExtension
-from market.stages import run_due_work
+from market.queries.lookups import load_rulebook
+from market.services.loading.kinds import Completes, Load, read_file
+from market.services.stages import run_due_work
 from portal.upkeep.verifying import verify
 from settlement.models import Line
 from tests.ibaa.support import load_ibaa, table

@@ -6,12 +6,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
-from market.files import queue
-from market.files.source import InputFile
-from market.files.workbooks import write_xlsx
-from market.kit.clock_sheets import COMPLETE_FEEDS
-from market.kit.sheets import Sender, receive
+from market.import_export.input_file import InputFile
+from market.import_export.workbooks import write_xlsx
 from market.models import QueuedFile
+from market.services.loading import queue
+from market.sheets.clock import COMPLETE_FEEDS
+from market.sheets.kinds import Sender, receive
 from tests.support import DAY, HEADERS, MORNING, load
 from trades.files import read_trades
 

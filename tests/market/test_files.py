@@ -1,14 +1,14 @@
 import pytest
 
-from market.files.errors import FileError
-from market.files.feeds import BIDS
-from market.files.kinds import load_file
-from market.files.numbers import AmbiguousNumberError, NumberStyle
-from market.files.source import InputFile
-from market.files.table import Table
-from market.lookups import load_rulebook
+from market.domain.number_styles import AmbiguousNumberError, NumberStyle
+from market.domain.values import parse_date
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.table import Table
 from market.models import Bid
-from market.values import parse_date
+from market.queries.lookups import load_rulebook
+from market.services.loading.feeds import BIDS
+from market.services.loading.kinds import load_file
 from tests.support import DAY, HEADERS, MORNING, load
 
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from market.files.errors import FileError
-from market.files.feeds import BIDS
-from market.files.source import InputFile
-from market.files.table import Table
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.table import Table
+from market.services.loading.feeds import BIDS
 from tests.support import DAY
 from trades.files import read_trades
 from trades.rows import RowRefusedError, hours_in

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from market.hour_selection import is_nerc_holiday, parse_hour_selection
-from market.hours import Hour, dates_through, pacific_text
-from market.rules import Rules
+from market.domain.hour_selection import is_nerc_holiday, parse_hour_selection
+from market.domain.hours import Hour, dates_through, pacific_text
+from market.domain.rule_set import Rules
 
 LONG, SHORT, MONDAY = date(2026, 11, 1), date(2026, 3, 8), date(2026, 7, 13)
 

@@ -6,8 +6,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db.models import Sum
 from django.utils import timezone
 
-from market.files import queue
 from market.models import Alert, Bid, Price, QueuedFile, QueuedPart, SourceFile
+from market.services.loading import queue
 from portal.tasks import load_files
 from tests.support import DAY, HEADERS, get, row, send, shared
 from trades.receipts import verdicts

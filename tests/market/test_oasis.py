@@ -10,9 +10,9 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 from django.utils.http import http_date
 
-from market import oasis
-from market.codes import PriceMarket
+from market.domain.codes import PriceMarket
 from market.models import Alert, Price
+from market.services.loading import oasis
 from portal.tasks import fetch_prices
 from tests.market.test_price_files import OASIS, zipped
 from tests.support import DAY, agree, physical

@@ -9,13 +9,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms import model_to_dict
 from django.utils import timezone
 
-from market.files.errors import FileError
-from market.health import heartbeat
-from market.hours import Hour
-from market.lookups import load_rulebook
+from market.domain.hours import Hour
+from market.domain.timeline import next_to_close
+from market.import_export.errors import FileError
 from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
-from market.stages import StageCall, run_due_work, run_stage
-from market.timeline import next_to_close
+from market.queries.lookups import load_rulebook
+from market.services.health import heartbeat
+from market.services.stages import StageCall, run_due_work, run_stage
 from portal import tasks
 from portal.tasks import empty_outbox, tick
 from settlement.models import Statement

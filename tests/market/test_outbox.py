@@ -14,10 +14,10 @@ from django.db import transaction
 from standardwebhooks import Webhook as Verifier
 
 from market.models import Delivery, Membership, Notification
-from market.outbox import senders
-from market.outbox.addresses import is_public
-from market.outbox.delivering import LEASE, deliver_due
-from market.stages import run_due_work
+from market.services.outbox import senders
+from market.services.outbox.addresses import is_public
+from market.services.outbox.delivering import LEASE, deliver_due
+from market.services.stages import run_due_work
 from tests.support import DAY, MORNING, agree, at, converted_trade, get, load, member, physical, post, row, send
 
 

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import pytest
 
-from market.files.errors import FileError
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from tests.market.test_price_files import OASIS, START, xml, zipped
 
 ROW = {"INTERVALSTARTTIME_GMT": START, "NODE": "N", "MARKET_RUN_ID": "DAM", "LMP_TYPE": "LMP", "MW": "31.5"}

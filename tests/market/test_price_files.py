@@ -9,12 +9,12 @@ from decimal import Decimal
 import pytest
 from openpyxl import Workbook
 
-from market.files import price_table, source
-from market.files.errors import FileError
-from market.files.kinds import load_file
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
+from market.import_export import input_file, price_table
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from market.models import Price
+from market.services.loading.kinds import load_file
 from tests.support import HEADERS, INTERSC, MORNING, shared
 
 START, END = "2026-07-15T07:00:00-00:00", "2026-07-15T08:00:00-00:00"
@@ -142,7 +142,7 @@ def test_a_refusal_names_its_cause(cause):
 
 @pytest.mark.parametrize("pack", [lambda text: zipped(a=text), lambda text: gzip.compress(text.encode())])
 def test_the_limit_on_unpacked_size(monkeypatch, pack):
-    monkeypatch.setattr(source, "MAX_BYTES", 2**20)
+    monkeypatch.setattr(input_file, "MAX_BYTES", 2**20)
     with pytest.raises(FileError, match="larger than the limit of 1 MB"):
         read(pack(OASIS + "\n" * 2**20))
 
@@ -154,7 +154,7 @@ def test_the_limit_on_prices(monkeypatch):
 
 
 def test_a_row_may_straddle_the_chunks_in_which_a_file_is_read(monkeypatch):
-    monkeypatch.setattr(source, "_CHUNK", 211)
+    monkeypatch.setattr(input_file, "_CHUNK", 211)
     rows = "".join(f"{START},N\xe9{n},DAM,LMP,{n}\r\n" for n in range(300))
     with pytest.raises(FileError, match="line 302, MW"):
         read(f"{HEADERS['prices']}\r\n{rows}{START},N,DAM,LMP,x")

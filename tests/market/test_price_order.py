@@ -4,11 +4,11 @@ from itertools import permutations
 
 import pytest
 
-from market.files.errors import FileError
-from market.files.kinds import load_file
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from market.models import Price, PriceSpan
+from market.services.loading.kinds import load_file
 from tests.market.test_price_files import END, OASIS, START, xml, zipped
 from tests.support import HEADERS, MORNING
 

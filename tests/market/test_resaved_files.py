@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError, connection
 
-from market.files.errors import FileError
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from market.models import Coordinator, Cost, ListedNode, Price, Resource
 from tests.market.test_price_files import OASIS, zipped
 from tests.support import DAY, HEADERS, converted_trade, load

@@ -7,9 +7,9 @@ import pytest
 from django.db import transaction
 from openpyxl import Workbook
 
-from market.files.kinds import load_file
-from market.files.source import InputFile
+from market.import_export.input_file import InputFile
 from market.models import Award, Bid, Coordinator, Cost, Location, Obligation, Resource, Schedule
+from market.services.loading.kinds import load_file
 from tests.support import DAY, HEADERS, MORNING
 from trades.files import read_trades, tidied
 

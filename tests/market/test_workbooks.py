@@ -7,11 +7,11 @@ from datetime import datetime
 import pytest
 from openpyxl import Workbook
 
-from market.files import workbooks
-from market.files.errors import FileError
-from market.files.headers import Layout
-from market.files.source import InputFile
-from market.files.table import Table
+from market.import_export import workbooks
+from market.import_export.errors import FileError
+from market.import_export.headers import Layout
+from market.import_export.input_file import InputFile
+from market.import_export.table import Table
 from tests.support import DAY
 from trades.files import read_trades
 

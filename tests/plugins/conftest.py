@@ -2,8 +2,8 @@ import pytest
 
 from intersc.host import install
 from intersc.interface import Plugin
-from market.kit.demo import demos
-from market.stages import stages
+from market.import_export.demo import demos
+from market.services.stages import stages
 from settlement.charges import charges, iso_accounts
 from settlement.wanted_prices import price_needs
 from trades.screening import screening_rules

@@ -4,9 +4,9 @@ import pytest
 from django.apps import apps
 from django.db.models import Sum
 
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 from market.models import Alert, User
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Line, Statement
 from settlement.statements import lines_of
 from tests.portal.test_replay import replay, rows_of

@@ -12,8 +12,8 @@ import pytest
 
 from intersc import interface
 from intersc.interface import Page, Posting, Rules, Scope, Sender, SheetKind, Stage, columns, table
-from market.files.errors import FileError
-from market.stages import run_due_work
+from market.import_export.errors import FileError
+from market.services.stages import run_due_work
 from settlement.models import Line, Statement
 from tests.portal.test_replay import SMALL, rows_of
 from tests.support import INTERSC, ROOT, SETTLED, agree, converted_trade, load, send, statuses

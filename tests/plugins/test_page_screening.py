@@ -11,7 +11,7 @@ from rest_framework.test import APIRequestFactory, force_authenticate
 
 from intersc.interface import Page, Scope, table
 from market.api.reports import _page_view
-from market.kit.pages import Section
+from market.reports.pages import Section
 from market.views.reports import report
 from tests.support import DAY, SETTLED, member
 

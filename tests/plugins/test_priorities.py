@@ -7,10 +7,10 @@ import pytest
 from django.apps import apps
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from market.files.errors import FileError
-from market.files.workbooks import write_xlsx
+from market.import_export.errors import FileError
+from market.import_export.workbooks import write_xlsx
 from market.models import Notification, User
-from market.stages import run_due_work, waiting_stages
+from market.services.stages import run_due_work, waiting_stages
 from tests.ibaa.support import load_ibaa
 from tests.support import DAY, MORNING, at, get, load, post
 

@@ -7,8 +7,8 @@ from django.core.management import CommandError, call_command
 
 from intersc.interface import Rules, Stage
 from market.models import Alert, MarketHour
-from market.operations import day_status
-from market.stages import overdue_hours, overdue_stages, run_due_work, waiting_stages
+from market.queries.operations import day_status
+from market.services.stages import overdue_hours, overdue_stages, run_due_work, waiting_stages
 from tests.support import agree, at
 
 

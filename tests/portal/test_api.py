@@ -17,9 +17,9 @@ from hypothesis.errors import Unsatisfiable
 from hypothesis.strategies import booleans
 from schemathesis.specs.openapi import checks
 
-from market.files.kinds import load_file
 from market.models import Membership, User
-from market.tokens import make_token
+from market.services.loading.kinds import load_file
+from market.services.tokens import make_token
 from portal.sandbox.made_up_files import master_data
 from settlement.models import Statement
 from tests.support import DAY, MORNING, ROOT, agree, converted_trade, get, member, post, row, send

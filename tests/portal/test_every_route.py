@@ -11,9 +11,9 @@ from django.test import Client
 from django.urls import get_resolver, reverse
 from knox.models import AuthToken
 
-from market.kit.pages import sections
 from market.models import Delivery, Membership, Notification, QueuedFile, Receipt, TokenScope, User, Webhook
-from market.tokens import make_token
+from market.reports.pages import sections
+from market.services.tokens import make_token
 from settlement.models import Line, Statement
 from tests.ibaa.support import load_ibaa, schedule, three_buses
 from tests.support import DAY, HEADERS, MORNING, converted_trade, get, load, member, send

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from market.models import Membership
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.busy_market import fill_market
 from tests.support import DAY, MORNING, SETTLED, send

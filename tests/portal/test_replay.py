@@ -5,8 +5,8 @@ from collections import Counter
 
 import pytest
 
-from market.files.errors import FileError
-from market.files.workbooks import write_xlsx
+from market.import_export.errors import FileError
+from market.import_export.workbooks import write_xlsx
 from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play

@@ -5,11 +5,11 @@ from datetime import date, time
 import pytest
 from django.apps import apps
 
-from market.files.errors import FileError
-from market.hours import Hour
+from market.domain.hours import Hour
+from market.domain.rule_set import Rules
+from market.import_export.errors import FileError
 from market.models import Notification
-from market.rules import Rules
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from settlement.statements import lines_of
 from tests.ibaa import support as ibaa

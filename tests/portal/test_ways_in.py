@@ -9,8 +9,8 @@ from django.core.management import call_command
 from django.test import Client
 from knox.models import AuthToken
 
-from market import clock
 from market.models import Bid, CompleteFeed, StageRerun
+from market.services import clock
 from settlement.models import Statement
 from tests.support import (
     DA_CLOSE,

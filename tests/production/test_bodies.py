@@ -11,7 +11,7 @@ from django.test.client import BOUNDARY, MULTIPART_CONTENT, encode_multipart
 from knox.models import AuthToken
 
 from market.models import Location, User
-from market.tokens import make_token
+from market.services.tokens import make_token
 from portal import bodies, middleware
 from tests.support import DAY, member, send, sides
 from trades.models import Trade

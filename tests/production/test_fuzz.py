@@ -16,11 +16,11 @@ import pytest
 from django.db import transaction
 
 from ibaa.studies import run_study
-from market.files.errors import FileError
-from market.files.kinds import file_kinds, load_file
-from market.files.source import InputFile
-from market.files.workbooks import write_xlsx
-from market.kit.demo import demos
+from market.import_export.demo import demos
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.workbooks import write_xlsx
+from market.services.loading.kinds import file_kinds, load_file
 from portal.sandbox import made_up_files as made_up
 from settlement.models import Statement
 from settlement.reconciling import reconcile

@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 
-from market.tokens import make_token
+from market.services.tokens import make_token
 from portal.monitoring.logs import JsonFormatter, PlainFormatter
 from tests.support import member
 

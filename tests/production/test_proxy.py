@@ -13,7 +13,7 @@ import pytest
 import requests
 import trustme
 
-from market.files.source import MAX_BYTES
+from market.import_export.input_file import MAX_BYTES
 from soak.cluster import Cluster, free_port, postgres_program, wait_until
 from tests.production.support import on_postgresql
 from tests.support import ROOT, skip_outside_ci

@@ -9,10 +9,10 @@ from django.db import IntegrityError, connection, transaction
 from django.test import Client
 
 from market.db import locks
-from market.hours import Hour
+from market.domain.hours import Hour
 from market.models import Notification, RememberedRequest
-from market.stages import StageCall, run_stage
-from market.tokens import make_token
+from market.services.stages import StageCall, run_stage
+from market.services.tokens import make_token
 from portal import tasks
 from portal.celery import app
 from settlement import runs

@@ -15,7 +15,7 @@ from knox.models import AuthToken
 from oidc_provider_mock import run_server_in_thread
 
 from market.models import Membership, User
-from market.tokens import make_token
+from market.services.tokens import make_token
 from portal.models import AuditEntry
 from tests.support import ROOT, get, member, post
 

@@ -7,8 +7,8 @@ from django.utils import timezone
 from knox.models import AuthToken
 
 from market.models import TokenScope
-from market.stages import run_due_work
-from market.tokens import make_token
+from market.services.stages import run_due_work
+from market.services.tokens import make_token
 from tests.support import MORNING, member
 
 HOUR = timedelta(hours=1)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from tests.support import DAY, SETTLED, agree, converted_trade, get, load, physical
 from trades.models import Trade
 

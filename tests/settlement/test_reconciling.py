@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.support import SETTLED, agree, converted_trade, load
 

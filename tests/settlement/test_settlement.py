@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.db import DatabaseError, transaction
 
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Line, Statement
 from settlement.statements import lines_of
 from tests.support import DAY, SETTLED, agree, load

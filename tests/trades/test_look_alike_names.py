@@ -11,9 +11,9 @@ from django.db import connection
 from hypothesis import given
 from hypothesis import strategies as st
 
-from market.codes import former_name_key, name_key
+from market.domain.codes import former_name_key, name_key
 from market.models import Location
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from portal.upkeep.verifying import verify
 from settlement.models import Line
 from settlement.runs import settle

@@ -3,7 +3,7 @@ from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
 from market.models import Notification
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from tests.support import DA_CLOSE, agree, at, row, send, statuses
 from trades.models import Event
 from trades.receipts import verdicts

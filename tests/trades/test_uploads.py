@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import Workbook, load_workbook
 
 from market.models import Membership
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from tests.support import DA_CLOSE, DAY, MORNING, agree, at, post, send, sides
 from trades.models import Side, Submission, Trade, TradeHour, Upload
 

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from market.models import Notification
-from market.stages import run_due_work
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.support import DA_CLOSE, DA_CONFIRMATION, DAY, SETTLED, agree, at, get, load, physical, send
 from trades.models import Trade

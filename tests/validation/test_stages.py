@@ -1,8 +1,8 @@
 from decimal import Decimal
 
-from market.files.kinds import Completes
 from market.models import Alert, MarketHour, Resource, User
-from market.stages import run_due_work, run_stage_again
+from market.services.loading.kinds import Completes
+from market.services.stages import run_due_work, run_stage_again
 from settlement.models import Statement
 from tests.support import (
     DA_CLOSE,

@@ -8,14 +8,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from market import clock
 from market.api.conventions import decimal_field, query_of, user_of
 from market.api.serializers import NotificationSerializer, ScDayQuerySerializer
-from market.changes import changes_since, latest_position
-from market.codes import choices_of
 from market.db.bulk import batches
-from market.lookups import load_rulebook
-from market.roles import ScRole
+from market.domain.codes import choices_of
+from market.domain.roles import ScRole
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.services.changes_feed import changes_since, latest_position
 from trades import reading
 from trades.api.serializers import NearMissSerializer, TradeSerializer
 from trades.attention import Need, needing_attention

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from market.api.conventions import user_of
-from market.downloads import FILE_TYPES
+from market.views.downloads import FILE_TYPES
 from trades.amending import Sender
 from trades.api.serializers import ReceiptSerializer
 from trades.codes import Channel

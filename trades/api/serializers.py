@@ -5,7 +5,6 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market import clock
 from market.api.conventions import (
     HoursField,
     StrictSerializer,
@@ -16,10 +15,11 @@ from market.api.conventions import (
     sc_field,
     user_of,
 )
-from market.codes import choices_of
-from market.downloads import FILE_TYPES
+from market.domain.codes import choices_of
+from market.domain.values import LARGEST
 from market.memo import Memo
-from market.values import LARGEST
+from market.services import clock
+from market.views.downloads import FILE_TYPES
 from trades.amending import MOST_TRADES
 from trades.codes import STATUS_CHOICES, Step, Wait
 from trades.exports import LAYOUTS

@@ -8,10 +8,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
-from market import clock
 from market.api.conventions import ID, body_of, user_of
 from market.api.idempotency import changes_the_market
-from market.roles import ScRole
+from market.domain.roles import ScRole
+from market.services import clock
 from trades.api import serializers
 from trades.api.sending import receipt
 from trades.checking import check

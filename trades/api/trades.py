@@ -10,12 +10,12 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market import clock
 from market.api.conventions import ID, body_of, query_of, user_of
 from market.api.idempotency import changes_the_market
-from market.downloads import download
 from market.errors import ConflictError
-from market.lookups import load_rulebook
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.downloads import download
 from trades import reading
 from trades.accepting import Acceptance, Seen, accept
 from trades.amending import Outcome, cancel_side, change_sides

@@ -9,12 +9,12 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from market import clock
 from market.api.conventions import ID, StrictSerializer, body_of, query_of, user_of
 from market.api.idempotency import changes_the_market
 from market.api.serializers import DayQuerySerializer
-from market.downloads import download
-from market.roles import ScRole
+from market.domain.roles import ScRole
+from market.services import clock
+from market.views.downloads import download
 from trades import exports, uploads
 from trades.api.sending import FILE_RESPONSES
 from trades.api.serializers import (

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db import migrations, models
 
-from market.codes import former_name_key, name_key
+from market.domain.codes import former_name_key, name_key
 
 # With the name, these identify a buyer's side. The seller is no part of that.
 _IDENTITY = ("to_sc", "trade_date", "market", "product", "location")

@@ -9,10 +9,10 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from market.charts import HourChart
-from market.hours import REPEATED_HOUR, describe_hours, hour_starts
+from market.domain.hours import REPEATED_HOUR, describe_hours, hour_starts
+from market.domain.values import ZERO
+from market.reports.charts import HourChart
 from market.templatetags.market import mw as format_mw
-from market.values import ZERO
 from trades.codes import Role, Status
 from trades.holdings import Holding
 from trades.own_chain import OwnChain

@@ -11,10 +11,10 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 from django_htmx.http import trigger_client_event
 
-from market import clock
-from market.roles import ScRole
-from market.values import counted
-from market.web import Request, cleaned, go_to, redirect_back, refusals_shown
+from market.domain.roles import ScRole
+from market.domain.values import counted
+from market.services import clock
+from market.views.shortcuts import Request, cleaned, go_to, redirect_back, refusals_shown
 from trades.accepting import Acceptance, accept
 from trades.amending import Outcome, Sender, change_sides
 from trades.codes import NEEDS_ATTENTION, Channel

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from market import clock
-from market.downloads import download
-from market.lookups import load_rulebook
-from market.web import Request, cleaned, page_of, refusals_shown
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.downloads import download
+from market.views.shortcuts import Request, cleaned, page_of, refusals_shown
 from trades.attention import offers
 from trades.codes import Status
 from trades.exports import LAYOUTS

@@ -11,17 +11,17 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from market import clock
-from market.codes import LocationKind, Market, Product, ResourceKind
+from market.domain.codes import LocationKind, Market, Product, ResourceKind
+from market.domain.hours import ONE_DAY, Hour, carried_over, trade_date_at
+from market.domain.master_data import Rulebook
+from market.domain.roles import ScRole
+from market.domain.timeline import next_to_close
+from market.domain.values import plain
 from market.forms import DayForm
-from market.hours import ONE_DAY, Hour, carried_over, trade_date_at
-from market.lookups import load_rulebook
 from market.models import Coordinator, Location, Resource
-from market.reference import Rulebook
-from market.roles import ScRole
-from market.timeline import next_to_close
-from market.values import plain
-from market.web import Request, errors_on, go_to, id_in
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.shortcuts import Request, errors_on, go_to, id_in
 from trades.amending import require_same_terms
 from trades.checking import check
 from trades.codes import Channel, Status

@@ -5,9 +5,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from market import clock
-from market.downloads import download
-from market.web import Request, page_of
+from market.services import clock
+from market.views.downloads import download
+from market.views.shortcuts import Request, page_of
 from trades.exports import rejected_table
 from trades.forms import TableForm
 from trades.models import Submission

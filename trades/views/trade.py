@@ -5,12 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from market import clock
-from market.hours import Hour, describe_hours
-from market.lookups import load_rulebook
-from market.roles import ScRole
-from market.timeline import milestones
-from market.web import Request, cleaned, refusals_shown
+from market.domain.hours import Hour, describe_hours
+from market.domain.roles import ScRole
+from market.domain.timeline import milestones
+from market.queries.lookups import load_rulebook
+from market.services import clock
+from market.views.shortcuts import Request, cleaned, refusals_shown
 from trades import reading
 from trades.amending import Sender, cancel_side
 from trades.attention import Offer, near_misses_of, offers

@@ -2,10 +2,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
-from market import clock
-from market.downloads import download
-from market.roles import ScRole
-from market.web import Request, errors_on, refusals_shown
+from market.domain.roles import ScRole
+from market.services import clock
+from market.views.downloads import download
+from market.views.shortcuts import Request, errors_on, refusals_shown
 from trades import exports, uploads
 from trades.forms import TableForm, UploadForm
 from trades.models import Upload

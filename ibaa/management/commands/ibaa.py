@@ -7,9 +7,9 @@ from django.core.management import BaseCommand, CommandError
 
 from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
 from ibaa.studies import notes_on, parse_areas, run_study
-from market.files.errors import FileError
-from market.files.export import write_csv
-from market.files.source import InputFile
+from market.import_export.csv_writer import write_csv
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
 
 BAD_INPUT = 2
 

@@ -4,7 +4,7 @@ from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from market.values import counted
+from market.domain.values import counted
 from portal.signin.encryption import WrongKeyError
 from portal.signin.second_factors import KeyState, concerns, put_under_current_key
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.values import parse_date
+from market.domain.values import parse_date
 from portal.upkeep.exporting import export_scenario, why_a_replay_differs
 from portal.upkeep.verifying import one_snapshot
 

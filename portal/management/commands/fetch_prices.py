@@ -5,9 +5,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from market.codes import PriceMarket, fold
-from market.oasis import fetch_all, queries_for
-from market.values import parse_date
+from market.domain.codes import PriceMarket, fold
+from market.domain.values import parse_date
+from market.services.loading.oasis import fetch_all, queries_for
 from settlement.wanted_prices import wanted_queries
 
 

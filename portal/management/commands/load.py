@@ -6,10 +6,10 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market import clock
-from market.files.errors import FileError
-from market.files.kinds import Completes, file_kinds, load_file
-from market.files.source import InputFile
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.services import clock
+from market.services.loading.kinds import Completes, file_kinds, load_file
 from portal.progress import Progress, progress_bars
 
 

@@ -8,10 +8,10 @@ from django.db.models import Count, Max, Min
 
 from intersc.discovery import installed
 from intersc.host import track_of
-from market import clock
+from market.domain.values import counted, parse_date
 from market.models import MarketHour
-from market.stages import record_switches, skipped_stages, stages, take_up_skipped
-from market.values import counted, parse_date
+from market.services import clock
+from market.services.stages import record_switches, skipped_stages, stages, take_up_skipped
 
 BAD_INPUT = 2
 

@@ -8,10 +8,10 @@ from django.db.models import Max
 from knox.crypto import hash_token
 from knox.models import AuthToken
 
-from market import clock
-from market.hours import ONE_HOUR
+from market.domain.hours import ONE_HOUR
+from market.domain.roles import ScRole, flags_of
 from market.models import Coordinator, Membership, Notification, User
-from market.roles import ScRole, flags_of
+from market.services import clock
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials

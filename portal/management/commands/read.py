@@ -4,14 +4,14 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.codes import PRICE_MINUTES
-from market.files.errors import FileError
-from market.files.export import write_csv
-from market.files.price_reports import read_prices
-from market.files.source import InputFile
-from market.hours import PACIFIC
-from market.reference import Directory
-from market.values import ZERO, plain
+from market.domain.codes import PRICE_MINUTES
+from market.domain.hours import PACIFIC
+from market.domain.master_data import Directory
+from market.domain.values import ZERO, plain
+from market.import_export.csv_writer import write_csv
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
 from trades.files import SENDER_COLUMNS, in_long_form, read_trades, tidied
 from trades.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
 

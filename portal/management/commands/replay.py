@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.files.errors import FileError
+from market.import_export.errors import FileError
 from portal.progress import progress_bars
 from portal.replay.database import BAD_INPUT, empty_database
 from portal.replay.folder import unread_files
@@ -26,7 +26,7 @@ class Command(BaseCommand):
         parser.add_argument("--database", metavar="URL", help="an empty database to use and keep")
 
     def handle(self, *, folder: Path, out: Path, database: str | None, **_: Any) -> None:
-        logging.getLogger("market.stages").setLevel(logging.ERROR)  # the summary says what waits
+        logging.getLogger("market.services.stages").setLevel(logging.ERROR)  # the summary says what waits
         try:
             out.mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.values import counted, parse_date
+from market.domain.values import counted, parse_date
 from portal.signin.second_factors import KeyState, concerns
 from portal.upkeep.verifying import Finding, verify
 from settlement.models import Run

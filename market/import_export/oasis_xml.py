@@ -1,0 +1,91 @@
+"""Streams the data items of an OASIS report in XML."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import datetime
+from typing import Any
+from xml.sax import ContentHandler, SAXParseException
+
+from defusedxml import DefusedXmlException
+from defusedxml.expatreader import DefusedExpatParser
+
+from market.domain.values import parse_instant
+from market.import_export.errors import FileError, Problem
+from market.import_export.input_file import InputFile
+
+_GROUPS = ("ERROR", "REPORT_HEADER", "REPORT_DATA")
+_MOST_TEXT, _DEEPEST = 2000, 50
+_MADE_AT = re.compile(r"TimeDate>([^<]+)<")
+Group = tuple[int, str, dict[str, str]]
+
+
+class OasisError(FileError):
+    """OASIS sends an error as an ordinary file."""
+
+    def __init__(self, file_name: str, code: str, text: str) -> None:
+        super().__init__(file_name, f"OASIS answered with error {code}: {text}")
+        self.code = code
+
+
+class _Groups(ContentHandler):
+    def __init__(self, file_name: str, parser: Any) -> None:
+        super().__init__()
+        self.finished: list[Group] = []
+        self._file_name, self._parser = file_name, parser
+        self._open: Group | None = None
+        self._text, self._depth = "", 0
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        self._text, self._depth = "", self._depth + 1
+        if self._depth > _DEEPEST or (self._open and len(self._open[2]) > _DEEPEST):
+            raise FileError(
+                self._file_name, [Problem("is not laid out as an OASIS report", self._parser.getLineNumber())]
+            )
+        if (tag := name.rpartition(":")[2]) in _GROUPS:
+            self._open = self._parser.getLineNumber(), tag, {}
+
+    def characters(self, content: str) -> None:
+        self._text = (self._text + content)[:_MOST_TEXT]
+
+    def endElement(self, name: str) -> None:
+        tag, self._depth = name.rpartition(":")[2], self._depth - 1
+        if self._open and tag == self._open[1]:
+            self.finished.append(self._open)
+            self._open = None
+        elif self._open:
+            self._open[2][tag] = self._text.strip()
+
+
+def is_xml(file: InputFile) -> bool:
+    return not file.is_workbook and next(file.chunks()).lstrip().startswith("<")
+
+
+def made_at(file: InputFile) -> datetime | None:
+    """When OASIS made the report, by its message header."""
+    if found := _MADE_AT.search(next(file.chunks())[:_MOST_TEXT]):
+        with suppress(ValueError):
+            return parse_instant(found[1])
+    return None
+
+
+def groups_in(file: InputFile) -> Iterator[Group]:
+    """Each header and data item, with its line and its fields. An error reply is raised."""
+    parser: Any = DefusedExpatParser(forbid_dtd=True)
+    parser.setContentHandler(groups := _Groups(file.name, parser))
+    has_begun = False
+    try:
+        for chunk in file.chunks():
+            parser.feed(chunk if has_begun else chunk.lstrip())
+            has_begun = True
+            for line, tag, fields in groups.finished:
+                if tag == "ERROR":
+                    raise OasisError(file.name, fields.get("ERR_CODE", ""), fields.get("ERR_DESC", ""))
+                yield line, tag, fields
+            groups.finished.clear()
+        parser.close()
+    except SAXParseException as error:
+        cause = f"is not whole XML ({error.getMessage()}). Download it again"
+        raise FileError(file.name, [Problem(cause, error.getLineNumber())]) from error
+    except DefusedXmlException as error:
+        raise FileError(file.name, "has a document type, as a web page has, and so is no OASIS report") from error

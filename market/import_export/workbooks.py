@@ -1,0 +1,145 @@
+"""Reads and writes XLSX. Reading streams, so a stray cell far from the table costs no memory."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import MAXYEAR, datetime, time, timedelta
+from decimal import Decimal
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.worksheets import TRUE, Worksheet, tags_in
+
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+MOST_CELLS, MOST_PART_BYTES = 5_000_000, 200 * 2**20
+_MOST_SMALL_PART_BYTES = 2 * 2**20
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+Sheet = list[tuple[int, list[str]]]
+
+
+class Book(NamedTuple):
+    """A workbook's visible sheets, and the titles of the others."""
+
+    sheets: list[Worksheet]
+    hidden_titles: list[str]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # Spreadsheets show 15 digits. The rest is noise from binary arithmetic.
+        return f"{Decimal(f'{value:.15g}'):f}"
+    if isinstance(value, datetime):
+        if _has_drifted(value):
+            value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+        return value.date().isoformat() if value.time() == time.min else value.isoformat()
+    return "" if value is None else str(value)
+
+
+def _has_drifted(value: object) -> bool:
+    """A column of times that was filled by adding drifts by milliseconds, which a spreadsheet does not show."""
+    return isinstance(value, datetime) and value.microsecond > 0 and value.year < MAXYEAR
+
+
+def _parts_of(file: InputFile) -> dict[str, InputFile]:
+    """By their paths in the archive."""
+    parts = {part.name.removeprefix(f"{file.name}/"): part for part in file.members()}
+    for path, part in parts.items():
+        # Styles and the like are read whole, at a hundred times their size in memory.
+        is_read_whole = path.endswith(("styles.xml", "workbook.xml", "Types].xml", ".rels"))
+        most = _MOST_SMALL_PART_BYTES if is_read_whole else min(MOST_PART_BYTES, 10 * file.most_bytes)
+        if part.size > most:
+            raise FileError(file.name, f"unpacked, has a part of over {most // 2**20} MB. Save it as CSV")
+    return parts
+
+
+def _awaits_calculation(workbook_part: InputFile) -> bool:
+    """Whether its maker left the formulas to whatever opens it. openpyxl says so of every workbook."""
+    settings: dict[str, str] = {}
+    with workbook_part.open() as stream:
+        tags_in(stream, lambda tag, attributes: settings.update(attributes if tag == "calcPr" else {}))
+    is_saved_uncalculated = settings.get("calcMode") == "manual" and settings.get("calcOnSave", "1") not in TRUE
+    is_unfinished = settings.get("calcCompleted", "1") not in TRUE
+    return settings.get("fullCalcOnLoad") in TRUE or is_saved_uncalculated or is_unfinished
+
+
+def _read_values(source: Any, sheet: Worksheet) -> None:
+    source.reset_dimensions()  # some programs state them wrongly
+    for line, values in enumerate(source.iter_rows(values_only=True), start=1):
+        sheet.spend(len(values) + 1)
+        if any(value is not None for value in values):
+            sheet.rows.append((line, [_text(value) for value in values]))
+            sheet.rounded += [(line, place) for place, value in enumerate(values) if _has_drifted(value)]
+
+
+def read_workbook(file: InputFile) -> Book:
+    from openpyxl import load_workbook  # slow to import, and seldom needed
+
+    parts, found, room = _parts_of(file), Book([], []), MOST_CELLS
+
+    def spend(cells: int) -> None:
+        nonlocal room
+        if (room := room - cells) < 0:
+            raise FileError(file.name, f"has more than {MOST_CELLS:,} cells. Split it")
+
+    try:
+        with warnings.catch_warnings(action="ignore"), file.open() as stream:
+            book: Any = load_workbook(stream, read_only=True, data_only=True)
+            awaits_calculation = _awaits_calculation(parts["xl/workbook.xml"])
+            for source in book.worksheets:
+                if source.sheet_state != "visible":
+                    found.hidden_titles.append(source.title)
+                    continue
+                path = source._worksheet_path
+                sheet = Worksheet(file.name, source.title, PurePosixPath(path).stem, spend)
+                _read_values(source, sheet)
+                with parts[path].open() as xml:
+                    sheet.read_marks(xml, awaits_calculation=awaits_calculation)
+                found.sheets.append(sheet)
+    except FileError:
+        raise
+    except Exception as error:  # openpyxl has no one kind of error for a damaged file
+        raise FileError(file.name, "is not a workbook that can be read. Save it again as XLSX or CSV") from error
+    return found
+
+
+def read_sheets(file: InputFile) -> dict[str, Sheet]:
+    """Each visible sheet's rows that hold anything, as text, with their row numbers. To read a table, use `Table`."""
+    sheets = read_workbook(file).sheets
+    for sheet in sheets:
+        sheet.refuse_uncalculated((line, *cell) for line, cells in sheet.rows for cell in enumerate(cells))
+    return {sheet.title: sheet.rows for sheet in sheets}
+
+
+def write_xlsx(tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]) -> bytes:
+    """A sheet for each header and rows. Text is stored as text, whatever it looks like."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any, font: Font | None = None) -> object:
+        if not isinstance(value, str) or not value:
+            return None if value == "" else value
+        made = WriteOnlyCell(sheet, _NOT_XML.sub(" ", str(value)))
+        made.data_type, made.number_format = "s", "@"
+        if font:
+            made.font = font
+        return made
+
+    book = Workbook(write_only=True)
+    for title, (header, rows) in tables.items():
+        sheet, table = book.create_sheet(title), list(rows)
+        sheet.freeze_panes = "A2"
+        for index, column in enumerate(zip(header, *table[:200], strict=True), start=1):
+            widest = max(len(str(value or "")) for value in column)
+            sheet.column_dimensions[get_column_letter(index)].width = min(100, max(7, widest + 3))
+        sheet.append([cell(sheet, name, Font(bold=True)) for name in header])
+        for row in table:
+            sheet.append([cell(sheet, value) for value in row])
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()

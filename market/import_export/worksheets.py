@@ -1,0 +1,211 @@
+"""A workbook's sheet, with what its values alone do not show: formulas, merged cells, and hidden rows and columns."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from operator import itemgetter
+from string import digits
+from typing import IO, NamedTuple
+from xml.parsers import expat
+
+from market.import_export.errors import FileError, Problem, listed
+from market.import_export.headers import Header, Layout
+
+# Stands in the cell of a formula that was never calculated.
+UNCALCULATED = "#UNCALCULATED"
+TRUE = ("1", "true")
+
+
+def column_letters(place: int) -> str:
+    """0 is A, and 26 is AA."""
+    before, last = divmod(place, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def tags_in(stream: IO[bytes], on_start: Callable[[str, dict[str, str]], None]) -> None:
+    """Streams XML that openpyxl has read already, and so has refused if it declares entities."""
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = lambda name, attributes: on_start(name.rpartition(":")[2], attributes)
+    parser.ParseFile(stream)
+
+
+class Merge(NamedTuple):
+    """Merged cells, such as `N2:AC2`. Rows count from 1, and the places of columns from 0."""
+
+    name: str
+    lines: range
+    places: range
+
+
+@dataclass
+class _Formula:
+    line: int
+    place: int
+    gives_text: bool
+    has_result: bool = False
+
+
+@dataclass
+class Worksheet:
+    """`rows` are those that hold anything, as text. `spend` is told of each cell that is added, and may refuse it."""
+
+    file_name: str
+    title: str
+    part_name: str
+    spend: Callable[[int], None]
+    rows: list[tuple[int, list[str]]] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_places: set[int] = field(default_factory=set)
+    # The line and place of each time that was rounded, and of each formula whose stored result may be stale.
+    rounded: list[tuple[int, int]] = field(default_factory=list)
+    unchecked: list[tuple[int, int]] = field(default_factory=list)
+
+    def read_marks(self, stream: IO[bytes], *, awaits_calculation: bool) -> None:
+        """Reads the sheet's XML for all that is not a value. `rows` must be there already."""
+        marks = _Marks(self)
+        tags_in(stream, marks.on_start)
+        by_line = dict(self.rows)
+        for formula in marks.formulas:
+            cells = by_line.get(formula.line, [])
+            result = _cell(cells, formula.place)
+            has_result = formula.has_result and (bool(result) or formula.gives_text)
+            if not has_result or (awaits_calculation and _is_placeholder(result)):
+                self._put(by_line.setdefault(formula.line, cells), formula.place, UNCALCULATED)
+            elif awaits_calculation:
+                self.unchecked.append((formula.line, formula.place))
+        self.rows = sorted(by_line.items())
+        # This comes before the header is sought, which may be two rows high. A row with nothing of its own stays out.
+        for merge in self.merges:
+            value = _cell(by_line.get(merge.lines[0], []), merge.places[0])
+            for _, cells in self._rows_in(merge.lines[1:]):
+                self._put(cells, merge.places[0], value)
+
+    def _rows_in(self, lines: range) -> list[tuple[int, list[str]]]:
+        first = bisect_left(self.rows, lines.start, key=itemgetter(0))
+        return self.rows[first : bisect_right(self.rows, lines.stop - 1, key=itemgetter(0))]
+
+    def _put(self, cells: list[str], place: int, value: str) -> None:
+        self.spend(max(1, place + 1 - len(cells)))
+        cells += [""] * (place + 1 - len(cells))
+        cells[place] = value
+
+    def refuse_uncalculated(self, cells: Iterable[tuple[int, int, str]]) -> None:
+        """`cells` are the line, place and text of those that matter."""
+        for line, place, text in cells:
+            if text == UNCALCULATED:
+                cause = (
+                    f"the formula in {column_letters(place)}{line} of {self.part_name} has no result: the formulas of "
+                    f"'{self.title}' were never calculated. Open the workbook in Excel, or recalculate it in "
+                    "LibreOffice (Ctrl+Shift+F9), and save it again"
+                )
+                raise FileError(self.file_name, [Problem(cause, line)])
+
+    def spread_merges(self, header: Header, layout: Layout) -> dict[int, str]:
+        """Gives a value that is merged across hours, or across dates, to each of them.
+
+        Returns by line the faults of rows with a cell across unlike columns, where it may be meant for only one.
+        """
+        alike = [set(layout.hour_columns.values()), set(layout.dates)]
+        faults = {}
+        for merge in self.merges:
+            first, *others = range(merge.places.start, min(merge.places.stop, len(header.names))) or [0]
+            self.spend(len(others))
+            read = [place for place in others if header.names[place]]
+            if not read:
+                continue
+            is_alike = any(group.issuperset(header.names[place] for place in (first, *read)) for group in alike)
+            for line, cells in self._rows_in(range(max(merge.lines.start, header.line + 1), merge.lines.stop)):
+                value = _cell(cells, first)
+                if value.strip() and not is_alike:
+                    faults[line] = f"has the cells {merge.name} merged across unlike columns. Unmerge them"
+                    self.spend(1)
+                    continue
+                for place in read:
+                    self._put(cells, place, value)
+        return faults
+
+    def notes(self, header: Header) -> Iterator[str]:
+        """What whoever looks at the sheet might not expect, of the cells that are read."""
+        lines = [line for line, _ in self.rows if line > header.line]
+        places = [place for place, column in enumerate(header.names) if column]
+
+        def named(cells: Iterable[tuple[int, int]]) -> list[str]:
+            read = set(places)
+            return [f"{column_letters(place)}{line}" for line, place in cells if line > header.line and place in read]
+
+        hidden_lines = [str(line) for line in lines if line in self.hidden_lines]
+        hidden_columns = [f"'{header.headings[place].strip()}'" for place in places if place in self.hidden_places]
+        merged = [each.name for each in self.merges if each.lines[0] > header.line and _meets(places, each.places)]
+        for words, names in (
+            ("Hidden rows were read too", hidden_lines),
+            ("Hidden columns were read too", hidden_columns),
+            ("Merged cells were read as if each held the value", merged),
+            ("Times were rounded to the second", named(self.rounded)),
+            ("The workbook asks to be recalculated. The stored results of formulas were read", named(self.unchecked)),
+        ):
+            if names:
+                yield f"{words}: {listed(names, most=20)}."
+
+
+def _cell(cells: Sequence[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
+
+
+def _meets(places: Sequence[int], span: range) -> bool:
+    return bisect_left(places, span.start) < bisect_left(places, span.stop)
+
+
+def _is_placeholder(result: str) -> bool:
+    """What a program that calculates nothing stores for a formula: nothing, or 0 in any of a cell's formats."""
+    return result in ("", "0", "00:00:00", "0:00:00", "False")
+
+
+class _Marks:
+    """Notes the tags of one sheet as they pass. A row or a cell that states no position follows the last."""
+
+    def __init__(self, sheet: Worksheet) -> None:
+        from openpyxl.utils import column_index_from_string, range_boundaries  # slow to import, and seldom needed
+
+        self._column_number, self._boundaries = column_index_from_string, range_boundaries
+        self._sheet = sheet
+        self.formulas: list[_Formula] = []
+        self._line, self._place, self._cell_type = 0, -1, ""
+        self._formula: _Formula | None = None
+        self._last_tag = ""
+
+    def on_start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            letters = attributes.get("r", "").rstrip(digits)
+            self._place = self._column_number(letters) - 1 if letters else self._place + 1
+            self._cell_type, self._formula = attributes.get("t", ""), None
+        elif tag == "f" and self._last_tag == "c":
+            self._sheet.spend(1)
+            self._formula = _Formula(self._line, self._place, self._cell_type in ("str", "s", "inlineStr"))
+            self.formulas.append(self._formula)
+        elif tag in ("v", "is") and self._formula:
+            self._formula.has_result = True
+        elif tag == "row":
+            self._line, self._place = int(float(attributes.get("r", self._line + 1))), -1
+            if _is_hidden(attributes, "ht"):
+                self._sheet.spend(1)
+                self._sheet.hidden_lines.add(self._line)
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            places = range(int(attributes["min"]) - 1, int(attributes.get("max", attributes["min"])))
+            self._sheet.spend(len(places))
+            self._sheet.hidden_places.update(places)
+        elif tag == "mergeCell":
+            self._add_merge(attributes["ref"])
+        self._last_tag = tag
+
+    def _add_merge(self, name: str) -> None:
+        left, top, right, bottom = self._boundaries(name)
+        # Whole rows (2:3) state no columns, and whole columns (A:B) no rows.
+        lines, places = range(top or 1, (bottom or 2**20) + 1), range((left or 1) - 1, right or 2**14)
+        self._sheet.spend(10)
+        if len(lines) * len(places) > 1:
+            self._sheet.merges.append(Merge(name, lines, places))
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    return attributes.get("hidden") in TRUE or float(attributes.get(size, 1)) == 0

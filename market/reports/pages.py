@@ -1,0 +1,112 @@
+"""A page is a function from a scope to a dataclass. Its HTML, downloads and API route follow from that."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, TypeVar, get_type_hints
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+
+from market.domain.codes import Market, fold
+from market.domain.hours import ONE_DAY, Hour, trade_date_at
+from market.domain.roles import ScRole
+from market.domain.rule_set import Rules
+from market.models import User
+from market.registry import Registry
+from market.reports.visibility import screened
+from market.sheets.columns import Column
+from market.sheets.kinds import Sender, SheetKind
+
+M = TypeVar("M", bound=Model)
+
+WHOLE_MARKET = "*"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Whose business a page may show. The user's right to it has been checked. With no `sc_id` it is the ISO's view."""
+
+    sc_id: str | None
+    trade_date: date
+    now: datetime
+    asked: Mapping[str, Any] = field(default_factory=dict)
+
+    def sees(self, sc_id: str) -> bool:
+        return self.sc_id in (None, sc_id) or fold(self.sc_id or "") == fold(sc_id or "")
+
+    def own(self, rows: QuerySet[M], sc_field: str = "sc") -> QuerySet[M]:
+        return rows if self.sc_id is None else rows.filter(**{sc_field: self.sc_id})
+
+
+def _acting_for(user: User, role: ScRole | None, permission: str, sc_id: str) -> str | None:
+    has_role = bool(role and user.scs_as(role))
+    if user.is_operator(permission) and (sc_id == WHOLE_MARKET or not (sc_id or has_role)):
+        return None
+    if role is None:
+        raise PermissionDenied("This is for the ISO's operators.")
+    return user.acting_as(role, sc_id)
+
+
+def sender_of(kind: SheetKind, user: User, sc_id: str, now: datetime) -> Sender:
+    return Sender(_acting_for(user, kind.role, kind.permission, sc_id), user, now)
+
+
+@dataclass(frozen=True)
+class Page:
+    """An SC's users need `role`, and see their SC. Staff who hold `permission` see the whole market.
+
+    `read` is annotated with the dataclass that it returns, and its docstring introduces the page. `asks` are further
+    query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`.
+    A page that `looks_ahead` opens on the next trade date that still takes day-ahead bids, and any other on today.
+    """
+
+    name: str
+    title: str
+    read: Callable[[Scope], Any]
+    role: ScRole | None = ScRole.VIEWER
+    permission: str = ""
+    asks: Sequence[Column] = ()
+    sheets: Sequence[SheetKind] = ()
+    template: str = "market/report.html"
+    looks_ahead: bool = False
+    in_menu: bool = True
+
+    @property
+    def shape(self) -> type:
+        shape: type = get_type_hints(self.read)["return"]
+        return shape
+
+    def report(self, scope: Scope) -> Any:
+        """A copy of what `read` gives, less any row whose `sc_id` is another SC's, however deep it lies."""
+        return screened(self.read(scope), scope.sc_id)
+
+    def usual_date(self, now: datetime) -> date:
+        day = trade_date_at(now)
+        while self.looks_ahead and Rules().bids_close_at(Market.DA, Hour(day, 1)) <= now:
+            day += ONE_DAY
+        return day
+
+    def viewpoints(self, user: User) -> list[str]:
+        return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * user.is_operator(self.permission)
+
+    def viewer(self, user: User, sc_id: str) -> str | None:
+        return _acting_for(user, self.role, self.permission, sc_id)
+
+
+@dataclass(frozen=True)
+class Section:
+    """An entry in the main menu. Its pages are at `/<name>/<page>/` and `/api/v1/<name>/<page>/`."""
+
+    name: str
+    title: str
+    pages: Sequence[Page]
+
+    def route_of(self, page: Page) -> str:
+        return f"{self.name}-{page.name}"
+
+    def menu_for(self, user: User) -> list[tuple[str, str]]:
+        return [(self.route_of(page), page.title) for page in self.pages if page.in_menu and page.viewpoints(user)]
+
+
+sections: Registry[Section] = Registry("section")

@@ -1,0 +1,98 @@
+"""Takes other SCs' rows out of what a page's function returns, in case its author forgot to."""
+
+from collections.abc import Iterator, Mapping, Sequence, Set, ValuesView
+from copy import copy
+from dataclasses import fields, is_dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from enum import Enum
+from fractions import Fraction
+from numbers import Number
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model, QuerySet
+from django.utils.functional import Promise
+
+from market.domain.codes import fold
+
+# These hold no rows.
+_PLAIN = (str, int, Decimal, type(None), float, date, time, timedelta, Fraction, Enum, bytes, UUID, Promise, Number)
+_COLLECTIONS = (Sequence, Set, Iterator, ValuesView, QuerySet)
+_DROPPED = object()
+
+
+def screened(report: Any, sc_id: str | None) -> Any:
+    """A copy of a report without anything whose `sc_id` is another SC's. With no `sc_id`, nothing is taken out.
+
+    Such a row leaves its collection, and a field that held it alone becomes None. The report is refused whole if it
+    is itself another SC's, or holds something that cannot be looked into.
+    """
+    kept = _screened(report, sc_id)
+    if kept is _DROPPED:
+        raise PermissionDenied("This page is another SC's.")
+    return kept
+
+
+def _is_anothers(value: Any, sc_id: str) -> bool:
+    owner = value.get("sc_id") if isinstance(value, Mapping) else getattr(value, "sc_id", None)
+    if owner is not None and not isinstance(owner, str):
+        raise TypeError(f"The sc_id of a page's {type(value).__name__} must be text, not {type(owner).__name__}.")
+    return bool(owner) and fold(owner or "") != fold(sc_id)
+
+
+def _screened(value: Any, sc_id: str | None) -> Any:
+    if isinstance(value, _PLAIN):
+        return value
+    if sc_id is not None and _is_anothers(value, sc_id):
+        return _DROPPED
+    if isinstance(value, Model):  # its relations are read on demand, and so are its page's to filter
+        return value
+    if isinstance(value, tuple) and hasattr(value, "_make"):
+        return value._make(_field(each, sc_id) for each in value)
+    if is_dataclass(value) and not isinstance(value, type):
+        return _object(value, {each.name for each in fields(value)}, sc_id)
+    if isinstance(value, Mapping):
+        return _mapping(value, sc_id)
+    if isinstance(value, _COLLECTIONS):
+        rows = [row for each in value if (row := _screened(each, sc_id)) is not _DROPPED]
+        kind: Any = type(value)
+        return kind(rows) if kind in (tuple, set, frozenset) else rows
+    if sc_id is None:
+        return value
+    if not hasattr(value, "__dict__") or callable(value) or hasattr(value, "__iter__"):
+        raise TypeError(f"A page cannot hold a {type(value).__name__}: it cannot be checked for other SCs' rows.")
+    return _object(value, set(), sc_id)
+
+
+def _field(value: Any, sc_id: str | None) -> Any:
+    kept = _screened(value, sc_id)
+    return None if kept is _DROPPED else kept
+
+
+def _object(value: Any, names: set[str], sc_id: str | None) -> Any:
+    """The original is never changed, because its plugin may keep it for the next SC that asks."""
+    kept = value
+    for name in names.union(getattr(value, "__dict__", ())):
+        if not isinstance(member := getattr(value, name), _PLAIN):
+            kept = copy(value) if kept is value else kept
+            object.__setattr__(kept, name, _field(member, sc_id))  # it may be frozen
+    return kept
+
+
+def _mapping(value: Mapping, sc_id: str | None) -> dict:
+    kept = {}
+    for key, member in value.items():
+        member = list(member) if isinstance(member, Iterator) else member
+        left = _screened(member, sc_id)
+        # A key that is left with nothing would still say that another SC has rows.
+        is_emptied = isinstance(left, list | tuple | Set | dict) and not left and len(member) > 0
+        if left is not _DROPPED and not is_emptied and _key_is_shown(key, sc_id):
+            kept[key] = left
+    return kept
+
+
+def _key_is_shown(key: Any, sc_id: str | None) -> bool:
+    """A key cannot be changed, so it goes if it is, or holds, another SC's row."""
+    return bool(_screened(key, sc_id) == key)

@@ -1,0 +1,58 @@
+"""The changes feed: an SC's notifications, in an order in which none can be skipped.
+
+Ids will not do, because on PostgreSQL a lower one can commit later. So a reader numbers the rows that have
+committed, one reader at a time, and a late row gets a later number. Writers never wait for this.
+"""
+
+from functools import lru_cache
+
+from django.db import transaction
+from django.db.models import F, Max, Min
+
+from market.db.locks import lock_numbering
+from market.db.reading import fetch
+from market.domain.roles import ScRole
+from market.models import Notification, User
+
+
+def _number_new_rows(user: User) -> None:
+    unnumbered = Notification.objects.filter(sc__in=user.sc_ids, position=None)
+    if not unnumbered.exists():
+        return
+    with transaction.atomic():
+        lock_numbering()
+        first_id = unnumbered.aggregate(first=Min("id"))["first"]
+        last = Notification.objects.filter(position__isnull=False).aggregate(last=Max("position"))["last"] or 0
+        if first_id is not None:
+            unnumbered.filter(id__gte=first_id).update(position=F("id") + (last + 1 - first_id))
+
+
+def changes_since(user: User, position: int, most: int) -> list[Notification]:
+    _number_new_rows(user)
+    return list(Notification.objects.visible_to(user).filter(position__gt=position).order_by("position")[:most])
+
+
+def latest_position(user: User) -> int:
+    _number_new_rows(user)
+    return Notification.objects.visible_to(user).aggregate(last=Max("position"))["last"] or 0
+
+
+@lru_cache(maxsize=4096)
+def _latest_query(roles: tuple[tuple[str, tuple[ScRole, ...]], ...], most: int) -> tuple[str, tuple]:
+    viewer = User()
+    viewer.roles = {sc_id: list(held) for sc_id, held in roles}
+    return Notification.objects.visible_to(viewer).order_by("-id").values_list("id")[:most].query.sql_with_params()
+
+
+def latest_ids_query(user: User, most: int) -> tuple[str, tuple]:
+    """The SQL for the ids of a user's newest notifications, and its parameters.
+
+    Every open page asks for these every moment, so the query is built once for each set of roles.
+    """
+    if not user.roles:
+        return "SELECT 0 AS id WHERE 1 = 0", ()
+    return _latest_query(tuple((sc_id, tuple(held)) for sc_id, held in user.roles.items()), most)
+
+
+def latest_ids(user: User, most: int) -> list[int]:
+    return [row[0] for row in fetch(*latest_ids_query(user, most))] if user.roles else []

@@ -1,0 +1,74 @@
+"""The kinds of file that the ISO loads, and the one service that loads them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from django.db import transaction
+
+from market.import_export.input_file import InputFile
+from market.models import SourceFile, User
+from market.registry import Registry
+
+
+class Completes(StrEnum):
+    """Which hours a file of bids or schedules marks complete."""
+
+    NOTHING = "nothing"
+    HOURS = "hours"
+    DAYS = "days"
+
+
+@dataclass(frozen=True)
+class Load:
+    file: InputFile
+    now: datetime
+    completes: Completes
+
+
+# Stores what was read, in a transaction, and says in a sentence what it held.
+Store = Callable[[SourceFile], str]
+
+
+@dataclass(frozen=True)
+class FileKind:
+    """`read` checks the whole file and writes nothing, so that a long read holds no lock.
+
+    `pattern` finds it in a scenario folder.
+    """
+
+    title: str
+    pattern: str
+    read: Callable[[Load], Store]
+    required: bool = False
+
+
+file_kinds: Registry[FileKind] = Registry("file kind")
+
+
+def read_file(*, kind: str, load: Load, user: User | None) -> Callable[[datetime], SourceFile]:
+    """Raises FileError, or returns the step that stores the file at a given instant."""
+    store, digest = file_kinds[kind].read(load), load.file.sha256()
+
+    @transaction.atomic
+    def commit(now: datetime) -> SourceFile:
+        name = load.file.name[-255:]
+        source = SourceFile.objects.create(kind=kind, name=name, sha256=digest, loaded_at=now, loaded_by=user)
+        source.summary = " ".join([store(source), *load.file.notes])
+        source.save(update_fields=["summary", "loaded_at"])
+        return source
+
+    return commit
+
+
+def load_file(
+    *,
+    kind: str,
+    file: InputFile,
+    now: datetime,
+    user: User | None = None,
+    completes: Completes = Completes.NOTHING,
+) -> SourceFile:
+    """Loads the whole file, or raises FileError and stores nothing."""
+    return read_file(kind=kind, load=Load(file, now, completes), user=user)(now)

@@ -1,0 +1,127 @@
+"""Large files wait in the database, and a worker on any host loads them."""
+
+import logging
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from tempfile import TemporaryFile
+
+from django.db import transaction
+from django.db.models import Min, QuerySet
+from django.utils import timezone
+
+from market.domain.codes import Feed
+from market.domain.hours import Hour
+from market.errors import ConflictError
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.models import QueuedFile, QueuedPart, SourceFile, User
+from market.models.feeds import LoadState
+from market.services import clock
+from market.services.corrections import mark_complete
+from market.services.loading.kinds import Completes, Load, load_file, read_file
+from market.services.outbox.queueing import alert
+
+logger = logging.getLogger(__name__)
+
+LOADED_AT_ONCE_BYTES = 2**20
+# A worker renews this as it reads. If it dies, another takes the file over when the time is up.
+LEASE = timedelta(minutes=10)
+MOST_TRIES = 3
+_PART_BYTES = 4 * 2**20
+UNFINISHED = (LoadState.QUEUED, LoadState.READING, LoadState.STORING)
+
+
+class _TakenOverError(Exception):
+    pass
+
+
+def receive_file(
+    *, kind: str, file: InputFile, completes: Completes, user: User, now: datetime
+) -> SourceFile | QueuedFile:
+    """Loads a small file at once, unless that would overtake an earlier file of its kind, which it may correct."""
+    parts = file.members() if file.is_zip else file.unpacked()
+    is_small = max(file.size, sum(part.size for part in parts)) <= LOADED_AT_ONCE_BYTES
+    if is_small and not QueuedFile.objects.filter(kind=kind, state__in=UNFINISHED).exists():
+        return load_file(kind=kind, file=file, completes=completes, user=user, now=now)
+    with transaction.atomic(), file.open() as stream:
+        queued = QueuedFile.objects.create(
+            kind=kind, name=file.name[-255:], completes=completes, user=user, received_at=now
+        )
+        for content in iter(partial(stream.read, _PART_BYTES), b""):
+            QueuedPart.objects.create(file=queued, content=content)
+    return queued
+
+
+def declare_complete(
+    *, feed: Feed, market_hours: Collection[tuple[str, Hour]], user: User | None, reason: str, now: datetime
+) -> None:
+    """An operator's word that a feed is all in must not overtake its file, whose rows would be taken for zero."""
+    if queued := QueuedFile.objects.filter(kind=feed, state__in=UNFINISHED).first():
+        raise ConflictError(
+            f"{queued.name} is still being loaded. Mark the {feed} complete once it is in.", "file_queued"
+        )
+    mark_complete(feed=feed, market_hours=market_hours, user=user, reason=reason, now=now)
+
+
+def load_queued_files() -> None:
+    """The oldest of each kind, until none is left that is free."""
+    while True:
+        oldest = (
+            QueuedFile.objects.filter(state__in=UNFINISHED).values("kind").annotate(first=Min("id")).values("first")
+        )
+        queued = (
+            QueuedFile.objects.filter(pk__in=oldest).exclude(leased_until__gt=timezone.now()).order_by("id").first()
+        )
+        if queued is None:
+            return
+        claim = QueuedFile.objects.filter(pk=queued.pk, state__in=UNFINISHED, tries=queued.tries)
+        if claim.update(
+            tries=queued.tries + 1, state=LoadState.READING, percent_read=0, leased_until=timezone.now() + LEASE
+        ):
+            _load(queued, QueuedFile.objects.filter(pk=queued.pk, tries=queued.tries + 1))
+
+
+def _load(queued: QueuedFile, still_mine: QuerySet[QueuedFile]) -> None:
+    shown = 0
+
+    def note(**changes: object) -> None:
+        if not still_mine.update(leased_until=timezone.now() + LEASE, **changes):
+            raise _TakenOverError
+
+    def on_progress(fraction: float) -> None:
+        nonlocal shown
+        if (percent := int(100 * fraction)) > shown:
+            note(percent_read=(shown := percent))
+
+    try:
+        if queued.tries >= MOST_TRIES:
+            raise FileError(queued.name, f"stopped the worker {MOST_TRIES} times. Split it, or see the worker's log")
+        with TemporaryFile() as spool:
+            for part_id in queued.parts.order_by("id").values_list("id", flat=True):
+                spool.write(QueuedPart.objects.values_list("content", flat=True).get(pk=part_id))
+            file = replace(InputFile.read(queued.name, spool), on_progress=on_progress)
+            commit = read_file(
+                kind=queued.kind, load=Load(file, clock.now(), Completes(queued.completes)), user=queued.user
+            )
+        note(state=LoadState.STORING, percent_read=100)
+        with transaction.atomic():
+            note(state=LoadState.LOADED)
+            source = commit(clock.now())
+            note(source=source, messages=[source.summary])
+            queued.parts.all().delete()
+    except _TakenOverError:
+        return
+    except FileError as error:
+        _refuse(queued, still_mine, error.messages)
+    except Exception:
+        logger.exception("%s could not be loaded.", queued.name)
+        still_mine.update(state=LoadState.QUEUED, leased_until=timezone.now() + timedelta(minutes=1))
+
+
+@transaction.atomic
+def _refuse(queued: QueuedFile, still_mine: QuerySet[QueuedFile], messages: list[str]) -> None:
+    if still_mine.update(state=LoadState.REFUSED, messages=messages):
+        queued.parts.all().delete()
+        alert(f"Nothing was loaded. {messages[0]}", clock.now())

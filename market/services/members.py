@@ -1,0 +1,113 @@
+"""An SC admin's care of its users."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+
+from market.db.locks import lock_books
+from market.domain.roles import ScRole, flags_of
+from market.errors import ConflictError
+from market.models import Membership, TokenScope, User
+
+
+class _InvitationTokens(PasswordResetTokenGenerator):
+    """The SC admin who was given a link may have kept it. So it dies when that admin loses the role, and when its
+    user's SCs or staff rights change."""
+
+    key_salt = "market.services.members.invitation"
+
+    def __init__(self, admin_id: int | None = None) -> None:
+        super().__init__()
+        self._admin_id = admin_id
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return f"{super()._make_hash_value(user, timestamp)}{user.sc_ids}{user.is_staff}{self._admin_id}"
+
+    def check_token(self, user: Any, token: str | None) -> bool:
+        admins = _admins_of(user.sc_ids).values_list("user", flat=True)
+        return any(PasswordResetTokenGenerator.check_token(_InvitationTokens(each), user, token) for each in admins)
+
+
+def _admins_of(sc_ids: Collection[str]) -> QuerySet[Membership]:
+    return Membership.objects.filter(sc__in=sc_ids, is_sc_admin=True, user__is_active=True)
+
+
+invitation_tokens = _InvitationTokens()
+
+
+def users_with_address(email: str) -> QuerySet[User]:
+    """Those whose e-mail address this is, whatever the case of its letters."""
+    # The databases disagree on the case of letters outside ASCII, so Python has the last word.
+    candidates = User.objects.filter(email__iexact=email) if email.isascii() else User.objects.all()
+    addresses = candidates.exclude(email="").values_list("pk", "email")
+    return User.objects.filter(pk__in=[pk for pk, stored in addresses if stored.lower() == email.lower()])
+
+
+def members_managed_by(user: User) -> QuerySet[Membership]:
+    return Membership.objects.filter(sc__in=user.manages).select_related("user")
+
+
+@transaction.atomic
+def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collection[str]) -> Membership:
+    """Makes a user with no password. Only the ISO can join an existing user to another SC."""
+    sc_id = admin.acting_as(ScRole.SC_ADMIN, sc_id)
+    user = User(username=User.normalize_username(username), email=email)
+    user.set_unusable_password()
+    user.full_clean(validate_unique=False)
+    taken = ValidationError({"username": "That username is taken. Only the ISO can add an existing user to your SC."})
+    if User.objects.filter(username__iexact=user.username).exists():
+        raise taken
+    if users_with_address(email).exclude(memberships__sc=sc_id).exists():
+        # Single sign-on needs an address to be one user's, so this would shut the other out.
+        raise ValidationError({"email": "That address belongs to a user outside your SC. Ask the ISO to add them."})
+    try:
+        user.save()
+    except IntegrityError as error:
+        raise taken from error
+    return Membership.objects.create(user=user, sc_id=sc_id, **flags_of(roles))
+
+
+def invitation_path(membership: Membership, admin: User) -> str | None:
+    """Where a new user chooses a password. Whoever has it becomes that user, so it is never given for one
+    who has a password or any right outside this SC."""
+    user = membership.user
+    if user.has_usable_password() or user.last_login or user.is_staff or user.sc_ids != [membership.sc_id]:
+        return None
+    code = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("invitation", args=[code, _InvitationTokens(admin.pk).make_token(user)])
+
+
+def _keep_an_admin(leaving: Membership) -> None:
+    lock_books([f"members of {leaving.sc_id}"])
+    if not _admins_of([leaving.sc_id]).exclude(pk=leaving.pk).exists():
+        raise ConflictError(f"{leaving.sc_id} would have no SC admin. Give someone else that role first.", "last_admin")
+
+
+@transaction.atomic
+def set_roles(membership: Membership, roles: Collection[str]) -> None:
+    if ScRole.SC_ADMIN not in roles:
+        _keep_an_admin(membership)
+    for flag, is_held in flags_of(roles).items():
+        setattr(membership, flag, is_held)
+    membership.save()
+
+
+@transaction.atomic
+def remove_member(membership: Membership) -> None:
+    _keep_an_admin(membership)
+    for scope in TokenScope.objects.filter(token__user=membership.user, sc=membership.sc_id):
+        scope.token.delete()
+    membership.delete()
+
+
+def choose_emails(user: User, *, sc_id: str, emails: str) -> Membership:
+    membership = user.memberships.get(sc=user.acting_as(ScRole.VIEWER, sc_id))
+    membership.emails = emails
+    membership.save(update_fields=["emails"])
+    return membership

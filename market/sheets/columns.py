@@ -1,0 +1,123 @@
+"""A column's name and how its cells are read, whether they come from a file, a form or the API."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, Literal, Self
+
+from market.domain.codes import MARKET_SPELLINGS, MAX_CODE_LENGTH, Market, fold
+from market.domain.hour_selection import parse_hour_label, parse_hours_strictly
+from market.domain.shares import to_mw
+from market.domain.values import LARGEST, MW_PLACES, parse_date, parse_decimal
+from market.import_export.cells import one_of
+
+_CAPITALS = "da|rt|mw|sc|id|ra|ruc|ifm|hasp|rtd|smec|pt|lpt|dapt|dalpt|rtpt|rtlpt|ibaa|iso|lmp"
+_FLAGS = dict.fromkeys(("Y", "YES", "TRUE", "1", "1.0", "X"), True)
+_FLAGS |= dict.fromkeys(("N", "NO", "FALSE", "0", "0.0", "N/A", "NA", "NULL"), False)
+
+
+def label_of(name: str) -> str:
+    """`import_mw` is shown as `Import MW`."""
+    words = re.sub(rf"\b({_CAPITALS})\b", lambda word: word[0].upper(), name.replace("_", " "))
+    return words[:1].upper() + words[1:].replace("mwh", "MWh")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`parse` gets a cell that is not blank. Its ValueError says how to mend the cell."""
+
+    name: str
+    parse: Callable[[str], Any]
+    kind: Literal["text", "number", "date", "flag"] = "text"
+    choices: Sequence[str] = ()
+    help: str = ""
+    is_required: bool = True
+    default: Any = None
+    other_names: Sequence[str] = ()
+    needs_heading: bool = False
+
+    def optional(self, default: Any = None) -> Self:
+        return replace(self, is_required=False, default=default)
+
+    def needing_its_heading(self) -> Self:
+        """Its cells may be blank, but a file without it is the wrong file."""
+        return replace(self, needs_heading=True)
+
+    def described(self, help: str) -> Self:
+        return replace(self, help=help)
+
+    def also_called(self, *names: str) -> Self:
+        return replace(self, other_names=names)
+
+
+def parse_code(cell: str) -> str:
+    if not re.fullmatch(rf"[ -~]{{1,{MAX_CODE_LENGTH}}}", folded := fold(cell)):
+        raise ValueError(f"'{cell}' is not a code. Use at most {MAX_CODE_LENGTH} unaccented letters, digits and signs")
+    return folded
+
+
+def code(name: str) -> Column:
+    """Trimmed, and in upper case."""
+    return Column(name, parse_code)
+
+
+def text(name: str, longest: int = 200) -> Column:
+    def parse(cell: str) -> str:
+        if len(tidy := " ".join(cell.split())) > longest or not tidy.isprintable():
+            raise ValueError(f"use at most {longest} printable characters")
+        return tidy
+
+    return Column(name, parse)
+
+
+def number(name: str, *, places: int = MW_PLACES, signed: bool = False, largest: Decimal = LARGEST) -> Column:
+    def parse(cell: str) -> Decimal:
+        if (value := parse_decimal(cell, places=places, largest=largest)) < 0 and not signed:
+            raise ValueError(f"{cell} is negative, which this cannot be")
+        return value
+
+    return Column(name, parse, "number")
+
+
+def measured(name: str) -> Column:
+    """MW from a meter or a model, of either sign, rounded to the thousandth."""
+    return Column(name, lambda cell: to_mw(parse_decimal(cell, places=15)), "number")
+
+
+def whole_number(name: str, least: int, most: int) -> Column:
+    def parse(cell: str) -> int:
+        with suppress(ValueError):
+            if least <= (number := int(parse_decimal(cell, places=0, largest=Decimal(most)))):
+                return number
+        raise ValueError(f"'{cell}' is not a whole number from {least} to {most:,}")
+
+    return Column(name, parse, "number")
+
+
+def day(name: str) -> Column:
+    return Column(name, parse_date, "date")
+
+
+def flag(name: str) -> Column:
+    """Blank is no."""
+
+    def parse(cell: str) -> bool:
+        if fold(cell) not in _FLAGS:
+            raise ValueError(f"'{cell}' is neither Y nor N")
+        return _FLAGS[fold(cell)]
+
+    return Column(name, parse, "flag").optional(False)
+
+
+def choice(name: str, values: Iterable[str], other_spellings: Mapping[str, str] | None = None) -> Column:
+    """One of `values`, which it gives as they are written here. `other_spellings` map further words to them."""
+    spellings = {str(each).strip(): each for each in values}
+    return Column(name, one_of({**(other_spellings or {}), **spellings}), choices=[str(v) for v in spellings.values()])
+
+
+MARKET = choice("market", Market, MARKET_SPELLINGS)
+TRADE_DATE = day("trade_date")
+HOUR = Column("hour", parse_hour_label, "number")
+HOURS = Column("hour", parse_hours_strictly, help="7, 7-22, 1,2,5, all, peak or offpeak.")

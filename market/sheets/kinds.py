@@ -1,0 +1,227 @@
+"""Rows on their way in. They are stored whole, or refused with every fault named."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from market.db.locks import lock_hours
+from market.domain.codes import fold
+from market.domain.hours import Hour, pacific_text
+from market.domain.roles import ScRole
+from market.import_export.errors import FileError, Problems
+from market.import_export.headers import Layout
+from market.import_export.input_file import InputFile
+from market.import_export.table import FieldError, Record, Table
+from market.models import Receipt, User
+from market.queries.lookups import load_rulebook
+from market.registry import Registry
+from market.services.loading.kinds import FileKind, Load, Store, file_kinds
+from market.services.reviewing import Review
+from market.services.stages import hours_past, open_hours
+from market.sheets.columns import Column
+
+MOST_ROWS, MOST_HOURS, MOST_SENT_BYTES = 200_000, 500_000, 10 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """`row["mw"]` is that column's value, and `cells` are as they were typed."""
+
+    line: int
+    values: Mapping[str, Any]
+    cells: Mapping[str, str]
+
+    def __getitem__(self, column: str) -> Any:
+        return self.values[column]
+
+
+class Sender(NamedTuple):
+    """With no `sc_id` it is the ISO, which may send any SC's rows, at any time."""
+
+    sc_id: str | None
+    user: User | None
+    now: datetime
+
+    def acts_for(self, sc_id: str) -> bool:
+        return self.sc_id is None or fold(self.sc_id) == fold(sc_id)
+
+
+class Sheet:
+    """Rows that have been parsed. `notes` say what was left out of their file, or assumed."""
+
+    def __init__(
+        self, name: str, columns: Sequence[Column], records: Iterable[Record], notes: Sequence[str] = ()
+    ) -> None:
+        self.name, self.notes, self._problems = name, notes, Problems(name)
+        self.rows = [row for record in records if (row := self._read(record, columns))]
+        self.check()
+
+    def _read(self, record: Record, columns: Sequence[Column]) -> Row | None:
+        if record.fault:
+            self._problems.add(record.fault, record.line)
+            return None
+        values = {}
+        for column in columns:
+            try:
+                is_given = column.is_required or record.text(column.name)
+                values[column.name] = record.value(column.name, column.parse) if is_given else column.default
+            except FieldError as error:
+                self._problems.add(str(error), record.line, column.name)
+        return Row(record.line, values, record.cells)
+
+    def refuse(self, row: Row, column: str, cause: str) -> None:
+        """Notes a fault. Whatever is stored afterwards is undone."""
+        self._problems.add(cause, row.line, column)
+
+    def check(self) -> None:
+        """Stops here if any fault has been noted."""
+        self._problems.raise_any()
+
+    def _unique(self, keyed: Iterable[tuple[tuple, Row]], key: Sequence[str]) -> dict[tuple, Row]:
+        found: dict[tuple, Row] = {}
+        for identity, row in keyed:
+            first = found.setdefault(identity, row)
+            if first is not row and {**first.values, "hour": 0} != {**row.values, "hour": 0}:
+                self.refuse(row, "", f"line {first.line} has a different value for the same {', '.join(key)}")
+        self.check()
+        return found
+
+    def by_key(self, *key: str) -> dict[tuple, Row]:
+        """A repeated row is harmless, and one that disagrees is refused."""
+        return self._unique(((tuple(row[name] for name in key), row) for row in self.rows), key)
+
+    def by_hour(self, *key: str) -> dict[tuple, Row]:
+        """Likewise for each hour that a row's `trade_date` and `hour` name. The keys begin with that Hour."""
+
+        def keyed() -> Iterator[tuple[tuple, Row]]:
+            room = MOST_HOURS
+            for row in self.rows:
+                if not (labels := row["hour"].labels_on(row["trade_date"])):
+                    self.refuse(row, "hour", f"{row['trade_date']} has no such hours")
+                if (room := room - len(labels)) < 0:
+                    raise FileError(self.name, f"names more than the limit of {MOST_HOURS:,} hours. Split it")
+                for hour in (Hour(row["trade_date"], label) for label in labels):
+                    if hour.exists:
+                        yield (hour, *(row[name] for name in key)), row
+                    else:
+                        self.refuse(row, "hour", f"{hour.trade_date} has no hour {hour.label}")
+
+        return self._unique(keyed(), (*key, "hour"))
+
+
+def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
+    layout = Layout(
+        required=[each.name for each in columns if each.is_required or each.needs_heading],
+        optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
+        numbers=[each.name for each in columns if each.kind == "number"],
+        dates=[each.name for each in columns if each.kind == "date"],
+        fallbacks={each.name: each.other_names for each in columns},
+        most_rows=MOST_ROWS,
+    )
+    table = Table(file, layout)
+    return Sheet(table.name, columns, table, file.notes)
+
+
+@dataclass(frozen=True)
+class SheetKind:
+    """A kind of table. The ISO loads it as any other file, and a scenario has it as `<name>.csv` or `.xlsx`.
+
+    `store` runs in a transaction, and says in a sentence what it did. An SC's user with `role` may send it too.
+    `export` gives the rows that a trade date rests on, in the order of `columns`.
+    `suggest` gives, by column, the codes that the form offers an SC. An SC must agree to the `attestation`.
+    """
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    store: Callable[[Sheet, Sender], str]
+    role: ScRole | None = None
+    permission: str = "market.add_sourcefile"
+    export: Callable[[date], Iterable[Sequence[object]]] | None = None
+    form_rows: int = 1
+    suggest: Callable[[str | None, date], Mapping[str, Iterable[str]]] = lambda sc_id, day: {}
+    attestation: str = ""
+
+    @property
+    def header(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def read(self, file: InputFile) -> Sheet:
+        return read_sheet(file, self.columns)
+
+    def typed(self, rows: Iterable[tuple[int, Mapping[str, str]]]) -> Sheet:
+        records = (Record(line, {name: cell.strip() for name, cell in cells.items()}) for line, cells in rows)
+        return Sheet(self.title, self.columns, records)
+
+    def apply(self, sheet: Sheet, sender: Sender) -> str:
+        for row in (each for each in sheet.rows if not sender.acts_for(each.values.get("sc_id") or sender.sc_id or "")):
+            sheet.refuse(row, "sc_id", f"this is sent for {sender.sc_id}, and cannot hold another SC's rows")
+        sheet.check()
+        # Screening rules may read any dated table that the ISO keeps.
+        review = Review(sender.now) if sender.sc_id is None and "effective_from" in self.header else None
+        summary = self.store(sheet, sender)
+        sheet.check()
+        if review:
+            summary = review.finish(summary)
+        return summary
+
+
+sheet_kinds: Registry[SheetKind] = Registry("sheet")
+
+
+def register_sheet(kind: SheetKind) -> None:
+    def read(load: Load) -> Store:
+        sheet = kind.read(load.file)
+        return lambda source: kind.apply(sheet, Sender(None, source.loaded_by, source.loaded_at))
+
+    sheet_kinds.register(kind.name, kind)
+    file_kinds.register(kind.name, FileKind(kind.title, f"{kind.name}.csv", read))
+
+
+@transaction.atomic
+def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = False) -> Receipt:
+    """Stores what a page or the API was sent, and keeps it as it was typed."""
+    if not sheet.rows:
+        raise FileError(sheet.name, "has no rows")
+    attestation = kind.attestation if sender.sc_id else ""
+    if attestation and not attested:
+        raise ValidationError({"attested": f"You must attest: {attestation}"})
+    summary = kind.apply(sheet, sender) + (attestation and f" Attested: {attestation}")
+    return Receipt.objects.create(
+        summary=" ".join([summary, *sheet.notes]),
+        kind=kind.name,
+        sc_id=sender.sc_id,
+        user=sender.user,
+        received_at=sender.now,
+        rows=[{name: cell for name, cell in row.cells.items() if cell} for row in sheet.rows],
+    )
+
+
+def enter_bid_window(
+    sheet: Sheet, sender: Sender, rows: Iterable[tuple[str, Hour, Row]], *, stage: str
+) -> set[tuple[str, Hour]]:
+    """Locks these market hours and puts them on the clock. An SC's row is refused once bidding has closed.
+
+    Returns those that have finished `stage`, which only the ISO can still correct.
+    """
+    wanted = list(rows)
+    market_hours = {(market, hour) for market, hour, _ in wanted}
+    lock_hours(hour for _, hour in market_hours)
+    rulebook, finished = load_rulebook(), hours_past(stage, (hour for _, hour in market_hours)) & market_hours
+    late: dict[Row, str] = {}
+    for market, hour, row in wanted if sender.sc_id else ():
+        rules = rulebook.on(hour.trade_date)
+        opens_at, closes_at = rules.opens_at(market, hour), rules.bids_close_at(market, hour)
+        if sender.now < opens_at:
+            late.setdefault(row, f"{market} bidding for {hour} opens at {pacific_text(opens_at)}")
+        elif sender.now >= closes_at or (market, hour) in finished:
+            late[row] = f"{market} bidding for {hour} closed at {pacific_text(closes_at)}"
+    for row, cause in late.items():
+        sheet.refuse(row, "hour", cause)
+    sheet.check()
+    open_hours(market_hours)
+    return finished

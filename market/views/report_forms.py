@@ -1,0 +1,84 @@
+"""Form fields for columns. They hold text, which the column's own parser reads."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from django import forms
+
+from market.forms import DayForm
+from market.import_export.errors import FileError
+from market.reports.pages import WHOLE_MARKET, Scope
+from market.sheets.columns import Column, label_of
+from market.sheets.kinds import SheetKind
+
+
+def _field(column: Column) -> forms.CharField:
+    widget: forms.Widget = forms.TextInput({"size": 8, "inputmode": "decimal"} if column.kind == "number" else {})
+    if column.kind == "date":
+        widget = forms.TextInput({"type": "date"})
+    elif choices := ("Y", "N") if column.kind == "flag" else column.choices:
+        widget = forms.Select(choices=[("", ""), *((each, each) for each in choices)])
+    if column.help:
+        widget.attrs["title"] = column.help
+    return forms.CharField(label=label_of(column.name), required=False, widget=widget)
+
+
+class ScopeForm(DayForm):
+    def __init__(self, data: Mapping[str, str], *, viewpoints: Sequence[str], asks: Sequence[Column]) -> None:
+        super().__init__(data)
+        choices = [(each, "The whole market" if each == WHOLE_MARKET else each) for each in viewpoints]
+        widget = forms.Select(choices=choices) if len(choices) > 1 else forms.HiddenInput()
+        self.fields["sc_id"] = forms.CharField(label="SC", required=False, widget=widget)
+        self.fields |= {column.name: _field(column) for column in asks}
+        self._asks = asks
+
+    def clean(self) -> None:
+        for column in self._asks:
+            try:
+                cell = self.cleaned_data.get(column.name)
+                self.cleaned_data[column.name] = column.parse(cell) if cell else column.default
+            except ValueError as error:
+                self.add_error(column.name, f"{error}.")
+
+
+class RowsForm(forms.Form):
+    """A few rows to type, or a file."""
+
+    file = forms.FileField(label="Or a file, CSV or XLSX", required=False)
+
+    def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, scope: Scope) -> None:
+        super().__init__(data, files, prefix=kind.name)
+        self.kind, self._usual = kind, {"trade_date": str(scope.trade_date)}
+        self.suggestions = kind.suggest(scope.sc_id, scope.trade_date)
+        if kind.attestation and scope.sc_id:
+            self.fields["attested"] = forms.BooleanField(label=f"I attest: {kind.attestation}", required=False)
+        for line in self._lines:
+            for column in kind.columns:
+                self.fields[f"{line}-{column.name}"] = _field(column)
+                self.initial[f"{line}-{column.name}"] = self._usual.get(column.name, "")
+                if column.name in self.suggestions:
+                    self.fields[f"{line}-{column.name}"].widget.attrs["list"] = f"{kind.name}-{column.name}"
+
+    @property
+    def _lines(self) -> range:
+        return range(1, self.kind.form_rows + 1)
+
+    @property
+    def rows(self) -> list[list[forms.BoundField]]:
+        return [[self[f"{line}-{name}"] for name in self.kind.header] for line in self._lines]
+
+    def typed_rows(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Those in which something was typed beyond what the form came with."""
+        for line in self._lines:
+            cells = {name: self.cleaned_data[f"{line}-{name}"] for name in self.kind.header}
+            if any(cell for name, cell in cells.items() if name not in self._usual):
+                yield line, cells
+
+    def show(self, error: FileError) -> None:
+        if self.cleaned_data.get("file"):
+            self.add_error(None, forms.ValidationError(error.messages))
+            return
+        for problem in error.problems:
+            name = f"{problem.line}-{problem.field}"
+            cause = f"{problem.cause[:1].upper()}{problem.cause[1:].rstrip('.')}."
+            self.add_error(name if name in self.fields else None, cause)
