@@ -24,9 +24,9 @@ from portal.replay.database import use_database
 from portal.replay.scenario import load_feeds, submissions_in
 from portal.tasks import HOURS_IN_A_PART
 from settlement.runs import settle
-from trades.codes import Channel
-from trades.files import FileRow, read_trades
-from trades.submitting import submit
+from trades.domain.codes import Channel
+from trades.import_export.reader import FileRow, read_trades
+from trades.services.submitting import submit
 
 CLOSE, SETTLED = pacific_instant(DAY - ONE_DAY, time(12)), pacific_instant(DAY + ONE_DAY, time(1))
 

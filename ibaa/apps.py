@@ -21,7 +21,7 @@ class IbaaConfig(AppConfig):
         from settlement.charges import charges as charge_rules
         from settlement.charges import iso_accounts
         from settlement.wanted_prices import price_needs
-        from trades.screening import screening_rules
+        from trades.domain.screening import screening_rules
 
         for kind in (*files.MODEL, files.READINGS, SCHEDULES):
             register_sheet(kind)

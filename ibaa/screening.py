@@ -6,8 +6,8 @@ from ibaa.codes import Role
 from ibaa.layout import Layout
 from ibaa.models import Area
 from market.domain.codes import Product, fold
-from trades.rows import Refusal
-from trades.screening import Candidate
+from trades.domain.rows import Refusal
+from trades.domain.screening import Candidate
 
 
 def _areas_by_node(day: date) -> dict[str, Area]:

@@ -14,7 +14,7 @@ from market.sheets.columns import Column
 from market.sheets.kinds import SheetKind
 from settlement.charges import Posting
 from settlement.pricing import PriceReader
-from trades.screening import ScreeningRule
+from trades.domain.screening import ScreeningRule
 
 
 @dataclass(frozen=True)

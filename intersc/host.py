@@ -26,9 +26,9 @@ from settlement.charges import Day, Posting, Transfer, charges, iso_accounts
 from settlement.pricing import Held, PriceReader
 from settlement.runs import settled_listeners
 from settlement.wanted_prices import price_needs
-from trades.codes import Action
-from trades.rows import Refusal
-from trades.screening import Candidate, ScreeningRule, screening_rules
+from trades.domain.codes import Action
+from trades.domain.rows import Refusal
+from trades.domain.screening import Candidate, ScreeningRule, screening_rules
 
 logger = logging.getLogger(__name__)
 

@@ -34,8 +34,8 @@ from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
 from settlement.charges import Posting
 from settlement.money import amount, display_price
 from settlement.pricing import Held, PriceReader, Quote
-from trades.rows import Refusal
-from trades.screening import Candidate
+from trades.domain.rows import Refusal
+from trades.domain.screening import Candidate
 
 __all__ = [  # noqa: RUF022
     # Declaring

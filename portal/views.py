@@ -12,10 +12,10 @@ from market.services import clock
 from market.views.shortcuts import Request
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
-from trades.attention import needing_attention
 from trades.models import Trade
-from trades.position import position_of
-from trades.waiting import Waits
+from trades.queries.at_risk import needing_attention
+from trades.queries.net_position import position_of
+from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 25
 

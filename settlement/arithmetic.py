@@ -16,10 +16,10 @@ from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
 from settlement.models import Line, Run, Statement
 from settlement.pricing import interval_starts, price_market
 from settlement.statements import StatementLine
-from trades.codes import Role
-from trades.explanations import explain, tariff_section
+from trades.domain.codes import Role
+from trades.domain.explanations import explain, tariff_section
+from trades.domain.state import Figures
 from trades.models import Event
-from trades.state import Figures
 
 _SHOWN_PLACES = 9
 

@@ -13,7 +13,7 @@ from market.domain.rule_set import Rules
 from market.registry import Registry
 from settlement import money
 from settlement.pricing import Costs, Held, Lmps, PriceReader, Quote, hourly_price, price_market, user_rate
-from trades.state import HourState
+from trades.domain.state import HourState
 
 ENERGY, CPT = "ENERGY", "CPT"
 ENERGY_CHARGES = (ENERGY, CPT)

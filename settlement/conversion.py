@@ -18,7 +18,7 @@ from settlement.inputs import load_lmps
 from settlement.models import Statement
 from settlement.pricing import Held, Quote, hourly_price
 from settlement.statements import StatementLine
-from trades.codes import Role
+from trades.domain.codes import Role
 from trades.models import Trade
 
 

@@ -15,10 +15,10 @@ from settlement.charges import Day, energy, obligations
 from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
 from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
 from settlement.statements import StatementLine, sides_of
-from trades.codes import AGREED
-from trades.journal import load_states
+from trades.domain.codes import AGREED
+from trades.domain.state import HourState
 from trades.models import Trade
-from trades.state import HourState
+from trades.services.journal import load_states
 
 DAYS_LOOKED_BACK = 7
 

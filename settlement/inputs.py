@@ -19,8 +19,8 @@ from market.memo import Memo
 from market.models import Cost, Price
 from market.queries.lookups import load_directory
 from settlement.pricing import Costs, Lmps, PriceReader
+from trades.domain.state import Terms
 from trades.models import TradeHour
-from trades.state import Terms
 
 
 def hours_on(trade_date: date) -> QuerySet[TradeHour]:

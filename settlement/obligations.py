@@ -19,7 +19,7 @@ from settlement.inputs import load_costs
 from settlement.models import Statement
 from settlement.pricing import Held, Quote, user_rate
 from settlement.statements import StatementLine
-from trades.codes import Role
+from trades.domain.codes import Role
 
 
 class Allocation(NamedTuple):

@@ -19,7 +19,7 @@ from settlement.charges import from_sc_pays
 from settlement.estimates import EstimatedDay, estimated_day
 from settlement.pricing import Held
 from settlement.statements import StatementLine
-from trades.codes import Role
+from trades.domain.codes import Role
 from trades.models import ContractPrice
 
 

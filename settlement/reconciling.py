@@ -22,8 +22,8 @@ from settlement.charges import CPT, ENERGY
 from settlement.differences import Cause, Comparison, Figures, against_own, decimals_of
 from settlement.models import Statement
 from settlement.statements import StatementLine, lines_of
-from trades.codes import Role
-from trades.rows import name_key
+from trades.domain.codes import Role
+from trades.domain.rows import name_key
 
 MOST_BYTES = 50 * 2**20
 _CHARGES = {code: str(product) for code, product in PRODUCT_SPELLINGS.items()} | {"APN": ENERGY, "PHY": ENERGY}

@@ -24,8 +24,8 @@ from settlement.charges import Day, Transfer, charges, iso_accounts
 from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
 from settlement.models import Line, Run, Statement
 from settlement.pricing import PriceReader, price_market
-from trades.codes import AGREED
-from trades.journal import load_states
+from trades.domain.codes import AGREED
+from trades.services.journal import load_states
 
 # Called in the transaction that settles a date, whether or not a line has changed.
 settled_listeners: Registry[Callable[[PriceReader, datetime], None]] = Registry("settlement listener")

@@ -11,9 +11,9 @@ from market.domain.hours import place_in_day
 from settlement.charges import Transfer
 from settlement.inputs import hours_on
 from settlement.models import Line, Statement
-from trades.codes import AGREED, Role
+from trades.domain.codes import AGREED, Role
 from trades.models import Trade
-from trades.waiting import WaitingHours, Waits, by_date
+from trades.queries.waiting import WaitingHours, Waits, by_date
 
 
 class StatementLine(NamedTuple):

@@ -12,8 +12,8 @@ from market.registry import Registry
 from market.services.loading.oasis import Query, queries_for
 from settlement.inputs import price_locations
 from settlement.pricing import price_market
-from trades.journal import load_trades
 from trades.models import Trade
+from trades.services.journal import load_trades
 
 # Each gives the further locations whose prices a trade date needs.
 price_needs: Registry[Callable[[date], Iterable[tuple[PriceMarket, str]]]] = Registry("price need")

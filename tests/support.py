@@ -12,11 +12,11 @@ from market.import_export.input_file import InputFile
 from market.models import Membership, User
 from market.services.loading.kinds import Completes, load_file
 from market.services.stages import run_due_work
-from trades.codes import Channel
+from trades.domain.codes import Channel
+from trades.domain.rows import Row
 from trades.models import TradeHour
-from trades.receipts import verdicts
-from trades.rows import Row
-from trades.submitting import submit
+from trades.queries.verdicts import verdicts
+from trades.services.submitting import submit
 
 ROOT = Path(__file__).resolve().parent.parent
 INTERSC = [sys.executable, str(ROOT / "manage.py")]

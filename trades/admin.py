@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from market.admin.base import ReadOnlyAdmin, ReadOnlyInline
+from trades.domain.state import Figures
 from trades.models import Event, Rejection, Submission, Trade, TradeHour
-from trades.receipts import with_cancelled_hours
-from trades.state import Figures
+from trades.queries.verdicts import with_cancelled_hours
 
 
 class HourInline(ReadOnlyInline):

@@ -8,11 +8,11 @@ class TradesConfig(AppConfig):
         from market.domain.rule_set import Rules
         from market.services.reviewing import reviewers
         from market.services.stages import CLOSE, Stage, stages, sweeps
-        from trades.closing import close_trading
-        from trades.reminders import remind
-        from trades.rescreening import review_sides
-        from trades.screening import CORE_RULES, screening_rules
-        from trades.uploads import discard_old_uploads
+        from trades.domain.screening import CORE_RULES, screening_rules
+        from trades.services.closing import close_trading
+        from trades.services.reminders import remind
+        from trades.services.rescreening import review_sides
+        from trades.services.uploads import discard_old_uploads
 
         for rule in CORE_RULES:
             screening_rules.register(rule.__name__, rule)

@@ -7,10 +7,10 @@ from market.domain.codes import Market, Product, choices_of
 from market.domain.hours import trade_date_at
 from market.filters import TradeDateFilter
 from market.services import clock
-from trades.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
+from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
+from trades.domain.rows import name_key
 from trades.models import Side, Trade, TradeHour
-from trades.rows import name_key
-from trades.waiting import Waits
+from trades.queries.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
 _DAYS_AHEAD = {"yesterday": (-1, -1), "today": (0, 0), "tomorrow": (1, 1), "coming": (0, 366), "past": (-36500, -1)}

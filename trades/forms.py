@@ -12,10 +12,10 @@ from market.domain.hour_selection import HourSelection, parse_hours_strictly
 from market.domain.values import MW_PLACES, parse_decimal
 from market.forms import TradeDateField, sc_choice
 from market.views.downloads import FILE_TYPES
-from trades.accepting import Acceptance, Seen
-from trades.amending import MOST_TRADES
-from trades.exports import LAYOUTS
-from trades.rows import CONTRACT_PRICE_PLACES, Row
+from trades.domain.rows import CONTRACT_PRICE_PLACES, Row
+from trades.import_export.exports import LAYOUTS
+from trades.services.accepting import Acceptance, Seen
+from trades.services.amending import MOST_TRADES
 
 T = TypeVar("T")
 

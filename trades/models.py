@@ -11,9 +11,9 @@ from market.domain.codes import MAX_CODE_LENGTH, Market, Product, choices_of
 from market.domain.hours import Hour
 from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
-from trades.codes import STATUS_CHOICES, Channel, Role, Step
-from trades.rows import CONTRACT_PRICE_PLACES
-from trades.state import Figures, Terms, describe_trade
+from trades.domain.codes import STATUS_CHOICES, Channel, Role, Step
+from trades.domain.rows import CONTRACT_PRICE_PLACES
+from trades.domain.state import Figures, Terms, describe_trade
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
@@ -36,7 +36,7 @@ class Trade(models.Model):
     location = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     name_key = models.TextField(blank=True, editable=False)
-    # Blank, unless it tells this trade from a twin: see `trades.twins`.
+    # Blank, unless it tells this trade from a twin: see `trades.domain.twins`.
     former_key = models.TextField(blank=True, editable=False, default="", db_default="")
 
     objects = TradeQuerySet.as_manager()

@@ -8,8 +8,8 @@ class ValidationConfig(AppConfig):
         from market.domain.rule_set import Rules
         from market.services.corrections import supply_listeners
         from market.services.stages import Stage, stages, sweeps
-        from trades.checking import support_estimators
-        from trades.submitting import chain_listeners
+        from trades.services.dry_run import support_estimators
+        from trades.services.submitting import chain_listeners
         from validation import estimates, final, pre_market
 
         stages.register(final.FINAL_VALIDATION, Stage("Final validation", Rules.closes_at, final.validate_at_close))

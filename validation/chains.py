@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from market.domain.values import ZERO
-from trades.codes import Cause
+from trades.domain.codes import Cause
 from validation.pro_rata import share
 
 _RESOURCE = -1

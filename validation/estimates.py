@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from market.domain.values import ZERO
-from trades.checking import Estimate
-from trades.codes import Cause, Role, Status
-from trades.matching import Standing
-from trades.state import Figures, HourState, Terms
-from trades.twins import Purchases, spelling
+from trades.domain.codes import Cause, Role, Status
+from trades.domain.matching import Standing
+from trades.domain.state import Figures, HourState, Terms
+from trades.domain.twins import Purchases, spelling
+from trades.services.dry_run import Estimate
 from validation.chains import Link, support
 from validation.outcomes import is_root
 from validation.supply import ChainKey, Chains

@@ -10,10 +10,10 @@ from market.domain.hours import Hour
 from market.domain.values import ZERO
 from market.models import StageRecord
 from market.services.stages import StageCall
-from trades import waiting as trade_waits
-from trades.codes import Step, Wait
-from trades.journal import Journal
-from trades.wait_notices import tell_of_waits
+from trades.domain.codes import Step, Wait
+from trades.queries import waiting as trade_waits
+from trades.services.journal import Journal
+from trades.services.wait_notices import tell_of_waits
 from validation import outcomes
 from validation.pre_market import find_roots, validate
 from validation.supply import ChainKey, Chains

@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from market.domain.master_data import ResourceFacts
 from market.domain.values import ZERO
-from trades.codes import CLOSED, Cause, Status
-from trades.rows import name_key
-from trades.state import Figures, HourState, draws_on_resource
-from trades.twins import Purchases, spelling
+from trades.domain.codes import CLOSED, Cause, Status
+from trades.domain.rows import name_key
+from trades.domain.state import Figures, HourState, draws_on_resource
+from trades.domain.twins import Purchases, spelling
 from validation.chains import Link, Support, support
 
 Chain = Sequence[HourState]

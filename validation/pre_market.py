@@ -11,8 +11,8 @@ from market.domain.codes import Market
 from market.domain.hours import ONE_HOUR, Hour
 from market.models import MarketHour
 from market.queries.lookups import load_rulebook
-from trades.codes import CLOSED, Step
-from trades.journal import Journal
+from trades.domain.codes import CLOSED, Step
+from trades.services.journal import Journal
 from validation import outcomes
 from validation.supply import ChainKey, Chains
 

@@ -16,10 +16,10 @@ from market.domain.values import ZERO
 from market.models import Award, Bid, CompleteFeed, Schedule
 from market.queries.lookups import load_directory
 from market.queries.own_supply import outside_mw
-from trades.codes import AGREED
-from trades.journal import STATE_COLUMNS, load_states, states_from
+from trades.domain.codes import AGREED
+from trades.domain.state import HourState
 from trades.models import TradeHour
-from trades.state import HourState
+from trades.services.journal import STATE_COLUMNS, load_states, states_from
 from validation.outcomes import Chain, day_ahead_mw, is_final
 
 

@@ -90,7 +90,7 @@ def name_key(name: str) -> str:
 
 
 def former_name_key(name: str) -> str:
-    """The key of a name in a database from before look-alikes were the same. See `trades.twins`."""
+    """The key of a name in a database from before look-alikes were the same. See `trades.domain.twins`."""
     return unicodedata.normalize("NFC", name.strip()).casefold()
 
 

@@ -13,9 +13,9 @@ from market.services.stages import waiting_stages
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.statements import CSV_COLUMNS, both_sides
-from trades.codes import Status
-from trades.files import tidied
-from trades.receipts import verdicts
+from trades.domain.codes import Status
+from trades.import_export.reader import tidied
+from trades.queries.verdicts import verdicts
 
 RESULT_COLUMNS = (
     "line", "submitter", "product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name",

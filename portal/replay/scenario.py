@@ -17,10 +17,10 @@ from market.services.stages import pending_stages, run_due_work, run_stages_on_t
 from market.sheets.kinds import sheet_kinds
 from portal.progress import Progress
 from portal.replay.folder import feed_files, opened, trades_file, unread_files
-from trades.codes import Channel
-from trades.files import FileRow, read_trades
+from trades.domain.codes import Channel
+from trades.import_export.reader import FileRow, read_trades
 from trades.models import Submission
-from trades.submitting import submit
+from trades.services.submitting import submit
 
 __all__ = ["Played", "load_feeds", "play", "submissions_in", "unread_files"]
 

@@ -20,8 +20,8 @@ from market.services.stages import run_stages_on_time
 from portal.models import SandboxFeed
 from portal.sandbox import made_up_files as files
 from portal.sandbox import made_up_trades as trades
-from trades.codes import Channel
-from trades.submitting import submit
+from trades.domain.codes import Channel
+from trades.services.submitting import submit
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from portal.sandbox.cast import LAKE, LAPS, MESA, NP15, RIDGE, SP15, ZP26
-from trades.rows import Row
+from trades.domain.rows import Row
 
 
 class Deal(NamedTuple):

@@ -20,10 +20,10 @@ from market.models import Award, Bid, Cost, Obligation, Price, Schedule
 from market.queries.lookups import load_directory, load_rulebook
 from market.sheets.kinds import sheet_kinds
 from portal.upkeep.verifying import chains_on, is_settled
-from trades.intake import Batch, screened
+from trades.domain.rows import Row
+from trades.domain.screening import OVER_PMAX
 from trades.models import Side
-from trades.rows import Row
-from trades.screening import OVER_PMAX
+from trades.services.intake import Batch, screened
 
 Table = tuple[str, Iterable[Sequence[object]]]
 

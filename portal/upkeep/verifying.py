@@ -20,10 +20,10 @@ from settlement.charges import CPT, ENERGY, from_sc_pays
 from settlement.inputs import hours_on
 from settlement.models import Run, Statement
 from settlement.statements import both_sides
-from trades.codes import CLOSED, Role
-from trades.journal import load_states
+from trades.domain.codes import CLOSED, Role
+from trades.domain.state import Figures, HourState
 from trades.models import Event, Side
-from trades.state import Figures, HourState
+from trades.services.journal import load_states
 from validation import outcomes
 from validation.final import CONFIRMATION, FINAL_VALIDATION
 from validation.supply import ChainKey, Chains

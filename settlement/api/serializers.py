@@ -14,7 +14,7 @@ from settlement.obligations import allocations
 from settlement.position import Part
 from settlement.statements import hours_not_final, hours_waiting, lines_of
 from settlement.totals import GROUPINGS
-from trades.codes import Wait
+from trades.domain.codes import Wait
 
 
 def _money(**options: Any) -> serializers.DecimalField:

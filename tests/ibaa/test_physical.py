@@ -20,7 +20,7 @@ from settlement.pricing import Held
 from settlement.statements import lines_of
 from tests.ibaa.support import load_ibaa, schedule, table
 from tests.support import DAY, SETTLED, agree, at, get, load, state
-from trades.receipts import verdicts
+from trades.queries.verdicts import verdicts
 
 BID_CLOSE = at("07-14 10:00")
 

@@ -16,7 +16,7 @@ from settlement.statements import lines_of
 from tests.busy_market import fill_market
 from tests.support import DAY, MORNING, agree, load, member, send
 from trades.models import Submission, Trade
-from trades.uploads import stage_file
+from trades.services.uploads import stage_file
 
 pytestmark = pytest.mark.slow
 

@@ -9,7 +9,7 @@ import pytest
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from trades.files import read_trades
+from trades.import_export.reader import read_trades
 
 PAGE = b"<html><head><style>p {}</style></head><body><p>Please sign in.</p></body></html>"
 

@@ -13,7 +13,7 @@ from market.services.loading import queue
 from market.sheets.clock import COMPLETE_FEEDS
 from market.sheets.kinds import Sender, receive
 from tests.support import DAY, HEADERS, MORNING, load
-from trades.files import read_trades
+from trades.import_export.reader import read_trades
 
 TRADES = "product,market,trade_date,from_sc,to_sc,location,name,hour,mw"
 TRADE = f"APN,DA,{DAY},A,B,NP15,N,7,5"

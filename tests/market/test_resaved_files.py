@@ -12,7 +12,7 @@ from market.import_export.price_reports import read_prices
 from market.models import Coordinator, Cost, ListedNode, Price, Resource
 from tests.market.test_price_files import OASIS, zipped
 from tests.support import DAY, HEADERS, converted_trade, load
-from trades.files import read_trades
+from trades.import_export.reader import read_trades
 
 TRADES = "product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw,reference"
 

@@ -11,7 +11,7 @@ from market.import_export.input_file import InputFile
 from market.models import Award, Bid, Coordinator, Cost, Location, Obligation, Resource, Schedule
 from market.services.loading.kinds import load_file
 from tests.support import DAY, HEADERS, MORNING
-from trades.files import read_trades, tidied
+from trades.import_export.reader import read_trades, tidied
 
 TABLES = {
     "coordinators": (Coordinator, HEADERS["coordinators"], ["NEW", "Caf\xe9 Power", DAY, ""]),

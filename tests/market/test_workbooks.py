@@ -13,7 +13,7 @@ from market.import_export.headers import Layout
 from market.import_export.input_file import InputFile
 from market.import_export.table import Table
 from tests.support import DAY
-from trades.files import read_trades
+from trades.import_export.reader import read_trades
 
 TERMS = ["product", "market", "trade_date", "from_sc", "to_sc", "location", "name"]
 DEAL = ["APN", "DA", DAY, "A", "B", "NP15", "N"]

@@ -6,7 +6,7 @@ from market.import_export.demo import demos
 from market.services.stages import stages
 from settlement.charges import charges, iso_accounts
 from settlement.wanted_prices import price_needs
-from trades.screening import screening_rules
+from trades.domain.screening import screening_rules
 
 
 @pytest.fixture

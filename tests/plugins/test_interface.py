@@ -17,7 +17,7 @@ from market.services.stages import run_due_work
 from settlement.models import Line, Statement
 from tests.portal.test_replay import SMALL, rows_of
 from tests.support import INTERSC, ROOT, SETTLED, agree, converted_trade, load, send, statuses
-from trades.receipts import verdicts
+from trades.queries.verdicts import verdicts
 
 
 def run(*arguments, site, plugins):

@@ -18,7 +18,7 @@ from settlement.models import Line, Statement
 from tests.ibaa.support import load_ibaa, schedule, three_buses
 from tests.support import DAY, HEADERS, MORNING, converted_trade, get, load, member, send
 from trades.models import SavedView, Submission, Trade, TradeTemplate
-from trades.uploads import stage_file
+from trades.services.uploads import stage_file
 
 ROLES = {"viewer": [], "trader": ["trader"], "analyst": ["settlement_analyst"], "sc_admin": ["sc_admin"]}
 MEMBERS = set(ROLES)

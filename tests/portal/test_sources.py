@@ -18,7 +18,7 @@ from tests.ibaa.test_network import study
 from tests.plugins import test_convergence as convergence
 from tests.plugins import test_priorities as exports
 from tests.support import DA_CLOSE, DAY, SETTLED, agree, at, load, physical, send, state, statuses
-from trades.receipts import verdicts
+from trades.queries.verdicts import verdicts
 
 OBLIGATIONS = ["SPT", "NST", "RUT", "RDT", "UCT"]
 NOON = Hour(date(2026, 7, 15), 13)

@@ -28,7 +28,7 @@ from tests.ibaa.support import three_buses
 from tests.market.test_price_files import OASIS, xml, zipped
 from tests.portal.test_replay import SMALL, TRADES
 from tests.support import DAY, INTERSC, MORNING, converted_trade, send
-from trades.files import read_trades
+from trades.import_export.reader import read_trades
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 25))
 ODDITIES = [

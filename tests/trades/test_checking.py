@@ -6,8 +6,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests.support import DAY, MORNING, get, load, member, physical, post, row, send, state
-from trades.checking import check
-from trades.intake import Batch
+from trades.services.dry_run import check
+from trades.services.intake import Batch
 
 PHY = {"product": "PHY", "location": "G"}
 

@@ -6,7 +6,7 @@ from market.models import Notification
 from market.services.stages import run_due_work
 from tests.support import DA_CLOSE, agree, at, row, send, statuses
 from trades.models import Event
-from trades.receipts import verdicts
+from trades.queries.verdicts import verdicts
 
 PHY = {"product": "PHY", "location": "G", "name": "N"}
 

@@ -18,7 +18,7 @@ from tests.support import (
     send,
     state,
 )
-from trades.codes import Cause
+from trades.domain.codes import Cause
 from validation.chains import Link, support
 
 

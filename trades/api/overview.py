@@ -16,13 +16,13 @@ from market.domain.roles import ScRole
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.services.changes_feed import changes_since, latest_position
-from trades import reading
 from trades.api.serializers import NearMissSerializer, TradeSerializer
-from trades.attention import Need, needing_attention
-from trades.codes import Wait
+from trades.domain.codes import Wait
 from trades.models import Trade
-from trades.position import position_of
-from trades.waiting import Waits
+from trades.queries import history
+from trades.queries.at_risk import Need, needing_attention
+from trades.queries.net_position import position_of
+from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 500
 _MOST_CHANGES, _ENOUGH_TRADES = 100, 500
@@ -112,7 +112,7 @@ class ChangesView(APIView):
                 break
             changes.append(change)
             trade_ids.update(change.trade_ids)
-        own = reading.with_hours(Trade.objects.visible_to(user)).order_by("pk")
+        own = history.with_hours(Trade.objects.visible_to(user)).order_by("pk")
         page: dict[str, Any] = {
             "changes": changes,
             "trades": [trade for some in batches(sorted(trade_ids)) for trade in own.filter(pk__in=some)],

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from market.api.conventions import ID, StrictSerializer, body_of, sc_field, user_of
 from trades.api.serializers import HourlyMwField
 from trades.models import SavedView, TradeTemplate
-from trades.presets import TEMPLATE_TERMS, save_template, save_view
+from trades.services.presets import TEMPLATE_TERMS, save_template, save_view
 
 
 class TemplateTermsSerializer(StrictSerializer):

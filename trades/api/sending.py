@@ -11,10 +11,10 @@ from rest_framework.response import Response
 
 from market.api.conventions import user_of
 from market.views.downloads import FILE_TYPES
-from trades.amending import Sender
 from trades.api.serializers import ReceiptSerializer
-from trades.codes import Channel
+from trades.domain.codes import Channel
 from trades.models import Submission
+from trades.services.amending import Sender
 
 FILE_RESPONSES = {(200, media_type): OpenApiTypes.BINARY for media_type in FILE_TYPES.values()}
 

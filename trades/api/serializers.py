@@ -20,15 +20,15 @@ from market.domain.values import LARGEST
 from market.memo import Memo
 from market.services import clock
 from market.views.downloads import FILE_TYPES
-from trades.amending import MOST_TRADES
-from trades.codes import STATUS_CHOICES, Step, Wait
-from trades.exports import LAYOUTS
+from trades.domain.codes import STATUS_CHOICES, Step, Wait
+from trades.domain.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, Row
+from trades.domain.state import version_of
+from trades.import_export.exports import LAYOUTS
 from trades.models import Submission, Trade
-from trades.reading import hours_seen_by
-from trades.receipts import Tally, verdicts
-from trades.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, Row
-from trades.state import version_of
-from trades.waiting import Waits
+from trades.queries.history import hours_seen_by
+from trades.queries.verdicts import Tally, verdicts
+from trades.queries.waiting import Waits
+from trades.services.amending import MOST_TRADES
 
 MAX_ROWS = 20_000
 _CANCELLED_HOURS = "How many of `accepted_hours` cancelled a side, rather than entering one."

@@ -14,13 +14,13 @@ from market.domain.roles import ScRole
 from market.services import clock
 from trades.api import serializers
 from trades.api.sending import receipt
-from trades.checking import check
-from trades.codes import Channel
-from trades.intake import Batch
+from trades.domain.codes import Channel
+from trades.domain.rows import numbered
 from trades.models import Submission
-from trades.receipts import Tally, with_cancelled_hours
-from trades.rows import numbered
-from trades.submitting import submit
+from trades.queries.verdicts import Tally, with_cancelled_hours
+from trades.services.dry_run import check
+from trades.services.intake import Batch
+from trades.services.submitting import submit
 
 
 class Submissions(viewsets.ReadOnlyModelViewSet):

@@ -16,18 +16,18 @@ from market.errors import ConflictError
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import download
-from trades import reading
-from trades.accepting import Acceptance, Seen, accept
-from trades.amending import Outcome, cancel_side, change_sides
 from trades.api import serializers
 from trades.api.sending import FILE_RESPONSES, receipt, sender_of
-from trades.attention import near_misses_of
-from trades.contracts import record_contract_price
-from trades.exports import LAYOUTS
 from trades.filters import TradeFilter
-from trades.holdings import load_holdings
+from trades.import_export.exports import LAYOUTS
 from trades.models import Trade
-from trades.own_chain import own_chains
+from trades.queries import history as reading
+from trades.queries.at_risk import near_misses_of
+from trades.queries.own_chain import own_chains
+from trades.queries.own_sides import load_holdings
+from trades.services.accepting import Acceptance, Seen, accept
+from trades.services.amending import Outcome, cancel_side, change_sides
+from trades.services.contract_prices import record_contract_price
 
 
 def _acceptance(trade_id: int, body: dict[str, Any]) -> Acceptance:

@@ -15,7 +15,6 @@ from market.api.serializers import DayQuerySerializer
 from market.domain.roles import ScRole
 from market.services import clock
 from market.views.downloads import download
-from trades import exports, uploads
 from trades.api.sending import FILE_RESPONSES
 from trades.api.serializers import (
     ActingSerializer,
@@ -24,9 +23,11 @@ from trades.api.serializers import (
     TableQuerySerializer,
     TradeIdsSerializer,
 )
-from trades.holdings import load_holdings
+from trades.import_export import exports
 from trades.models import Trade, Upload
-from trades.receipts import Tally
+from trades.queries.own_sides import load_holdings
+from trades.queries.verdicts import Tally
+from trades.services import uploads
 
 
 class NewUploadSerializer(ActingSerializer):

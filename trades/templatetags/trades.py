@@ -13,11 +13,11 @@ from market.domain.hours import REPEATED_HOUR, describe_hours, hour_starts
 from market.domain.values import ZERO
 from market.reports.charts import HourChart
 from market.templatetags.market import mw as format_mw
-from trades.codes import Role, Status
-from trades.holdings import Holding
-from trades.own_chain import OwnChain
-from trades.position import Position
-from trades.state import Figures, HourState
+from trades.domain.codes import Role, Status
+from trades.domain.state import Figures, HourState
+from trades.queries.net_position import Position
+from trades.queries.own_chain import OwnChain
+from trades.queries.own_sides import Holding
 
 register = template.Library()
 

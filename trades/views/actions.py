@@ -15,15 +15,15 @@ from market.domain.roles import ScRole
 from market.domain.values import counted
 from market.services import clock
 from market.views.shortcuts import Request, cleaned, go_to, redirect_back, refusals_shown
-from trades.accepting import Acceptance, accept
-from trades.amending import Outcome, Sender, change_sides
-from trades.codes import NEEDS_ATTENTION, Channel
+from trades.domain.codes import NEEDS_ATTENTION, Channel
 from trades.forms import ActionForm, Pick
-from trades.holdings import load_holdings
-from trades.intake import ALL_OR_NOTHING
 from trades.models import Trade, Upload
-from trades.receipts import Verdict, verdicts
-from trades.uploads import stage_copies
+from trades.queries.own_sides import load_holdings
+from trades.queries.verdicts import Verdict, verdicts
+from trades.services.accepting import Acceptance, accept
+from trades.services.amending import Outcome, Sender, change_sides
+from trades.services.intake import ALL_OR_NOTHING
+from trades.services.uploads import stage_copies
 
 _MOST_REASONS = 5
 _DONE = {"accept": "Accepted", "amend": "Amended", "cancel": "Cancelled"}

@@ -10,15 +10,15 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, cleaned, page_of, refusals_shown
-from trades.attention import offers
-from trades.codes import Status
-from trades.exports import LAYOUTS
+from trades.domain.codes import Status
 from trades.filters import BlotterFilter
 from trades.forms import SaveViewForm, TableForm
-from trades.holdings import load_holdings
+from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
-from trades.presets import save_view
-from trades.waiting import Waits
+from trades.queries.at_risk import offers
+from trades.queries.own_sides import load_holdings
+from trades.queries.waiting import Waits
+from trades.services.presets import save_view
 
 
 def _filtered(request: Request) -> BlotterFilter:

@@ -22,19 +22,19 @@ from market.models import Coordinator, Location, Resource
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.shortcuts import Request, errors_on, go_to, id_in
-from trades.amending import require_same_terms
-from trades.checking import check
-from trades.codes import Channel, Status
+from trades.domain.codes import Channel, Status
+from trades.domain.rows import RowRefusedError, dates_in, hours_in
 from trades.forms import EntryForm
-from trades.grid import CANCEL_MARK, MOST_DAYS, Grid
-from trades.holdings import load_holdings, row_like
-from trades.intake import Batch
 from trades.models import Submission, Trade, TradeTemplate
-from trades.own_chain import purchases_held
-from trades.presets import TEMPLATE_TERMS, save_template
-from trades.receipts import Tally, Verdict, grouped, verdicts
-from trades.rows import RowRefusedError, dates_in, hours_in
-from trades.submitting import submit
+from trades.queries.own_chain import purchases_held
+from trades.queries.own_sides import load_holdings, row_like
+from trades.queries.verdicts import Tally, Verdict, grouped, verdicts
+from trades.services.amending import require_same_terms
+from trades.services.dry_run import check
+from trades.services.intake import Batch
+from trades.services.presets import TEMPLATE_TERMS, save_template
+from trades.services.submitting import submit
+from trades.views.grid import CANCEL_MARK, MOST_DAYS, Grid
 
 _SHAPES = ("all", "peak", "offpeak")
 _TERMS = (*TEMPLATE_TERMS, "reference", "contract_price")

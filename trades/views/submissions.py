@@ -8,11 +8,11 @@ from django.views.decorators.http import require_safe
 from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, page_of
-from trades.exports import rejected_table
 from trades.forms import TableForm
+from trades.import_export.exports import rejected_table
 from trades.models import Submission
-from trades.receipts import Tally, Verdict, grouped, verdicts, with_cancelled_hours
-from trades.waiting import Waits
+from trades.queries.verdicts import Tally, Verdict, grouped, verdicts, with_cancelled_hours
+from trades.queries.waiting import Waits
 
 _MOST_KEPT_LIVE = 2000
 

@@ -11,18 +11,18 @@ from market.domain.timeline import milestones
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.shortcuts import Request, cleaned, refusals_shown
-from trades import reading
-from trades.amending import Sender, cancel_side
-from trades.attention import Offer, near_misses_of, offers
-from trades.codes import NEEDS_ATTENTION, Channel
-from trades.contracts import record_contract_price
-from trades.explanations import advice
+from trades.domain.codes import NEEDS_ATTENTION, Channel
+from trades.domain.explanations import advice
+from trades.domain.near_misses import NearMiss
 from trades.forms import CancelForm, ContractPriceForm
-from trades.holdings import Holding, load_holdings
 from trades.models import ContractPrice, Trade
-from trades.near_misses import NearMiss
-from trades.own_chain import OwnChain, own_chains, purchases_held
-from trades.waiting import Waits
+from trades.queries import history
+from trades.queries.at_risk import Offer, near_misses_of, offers
+from trades.queries.own_chain import OwnChain, own_chains, purchases_held
+from trades.queries.own_sides import Holding, load_holdings
+from trades.queries.waiting import Waits
+from trades.services.amending import Sender, cancel_side
+from trades.services.contract_prices import record_contract_price
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class _OwnSide:
     chain: OwnChain | None
 
 
-def _hour_to_draw(request: Request, hours: list[reading.HourView]) -> int:
+def _hour_to_draw(request: Request, hours: list[history.HourView]) -> int:
     """The one asked for, or else the first that lost MW."""
     asked = [each for each in hours if str(each.hour) == request.GET.get("hour")]
     return (asked or [each for each in hours if each.figures.cut_cause or each.figures.cpt_cause] or hours)[0].hour
@@ -45,10 +45,10 @@ def _hour_to_draw(request: Request, hours: list[reading.HourView]) -> int:
 
 @require_safe
 def trade(request: Request, pk: int) -> HttpResponse:
-    shown = get_object_or_404(reading.with_hours(Trade.objects.visible_to(request.user)), pk=pk)
+    shown = get_object_or_404(history.with_hours(Trade.objects.visible_to(request.user)), pk=pk)
     now, rulebook = clock.now(), load_rulebook()
     waits = Waits(now)
-    hours = reading.hours_seen_by(request.user, shown, waits)
+    hours = history.hours_seen_by(request.user, shown, waits)
     holdings = load_holdings(Trade.objects.filter(pk=pk), request.user.sc_ids)
     still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
     troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
@@ -84,7 +84,7 @@ def trade(request: Request, pk: int) -> HttpResponse:
         "drawn_hour": drawn,
         "open_labels": {state.hour.label for state in still_open},
         "can_cancel": any(side.can_trade and side.stands for side in sides),
-        "history": reading.condensed(shown, reading.history_seen_by(request.user, shown)),
+        "history": history.condensed(shown, history.history_seen_by(request.user, shown)),
         "milestones": milestones(rulebook, ends),
     }
     return render(request, "trades/trade.html", context)

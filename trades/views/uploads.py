@@ -6,9 +6,10 @@ from market.domain.roles import ScRole
 from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, errors_on, refusals_shown
-from trades import exports, uploads
 from trades.forms import TableForm, UploadForm
+from trades.import_export import exports
 from trades.models import Upload
+from trades.services import uploads
 from trades.views.submissions import verdict_table
 
 

@@ -12,8 +12,8 @@ from market.import_export.csv_writer import write_csv
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from trades.files import SENDER_COLUMNS, in_long_form, read_trades, tidied
-from trades.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
+from trades.domain.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
+from trades.import_export.reader import SENDER_COLUMNS, in_long_form, read_trades, tidied
 
 
 class Command(BaseCommand):

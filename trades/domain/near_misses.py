@@ -1,0 +1,98 @@
+"""Finds the two sides that were meant to match, and what keeps them apart."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from market.domain.hours import describe_hours, place_in_day
+from trades.domain.codes import Role, Status
+from trades.domain.state import HourState, TradeRef
+
+
+@dataclass
+class UnmatchedSide:
+    """`version` is set by whoever loads the whole trade."""
+
+    trade: TradeRef
+    mw: dict[int, Decimal] = field(default_factory=dict)
+    version: str = ""
+
+
+@dataclass(frozen=True)
+class NearMiss:
+    """`differences` are among direction, location, name, hour and mw."""
+
+    mine: UnmatchedSide
+    theirs: UnmatchedSide
+    differences: tuple[str, ...]
+
+    @property
+    def by_hours(self) -> list[tuple[str, Decimal | None, Decimal | None]]:
+        """Hours that compare alike, with my MW and theirs."""
+        alike = defaultdict(list)
+        for label in sorted(self.mine.mw.keys() | self.theirs.mw.keys(), key=place_in_day):
+            alike[self.mine.mw.get(label), self.theirs.mw.get(label)].append(label)
+        return [(describe_hours(self.mine.trade.terms.trade_date, labels), *mw) for mw, labels in alike.items()]
+
+    @property
+    def is_about_terms(self) -> bool:
+        """Where only the MW differ, accepting mends it. Otherwise that would leave a stray side behind."""
+        return self.differences != ("mw",)
+
+    @property
+    def summary(self) -> str:
+        words = [{"mw": "MW", "hour": "hours"}.get(each, each) for each in self.differences]
+        return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _compare(mine: UnmatchedSide, theirs: UnmatchedSide) -> NearMiss | None:
+    ours, other = mine.trade.terms, theirs.trade.terms
+    shared = mine.mw.keys() & theirs.mw.keys()
+    agreeing = {label for label in shared if mine.mw[label] == theirs.mw[label]}
+    terms = {
+        "direction": ours.from_sc != other.from_sc,
+        "location": ours.location != other.location,
+        "name": (ours.name_key, ours.former_key) != (other.name_key, other.former_key),
+    }
+    # One wrong term is a slip only if something else ties the two together.
+    is_tied = bool(agreeing) or bool(shared and ours.name_key and not terms["name"])
+    if sum(terms.values()) > is_tied:
+        return None
+    differs = terms | {"hour": mine.mw.keys() != theirs.mw.keys(), "mw": agreeing != shared}
+    return NearMiss(mine, theirs, tuple(what for what, does in differs.items() if does))
+
+
+class UnmatchedSides:
+    """One SC's unmatched hours, and its counterparties'."""
+
+    def __init__(self, sc_id: str, states: Iterable[HourState]) -> None:
+        self._sides: dict[tuple[int | None, bool], UnmatchedSide] = {}
+        self._alike: dict[tuple[object, ...], list[UnmatchedSide]] = defaultdict(list)
+        for state in (each for each in states if each.figures.status == Status.UNMATCHED):
+            terms = state.trade.terms
+            for role in Role if sc_id in (terms.from_sc, terms.to_sc) else ():
+                if (mw := state.figures.side_mw(role)) is not None:
+                    key = state.trade.id, terms.party(role) == sc_id
+                    if key not in self._sides:
+                        self._sides[key] = UnmatchedSide(state.trade)
+                        self._alike[self._kind(state.trade, key[1])].append(self._sides[key])
+                    self._sides[key].mw[state.hour.label] = mw
+
+    @staticmethod
+    def _kind(trade: TradeRef, is_mine: bool) -> tuple[object, ...]:
+        terms = trade.terms
+        return terms.trade_date, terms.market, terms.product, frozenset({terms.from_sc, terms.to_sc}), is_mine
+
+    def _alone(self, like: UnmatchedSide, *, is_mine: bool) -> list[UnmatchedSide]:
+        sides = self._alike[self._kind(like.trade, is_mine)]
+        return [side for side in sides if (side.trade.id, not is_mine) not in self._sides]
+
+    def near_miss(self, trade_id: int | None) -> NearMiss | None:
+        """The closest pair of sides of which this trade holds one, or both."""
+        mine, theirs = self._sides.get((trade_id, True)), self._sides.get((trade_id, False))
+        if mine and theirs:
+            return _compare(mine, theirs)
+        found = [_compare(mine, other) for other in self._alone(mine, is_mine=False)] if mine else []
+        found += [_compare(own, theirs) for own in self._alone(theirs, is_mine=True)] if theirs else []
+        return min(filter(None, found), key=lambda miss: len(miss.differences), default=None)

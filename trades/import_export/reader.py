@@ -1,0 +1,119 @@
+"""Reads a file of trades. A bad row is kept, to be rejected by itself."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import datetime
+from itertools import repeat
+from typing import NamedTuple
+
+from market.domain.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
+from market.domain.hour_selection import parse_hour_selection
+from market.domain.hours import REPEATED_HOUR
+from market.domain.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
+from market.import_export.headers import Layout
+from market.import_export.input_file import InputFile
+from market.import_export.table import FieldError, Record, Table
+from market.memo import Memo
+from trades.domain.codes import Action
+from trades.domain.rows import TEXT_FIELDS, Row
+
+_REQUIRED = ["product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name", "mw"]
+SENDER_COLUMNS = ["submitted_at", "submitter"]
+# An export marks so the rows that are only the counterparty's.
+NO_ACTION = "none"
+HOUR_COLUMNS = {label: f"he{label}" for label in range(1, REPEATED_HOUR + 1)}
+# Hour 0 is read only to be refused: a table that starts there counts hours by their beginning.
+_READ_HOURS = {0: "he0"} | HOUR_COLUMNS
+
+
+class FileRow(NamedTuple):
+    submitted_at: datetime | None
+    submitter: str
+    row: Row
+
+
+def read_trades(
+    file: InputFile, *, needs_sender: bool, most_rows: int = Layout.most_rows, unread: list[str] | None = None
+) -> list[FileRow]:
+    """With `needs_sender`, as in a scenario, each row must say who sent it and when.
+
+    The headings of columns that are not read are added to `unread`.
+    """
+    required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
+    optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
+    hourly = list(_READ_HOURS.values())
+    layout = Layout(
+        required,
+        [*optional, *hourly],
+        numbers=["mw", "contract_price", *hourly],
+        dates=["trade_date", "end_date"],
+        most_rows=most_rows,
+        hour_columns=_READ_HOURS,
+        stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
+    )
+    table = Table(file, layout)
+    if unread is not None:
+        unread += table.unread_headings
+    hours = {str(label): column for label, column in _READ_HOURS.items() if column in table.columns}
+    if repeated := hours.get(str(REPEATED_HOUR)):
+        heading = table.heading_of(repeated)
+        if str(REPEATED_HOUR) not in heading:
+            file.note(f"The second column for HE2, '{heading}', was read as hour 25, which only the long day has.")
+    # A large file repeats its texts, and keeps each once.
+    kept: Memo[str, str] = Memo(str)
+    return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table], file)
+
+
+def _with_whole_names(rows: list[FileRow], file: InputFile) -> list[FileRow]:
+    """pandas saves a column of numbers that has blanks in it as 1001.0, which would no longer name trade 1001."""
+    for column in ("name", "depends_on"):
+        cells = {getattr(each.row, column) for each in rows}
+        is_floats = "" in cells and len(cells) > 1 and all(re.fullmatch(r"(\d+\.0)?", cell) for cell in cells)
+        if is_floats and (column == "name" or not any(each.row.name.endswith(".0") for each in rows)):
+            rows = [r._replace(row=r.row._replace(**{column: getattr(r.row, column)[:-2]})) for r in rows]
+            file.note(f"The numbers under {column} were read without their .0, which pandas adds.")
+    return rows
+
+
+def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept: Memo[str, str]) -> FileRow:
+    fault = record.fault and f"This row {record.fault}" + "." * (not record.fault.endswith("?"))
+    submitted_at = None
+    try:
+        submitted_at = (record.value if needs_sender else record.optional)("submitted_at", parse_instant)
+    except FieldError as error:
+        fault = fault or f"submitted_at {error}."
+    hourly_mw = {label: mw for label, column in hours.items() if (mw := record.cells[column])} if hours else None
+    if hourly_mw and "0" in hours:  # its other hours are one out, whether or not it trades in the first
+        hourly_mw.setdefault("0", "0")
+    ambiguous = record.ambiguous and [record.text(column) for column in record.ambiguous]
+    texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
+    row = Row._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])
+    return FileRow(submitted_at, kept[record.text("submitter")], row)
+
+
+def tidied(row: Row) -> Row:
+    """The row with each value that can be read written in its one clean form."""
+    readers: dict[str, Callable[[str], object]] = {
+        "trade_date": parse_date,
+        "end_date": parse_date,
+        "hour": parse_hour_selection,
+        "action": lambda text: Action(text.lower() or Action.SUBMIT),
+        "product": lambda text: PRODUCT_SPELLINGS[fold(text)],
+        "market": lambda text: MARKET_SPELLINGS[fold(text)],
+        "mw": lambda text: plain(parse_decimal(text, places=MW_PLACES)),
+    }
+    clean = row._asdict()
+    for field, read in readers.items():
+        with suppress(ValueError, KeyError):
+            clean[field] = str(read(clean[field]))
+    return Row(**clean)
+
+
+def in_long_form(row: Row) -> list[Row]:
+    """A row with its hours as columns becomes one row for each MW."""
+    labels = defaultdict(list)
+    for label, mw in (row.hourly_mw or {}).items():
+        labels[mw].append(label)
+    return [row._replace(hour=",".join(each), mw=mw, hourly_mw=None) for mw, each in labels.items()] or [row]

@@ -1,0 +1,119 @@
+"""A trade as one user may see it. Pages and the API both read it from here."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+
+from django.db.models import Prefetch, QuerySet
+
+from market.domain.hours import Hour, describe_hours
+from market.models import User
+from trades.domain.codes import Role
+from trades.domain.explanations import explain_standing, explain_step, reason_code, tariff_section
+from trades.domain.state import Figures
+from trades.models import ContractPrice, Event, Side, Trade, TradeHour
+from trades.queries.waiting import Waits
+
+
+def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
+    return trades.prefetch_related(
+        Prefetch("hours", TradeHour.objects.order_by("starts_at")),
+        Prefetch("sides", Side.objects.filter(ended_as="").exclude(reference="").order_by("role"), "referenced_sides"),
+        Prefetch("contract_prices", ContractPrice.objects.order_by("-role")),
+    )
+
+
+def own_roles(trade: Trade, user: User) -> dict[Role, str]:
+    """The sides that the user acts for, each with its SC."""
+    return {role: sc_id for role in Role if (sc_id := trade.terms.party(role)) in user.sc_ids}
+
+
+@dataclass(frozen=True)
+class HourView:
+    """`depends_on`, `reference` and `contract_price` are the user's own, never the other side's."""
+
+    hour: int
+    starts_at: datetime
+    figures: Figures
+    depends_on: str
+    reference: str
+    contract_price: Decimal | None
+    reason: str
+    explanation: str
+    tariff_section: str
+    waiting_for: str = ""
+
+
+def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[HourView]:
+    """The trade must come from `with_hours`. With `waits`, an hour that is held up says what it waits for."""
+    terms, roles = trade.terms, own_roles(trade, user)
+    sides: list[Side] = trade.referenced_sides  # type: ignore[attr-defined]
+    references = {side.hour: side.reference for side in reversed(sides) if side.role in roles}
+    prices = {each.hour: each.price for each in trade.contract_prices.all() if each.role in roles}
+
+    def view_of(each: TradeHour) -> HourView:
+        figures = each.figures
+        wait = waits.of(terms, Hour(terms.trade_date, each.hour), figures) if waits else None
+        return HourView(
+            hour=each.hour,
+            starts_at=each.starts_at,
+            figures=figures,
+            depends_on=each.depends_on if Role.FROM in roles else "",
+            reference=references.get(each.hour, ""),
+            contract_price=prices.get(each.hour),
+            reason=reason_code(figures),
+            explanation=explain_standing(terms, figures, wait),
+            tariff_section=tariff_section(terms, figures),
+            waiting_for=wait or "",
+        )
+
+    return [view_of(each) for each in trade.hours.all()]
+
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    at: datetime
+    hour: int
+    step: str
+    who: str
+    why: str
+    figures: Figures
+
+
+def _who(event: Event, trade: Trade, user: User) -> str:
+    if not event.side:
+        return "ISO admin, on corrected data" if event.user else "InterSC"
+    sc_id = trade.terms.party(event.side)
+    return f"{sc_id} ({event.user.username})" if event.user and sc_id in user.sc_ids else sc_id
+
+
+def history_seen_by(user: User, trade: Trade) -> list[HistoryEntry]:
+    """Oldest first."""
+    return [
+        HistoryEntry(
+            at=event.at,
+            hour=event.hour,
+            step=event.step,
+            who=_who(event, trade, user),
+            why=explain_step(trade.terms, event.figures, event.step, event.side),
+            figures=event.figures,
+        )
+        for event in trade.events.select_related("user").order_by("id")
+    ]
+
+
+def condensed(trade: Trade, history: Iterable[HistoryEntry]) -> list[tuple[HistoryEntry, str]]:
+    """Newest first, with the hours to which one thing happened at once on one line."""
+    lines = []
+    for _, entries in groupby(history, key=lambda entry: entry.at):
+        alike: dict[tuple[object, ...], list[HistoryEntry]] = defaultdict(list)
+        position: dict[int, int] = defaultdict(int)
+        for entry in entries:
+            position[entry.hour] += 1
+            alike[position[entry.hour], entry.who, entry.why, entry.figures.status].append(entry)
+        for key in sorted(alike, key=lambda key: key[:1]):
+            lines.append((alike[key][0], describe_hours(trade.trade_date, (e.hour for e in alike[key]))))
+    return lines[::-1]

@@ -1,0 +1,124 @@
+"""Stored trades as one SC holds them, and the rows that would enter its side again."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from market.db.locks import lock_books, lock_hours
+from market.db.reading import select
+from market.domain.hours import describe_hours, hours_of, place_in_day
+from market.domain.master_data import Rulebook
+from market.domain.values import plain
+from trades.domain.codes import Action, Role
+from trades.domain.rows import Row
+from trades.domain.state import HourState, TradeRef, version_of
+from trades.models import ContractPrice, Side, Trade
+from trades.services.journal import load_trades, select_states
+from trades.services.submitting import book_name
+
+
+class Entry(NamedTuple):
+    """One hour of an SC's side."""
+
+    mw: Decimal
+    depends_on: str
+    reference: str
+    contract_price: str = ""
+
+
+OWN_TEXTS = Entry._fields[1:]
+
+
+@dataclass
+class Holding:
+    """One trade from one side. `hours` are in time order."""
+
+    trade: TradeRef
+    role: Role
+    hours: list[HourState] = field(default_factory=list)
+    references: dict[int, str] = field(default_factory=dict)
+    contract_prices: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def sc_id(self) -> str:
+        return self.trade.terms.party(self.role)
+
+    @property
+    def counterparty(self) -> str:
+        return self.trade.terms.party(self.role.other)
+
+    @property
+    def version(self) -> str:
+        return version_of((state.hour.label, state.figures) for state in self.hours)
+
+    def open_hours(self, rulebook: Rulebook, now: datetime) -> list[HourState]:
+        return [state for state in self.hours if rulebook.is_open(self.trade.terms.market, state.hour, now)]
+
+    def entry(self, state: HourState, mw: Decimal) -> Entry:
+        depends_on = state.depends_on if self.role == Role.FROM else ""
+        label = state.hour.label
+        return Entry(mw, depends_on, self.references.get(label, ""), self.contract_prices.get(label, ""))
+
+    def own_entries(self, hours: Iterable[HourState]) -> dict[int, Entry]:
+        sizes = ((state, state.figures.side_mw(self.role)) for state in hours)
+        return {state.hour.label: self.entry(state, mw) for state, mw in sizes if mw is not None}
+
+    def offered_entries(self, hours: Iterable[HourState]) -> dict[int, Entry]:
+        """The hours in which the counterparty has a side that this one does not match, at its MW."""
+        sizes = ((state, state.figures.side_mw(self.role.other)) for state in hours)
+        return {s.hour.label: self.entry(s, mw) for s, mw in sizes if mw not in (None, s.figures.side_mw(self.role))}
+
+
+def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Holding]:
+    """In the order of `trades`, one for each side that is one of these SCs."""
+    known = load_trades(trades)
+    holdings = {
+        (trade.id, role): Holding(trade, role) for trade in known for role in Role if trade.terms.party(role) in sc_ids
+    }
+    ids, hours = [trade.id for trade in known], defaultdict(list)
+    for state in sorted(select_states(known, trade=ids), key=lambda each: place_in_day(each.hour.label)):
+        hours[state.trade.id].append(state)
+    for (trade_id, _), each in holdings.items():
+        each.hours += hours[trade_id]
+    sides = select(Side, ("trade", "role", "hour", "reference"), trade=ids, ended_as=[""])
+    for trade_id, side, label, reference in sides:
+        if reference and (holding := holdings.get((trade_id, Role(side)))):
+            holding.references[label] = reference
+    for trade_id, side, label, price in select(ContractPrice, ("trade", "role", "hour", "price"), trade=ids):
+        if holding := holdings.get((trade_id, Role(side))):
+            holding.contract_prices[label] = plain(price)
+    return list(holdings.values())
+
+
+def locked_holdings(trade_ids: Collection[int], sc_id: str) -> dict[int, Holding]:
+    """Read under the locks that a submission takes, so that what is checked here still holds when it is sent."""
+    trades = Trade.objects.of([sc_id]).filter(pk__in=trade_ids)
+    terms = [trade.terms for trade in load_trades(trades)]
+    lock_hours((hour for day in {each.trade_date for each in terms} for hour in hours_of(day)), shared=True)
+    lock_books(map(book_name, terms))
+    return {holding.trade.id or 0: holding for holding in load_holdings(trades, [sc_id])}
+
+
+def row_like(trade: TradeRef, **changes: str) -> Row:
+    """A row with this trade's terms, and no hours yet."""
+    terms = trade.terms
+    parties = {"from_sc": terms.from_sc, "to_sc": terms.to_sc, "location": terms.location, "name": trade.name}
+    usual = {"product": terms.product, "market": terms.market, "trade_date": str(terms.trade_date), **parties}
+    return Row.from_json({"line": 1} | usual | changes)
+
+
+def rows_entering(trade: TradeRef, entries: Mapping[int, Entry]) -> Iterator[Row]:
+    alike: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
+    for label, entry in entries.items():
+        alike[entry[1:]][label] = plain(entry.mw)
+    for texts, hourly_mw in alike.items():
+        yield row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True))).with_mw(trade.terms.trade_date, hourly_mw)
+
+
+def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> Row:
+    return row_like(trade, action=Action.CANCEL.value, hour=describe_hours(trade.terms.trade_date, labels))

@@ -1,0 +1,182 @@
+"""What has become of each hour of a submission."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from market.db.reading import select
+from market.domain.hours import describe_hours, place_in_day
+from market.domain.values import counted
+from trades.domain.codes import AGREED, Status
+from trades.domain.explanations import CAUTIONS, explain_standing, reason_code
+from trades.domain.rows import Row
+from trades.domain.state import Figures, TradeRef
+from trades.models import Rejection, Side, Submission
+from trades.queries.waiting import Waits
+from trades.services.journal import select_states
+
+
+class Verdict(NamedTuple):
+    """`code` is the rule that rejected the hour at screening, or the warning on an accepted one.
+
+    `reason` is a code for why it stands as it does. A dry run has no submission, and its id is 0.
+    `is_cancel` marks an accepted hour that withdrew a side, rather than entering one.
+    """
+
+    submission_id: int
+    row: Row
+    trade_date: date | None
+    hour: int | None
+    status: str
+    message: str
+    code: str = ""
+    field: str = ""
+    trade: TradeRef | None = None
+    valid_mw: Decimal | None = None
+    cpt_mw: Decimal | None = None
+    supported_mw: Decimal | None = None
+    reason: str = ""
+    waiting_for: str = ""
+    is_cancel: bool = False
+
+    @property
+    def mw(self) -> str:
+        """As it was typed."""
+        return self.row.mw_in(self.hour)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Hours are counted as screening left them: one that the close rejected later was accepted.
+
+    `accepted_hours` are all that passed screening, so they include `cancelled_hours`.
+    """
+
+    verdicts: Sequence[Verdict]
+    accepted_hours: int
+    rejected_hours: int
+    warned_hours: int
+    matched_hours: int
+    cancelled_hours: int = 0
+
+    @classmethod
+    def of(cls, found: Sequence[Verdict]) -> "Tally":
+        accepted = [each for each in found if each.trade]
+        warned = sum(bool(each.code) for each in accepted)
+        matched = sum(each.status in AGREED for each in accepted)
+        cancelled = sum(each.is_cancel for each in accepted)
+        return cls(found, len(accepted), len(found) - len(accepted), warned, matched, cancelled)
+
+    @property
+    def entered_hours(self) -> int:
+        return self.accepted_hours - self.cancelled_hours
+
+    @property
+    def lapsed_hours(self) -> int:
+        """Those that were accepted, and then rejected at the close for want of a match."""
+        return sum(each.trade is not None and each.status == Status.REJECTED for each in self.verdicts)
+
+    @property
+    def waiting_hours(self) -> int:
+        return sum(bool(each.waiting_for) for each in self.verdicts)
+
+    @property
+    def is_clean(self) -> bool:
+        return not (self.rejected_hours or self.lapsed_hours or self.waiting_hours)
+
+    @property
+    def summary(self) -> str:
+        """Such as "16 hours accepted, 16 cancelled, 0 rejected"."""
+        return self._summary("")
+
+    @property
+    def forecast(self) -> str:
+        """The `summary` of a dry run."""
+        return self._summary("would be ")
+
+    def _summary(self, mood: str) -> str:
+        done = f"{counted(self.entered_hours, 'hours')} {mood}accepted"
+        if self.cancelled_hours and self.entered_hours:
+            done += f", {self.cancelled_hours:,} cancelled"
+        elif self.cancelled_hours:
+            done = f"{counted(self.cancelled_hours, 'hours')} {mood}cancelled"
+        return f"{done}, {self.rejected_hours:,} rejected"
+
+
+def with_cancelled_hours(submissions: QuerySet[Submission]) -> QuerySet[Submission]:
+    """Gives each submission `cancelled_hours`: how many of its accepted hours withdrew a side."""
+    cancels = Side.objects.filter(submission=OuterRef("pk"), mw=None).values("submission").annotate(hours=Count("pk"))
+    return submissions.annotate(cancelled_hours=Coalesce(Subquery(cancels.values("hours")), 0))
+
+
+def with_caution(message: str, caution: str) -> str:
+    return f"{message} Warning: {CAUTIONS[caution]}" if caution else message
+
+
+def _place(verdict: Verdict) -> tuple[int, date, float]:
+    return verdict.row.line, verdict.trade_date or date.min, place_in_day(verdict.hour or 0)
+
+
+def in_order(found: Iterable[Verdict]) -> list[Verdict]:
+    return sorted(found, key=_place)
+
+
+def grouped(found: Iterable[Verdict]) -> list[tuple[Verdict, str]]:
+    """One verdict, with its hours as text, for the hours of a row and date that fared alike."""
+    alike: dict[tuple[int, date | None, str, str, str], list[Verdict]] = defaultdict(list)
+    for each in found:
+        alike[each.row.line, each.trade_date, each.mw, each.status, each.message].append(each)
+    return [
+        (group[0], describe_hours(day, (each.hour or 0 for each in group)) if day else group[0].row.hour)
+        for (_, day, *_), group in alike.items()
+    ]
+
+
+def verdicts(
+    submissions: Iterable[Submission], rows: Mapping[int, Row] | None = None, waits: Waits | None = None
+) -> Iterator[Verdict]:
+    """Each hour's present state, by submission, line and time. A caller that has the `rows` gives them, by line.
+
+    With `waits`, an hour that is held up says what it waits for.
+    """
+    for submission in submissions:
+        its_rows = rows or {row["line"]: Row.from_json(row) for row in submission.rows}
+        yield from in_order(_verdicts(submission, its_rows, waits))
+
+
+def _verdicts(submission: Submission, rows: Mapping[int, Row], waits: Waits | None) -> Iterator[Verdict]:
+    pk = submission.pk
+    if submission.rejected_hours:
+        rejections = Rejection.objects.filter(submission=pk).order_by("pk")
+        for line, day, label, code, field, message in rejections.values_list(
+            "line", "trade_date", "hour", "code", "field", "message"
+        ):
+            yield Verdict(pk, rows[line], day, label, Status.REJECTED, message, code, field, reason=code)
+    sides = select(Side, ("line", "trade", "hour", "warning", "ended_as", "mw"), submission=[pk])
+    states = {(state.trade.id, state.hour.label): state for state in select_states(trade={side[1] for side in sides})}
+    for line, trade_id, label, caution, ended_as, sent_mw in sides:
+        state = states[trade_id, label]
+        figures = Figures(ended_as) if ended_as else state.figures
+        wait = waits.of(state.trade.terms, state.hour, figures) if waits else None
+        message = with_caution(explain_standing(state.trade.terms, figures, wait), caution)
+        mw = figures.valid_mw, figures.cpt_mw, figures.supported_mw
+        yield Verdict(
+            pk,
+            rows[line],
+            *state.hour,
+            figures.status,
+            message,
+            caution,
+            "",
+            state.trade,
+            *mw,
+            reason=reason_code(figures),
+            waiting_for=wait or "",
+            is_cancel=sent_mw is None,
+        )

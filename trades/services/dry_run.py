@@ -1,0 +1,84 @@
+"""The dry run: what would become of some rows. It takes no lock and stores nothing."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from market.domain.codes import Product
+from market.models import User
+from market.registry import Registry
+from trades.domain.codes import Role, Status, Step
+from trades.domain.explanations import explain, explain_estimate, reason_code
+from trades.domain.matching import Standing
+from trades.domain.state import Figures, HourState
+from trades.queries.verdicts import Verdict, in_order, with_caution
+from trades.services.intake import Accepted, Batch, load_book, match, screened, with_nothing_accepted
+
+
+class Estimate(NamedTuple):
+    """What a PHY would be supported for, once matched. `cause` is blank if that is all of it."""
+
+    mw: Decimal
+    cause: str
+
+
+# Given every PHY hour that the rows would change, and the sides that they would enter. It may answer only from
+# what each side's SC can see already: its own resource's bid, or a trade that it holds.
+Estimator = Callable[[Sequence[HourState], Sequence[Standing]], Mapping[Standing, Estimate]]
+support_estimators: Registry[Estimator] = Registry("support estimator")
+
+
+class _Changes:
+    def __init__(self) -> None:
+        self.physical: dict[HourState, None] = {}
+
+    def record(self, state: HourState, step: Step, *, side: str = "", shown: Figures | None = None) -> None:
+        if state.trade.terms.product == Product.PHY:
+            self.physical[state] = None
+
+
+def check(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False) -> list[Verdict]:
+    intakes, changes = screened(batches, now, user), _Changes()
+    book = load_book(intakes, changes)
+    for intake in intakes:
+        match(intake, book)
+    if all_or_nothing and any(intake.refused for intake in intakes):
+        intakes = list(map(with_nothing_accepted, intakes))
+    accepted = [each for intake in intakes for each in intake.accepted]
+    sides = [each.side for each in accepted if not each.ended_as and each.side.state in changes.physical]
+    estimates: dict[Standing, Estimate] = {}
+    for estimator in support_estimators if sides else ():
+        estimates |= estimator(list(changes.physical), sides)
+
+    def found() -> Iterator[Verdict]:
+        for intake in intakes:
+            for row, hour, (code, field, message), _ in intake.refused:
+                day, label = hour or (None, None)
+                yield Verdict(0, row, day, label, Status.REJECTED, message, code, field, reason=code)
+        for each in accepted:
+            yield _verdict(each, estimates.get(each.side))
+
+    return in_order(found())
+
+
+def _verdict(accepted: Accepted, estimate: Estimate | None) -> Verdict:
+    state, role = accepted.side.state, accepted.side.role
+    terms, figures = state.trade.terms, Figures(accepted.ended_as) if accepted.ended_as else state.figures
+    message = explain(terms, figures)
+    if accepted.ended_as:
+        estimate = None
+    elif terms.product == Product.PHY and accepted.mw is not None:
+        message += f" {explain_estimate(terms, accepted.mw, estimate, sells=role == Role.FROM)}"
+    return Verdict(
+        0,
+        accepted.row,
+        *state.hour,
+        status=figures.status,
+        message=with_caution(message, accepted.caution),
+        code=accepted.caution,
+        trade=state.trade,
+        supported_mw=estimate.mw if estimate else None,
+        reason=f"CUT_{estimate.cause}" if estimate and estimate.cause else reason_code(figures),
+        is_cancel=accepted.mw is None,
+    )

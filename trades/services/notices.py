@@ -1,0 +1,126 @@
+"""Tells each SC what one transaction did to its trades, in one notification."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+from operator import attrgetter
+
+from django.urls import reverse
+
+from market.domain.hours import describe_hours
+from market.domain.values import ZERO, counted, plain
+from market.models.notifications import Topic
+from market.services.outbox.queueing import Notice, notify
+from trades.domain.codes import NEEDS_ATTENTION, Status
+from trades.domain.explanations import explain
+from trades.domain.state import HourState, describe_trade
+from trades.models import Submission
+
+MOST_LINES = 20
+_BAD_NEWS = (Status.REJECTED, Status.INVALID, *NEEDS_ATTENTION, Status.MODIFIED)
+# Whoever sends the first side expects it to be unmatched.
+_BAD_NEWS_TO_SENDER = set(_BAD_NEWS) - {Status.UNMATCHED}
+_RANK: dict[str, int] = {status: rank for rank, status in enumerate(dict.fromkeys([*_BAD_NEWS, *Status]))}
+
+
+_WORDS: dict[str, str] = {status: status.label.lower() for status in Status}
+
+
+@cache
+def _blotter() -> str:
+    return reverse("trades")
+
+
+@dataclass(slots=True)
+class _Group:
+    """One trade's hours that have one status. Its line is worded once, for whichever SCs have room for it."""
+
+    rank: int
+    states: list[HourState]
+    line: dict[str, str] | None = None
+
+
+@dataclass(slots=True)
+class _Inbox:
+    groups: list[_Group] = field(default_factory=list)
+    rejections: list[dict[str, str]] = field(default_factory=list)
+    hours: dict[str, int] = field(default_factory=lambda: defaultdict(int))
+
+
+class Notices:
+    def __init__(self) -> None:
+        self.submission: Submission | None = None
+        self._latest: dict[tuple[int | None, int], HourState] = {}
+        self._inboxes: dict[str, _Inbox] = defaultdict(_Inbox)
+
+    def add_changes(self, states: Iterable[HourState]) -> None:
+        self._latest.update(((state.trade.id, state.hour.label), state) for state in states)
+
+    def add_rejection(self, sc_id: str, *, text: str, hours: int, url: str = "") -> None:
+        self._inboxes[sc_id].rejections.append({"text": text, "url": url})
+        self._inboxes[sc_id].hours[Status.REJECTED] += hours
+
+    def send(self, now: datetime, *, reminder: str = "") -> None:
+        groups = defaultdict(list)
+        for state in self._latest.values():
+            groups[state.trade.id, state.figures.status].append(state)
+        for (_, status), states in groups.items():
+            terms, group = states[0].trade.terms, _Group(_RANK[status], states)
+            for sc_id in (terms.from_sc, terms.to_sc):
+                self._inboxes[sc_id].groups.append(group)
+                self._inboxes[sc_id].hours[status] += len(states)
+        notify(self._notification(sc_id, inbox, now, reminder) for sc_id, inbox in self._inboxes.items())
+
+    def _notification(self, sc_id: str, inbox: _Inbox, now: datetime, reminder: str) -> Notice:
+        # Only the SC that sent it is told which submission this was: the others may be third parties.
+        own = self.submission if self.submission and self.submission.sc_id == sc_id else None
+        return Notice(
+            sc_id=sc_id,
+            created_at=now,
+            topic=Topic.REMINDER if reminder else Topic.TRADES,
+            is_important=not set(inbox.hours).isdisjoint(_BAD_NEWS_TO_SENDER if own else _BAD_NEWS),
+            title=": ".join(filter(None, [reminder or str(own or ""), _title(inbox)])),
+            lines=_lines(inbox),
+            trade_ids=sorted({group.states[0].trade.id or 0 for group in inbox.groups}),
+            submission_id=own.pk if own else None,
+        )
+
+
+def _title(inbox: _Inbox) -> str:
+    counts = sorted(inbox.hours.items(), key=lambda item: _RANK[item[0]])
+    return ", ".join(f"{counted(n, 'hours')} {_WORDS[status]}" for status, n in counts)
+
+
+def _lines(inbox: _Inbox) -> list[dict[str, str]]:
+    lines = inbox.rejections[:MOST_LINES]
+    for group in sorted(inbox.groups, key=attrgetter("rank"))[: MOST_LINES - len(lines)]:
+        group.line = group.line or _line(group.states)
+        lines.append(group.line)
+    if left_out := len(inbox.rejections) + len(inbox.groups) - len(lines):
+        lines.append({"text": f"And {left_out:,} more. Each trade's history has the detail.", "url": _blotter()})
+    return lines
+
+
+def _varying(states: Sequence[HourState]) -> str:
+    first = min(states, key=lambda state: state.hour.starts_at)
+    figures = [state.figures for state in states]
+    totals = {
+        word: sum(filter(None, map(attrgetter(name), figures)), ZERO)
+        for word, name in (("supported", "supported_mw"), ("kept", "valid_mw"), ("converted", "cpt_mw"))
+    }
+    in_all = ", ".join(f"{plain(mwh)} MWh {word}" for word, mwh in totals.items() if mwh)
+    example = f"HE{first.hour.label}: {explain(first.trade.terms, first.figures)}"
+    return f"The MW vary by hour{f'; in all, {in_all}' if in_all else ''}. {example}"
+
+
+def _line(states: Sequence[HourState]) -> dict[str, str]:
+    trade, figures = states[0].trade, states[0].figures
+    day = trade.terms.trade_date
+    hours = describe_hours(day, (state.hour.label for state in states))
+    alike = all(state.figures == figures for state in states)
+    detail = explain(trade.terms, figures) if alike else _varying(states)
+    status = _WORDS[figures.status]
+    text = f"{describe_trade(trade.terms, trade.name)}, {day} HE {hours}: {status}. {detail}"
+    return {"text": text, "url": f"{_blotter()}{trade.id}/"}

@@ -1,0 +1,129 @@
+"""Rows that wait, unsent, while their user looks at the preview."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from market.domain.codes import fold
+from market.domain.hours import carried_over
+from market.domain.roles import ScRole
+from market.errors import ConflictError
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.models import Coordinator, User
+from trades.domain.codes import Channel
+from trades.domain.rows import Row
+from trades.domain.state import TradeRef
+from trades.import_export.reader import NO_ACTION, read_trades
+from trades.models import Submission, Upload
+from trades.queries.own_sides import Holding, rows_entering
+from trades.queries.verdicts import Verdict, in_order, verdicts
+from trades.queries.waiting import Waits
+from trades.services.dry_run import check
+from trades.services.intake import Batch
+from trades.services.submitting import submit_together
+
+MOST_BYTES = 20 * 2**20
+MOST_ROWS = 50_000
+KEPT_FOR = timedelta(days=7)
+_MOST_UNREAD_KEPT = 50
+
+
+def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> tuple[str, Row]:
+    parties = [own[code] for code in dict.fromkeys(map(fold, (row.from_sc, row.to_sc))) if code in own]
+    usual = chosen or next(iter(parties or own.values()))
+    if typed and fold(typed) not in own:
+        return usual, row._replace(fault=row.fault or f"You do not trade for '{typed}'. Correct the submitter.")
+    if not typed and not chosen and len(parties) > 1:
+        return usual, row._replace(fault=row.fault or "You trade for both SCs. Name one in a submitter column.")
+    return own[fold(typed)] if typed else usual, row
+
+
+@transaction.atomic
+def _stage(
+    user: User,
+    name: str,
+    rows: Iterable[tuple[str, Row]],
+    now: datetime,
+    left_out: int = 0,
+    unread: Sequence[str] = (),
+    notes: Sequence[str] = (),
+) -> Upload:
+    batches = defaultdict(list)
+    for submitter, row in rows:
+        batches[submitter].append(row.as_json())
+    upload = Upload.objects.create(
+        user=user,
+        name=name[-255:],
+        created_at=now,
+        batches=list(batches.items()),
+        left_out=left_out,
+        unread_columns=list(unread[:_MOST_UNREAD_KEPT]),
+        notes=list(notes),
+    )
+    upload.scs.set(Coordinator.objects.filter(pk__in=list(batches)))
+    return upload
+
+
+def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime) -> Upload:
+    """A row that names no submitter is `submitter`'s, or with that blank, whichever party the user trades for."""
+    own = {fold(sc_id): sc_id for sc_id in user.require(ScRole.TRADER)}
+    chosen = submitter and user.acting_as(ScRole.TRADER, submitter)
+    name = file.name or "upload"
+    unread: list[str] = []
+    source = InputFile.read(name, file, MOST_BYTES)
+    found = read_trades(source, needs_sender=False, most_rows=MOST_ROWS, unread=unread)
+    wanted = [each for each in found if each.row.action.lower() != NO_ACTION]
+    if not wanted:
+        raise FileError(name, "has no rows to send under its header")
+    if any(each.submitted_at for each in wanted):
+        source.note("The times under submitted_at are not used. A row counts from when you send it.")
+    rows = (_with_submitter(each.submitter, each.row, own, chosen) for each in wanted)
+    return _stage(user, name, rows, now, len(found) - len(wanted), unread, source.notes)
+
+
+def stage_copies(*, user: User, holdings: Sequence[Holding], trade_date: date, now: datetime) -> Upload:
+    """The user's sides of these trades, on another date. References are left behind."""
+    rows: list[tuple[str, Row]] = []
+    for holding in holdings:
+        user.acting_as(ScRole.TRADER, holding.sc_id)
+        entries = carried_over(holding.own_entries(holding.hours), holding.trade.terms.trade_date, trade_date)
+        copy = TradeRef(holding.trade.terms._replace(trade_date=trade_date), holding.trade.name)
+        for row in rows_entering(copy, {label: entry._replace(reference="") for label, entry in entries.items()}):
+            rows.append((holding.sc_id, row._replace(line=len(rows) + 1)))
+    if not rows:
+        raise ValidationError("You have no side of those trades to copy.")
+    return _stage(user, f"Copies for {trade_date}", rows, now)
+
+
+def _batches(upload: Upload) -> list[Batch]:
+    return [Batch(submitter, [Row.from_json(row) for row in rows]) for submitter, rows in upload.batches]
+
+
+def verdicts_on(upload: Upload, user: User, now: datetime) -> list[Verdict]:
+    """What would become of each hour now, or once it is sent, what has."""
+    if upload.sent_at is None:
+        return check(_batches(upload), user=user, now=now)
+    return in_order(verdicts(list(upload.submissions.all()), waits=Waits(now)))
+
+
+@transaction.atomic
+def send(upload: Upload, *, user: User, all_or_nothing: bool, now: datetime) -> list[Submission]:
+    if not Upload.objects.filter(pk=upload.pk, sent_at=None).update(sent_at=now):
+        raise ConflictError("This upload has been sent already.", "already_sent")
+    sent = submit_together(
+        _batches(upload), received_at=now, channel=Channel.FILE, user=user, all_or_nothing=all_or_nothing
+    )
+    upload.sent_at = now
+    upload.submissions.set(sent)
+    return sent
+
+
+def discard_old_uploads(now: datetime) -> None:
+    """What was sent stays, in its submissions."""
+    if (old := Upload.objects.filter(created_at__lt=now - KEPT_FOR)).exists():
+        old.defer("batches").delete()
