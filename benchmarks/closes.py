@@ -23,7 +23,7 @@ from portal.databases import database_from_url
 from portal.replay.database import use_database
 from portal.replay.scenario import load_feeds, submissions_in
 from portal.tasks import HOURS_IN_A_PART
-from settlement.runs import settle
+from settlement.services.runs import settle
 from trades.domain.codes import Channel
 from trades.import_export.reader import FileRow, read_trades
 from trades.services.submitting import submit

@@ -15,7 +15,7 @@ from benchmarks.reporting import percentile, report, seconds
 from benchmarks.serving import signed_in
 from market.models import Notification, Price
 from settlement.models import Line, Run, Statement
-from settlement.runs import settle
+from settlement.services.runs import settle
 from trades.models import Event, Side, Submission, Trade, TradeHour
 
 _COPIED: list[type[Model]] = [Trade, TradeHour, Event, Submission, Side, Notification, Run, Line, Statement, Price]

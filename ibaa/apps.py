@@ -18,9 +18,9 @@ class IbaaConfig(AppConfig):
         from market.services.loading.kinds import FileKind, file_kinds
         from market.services.stages import Stage, stages
         from market.sheets.kinds import register_sheet
-        from settlement.charges import charges as charge_rules
-        from settlement.charges import iso_accounts
-        from settlement.wanted_prices import price_needs
+        from settlement.domain.charges import charges as charge_rules
+        from settlement.domain.charges import iso_accounts
+        from settlement.services.wanted_prices import price_needs
         from trades.domain.screening import screening_rules
 
         for kind in (*files.MODEL, files.READINGS, SCHEDULES):

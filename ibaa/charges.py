@@ -13,8 +13,8 @@ from ibaa.models import SystemResource
 from ibaa.prices import Pricer, all_nodes, published_at
 from market.domain.codes import Market
 from market.domain.values import ZERO, plain
-from settlement.charges import Day, Posting, Transfer
-from settlement.pricing import Held, price_market
+from settlement.domain.charges import Day, Posting, Transfer
+from settlement.domain.pricing import Held, price_market
 
 ACCOUNT, INTERTIE, ABOVE_BASE = "interchange", "IBAA_INTERTIE", "IBAA_ENERGY"
 _SIGNS = "The ISO pays for energy that it takes, so those MWh are negative."

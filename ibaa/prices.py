@@ -11,7 +11,7 @@ from ibaa.models import Aggregation, Area, PhysicalResource, SchedulingPoint, Sy
 from ibaa.pricing import Options, weighted
 from market.domain.codes import Market, PriceMarket, fold
 from market.queries.lookups import load_directory, load_rulebook
-from settlement.pricing import Held, PriceReader, Quote, price_market
+from settlement.domain.pricing import Held, PriceReader, Quote, price_market
 
 Priced = SchedulingPoint | SystemResource
 

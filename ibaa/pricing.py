@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from settlement.pricing import Held, Quote
+from settlement.domain.pricing import Held, Quote
 
 
 class Options(NamedTuple):

@@ -12,8 +12,8 @@ from market.reports.pages import Page
 from market.services.stages import Stage
 from market.sheets.columns import Column
 from market.sheets.kinds import SheetKind
-from settlement.charges import Posting
-from settlement.pricing import PriceReader
+from settlement.domain.charges import Posting
+from settlement.domain.pricing import PriceReader
 from trades.domain.screening import ScreeningRule
 
 

@@ -22,10 +22,10 @@ from market.queries.lookups import load_rulebook
 from market.reports.pages import Section, sections
 from market.services.stages import Stage, StageCall, stages
 from market.sheets.kinds import register_sheet
-from settlement.charges import Day, Posting, Transfer, charges, iso_accounts
-from settlement.pricing import Held, PriceReader
-from settlement.runs import settled_listeners
-from settlement.wanted_prices import price_needs
+from settlement.domain.charges import Day, Posting, Transfer, charges, iso_accounts
+from settlement.domain.pricing import Held, PriceReader
+from settlement.services.runs import settled_listeners
+from settlement.services.wanted_prices import price_needs
 from trades.domain.codes import Action
 from trades.domain.rows import Refusal
 from trades.domain.screening import Candidate, ScreeningRule, screening_rules

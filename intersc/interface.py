@@ -31,9 +31,9 @@ from market.sheets import columns
 from market.sheets.columns import Column
 from market.sheets.dated import dated_sheet, put_version
 from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
-from settlement.charges import Posting
-from settlement.money import amount, display_price
-from settlement.pricing import Held, PriceReader, Quote
+from settlement.domain.charges import Posting
+from settlement.domain.money import amount, display_price
+from settlement.domain.pricing import Held, PriceReader, Quote
 from trades.domain.rows import Refusal
 from trades.domain.screening import Candidate
 

@@ -9,8 +9,8 @@ from market.domain.codes import Feed, fold
 from market.domain.master_data import CoordinatorFacts, ResourceFacts
 from market.models import Award, Bid, CompleteFeed, Schedule
 from market.queries.lookups import load_directory
-from settlement.inputs import price_reader
-from settlement.pricing import PriceReader
+from settlement.domain.pricing import PriceReader
+from settlement.queries.inputs import price_reader
 
 
 def coordinators() -> dict[str, CoordinatorFacts]:

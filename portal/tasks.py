@@ -20,7 +20,7 @@ from market.services.outbox.queueing import alert
 from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps, waiting_hours
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
-from settlement.wanted_prices import wanted_queries
+from settlement.services.wanted_prices import wanted_queries
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ class SettlementConfig(AppConfig):
 
     def ready(self) -> None:
         from market.services.stages import sweeps
-        from settlement.charges import charges, energy, obligations
-        from settlement.runs import settle_due
+        from settlement.domain.charges import charges, energy, obligations
+        from settlement.services.runs import settle_due
 
         charges.register("energy", energy)
         charges.register("obligations", obligations)

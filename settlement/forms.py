@@ -1,7 +1,7 @@
 from django import forms
 
 from market.forms import ScForm, TradeDateField
-from settlement.totals import GROUPINGS
+from settlement.queries.totals import GROUPINGS
 
 
 class ScDayForm(ScForm):

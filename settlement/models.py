@@ -9,7 +9,7 @@ from market.db.fields import ExactField
 from market.domain.codes import MAX_CODE_LENGTH
 from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
-from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
+from settlement.domain.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from trades.models import Trade
 
 

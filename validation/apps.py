@@ -10,7 +10,8 @@ class ValidationConfig(AppConfig):
         from market.services.stages import Stage, stages, sweeps
         from trades.services.dry_run import support_estimators
         from trades.services.submitting import chain_listeners
-        from validation import estimates, final, pre_market
+        from validation.queries import estimates
+        from validation.services import final, pre_market
 
         stages.register(final.FINAL_VALIDATION, Stage("Final validation", Rules.closes_at, final.validate_at_close))
         stages.register(final.CONFIRMATION, Stage("Confirmation", Rules.confirms_at, final.confirm))

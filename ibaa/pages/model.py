@@ -6,7 +6,7 @@ from ibaa.layout import Layout
 from market.domain.hours import hour_starts
 from market.reports.pages import Scope
 from market.reports.tables import table
-from settlement.money import display_price
+from settlement.domain.money import display_price
 
 
 @dataclass

@@ -11,9 +11,9 @@ from market.domain.hours import Hour
 from market.queries.lookups import load_rulebook
 from market.reports.pages import Scope
 from market.reports.tables import table
-from settlement import money
-from settlement.inputs import price_reader
-from settlement.pricing import Held, Quote, price_market
+from settlement.domain import money
+from settlement.domain.pricing import Held, Quote, price_market
+from settlement.queries.inputs import price_reader
 
 
 @dataclass

@@ -12,8 +12,8 @@ from ibaa.prices import Pricer
 from ibaa.studies import published_on
 from market.reports.pages import Scope
 from market.reports.tables import fact, table
-from settlement.money import amount
-from settlement.pricing import Held, Quote
+from settlement.domain.money import amount
+from settlement.domain.pricing import Held, Quote
 
 
 @dataclass

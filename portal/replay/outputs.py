@@ -12,7 +12,7 @@ from market.import_export.csv_writer import write_csv
 from market.services.stages import waiting_stages
 from portal.replay.scenario import Played
 from settlement.models import Run
-from settlement.statements import CSV_COLUMNS, both_sides
+from settlement.queries.statements import CSV_COLUMNS, both_sides
 from trades.domain.codes import Status
 from trades.import_export.reader import tidied
 from trades.queries.verdicts import verdicts

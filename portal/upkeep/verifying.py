@@ -15,18 +15,18 @@ from market.domain.hours import Hour, hours_of
 from market.domain.values import ZERO
 from market.models import Award, Bid, Schedule, StageRecord, TradeDay
 from market.queries.own_supply import outside_mw
-from settlement import money
-from settlement.charges import CPT, ENERGY, from_sc_pays
-from settlement.inputs import hours_on
+from settlement.domain import money
+from settlement.domain.charges import CPT, ENERGY, from_sc_pays
 from settlement.models import Run, Statement
-from settlement.statements import both_sides
+from settlement.queries.inputs import hours_on
+from settlement.queries.statements import both_sides
 from trades.domain.codes import CLOSED, Role
 from trades.domain.state import Figures, HourState
 from trades.models import Event, Side
 from trades.services.journal import load_states
-from validation import outcomes
-from validation.final import CONFIRMATION, FINAL_VALIDATION
-from validation.supply import ChainKey, Chains
+from validation.domain import outcomes
+from validation.queries.supply import ChainKey, Chains
+from validation.services.final import CONFIRMATION, FINAL_VALIDATION
 
 _HALF_A_STEP = Decimal("0.000005")
 

@@ -10,9 +10,9 @@ from market.api.conventions import query_of, user_of
 from market.api.serializers import ScDayQuerySerializer
 from market.domain.roles import ScRole
 from settlement.api import serializers
-from settlement.obligations import obligations_of
-from settlement.position import position_of
-from settlement.totals import totals_between
+from settlement.queries.financial_position import position_of
+from settlement.queries.obligations import obligations_of
+from settlement.queries.totals import totals_between
 
 
 def _asked(request: Request, form: type[Serializer]) -> dict[str, Any]:

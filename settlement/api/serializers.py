@@ -7,13 +7,13 @@ from market.api.conventions import StrictSerializer, decimal_field, feed_number,
 from market.api.serializers import trade_date_field
 from market.domain.codes import choices_of
 from market.services import clock
-from settlement.differences import Cause
+from settlement.domain.differences import Cause
+from settlement.domain.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from settlement.models import Statement
-from settlement.money import CENT_PLACES, PRICE_DISPLAY_PLACES
-from settlement.obligations import allocations
-from settlement.position import Part
-from settlement.statements import hours_not_final, hours_waiting, lines_of
-from settlement.totals import GROUPINGS
+from settlement.queries.financial_position import Part
+from settlement.queries.obligations import allocations
+from settlement.queries.statements import hours_not_final, hours_waiting, lines_of
+from settlement.queries.totals import GROUPINGS
 from trades.domain.codes import Wait
 
 

@@ -15,13 +15,13 @@ from market.domain.roles import ScRole
 from market.filters import TradeDateFilter
 from market.import_export.input_file import InputFile
 from market.views.downloads import download
-from settlement import reconciling
 from settlement.api import serializers
-from settlement.arithmetic import working_of
-from settlement.conversion import conversions
 from settlement.models import Line, Statement
-from settlement.statements import as_table, lines_of
-from settlement.versions import changes_between, earlier_version
+from settlement.queries.arithmetic import working_of
+from settlement.queries.conversion import conversions
+from settlement.queries.statements import as_table, lines_of
+from settlement.queries.versions import changes_between, earlier_version
+from settlement.services import reconciling
 from trades.api.sending import FILE_RESPONSES
 from trades.api.serializers import FileTypeSerializer
 

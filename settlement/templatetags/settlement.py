@@ -4,7 +4,7 @@ from typing import Any
 from django import template
 
 from market.reports.charts import HourChart
-from settlement.conversion import Conversion
+from settlement.queries.conversion import Conversion
 
 register = template.Library()
 

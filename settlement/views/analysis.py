@@ -15,10 +15,10 @@ from market.views.downloads import FILE_TYPES, download
 from market.views.shortcuts import Request, page_of
 from settlement.forms import ScDayForm, TotalsForm
 from settlement.models import Statement
-from settlement.obligations import obligations_of
-from settlement.position import position_of
-from settlement.statements import hours_waiting
-from settlement.totals import as_table, grand_total, totals_between
+from settlement.queries.financial_position import position_of
+from settlement.queries.obligations import obligations_of
+from settlement.queries.statements import hours_waiting
+from settlement.queries.totals import as_table, grand_total, totals_between
 
 
 @require_safe

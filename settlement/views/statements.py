@@ -10,15 +10,15 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import data_url, download
 from market.views.shortcuts import Request, errors_on, id_in, page_of
-from settlement import reconciling
-from settlement.arithmetic import working_of
-from settlement.conversion import conversions
 from settlement.forms import ReconcileForm
 from settlement.models import Line, Statement
-from settlement.obligations import allocations
-from settlement.statements import as_table, hours_waiting, lines_of
-from settlement.totals import GROUPINGS, grand_total, totals_of
-from settlement.versions import changes_between, earlier_version
+from settlement.queries.arithmetic import working_of
+from settlement.queries.conversion import conversions
+from settlement.queries.obligations import allocations
+from settlement.queries.statements import as_table, hours_waiting, lines_of
+from settlement.queries.totals import GROUPINGS, grand_total, totals_of
+from settlement.queries.versions import changes_between, earlier_version
+from settlement.services import reconciling
 from trades.models import Trade
 
 _WITHIN_A_DAY = GROUPINGS[2:]

@@ -11,7 +11,7 @@ from market.import_export.errors import FileError
 from market.models import Alert, Receipt, User
 from market.services.stages import run_due_work
 from settlement.models import Statement
-from settlement.statements import lines_of
+from settlement.queries.statements import lines_of
 from tests.ibaa.support import load_ibaa, schedule, table, three_buses
 from tests.support import DAY, SETTLED, at, get, load, post
 

@@ -14,10 +14,10 @@ from market.domain.hours import Hour
 from market.import_export.errors import FileError
 from market.models import Alert, Notification
 from market.services.stages import run_due_work
-from settlement.estimates import estimated_day
+from settlement.domain.pricing import Held
 from settlement.models import Statement
-from settlement.pricing import Held
-from settlement.statements import lines_of
+from settlement.queries.estimates import estimated_day
+from settlement.queries.statements import lines_of
 from tests.ibaa.support import load_ibaa, schedule, table
 from tests.support import DAY, SETTLED, agree, at, get, load, state
 from trades.queries.verdicts import verdicts

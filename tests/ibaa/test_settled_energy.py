@@ -11,7 +11,7 @@ from market.import_export.errors import FileError
 from market.models import Notification
 from market.services.stages import run_due_work
 from settlement.models import Line
-from settlement.position import position_of
+from settlement.queries.financial_position import position_of
 from tests.ibaa.support import load_ibaa, schedule, table
 from tests.support import DAY, SETTLED, agree, at, get, load, state
 

@@ -12,7 +12,7 @@ from market.services.members import invitation_path, invite
 from market.services.stages import run_due_work
 from market.services.tokens import make_token
 from settlement.models import Statement
-from settlement.statements import lines_of
+from settlement.queries.statements import lines_of
 from tests.busy_market import fill_market
 from tests.support import DAY, MORNING, agree, load, member, send
 from trades.models import Submission, Trade

@@ -8,7 +8,7 @@ from market.import_export.errors import FileError
 from market.models import Alert, User
 from market.services.stages import run_due_work
 from settlement.models import Line, Statement
-from settlement.statements import lines_of
+from settlement.queries.statements import lines_of
 from tests.portal.test_replay import replay, rows_of
 from tests.support import DAY, HEADERS, SETTLED, get, load
 

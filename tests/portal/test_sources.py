@@ -11,7 +11,7 @@ from market.import_export.errors import FileError
 from market.models import Notification
 from market.services.stages import run_due_work
 from settlement.models import Statement
-from settlement.statements import lines_of
+from settlement.queries.statements import lines_of
 from tests.ibaa import support as ibaa
 from tests.ibaa.test_mapping import load_prices
 from tests.ibaa.test_network import study

@@ -23,7 +23,7 @@ from market.import_export.workbooks import write_xlsx
 from market.services.loading.kinds import file_kinds, load_file
 from portal.sandbox import made_up_files as made_up
 from settlement.models import Statement
-from settlement.reconciling import reconcile
+from settlement.services.reconciling import reconcile
 from tests.ibaa.support import three_buses
 from tests.market.test_price_files import OASIS, xml, zipped
 from tests.portal.test_replay import SMALL, TRADES

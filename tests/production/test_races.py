@@ -15,8 +15,8 @@ from market.services.stages import StageCall, run_stage
 from market.services.tokens import make_token
 from portal import tasks
 from portal.celery import app
-from settlement import runs
 from settlement.models import Run, Statement
+from settlement.services import runs
 from tests.production.support import on_its_own_connection, on_postgresql
 from tests.support import DA_CLOSE, MORNING, SETTLED, agree, get, load, member, post, row, send, sides, state
 from trades.models import Event as Entry

@@ -17,7 +17,7 @@ from portal.sandbox import feeder
 from portal.upkeep.exporting import why_a_replay_differs
 from portal.upkeep.verifying import verify
 from settlement.models import Line, Run, Statement
-from settlement.statements import CSV_COLUMNS, both_sides
+from settlement.queries.statements import CSV_COLUMNS, both_sides
 from tests.portal.test_replay import replay, rows_of
 from tests.production.support import intersc, on_postgresql
 from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
@@ -125,7 +125,7 @@ def test_the_sandboxs_long_day_replays_to_the_same_statement_with_ibaas_and_plug
 
 
 STATEMENTS = (
-    "from settlement.models import *; from settlement.statements import lines_of; from trades.models import Submission;"
+    "from settlement.models import *; from settlement.queries.statements import lines_of; from trades.models import Submission;"
     "print([(s, s.net_amount, s.run.published_at, lines_of(s)) for s in Statement.objects.order_by('pk')],"
     "list(Submission.objects.order_by('pk').values_list('received_at', 'accepted_hours')))"
 )

@@ -5,7 +5,7 @@ from django.db import DatabaseError, transaction
 
 from market.services.stages import run_due_work
 from settlement.models import Line, Statement
-from settlement.statements import lines_of
+from settlement.queries.statements import lines_of
 from tests.support import DAY, SETTLED, agree, load
 
 

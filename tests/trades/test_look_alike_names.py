@@ -16,7 +16,7 @@ from market.models import Location
 from market.services.stages import run_due_work
 from portal.upkeep.verifying import verify
 from settlement.models import Line
-from settlement.runs import settle
+from settlement.services.runs import settle
 from tests.support import DAY, SETTLED, agree, get, load, physical, post, send, state, statuses
 from trades.models import Trade, TradeHour
 
@@ -97,7 +97,7 @@ def test_a_code_is_found_by_its_look(stored, typed):
 def before_the_upgrade():
     """Names are keyed as the first release keyed them. Afterwards the migration runs."""
     with pytest.MonkeyPatch.context() as patch:
-        for module in ("trades.domain.matching", "trades.domain.screening", "validation.outcomes"):
+        for module in ("trades.domain.matching", "trades.domain.screening", "validation.domain.outcomes"):
             patch.setattr(f"{module}.name_key", former_name_key)
         yield
     migration = import_module("trades.migrations.0007_look_alike_names")

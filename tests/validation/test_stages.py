@@ -19,7 +19,7 @@ from tests.support import (
     state,
 )
 from trades.domain.codes import Cause
-from validation.chains import Link, support
+from validation.domain.chains import Link, support
 
 
 def test_a_bid_a_submission_and_a_cancel_each_revalidate_at_once(market):

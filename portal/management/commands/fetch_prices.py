@@ -8,7 +8,7 @@ from django.core.management import BaseCommand, CommandError
 from market.domain.codes import PriceMarket, fold
 from market.domain.values import parse_date
 from market.services.loading.oasis import fetch_all, queries_for
-from settlement.wanted_prices import wanted_queries
+from settlement.services.wanted_prices import wanted_queries
 
 
 class Command(BaseCommand):

@@ -18,7 +18,7 @@ from market.domain.values import FEED_PLACES, parse_instant
 from market.memo import Memo
 from market.models import Cost, Price
 from market.queries.lookups import load_directory
-from settlement.pricing import Costs, Lmps, PriceReader
+from settlement.domain.pricing import Costs, Lmps, PriceReader
 from trades.domain.state import Terms
 from trades.models import TradeHour
 

@@ -12,13 +12,13 @@ from market.domain.codes import ANCILLARY, Product
 from market.domain.hours import place_in_day
 from market.domain.values import ZERO
 from market.models import Obligation
-from settlement import money
-from settlement.charges import from_sc_pays
-from settlement.estimates import estimated_day
-from settlement.inputs import load_costs
+from settlement.domain import money
+from settlement.domain.charges import from_sc_pays
+from settlement.domain.pricing import Held, Quote, user_rate
 from settlement.models import Statement
-from settlement.pricing import Held, Quote, user_rate
-from settlement.statements import StatementLine
+from settlement.queries.estimates import estimated_day
+from settlement.queries.inputs import load_costs
+from settlement.queries.statements import StatementLine
 from trades.domain.codes import Role
 
 

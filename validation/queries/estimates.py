@@ -10,9 +10,9 @@ from trades.domain.matching import Standing
 from trades.domain.state import Figures, HourState, Terms
 from trades.domain.twins import Purchases, spelling
 from trades.services.dry_run import Estimate
-from validation.chains import Link, support
-from validation.outcomes import is_root
-from validation.supply import ChainKey, Chains
+from validation.domain.chains import Link, support
+from validation.domain.outcomes import is_root
+from validation.queries.supply import ChainKey, Chains
 
 
 def _key(state: HourState) -> ChainKey:

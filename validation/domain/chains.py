@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from market.domain.values import ZERO
 from trades.domain.codes import Cause
-from validation.pro_rata import share
+from validation.domain.pro_rata import share
 
 _RESOURCE = -1
 

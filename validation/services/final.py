@@ -14,9 +14,9 @@ from trades.domain.codes import Step, Wait
 from trades.queries import waiting as trade_waits
 from trades.services.journal import Journal
 from trades.services.wait_notices import tell_of_waits
-from validation import outcomes
-from validation.pre_market import find_roots, validate
-from validation.supply import ChainKey, Chains
+from validation.domain import outcomes
+from validation.queries.supply import ChainKey, Chains
+from validation.services.pre_market import find_roots, validate
 
 FINAL_VALIDATION = "final_validation"
 CONFIRMATION = trade_waits.CONFIRMATION

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from market.domain.hours import place_in_day
-from settlement.charges import Transfer
-from settlement.inputs import hours_on
+from settlement.domain.charges import Transfer
 from settlement.models import Line, Statement
+from settlement.queries.inputs import hours_on
 from trades.domain.codes import AGREED, Role
 from trades.models import Trade
 from trades.queries.waiting import WaitingHours, Waits, by_date

@@ -5,7 +5,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from settlement import money
+from settlement.domain import money
 
 _CENT = Decimal("0.01")
 

@@ -11,13 +11,13 @@ from market.domain.hours import hours_of
 from market.domain.values import ZERO
 from market.queries.lookups import load_directory
 from market.queries.own_supply import hidden_nodes
-from settlement import money
-from settlement.arithmetic import price_market_of, prices_known_to
-from settlement.charges import CPT, ENERGY, ENERGY_CHARGES
-from settlement.inputs import load_lmps
+from settlement.domain import money
+from settlement.domain.charges import CPT, ENERGY, ENERGY_CHARGES
+from settlement.domain.pricing import Held, Quote, hourly_price
 from settlement.models import Statement
-from settlement.pricing import Held, Quote, hourly_price
-from settlement.statements import StatementLine
+from settlement.queries.arithmetic import price_market_of, prices_known_to
+from settlement.queries.inputs import load_lmps
+from settlement.queries.statements import StatementLine
 from trades.domain.codes import Role
 from trades.models import Trade
 

@@ -20,7 +20,7 @@ from trades.domain.codes import AGREED
 from trades.domain.state import HourState
 from trades.models import TradeHour
 from trades.services.journal import STATE_COLUMNS, load_states, states_from
-from validation.outcomes import Chain, day_ahead_mw, is_final
+from validation.domain.outcomes import Chain, day_ahead_mw, is_final
 
 
 class ChainKey(NamedTuple):

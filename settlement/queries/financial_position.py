@@ -14,11 +14,11 @@ from market.domain.master_data import ResourceFacts
 from market.domain.values import ZERO
 from market.models import CompleteFeed, Schedule
 from market.queries.own_supply import outside_mw, resources_of
-from settlement import money
-from settlement.charges import from_sc_pays
-from settlement.estimates import EstimatedDay, estimated_day
-from settlement.pricing import Held
-from settlement.statements import StatementLine
+from settlement.domain import money
+from settlement.domain.charges import from_sc_pays
+from settlement.domain.pricing import Held
+from settlement.queries.estimates import EstimatedDay, estimated_day
+from settlement.queries.statements import StatementLine
 from trades.domain.codes import Role
 from trades.models import ContractPrice
 

@@ -11,10 +11,10 @@ from market.domain.values import ZERO
 from market.models import Price
 from market.queries.lookups import load_rulebook
 from market.queries.own_supply import hidden_nodes
-from settlement.charges import Day, energy, obligations
-from settlement.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
-from settlement.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
-from settlement.statements import StatementLine, sides_of
+from settlement.domain.charges import Day, energy, obligations
+from settlement.domain.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
+from settlement.queries.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
+from settlement.queries.statements import StatementLine, sides_of
 from trades.domain.codes import AGREED
 from trades.domain.state import HourState
 from trades.models import Trade

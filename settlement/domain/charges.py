@@ -11,8 +11,8 @@ from market.domain.hours import Hour
 from market.domain.master_data import Directory
 from market.domain.rule_set import Rules
 from market.registry import Registry
-from settlement import money
-from settlement.pricing import Costs, Held, Lmps, PriceReader, Quote, hourly_price, price_market, user_rate
+from settlement.domain import money
+from settlement.domain.pricing import Costs, Held, Lmps, PriceReader, Quote, hourly_price, price_market, user_rate
 from trades.domain.state import HourState
 
 ENERGY, CPT = "ENERGY", "CPT"

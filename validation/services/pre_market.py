@@ -13,8 +13,8 @@ from market.models import MarketHour
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import CLOSED, Step
 from trades.services.journal import Journal
-from validation import outcomes
-from validation.supply import ChainKey, Chains
+from validation.domain import outcomes
+from validation.queries.supply import ChainKey, Chains
 
 
 def find_roots(chains: Chains, key: ChainKey, journal: Journal) -> None:

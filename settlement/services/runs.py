@@ -19,11 +19,11 @@ from market.queries.lookups import load_rulebook
 from market.registry import Registry
 from market.services.outbox.queueing import Notice, notify
 from market.services.stages import overdue_stages, run_each, stages
-from settlement import money
-from settlement.charges import Day, Transfer, charges, iso_accounts
-from settlement.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
+from settlement.domain import money
+from settlement.domain.charges import Day, Transfer, charges, iso_accounts
+from settlement.domain.pricing import PriceReader, price_market
 from settlement.models import Line, Run, Statement
-from settlement.pricing import PriceReader, price_market
+from settlement.queries.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
 from trades.domain.codes import AGREED
 from trades.services.journal import load_states
 

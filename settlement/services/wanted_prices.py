@@ -10,8 +10,8 @@ from market.models import Schedule
 from market.queries.lookups import load_directory, load_rulebook
 from market.registry import Registry
 from market.services.loading.oasis import Query, queries_for
-from settlement.inputs import price_locations
-from settlement.pricing import price_market
+from settlement.domain.pricing import price_market
+from settlement.queries.inputs import price_locations
 from trades.models import Trade
 from trades.services.journal import load_trades
 

@@ -17,11 +17,11 @@ from market.import_export.errors import FileError, Problems
 from market.import_export.headers import Layout
 from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table, parsed_rows
-from settlement import money
-from settlement.charges import CPT, ENERGY
-from settlement.differences import Cause, Comparison, Figures, against_own, decimals_of
+from settlement.domain import money
+from settlement.domain.charges import CPT, ENERGY
+from settlement.domain.differences import Cause, Comparison, Figures, against_own, decimals_of
 from settlement.models import Statement
-from settlement.statements import StatementLine, lines_of
+from settlement.queries.statements import StatementLine, lines_of
 from trades.domain.codes import Role
 from trades.domain.rows import name_key
 

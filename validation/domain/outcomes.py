@@ -12,7 +12,7 @@ from trades.domain.codes import CLOSED, Cause, Status
 from trades.domain.rows import name_key
 from trades.domain.state import Figures, HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
-from validation.chains import Link, Support, support
+from validation.domain.chains import Link, Support, support
 
 Chain = Sequence[HourState]
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from settlement.differences import Cause, Comparison, Figures, between_versions
+from settlement.domain.differences import Cause, Comparison, Figures, between_versions
 from settlement.models import Statement
-from settlement.statements import StatementLine, in_order, lines_of
+from settlement.queries.statements import StatementLine, in_order, lines_of
 
 
 class Change(NamedTuple):

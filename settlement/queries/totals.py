@@ -8,8 +8,8 @@ from decimal import Decimal
 from django.db.models import Count, Q, Sum
 
 from market.domain.values import ZERO
+from settlement.domain.money import NO_MONEY
 from settlement.models import Line, Statement
-from settlement.money import NO_MONEY
 
 GROUPINGS = ("day", "month", "counterparty", "location", "charge")
 COLUMNS = ("sold_mwh", "bought_mwh", "charges", "payments", "net", "held_lines")

@@ -11,11 +11,11 @@ from market.domain.codes import PriceMarket, fold
 from market.domain.hours import Hour
 from market.domain.rule_set import Rules
 from market.models import Price, SourceFile
-from settlement import money
-from settlement.charges import CPT, ENERGY_CHARGES, from_sc_pays
+from settlement.domain import money
+from settlement.domain.charges import CPT, ENERGY_CHARGES, from_sc_pays
+from settlement.domain.pricing import interval_starts, price_market
 from settlement.models import Line, Run, Statement
-from settlement.pricing import interval_starts, price_market
-from settlement.statements import StatementLine
+from settlement.queries.statements import StatementLine
 from trades.domain.codes import Role
 from trades.domain.explanations import explain, tariff_section
 from trades.domain.state import Figures
