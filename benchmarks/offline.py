@@ -66,7 +66,7 @@ def prices(folder: Path) -> None:
 
 def network() -> None:
     """Each goes from the file to its prices and flows. The first run of each imports its libraries."""
-    from ibaa.studies import run_study
+    from ibaa.services.studies import run_study
     from market.import_export.input_file import InputFile
     from tests.ibaa import peer
 

@@ -7,9 +7,9 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from ibaa import models
-from ibaa.factors import FactorRow, wrong_sums
-from ibaa.files import strangers_among
-from ibaa.studies import make_study, parse_areas
+from ibaa.domain.factors import FactorRow, wrong_sums
+from ibaa.services.studies import make_study, parse_areas
+from ibaa.sheets.model import strangers_among
 from market.admin.base import ReadOnlyAdmin
 from market.admin.dated import DatedAdmin
 from market.admin.services import AddedByService, ServiceForm

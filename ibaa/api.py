@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from ibaa.models import Study
-from ibaa.studies import make_study, parse_areas
+from ibaa.services.studies import make_study, parse_areas
 from market.api.conventions import StrictSerializer, body_of, user_of
 from market.api.idempotency import changes_the_market
 from market.api.operators import ForOperators

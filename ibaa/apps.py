@@ -6,11 +6,14 @@ class IbaaConfig(AppConfig):
     verbose_name = "IBAAs"
 
     def ready(self) -> None:
-        from ibaa import bases, charges, demo, files, prices, studies
-        from ibaa.codes import BALANCING
-        from ibaa.pages.section import SECTION
-        from ibaa.schedules import SCHEDULES
-        from ibaa.screening import ibaa_agreement
+        from ibaa import demo
+        from ibaa.domain.codes import BALANCING
+        from ibaa.queries import prices
+        from ibaa.reports.section import SECTION
+        from ibaa.services import bases, charges, studies
+        from ibaa.services.screening import ibaa_agreement
+        from ibaa.sheets import model
+        from ibaa.sheets.schedules import SCHEDULES
         from market.domain.rule_set import Rules
         from market.import_export.demo import demos
         from market.queries.own_supply import outside_energy, price_screens
@@ -23,7 +26,7 @@ class IbaaConfig(AppConfig):
         from settlement.services.wanted_prices import price_needs
         from trades.domain.screening import screening_rules
 
-        for kind in (*files.MODEL, files.READINGS, SCHEDULES):
+        for kind in (*model.MODEL, model.READINGS, SCHEDULES):
             register_sheet(kind)
         file_kinds.register("ibaa_network", FileKind("IBAA network case", "ibaa_network.m", studies.load_network))
         stages.register(BALANCING, Stage("IBAA balancing", Rules.bids_close_at, bases.balance_at_bid_close, "ibaa"))

@@ -5,8 +5,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from ibaa.codes import ANCILLARY, SUPPLY, Component, Measure, Role
-from ibaa.factors import FactorRow
+from ibaa.domain.codes import ANCILLARY, SUPPLY, Component, Measure, Role
+from ibaa.domain.factors import FactorRow
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
 from market.domain.codes import MAX_CODE_LENGTH, LocationKind, Market, ResourceKind, choices_of, fold

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from ibaa.layout import Layout
+from ibaa.queries.layout import Layout
 from market.domain.codes import Feed, fold
 from market.domain.master_data import CoordinatorFacts, ResourceFacts
 from market.models import Award, Bid, CompleteFeed, Schedule

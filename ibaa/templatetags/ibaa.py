@@ -6,7 +6,7 @@ from typing import Any
 
 from django import template
 
-from ibaa.pages.flows import Flows
+from ibaa.reports.flows import Flows
 from market.reports.charts import HourChart
 
 register = template.Library()

@@ -1,8 +1,8 @@
 from django.contrib import admin
 
 from intersc.admin import ReadOnlyAdmin
+from plugins.convergence.domain.rule import Virtuals
 from plugins.convergence.models import DailyImpact, VirtualPosition
-from plugins.convergence.rule import Virtuals
 
 
 @admin.register(VirtualPosition)

@@ -1,7 +1,7 @@
 from django.db import models
 
 from intersc.models import ExactField, Hourly, mw_field, sc_field
-from plugins.convergence.rule import Virtuals
+from plugins.convergence.domain.rule import Virtuals
 
 
 class VirtualPosition(Hourly):

@@ -3,8 +3,9 @@ from functools import partial
 from typing import Any
 
 from intersc.interface import Demo, Page, Plugin, ScRole, made_up, pacific_instant
-from plugins.convergence import pages, reversal, settings
-from plugins.convergence.impact import record_impact
+from plugins.convergence import reports, settings
+from plugins.convergence.services import reversal
+from plugins.convergence.services.impact import record_impact
 from plugins.convergence.sheets import VIRTUALS
 
 _PERMISSION = "convergence.view_virtualposition"
@@ -28,8 +29,8 @@ PLUGIN = Plugin(
     prices_needed=reversal.prices_needed,
     sheets=[VIRTUALS],
     pages=[
-        Page("positions", "Positions", pages.positions, ScRole.SETTLEMENT_ANALYST, _PERMISSION, sheets=[VIRTUALS]),
-        Page("impact", "Impact", pages.impact, None, _PERMISSION, template="convergence/impact.html"),
+        Page("positions", "Positions", reports.positions, ScRole.SETTLEMENT_ANALYST, _PERMISSION, sheets=[VIRTUALS]),
+        Page("impact", "Impact", reports.impact, None, _PERMISSION, template="convergence/impact.html"),
     ],
     settings=[
         settings.REFERENCE_NODE,

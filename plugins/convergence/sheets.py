@@ -1,6 +1,6 @@
 from intersc.interface import Sender, Sheet, SheetKind, columns, coordinators, settle_again, write_rows
+from plugins.convergence.domain.rule import Virtuals
 from plugins.convergence.models import VirtualPosition
-from plugins.convergence.rule import Virtuals
 
 
 def _store(sheet: Sheet, sender: Sender) -> str:

@@ -2,13 +2,13 @@ from functools import partial
 
 from intersc.interface import Market, Page, Plugin, Rules, Stage, columns
 from plugins.priorities import settings
-from plugins.priorities.codes import AT_BID_CLOSE, AT_RESULTS, ZERO
 from plugins.priorities.demo import DEMO
-from plugins.priorities.master_file import CAPACITIES, GRDT, INTERTIE_RESOURCES, IRDT
-from plugins.priorities.notices import run_stage
-from plugins.priorities.operating import OUTAGES, OVERRIDES, READINGS
-from plugins.priorities.pages import master_file, schedules, shortage, support
-from plugins.priorities.schedules import SELF_SCHEDULES
+from plugins.priorities.domain.codes import AT_BID_CLOSE, AT_RESULTS, ZERO
+from plugins.priorities.reports import master_file, schedules, shortage, support
+from plugins.priorities.services.notices import run_stage
+from plugins.priorities.sheets.master_file import CAPACITIES, GRDT, INTERTIE_RESOURCES, IRDT
+from plugins.priorities.sheets.operating import OUTAGES, OVERRIDES, READINGS
+from plugins.priorities.sheets.schedules import SELF_SCHEDULES
 
 _page = partial(Page, permission="priorities.view_selfschedule")
 _LADDER_ASKS = [

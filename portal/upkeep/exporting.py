@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import F, Max
 
-from ibaa.layout import Layout
+from ibaa.queries.layout import Layout
 from market.domain.codes import Product, fold
 from market.domain.master_data import ResourceFacts
 from market.domain.rule_set import SETTINGS

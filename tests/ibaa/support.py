@@ -1,6 +1,6 @@
 """A made-up IBAA. X is under Modeling Option 1, and Y under Option 2. A, B and C are SCs."""
 
-from ibaa.schedules import SCHEDULES
+from ibaa.sheets.schedules import SCHEDULES
 from market.import_export.input_file import InputFile
 from market.sheets.kinds import Sender, receive
 from tests.support import MORNING, load

@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from ibaa.layout import Layout
 from ibaa.models import Area, Factor, SchedulePart, Study
+from ibaa.queries.layout import Layout
 from market.import_export.errors import FileError
 from market.models import Alert, Receipt, User
 from market.services.stages import run_due_work

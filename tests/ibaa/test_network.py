@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from ibaa.studies import run_study
+from ibaa.services.studies import run_study
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from tests.ibaa import peer
@@ -182,5 +182,5 @@ def test_the_portal_starts_without_the_numerical_libraries():
     loaded = subprocess.run(
         [sys.executable, "-c", script], env=settings, cwd=ROOT, capture_output=True, text=True
     ).stdout.split()
-    assert "ibaa.pages.flows" in loaded
+    assert "ibaa.reports.flows" in loaded
     assert {"scipy", "pandas", "numpy", "highspy", "networkx"}.isdisjoint(loaded)

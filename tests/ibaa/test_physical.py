@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ibaa.balancing import Base, balanced, shortage_mw
-from ibaa.book import Book
+from ibaa.domain.balancing import Base, balanced, shortage_mw
 from ibaa.models import SchedulePart
+from ibaa.queries.day_schedules import Book
 from market.domain.hours import Hour
 from market.import_export.errors import FileError
 from market.models import Alert, Notification

@@ -261,7 +261,7 @@ def test_an_irdt_registers_a_wheel_45_days_before_its_month(signed_in, set_clock
 
 
 def test_the_first_two_months_had_their_own_deadline():
-    from plugins.priorities.deadlines import earliest_month
+    from plugins.priorities.domain.deadlines import earliest_month
 
     assert [earliest_month(date(2021, 6, day)).month for day in (29, 30)] == [7, 9]
 

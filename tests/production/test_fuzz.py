@@ -15,7 +15,7 @@ from random import Random
 import pytest
 from django.db import transaction
 
-from ibaa.studies import run_study
+from ibaa.services.studies import run_study
 from market.import_export.demo import demos
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
-from ibaa.studies import notes_on, parse_areas, run_study
+from ibaa.services.studies import notes_on, parse_areas, run_study
 from market.import_export.csv_writer import write_csv
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile

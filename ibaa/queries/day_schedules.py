@@ -1,0 +1,129 @@
+"""One trade date's schedules and readings, and the MW that follow from them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from ibaa.domain.codes import Component, Direction, Measure, Role
+from ibaa.domain.interchange import use_mw
+from ibaa.models import Intertie, Reading, SchedulePart
+from ibaa.queries.layout import Layout, Route
+from market.domain.codes import Market
+from market.domain.shares import share_out
+from market.domain.values import ZERO
+
+
+class IntertieUse(NamedTuple):
+    use_mw: Decimal
+    limit_mw: Decimal
+
+    @property
+    def excess_mw(self) -> Decimal:
+        return max(ZERO, self.use_mw - self.limit_mw)
+
+
+class Injection(NamedTuple):
+    """An export's is negative."""
+
+    hour: int
+    route: Route
+    direction: Direction
+    system_resource: str
+    mw: Decimal
+
+
+def limit_of(intertie: Intertie, direction: Direction) -> Decimal:
+    limit_mw: Decimal = intertie.import_mw if direction == Direction.IMPORT else intertie.export_mw
+    return limit_mw
+
+
+class Book:
+    def __init__(self, day: date, layout: Layout | None = None) -> None:
+        self.day, self.layout = day, layout or Layout(day)
+
+    @cached_property
+    def stored(self) -> list[SchedulePart]:
+        return list(
+            SchedulePart.objects.filter(trade_date=self.day).order_by("resource_id", "market", "component", "pk")
+        )
+
+    def is_in_force(self, part: SchedulePart) -> bool:
+        """It is not, if its resource has ended or has passed to another SC since it was sent."""
+        return self.layout.owner_of(part.resource_id) == part.sc_id
+
+    @cached_property
+    def _parts(self) -> dict[str, dict[tuple[int, str, str, str], SchedulePart]]:
+        found: dict[str, dict[tuple[int, str, str, str], SchedulePart]] = {market: {} for market in Market}
+        for each in filter(self.is_in_force, self.stored):
+            found[each.market][each.hour, each.resource_id, each.component, each.label] = each
+        return found
+
+    def standing(self, market: str) -> list[SchedulePart]:
+        """The parts in force in a market. In real time, a day-ahead part stands until it is sent again."""
+        if market == Market.DA:
+            return list(self._parts[Market.DA].values())
+        return list((self._parts[Market.DA] | self._parts[Market.RT]).values())
+
+    @cached_property
+    def readings(self) -> dict[tuple[str, str, int], Decimal]:
+        rows = Reading.objects.filter(trade_date=self.day).values_list("measure", "code", "hour", "mw")
+        return {row[:3]: row[3] for row in rows}
+
+    def base_part(self, market: str, resource_id: str, hour: int) -> SchedulePart | None:
+        return self._parts[market].get((hour, resource_id, Component.BASE, ""))
+
+    def base_mw(self, market: str, resource_id: str, hour: int) -> Decimal | None:
+        """A resource's base schedule (appendix 3, items 6 and 7).
+
+        One that was sent day-ahead stands in real time, as balanced, until it is revised. With none at all, it is zero
+        day-ahead, and in real time the State Estimator's value, or None if that has not been loaded.
+        """
+        if part := self.base_part(market, resource_id, hour) or self.base_part(Market.DA, resource_id, hour):
+            base_mw: Decimal = part.mw if part.balanced_mw is None else part.balanced_mw
+            return base_mw
+        if market == Market.DA:
+            return ZERO
+        plant = self.layout.plants[resource_id]
+        estimate = self.readings.get((Measure.STATE_ESTIMATOR, resource_id, hour))
+        if estimate is not None:
+            return max(ZERO, plant.counted(estimate))
+        # A load has no real-time bid in which to send one.
+        return ZERO if plant.terms.role == Role.LOAD else None
+
+    def room_mw(self, market: str, resource_id: str, hour: int) -> Decimal:
+        """The capacity that remains above a resource's base schedule (item 10)."""
+        base_mw = self.base_mw(market, resource_id, hour) or ZERO
+        return max(ZERO, self.layout.plants[resource_id].most_mw - base_mw)
+
+    def intertie_use(
+        self, parts: Iterable[SchedulePart], market: str = Market.DA
+    ) -> dict[tuple[str, Direction, int], IntertieUse]:
+        """What these parts take of each intertie. A physical resource takes no more than its room in `market`."""
+        scheduled: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+        taken: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
+        for part in parts:
+            if use := self.layout.tie_use_of(part.resource_id, part.component):
+                mw, key = part.mw, (part.resource_id, part.hour)
+                if part.resource_id in self.layout.plants:
+                    mw = min(mw, self.room_mw(market, *key) - taken[key])
+                    taken[key] += mw
+                scheduled[use[0], part.hour][use[1]] += mw
+        return {
+            (code, way, hour): IntertieUse(use_mw(totals, way), limit_of(self.layout.interties[code], way))
+            for (code, hour), totals in scheduled.items()
+            for way in Direction
+        }
+
+    def injections(self, parts: Iterable[SchedulePart]) -> list[Injection]:
+        found = []
+        for part in parts:
+            route = self.layout.routes.get(part.resource_id)
+            if route and part.mw and part.component in Direction.__members__:
+                way = Direction(part.component)
+                spread = share_out(part.mw, self.layout.shares(route.source, way, part.hour))
+                sign = 1 if way == Direction.IMPORT else -1
+                found += [Injection(part.hour, route, way, code, sign * mw) for code, mw in spread.items()]
+        return found

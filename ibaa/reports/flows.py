@@ -1,0 +1,87 @@
+from collections import defaultdict
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ibaa.network.case import read_case
+from ibaa.queries.day_schedules import Book
+from ibaa.services.studies import published_on
+from market.import_export.errors import FileError
+from market.reports.pages import Scope
+from market.reports.tables import fact, table
+
+
+@dataclass
+class BranchFlow:
+    from_bus: str
+    to_bus: str
+    scheduled_mw: Decimal | None
+    radial_mw: Decimal
+    mapped_mw: Decimal
+
+
+@dataclass
+class DrawnBus:
+    bus: str
+    is_inside: bool
+    x: float
+    y: float
+    scheduled_mw: Decimal
+    mapped_mw: Decimal
+
+
+@dataclass
+class Flows:
+    problem: str = ""
+    net_import_mw: Decimal | None = fact("Net import scheduled (MW)")
+    largest_miss_mw: Decimal | None = fact("The radial model's largest miss on a tie (MW)")
+    ties: list[BranchFlow] = table(
+        "Ties", note="MW into the ISO. A point with several ties shares its schedule by rating."
+    )
+    iso_branches: list[BranchFlow] = table(
+        "The ISO's own branches", note="Those that the radial model misses most first."
+    )
+    inner_branches: list[BranchFlow] = field(default_factory=list)
+    buses: list[DrawnBus] = field(default_factory=list)
+
+
+def _mw(value: float) -> Decimal:
+    return Decimal(f"{round(value, 3) + 0.0:.3f}")
+
+
+def read(scope: Scope) -> Flows:
+    """The flows that one hour's intertie schedules cause, on a DC model, with the ISO's load taking up the balance.
+    A schedule names one scheduling point, but its energy crosses every tie."""
+    if (network := published_on(scope.trade_date)) is None:
+        return Flows("The ISO has published no network case for this date.")
+    book, at_points, mapped = Book(scope.trade_date), defaultdict[int, float](float), defaultdict[int, float](float)
+    parts = (p for p in book.standing(scope.asked["market"]) if p.hour == scope.asked["hour"] and scope.sees(p.sc_id))
+    for each in book.injections(parts):
+        for totals, place in (
+            (at_points, each.route.point),
+            (mapped, book.layout.system_resources[each.system_resource]),
+        ):
+            if place.bus is None:
+                return Flows(f"{place.code} has no bus in the network case, so its schedules cannot be placed.")
+            totals[place.bus] += float(each.mw)
+    if not mapped:
+        return Flows("No energy is scheduled in that hour.")
+    from ibaa.network import ties  # SciPy stays out of the portal's start-up
+
+    case = read_case(network.name, network.case)
+    try:
+        corridors = ties.compare(case, network.areas, at_points, mapped)
+    except FileError as error:
+        return Flows(str(error))
+    names, inside = {b.number: f"{b.number} {b.name}".strip() for b in case.buses}, set(network.results["inside"])
+    found = Flows(net_import_mw=_mw(sum(at_points.values())))
+    tables = {ties.TIE: found.ties, ties.OWN: found.iso_branches, ties.INNER: found.inner_branches}
+    for start, end, kind, scheduled_mw, radial_mw, mapped_mw in corridors:
+        scheduled = _mw(scheduled_mw) if kind == ties.TIE else None
+        tables[kind].append(BranchFlow(names[start], names[end], scheduled, _mw(radial_mw), _mw(mapped_mw)))
+    found.iso_branches.sort(key=lambda each: -abs(each.mapped_mw - each.radial_mw))
+    found.largest_miss_mw = max(abs(each.mapped_mw - each.radial_mw) for each in found.ties)
+    found.buses = [
+        DrawnBus(names[bus], bus in inside, x, y, _mw(at_points[bus]), _mw(mapped[bus]))
+        for bus, (x, y) in ties.positions(corridors).items()
+    ]
+    return found

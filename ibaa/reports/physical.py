@@ -1,0 +1,119 @@
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ibaa.queries.above_base import energies
+from ibaa.queries.day_schedules import Book
+from ibaa.queries.ruc import ruc_bases
+from market.reports.pages import Scope
+from market.reports.tables import table
+
+
+@dataclass
+class BidPart:
+    sc_id: str
+    resource_id: str
+    market: str
+    hour: int
+    component: str
+    label: str
+    mw: Decimal
+    balanced_mw: Decimal | None
+    price: Decimal | None
+    scheduling_point: str
+    wheel: str
+    block_hours: int | None
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.balanced_mw not in (None, self.mw)
+
+
+@dataclass
+class AboveBase:
+    resource_id: str
+    market: str
+    hour: int
+    base_mw: Decimal | None
+    schedule_mw: Decimal | None
+    meter_mw: Decimal | None
+    settles_mwh: Decimal
+    how: str
+    note: str = ""
+
+
+@dataclass
+class InRuc:
+    resource_id: str
+    hour: int
+    base_mw: Decimal
+    added_mw: Decimal
+    ruc_base_mw: Decimal
+    ra_mw: Decimal
+    ra_obligation_mw: Decimal
+
+
+@dataclass
+class PlantTerms:
+    sc_id: str
+    resource_id: str
+    ibaa: str
+    role: str
+    pmin_mw: Decimal
+    pmax_mw: Decimal | None
+    certified: str
+    resource_specific: bool
+    dynamic: bool
+    phy_agreement: bool
+
+
+@dataclass
+class Physical:
+    bids: list[BidPart] = table(
+        "Base schedules and bids",
+        empty="Nothing has been sent for this date. A missing base is zero day-ahead, and the State Estimator's in RT.",
+        note="At 10:00 the day before, each IBAA set's base schedules are balanced: generation first, "
+        "then demand, then exports, each pro rata. A marked row was adjusted. "
+        "A day-ahead row stands in real time, as balanced, until it is sent again.",
+    )
+    energy: list[AboveBase] = table("Energy above base", note="Only what lies between the base and PMax settles.")
+    ruc: list[InRuc] = table(
+        "In RUC",
+        note="Forecast demand that nobody scheduled is added to the base by the base factors. "
+        "The RA obligation is net of that base.",
+    )
+    resources: list[PlantTerms] = table("Resources", empty="There are none on this date. The ISO registers them.")
+
+
+def read(scope: Scope) -> Physical:
+    """Modeling Option 2. A base schedule serves the IBAA itself: the market never cuts it, and it does not settle."""
+    book = Book(scope.trade_date)
+    own = {code: plant for code, plant in book.layout.plants.items() if scope.sees(plant.resource.sc_id)}
+    return Physical(
+        bids=[
+            BidPart(**{name: getattr(part, name) for name in BidPart.__annotations__})
+            for part in book.stored
+            if part.resource_id in own and book.is_in_force(part)
+        ],
+        energy=[
+            AboveBase(
+                each.plant.terms.code,
+                *each[1:7],
+                f"Held: {each.unknown}." if each.unknown else each.how,
+                each.note,
+            )
+            for each in sorted(energies(book), key=lambda each: (each.plant.terms.code, each.market))
+            if each.plant.terms.code in own and (each.schedule_mw or each.meter_mw or each.mwh)
+        ],
+        ruc=[
+            InRuc(code, hour, base_mw, added_mw, base_mw + added_mw, own[code].terms.ra_mw, obligation_mw)
+            for code, hour, base_mw, added_mw, obligation_mw in sorted(ruc_bases(book), key=lambda each: each[0])
+            if code in own and (base_mw or added_mw or obligation_mw)
+        ],
+        resources=[
+            PlantTerms(
+                *(resource.sc_id, code, area.code, terms.role, terms.pmin_mw, resource.pmax_mw, terms.certified),
+                *(terms.resource_specific, terms.dynamic, bool(area.agreement)),
+            )
+            for code, (area, terms, resource) in own.items()
+        ],
+    )

@@ -1,0 +1,121 @@
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+
+from ibaa.domain.codes import Direction
+from ibaa.models import AtBus, Study, SystemResource
+from ibaa.network.results import BusPrice, Flow, Results
+from ibaa.queries.layout import Layout
+from ibaa.queries.prices import Pricer
+from ibaa.services.studies import published_on
+from market.reports.pages import Scope
+from market.reports.tables import fact, table
+from settlement.domain.money import amount
+from settlement.domain.pricing import Held, Quote
+
+
+@dataclass
+class StudyPrice:
+    kind: str
+    name: str
+    price: Decimal
+    energy_price: Decimal
+    congestion_price: Decimal
+    loss_price: Decimal
+
+
+@dataclass
+class StudyFlow:
+    name: str
+    mw: Decimal
+    limit_mw: Decimal | None
+    enforced: bool
+    overloaded: bool
+    shadow_price: Decimal
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.overloaded
+
+
+@dataclass
+class NetworkStudy:
+    study: str | None = fact("Case")
+    losses: str | None = fact("Marginal losses")
+    summary: str | None = fact("Result")
+    ibaa_prices: list[StudyPrice] = table(
+        "Prices at the IBAAs", note="$/MWh, with the factors of the hour chosen above."
+    )
+    limits: list[StudyFlow] = table(
+        "Limits that bind or are passed", note="A shadow price is what one more MW would save."
+    )
+    bus_prices: list[StudyPrice] = table("Prices by bus")
+    flows: list[StudyFlow] = table("All flows")
+
+
+def _decimal(value: float, places: int) -> Decimal:
+    return Decimal(f"{round(value, places) + 0.0:.{places}f}")
+
+
+def _ibaa_prices(scope: Scope, prices: list[BusPrice]) -> Iterator[StudyPrice]:
+    layout, by_bus = Layout(scope.trade_date), {each.bus: each for each in prices}
+
+    def at_bus(part: int, place: AtBus) -> Quote:
+        return Fraction(by_bus[place.bus][part]) if place.bus in by_bus else Held("")
+
+    def own_price(place: AtBus, pricer: Pricer) -> Quote:
+        return pricer.price_of(place)  # type: ignore[arg-type]  # `at_bus` takes anything that has a bus
+
+    sources = {r.source for r in layout.routes.values() if isinstance(r.source, SystemResource) and scope.sees(r.sc_id)}
+    plants = [plant.terms for plant in layout.plants.values() if scope.sees(plant.resource.sc_id)]
+    wanted: list[tuple[str, str, Callable[[Pricer], Quote]]] = [
+        *(("Single hub", code, partial(Pricer.single_hub, area=each)) for code, each in layout.areas.items()),
+        *(
+            (f"Aggregation, {way.lower()}", code, partial(Pricer.aggregation, source=each, direction=way))
+            for code, each in layout.aggregations.items()
+            for way in Direction
+        ),
+        *(("Scheduling point", code, partial(own_price, each)) for code, each in layout.points.items()),
+        *(("Resource", each.code, partial(own_price, each)) for each in (*sorted(sources, key=str), *plants)),
+    ]
+    pricers = [Pricer(layout, scope.asked["hour"], partial(at_bus, part), None) for part in range(1, 5)]
+    for kind, name, price_by in wanted:
+        parts = [amount(Decimal(1), quote) for quote in map(price_by, pricers) if not isinstance(quote, Held)]
+        if parts:
+            yield StudyPrice(kind, name, *parts)
+
+
+def _flow(flow: Flow, names: dict[int, str]) -> StudyFlow:
+    name = " to ".join(f"{bus} {names.get(bus, '')}".strip() for bus in flow[:2])
+    limit_mw = None if flow.limit_mw is None else _decimal(flow.limit_mw, 3)
+    return StudyFlow(
+        name, _decimal(flow.mw, 3), limit_mw, flow.enforced, flow.overloaded, _decimal(flow.shadow_price, 2)
+    )
+
+
+def read(scope: Scope) -> NetworkStudy:
+    """A least-cost dispatch on a DC model: no voltages, and no reactive power. Branches inside the IBAA set are not
+    enforced unless that was agreed, and add nothing to losses. These prices are a study's, and settle nothing."""
+    is_iso, study = scope.sc_id is None, published_on(scope.trade_date)
+    if is_iso and (scope.asked["study"] or study is None):
+        study = Study.objects.filter(pk=scope.asked["study"]).first() if scope.asked["study"] else Study.objects.last()
+    if study is None:
+        return NetworkStudy()
+    results = Results.from_json(study.results)
+    inside = set(results.inside)
+    found = NetworkStudy(str(study), "Priced" if study.with_losses else "Left out", study.summary if is_iso else None)
+    found.ibaa_prices = list(_ibaa_prices(scope, results.prices)) if study.published_from else []
+    for each in (price for price in results.prices if is_iso or price.bus not in inside):
+        name, parts = f"{each.bus} {results.names[each.bus]}".strip(), (_decimal(part, 2) for part in each[1:])
+        found.bus_prices.append(StudyPrice("IBAA bus" if each.bus in inside else "ISO bus", name, *parts))
+    # With the case's impedances, shadow prices would give away the prices inside.
+    if is_iso:
+        found.flows = [_flow(each, results.names) for each in results.flows]
+        found.flows += [
+            StudyFlow(g.name, _decimal(g.mw, 3), _decimal(g.most_mw, 3), True, False, _decimal(g.shadow_price, 2))
+            for g in results.groups
+        ]
+        found.limits = [each for each in found.flows if each.overloaded or each.shadow_price]
+    return found

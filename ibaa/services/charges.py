@@ -1,0 +1,116 @@
+"""What IBAA schedules are charged. The ISO buys an import and sells an export, against its own account."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from decimal import Decimal
+from functools import partial
+
+from ibaa.domain.codes import SUPPLY, Direction
+from ibaa.models import SystemResource
+from ibaa.queries.above_base import energies
+from ibaa.queries.day_schedules import Book
+from ibaa.queries.layout import Layout, Route
+from ibaa.queries.prices import Pricer, all_nodes, published_at
+from market.domain.codes import Market
+from market.domain.values import ZERO, plain
+from settlement.domain.charges import Day, Posting, Transfer
+from settlement.domain.pricing import Held, price_market
+
+ACCOUNT, INTERTIE, ABOVE_BASE = "interchange", "IBAA_INTERTIE", "IBAA_ENERGY"
+_SIGNS = "The ISO pays for energy that it takes, so those MWh are negative."
+_ABOVE_BASE_ONLY = "Only energy between the base schedule and PMax settles, at the resource's own price."
+
+
+def _priced_at(route: Route, direction: Direction) -> tuple[str | None, str, str]:
+    """The location whose price is published, if any; the name to show otherwise; and how the price comes about."""
+    option, source = route.area.pricing_option, route.source
+    if option == 1:
+        return route.point.node_id, "", f"at its scheduling point, {route.point.code}"
+    if isinstance(source, SystemResource):
+        return source.node_id, "", f"at {source.code}'s own node: it is resource-specific, and so part of no hub"
+    if option == 2:
+        how = "" if route.area.hub_id else ": the mean of its aggregations' prices, weighted by their load"
+        return route.area.hub_id, route.area.code, f"at the IBAA's single hub{how}"
+    node = published_at(source, direction)
+    how = "" if node else f": the mean of its System Resources' prices, weighted by its {direction.lower()} factors"
+    return node, source.code, f"at {source.code}{how}"
+
+
+def _left_out(layout: Layout, route: Route) -> list[str]:
+    """A step that names the System Resources that have left the mean at which a route is priced, if any have."""
+    aggregations = layout.aggregations_of(route.area) if route.area.pricing_option == 2 else [route.source.code]
+    left = sorted({code for aggregation in aggregations for code in layout.resource_specific_in(aggregation)})
+    if not left:
+        return []
+    return [f"Left out as resource-specific: {', '.join(left)}. The other weights are scaled to sum to one."]
+
+
+def _intertie_postings(day: Day, book: Book) -> Iterator[Posting]:
+    totals: dict[tuple[str, Direction, int], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(Market, ZERO))
+    for market in Market:
+        for part in book.standing(market):
+            if part.component in Direction.__members__ and part.resource_id in book.layout.routes:
+                totals[part.resource_id, Direction(part.component), part.hour][market] += part.mw
+    for (resource_id, way, hour), mw in totals.items():
+        route, sign = book.layout.routes[resource_id], -1 if way == Direction.IMPORT else 1
+        node, name, how = _priced_at(route, way)
+        day_ahead = f"{plain(mw[Market.DA])} MW"
+        for market, mwh, how_mw in (
+            (Market.DA, mw[Market.DA], f"The day-ahead {way.lower()} schedule is {day_ahead}."),
+            (
+                Market.RT,
+                mw[Market.RT] - mw[Market.DA],
+                f"The real-time {way.lower()} schedule is {plain(mw[Market.RT])} MW, less {day_ahead} day-ahead.",
+            ),
+        ):
+            if mwh:
+                source, option = price_market(market, day.rules), route.area.pricing_option
+                price = Pricer.reading(book.layout, day.prices, source, hour).options(route, way).under(option)
+                yield Posting(
+                    *(route.sc_id, INTERTIE, ACCOUNT, market, hour, sign * mwh, price),
+                    location=resource_id,
+                    name=way.lower(),
+                    price_location=node or name,
+                    price_markets=[source] if node else [],
+                    steps=[
+                        how_mw,
+                        _SIGNS,
+                        f"{route.area.code} is under Pricing Option {option}, so it is priced {how}.",
+                        *([] if node else _left_out(book.layout, route)),
+                    ],
+                )
+
+
+def _stranded_postings(book: Book) -> Iterator[Posting]:
+    """A schedule whose mapping was taken away afterwards is held, so that it does not vanish unseen."""
+    for part in book.stored:
+        is_mapped = book.is_in_force(part) and part.resource_id in book.layout.routes
+        if part.mw and part.component in Direction.__members__ and not is_mapped:
+            held = Held(f"Held: {part.resource_id} is no longer mapped for {part.sc_id} on this date.")
+            mwh = -part.mw if part.component == Direction.IMPORT else part.mw
+            name = f"{part.component} {part.label}".strip().lower()[:64]
+            yield Posting(part.sc_id, INTERTIE, ACCOUNT, part.market, part.hour, mwh, held, part.resource_id, name)
+
+
+def _physical_postings(day: Day, book: Book) -> Iterator[Posting]:
+    for each in (energy for energy in energies(book) if energy.mwh or energy.unknown):
+        resource, source = each.plant.resource, price_market(each.market, day.rules)
+        mwh = -each.mwh if each.plant.terms.role in SUPPLY else each.mwh
+        post = partial(Posting, resource.sc_id, ABOVE_BASE, ACCOUNT, each.market, each.hour, mwh)
+        yield post(
+            Held(f"Held: {each.unknown}.") if each.unknown else day.prices.hourly(resource.node, source, each.hour),
+            location=resource.resource_id,
+            name="above base",
+            price_location=resource.node,
+            price_markets=[source],
+            note=each.note,
+            steps=[step for step in (each.how, each.note, _SIGNS, _ABOVE_BASE_ONLY) if step],
+        )
+
+
+def ibaa_charges(day: Day) -> list[Transfer]:
+    book = Book(day.prices.trade_date)
+    for market in Market:
+        day.prices.fetch(all_nodes(book.layout), price_market(market, day.rules))
+    postings = (*_intertie_postings(day, book), *_stranded_postings(book), *_physical_postings(day, book))
+    return [each.as_transfer() for each in postings]

@@ -1,0 +1,78 @@
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from intersc.interface import Scope, fact, table, trade_date_at
+from plugins.priorities.domain import deadlines
+from plugins.priorities.models import GeneratorFlags, WheelRegistration
+from plugins.priorities.queries.day import Day
+from plugins.priorities.settings import why_no_priority_wheels
+
+
+@dataclass
+class FlaggedGenerator:
+    sc_id: str
+    resource_id: str
+    effective_from: date
+    exp_support: bool
+    variable: bool
+    ra_mw: Decimal | None
+    energy_only: bool
+
+
+@dataclass
+class RegisteredWheel:
+    sc_id: str
+    resource_id: str
+    effective_from: date
+    effective_to: date | None
+    pt_wheel_sched: bool
+    pt_wheel_mw: Decimal
+
+
+@dataclass
+class Tie:
+    sc_id: str
+    resource_id: str
+    direction: str
+    intertie: str
+    registered: bool
+
+
+@dataclass
+class MasterFile:
+    earliest_change: date | None = fact("A flag sent now holds from")
+    earliest_month: str | None = fact("The first month open to wheels")
+    registration_due: date | None = fact("Its registrations are due by")
+    generators: list[FlaggedGenerator] = table("Generator flags, from this date on", empty="No generator is flagged.")
+    wheels: list[RegisteredWheel] = table("Priority wheels, from this date on", empty="No wheel is registered.")
+    intertie_resources: list[Tie] = table("Intertie resources", empty="There are none. The ISO registers them.")
+
+
+def read(scope: Scope) -> MasterFile:
+    """Send a GRDT or an IRDT as it was downloaded, with its two header rows, or type a row."""
+    day, today = Day(scope.trade_date), trade_date_at(scope.now)
+    month = deadlines.earliest_month(today)
+    why_not = why_no_priority_wheels(month)
+    found = MasterFile(
+        deadlines.earliest_change(today),
+        f"None: {why_not}" if why_not else f"{month:%B %Y}",
+        None if why_not else deadlines.registration_due(month),
+    )
+    for flags in (*day.flags.values(), *GeneratorFlags.objects.filter(effective_from__gt=scope.trade_date)):
+        if scope.sees(sc_id := day.owner_of(flags.code)):
+            terms = day.capacities.get(flags.code)
+            known = (terms.ra_mw, terms.energy_only) if terms else (None, False)
+            found.generators.append(
+                FlaggedGenerator(sc_id, flags.code, flags.effective_from, flags.exp_support, flags.ver_yn, *known)
+            )
+    for each in WheelRegistration.objects.exclude(effective_to__lt=scope.trade_date).order_by("code", "effective_from"):
+        if scope.sees(sc_id := day.owner_of(each.code)):
+            dates = each.effective_from, each.effective_to
+            found.wheels.append(RegisteredWheel(sc_id, each.code, *dates, each.pt_wheel_sched, each.pt_wheel_mw))
+    found.intertie_resources = [
+        Tie(tie.sc_id, code, tie.direction.lower(), tie.intertie, not tie.transaction_id)
+        for code, tie in day.ties.items()
+        if scope.sees(tie.sc_id)
+    ]
+    return found

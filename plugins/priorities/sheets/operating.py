@@ -1,0 +1,190 @@
+"""Takes in the market's readings, outages, and an operator's overrides."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from functools import cache
+
+from intersc.interface import (
+    Hour,
+    Market,
+    Row,
+    Rules,
+    ScRole,
+    Sender,
+    Sheet,
+    SheetKind,
+    columns,
+    enter_bid_window,
+    plain,
+    write_rows,
+)
+from plugins.priorities.domain.capacity import fault_in_split
+from plugins.priorities.domain.codes import AT_BID_CLOSE, BY_MARKET, PATH_26, SYSTEM_WIDE, Measure
+from plugins.priorities.models import MarketReading, Outage, Override
+from plugins.priorities.queries.allocation import shares
+from plugins.priorities.queries.day import Day
+from plugins.priorities.sheets.schedules import announce_again
+
+_READING_KEY = ("market", "measure", "code", "interval")
+
+
+def _hold(sheet: Sheet, sender: Sender, rows: dict[tuple, Row]) -> set[tuple[str, Hour]]:
+    """Locks the rows' hours in both markets, whatever the time. Returns those whose bidding has closed."""
+    every = ((market, key[0], row) for key, row in rows.items() for market in Market)
+    return enter_bid_window(sheet, sender._replace(sc_id=None), every, stage=AT_BID_CLOSE)
+
+
+def _reading_fault(row: Row, day: Day) -> tuple[str, str] | None:
+    measure, code = row["measure"], row["code"]
+    if measure in SYSTEM_WIDE:
+        is_known, what = not code, "blank, as this is for the whole system"
+    elif measure == Measure.LIMIT:
+        interties = {each.intertie for each in day.ties.values()} | {each.intertie for each in day.capacities.values()}
+        is_known, what = code in {PATH_26, *interties} - {""}, f"an intertie or {PATH_26}"
+    else:
+        is_known, what = bool(day.owner_of(code)), "a known resource"
+    if not is_known:
+        return "code", f"'{code}' must be {what}"
+    if (measure == Measure.FORECAST) != bool(row["interval"]):
+        return "interval", "a FORECAST has intervals 1 to 4, and nothing else has any"
+    return ("value", "this cannot be negative") if row["value"] < 0 else None
+
+
+def _store_readings(sheet: Sheet, sender: Sender) -> str:
+    day_of = cache(Day)
+    for row in sheet.rows:
+        if fault := _reading_fault(row, day_of(row["trade_date"])):
+            sheet.refuse(row, *fault)
+    readings, key = sheet.by_hour(*_READING_KEY), ["trade_date", "hour", *_READING_KEY]
+    closed = _hold(sheet, sender, readings)
+    # An hour has one of most measures, whichever market the file files it under.
+    values = {
+        (hour, market if measure in BY_MARKET else Market.DA, measure, *rest): row["value"]
+        for (hour, market, measure, *rest), row in readings.items()
+    }
+    write_rows(
+        MarketReading, [*key, "value"], ((*hour, *rest, value) for (hour, *rest), value in values.items()), key=key
+    )
+    announce_again(closed, sender)
+    return f"{len(values):,} readings."
+
+
+def _markets_reached(row: Row, hour: Hour, sender: Sender) -> list[Market]:
+    """An SC's outage counts only where bidding is still open, so it cannot rewrite a result."""
+    named = [row["market"]] if row["market"] else list(Market)
+    return [each for each in named if not sender.sc_id or sender.now < Rules().bids_close_at(each, hour)]
+
+
+def _outage_fault(row: Row, hour: Hour, day: Day, sender: Sender) -> tuple[str, str] | None:
+    code, outage_mw = row["resource_id"], row["outage_mw"]
+    if code not in day.resources or not sender.acts_for(day.owner_of(code)):
+        return "resource_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s resources"
+    if not _markets_reached(row, hour, sender):
+        return "hour", "bidding for that hour has closed, so only the ISO can change it"
+    split = day.split(code, hour.label)
+    if outage_mw > split.pmax_mw:
+        return "outage_mw", f"this is above the resource's PMax of {plain(split.pmax_mw)} MW"
+    cause = row["ra_outage_mw"] is not None and fault_in_split(
+        split.pmax_mw, split.ra_mw, outage_mw, row["ra_outage_mw"]
+    )
+    return ("ra_outage_mw", cause) if cause else None
+
+
+def _store_outages(sheet: Sheet, sender: Sender) -> str:
+    outages, day_of, key = (
+        sheet.by_hour("resource_id", "market"),
+        cache(Day),
+        ["trade_date", "hour", "resource_id", "market"],
+    )
+    for (hour, *_), row in outages.items():
+        if fault := _outage_fault(row, hour, day_of(hour.trade_date), sender):
+            sheet.refuse(row, *fault)
+    closed = _hold(sheet, sender, outages)
+    reached = {
+        (*hour, code, market): row
+        for (hour, code, _), row in outages.items()
+        for market in _markets_reached(row, hour, sender)
+    }
+    rows = ((*where, row["outage_mw"], row["ra_outage_mw"]) for where, row in reached.items())
+    write_rows(Outage, [*key, "outage_mw", "ra_outage_mw"], rows, key=key)
+    announce_again(closed, sender)
+    return f"{len(outages):,} hourly outages stored."
+
+
+def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
+    found = {(each.limit, each.resource_id): each for each in shares(Day(hour.trade_date), hour.label)}
+    for row in rows:
+        if (share := found.get((row["limit"], row["resource_id"]))) is None:
+            sheet.refuse(row, "resource_id", f"it has no share of {row['limit']} in {hour}")
+        elif (row["mw"] or 0) > share.asked_mw:
+            sheet.refuse(row, "mw", f"nobody gets more than they asked, which here is {plain(share.asked_mw)} MW")
+        elif (row["mw"] or 0) > share.mw:
+            sheet.refuse(row, "mw", f"the overrides would come to more than the limit of {plain(share.limit_mw)} MW")
+
+
+def _store_overrides(sheet: Sheet, sender: Sender) -> str:
+    overrides, by_hour = sheet.by_hour("limit", "resource_id"), defaultdict(list)
+    closed = _hold(sheet, sender, overrides)
+    for (hour, limit, code), row in overrides.items():
+        values = {"limit": limit, "resource_id": code, "mw": row["mw"], "reason": row["reason"]}
+        Override.objects.create(
+            trade_date=hour.trade_date, hour=hour.label, made_at=sender.now, user=sender.user, **values
+        )
+        by_hour[hour].append(row)
+    for hour, rows in by_hour.items():
+        _check_overrides(sheet, hour, rows)
+    announce_again(closed, sender)
+    return f"{len(overrides):,} hourly overrides recorded."
+
+
+def _export_overrides(day: date) -> list[tuple[object, ...]]:
+    rows = Override.objects.filter(trade_date=day).order_by("pk").values_list(*OVERRIDES.header)
+    return [row for row in {each[:4]: each for each in rows}.values() if isinstance(row[4], Decimal)]
+
+
+READINGS: SheetKind = SheetKind(
+    "priority_readings",
+    "Market readings for export priorities",
+    [
+        columns.TRADE_DATE,
+        columns.HOURS,
+        columns.choice("measure", Measure),
+        columns.code("code").optional("").also_called("resource_id", "resource"),
+        columns.measured("value").also_called("mw"),
+        columns.whole_number("interval", 0, 4).optional(0),
+        columns.MARKET.optional(Market.DA),
+    ],
+    _store_readings,
+    export=lambda day: MarketReading.objects.filter(trade_date=day).values_list(*READINGS.header),
+)
+OUTAGES: SheetKind = SheetKind(
+    "outages",
+    "Outages",
+    [
+        columns.TRADE_DATE,
+        columns.HOURS,
+        columns.code("resource_id"),
+        columns.number("outage_mw").also_called("curt_mw").described("The MW curtailed. Zero ends it."),
+        columns.number("ra_outage_mw").optional().also_called("ra_curt_mw").described("Blank: pro rata."),
+        columns.MARKET.optional().described("Blank: each that is still open."),
+    ],
+    _store_outages,
+    role=ScRole.TRADER,
+    export=lambda day: Outage.objects.filter(trade_date=day).values_list(*OUTAGES.header),
+)
+OVERRIDES: SheetKind = SheetKind(
+    "allocation_overrides",
+    "Overrides",
+    [
+        columns.TRADE_DATE,
+        columns.HOURS,
+        columns.code("limit"),
+        columns.code("resource_id"),
+        columns.number("mw").optional().described("Blank: back to pro rata."),
+        columns.text("reason").described("The resource's SC reads it."),
+    ],
+    _store_overrides,
+    permission="priorities.add_override",
+    export=_export_overrides,
+)
