@@ -8,8 +8,8 @@ from typing import Any
 from intersc.models import PluginSetting
 from market.domain.codes import PriceMarket, fold
 from market.import_export.demo import Demo
+from market.queries.stages import Stage
 from market.reports.pages import Page
-from market.services.stages import Stage
 from market.sheets.columns import Column
 from market.sheets.kinds import SheetKind
 from settlement.domain.charges import Posting

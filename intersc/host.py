@@ -19,8 +19,8 @@ from market.domain.rule_set import Rules
 from market.domain.shares import to_mw
 from market.import_export.demo import demos
 from market.queries.lookups import load_rulebook
+from market.queries.stages import Stage, StageCall, stages
 from market.reports.pages import Section, sections
-from market.services.stages import Stage, StageCall, stages
 from market.sheets.kinds import register_sheet
 from settlement.domain.charges import Day, Posting, Transfer, charges, iso_accounts
 from settlement.domain.pricing import Held, PriceReader

@@ -21,16 +21,17 @@ from market.domain.rule_set import Rules
 from market.domain.shares import share_out
 from market.domain.values import plain
 from market.import_export.demo import Demo, made_up
+from market.queries.stages import Stage, StageCall
 from market.reports.charts import HourChart
 from market.reports.pages import Page, Scope
 from market.reports.tables import fact, table
 from market.services.outbox.queueing import alert, tell
-from market.services.stages import Stage, StageCall
 from market.services.stages import flag_for_settlement as settle_again
 from market.sheets import columns
 from market.sheets.columns import Column
 from market.sheets.dated import dated_sheet, put_version
-from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
+from market.sheets.kinds import Sender, SheetKind, enter_bid_window
+from market.sheets.reading import Row, Sheet
 from settlement.domain.charges import Posting
 from settlement.domain.money import amount, display_price
 from settlement.domain.pricing import Held, PriceReader, Quote

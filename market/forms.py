@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+import django_filters
 from django import forms
 
 from market.domain.roles import GRANTED_ROLES
@@ -90,3 +91,7 @@ class EmailChoiceForm(forms.Form):
             (Emails.NONE, "Nothing"),
         ]
     )
+
+
+class TradeDateFilter(django_filters.DateFilter):
+    field_class = TradeDateField

@@ -19,9 +19,9 @@ from django_htmx.http import trigger_client_event
 from market.db.reading import fetch
 from market.domain.roles import GRANTED_ROLES, ScRole
 from market.models import Membership, User
+from market.queries.notifications import latest_ids, latest_ids_query
 from market.reports.pages import sections
 from market.services import clock
-from market.services.changes_feed import latest_ids, latest_ids_query
 from market.views.shortcuts import Request
 from portal.middleware import Handler, must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming

@@ -6,8 +6,9 @@ class TradesConfig(AppConfig):
 
     def ready(self) -> None:
         from market.domain.rule_set import Rules
+        from market.queries.stages import CLOSE, Stage, stages
         from market.services.reviewing import reviewers
-        from market.services.stages import CLOSE, Stage, stages, sweeps
+        from market.services.stages import sweeps
         from trades.domain.screening import CORE_RULES, screening_rules
         from trades.services.closing import close_trading
         from trades.services.reminders import remind

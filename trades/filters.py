@@ -2,10 +2,11 @@ from datetime import timedelta
 
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import QueryDict
 
 from market.domain.codes import Market, Product, choices_of
 from market.domain.hours import trade_date_at
-from market.filters import TradeDateFilter
+from market.forms import TradeDateFilter
 from market.services import clock
 from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
 from trades.domain.rows import name_key
@@ -106,3 +107,11 @@ class BlotterFilter(TradeFilter):
     def filter_queryset(self, queryset: QuerySet[Trade]) -> QuerySet[Trade]:
         found: QuerySet[Trade] = super().filter_queryset(queryset)
         return found.order_by(*found.query.order_by, "-trade_date", "market", "-id")
+
+
+def filters_in(query: str) -> str:
+    """The part of a URL's query that filters or sorts the blotter."""
+    given = QueryDict(query.lstrip("?"))
+    kept = QueryDict(mutable=True)
+    kept.update({name: given[name] for name in BlotterFilter.base_filters if given.get(name)})
+    return kept.urlencode()

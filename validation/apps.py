@@ -6,8 +6,9 @@ class ValidationConfig(AppConfig):
 
     def ready(self) -> None:
         from market.domain.rule_set import Rules
+        from market.queries.stages import Stage, stages
         from market.services.corrections import supply_listeners
-        from market.services.stages import Stage, stages, sweeps
+        from market.services.stages import sweeps
         from trades.services.dry_run import support_estimators
         from trades.services.submitting import chain_listeners
         from validation.queries import estimates

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ibaa.network.case import Case
 from market.import_export.input_file import InputFile
 from market.sheets import columns
-from market.sheets.kinds import Row, Sheet, read_sheet
+from market.sheets.reading import Row, Sheet, read_sheet
 
 AGREED, GROUP, NOMOGRAM = "AGREED", "GROUP", "NOMOGRAM"
 COLUMNS = [

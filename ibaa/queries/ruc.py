@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ibaa.domain.balancing import ra_obligation_mw, ruc_additions
 from ibaa.domain.codes import SUPPLY, Measure, Role
 from ibaa.queries.above_base import energies
+from ibaa.queries.bases import available_mw
 from ibaa.queries.day_schedules import Book
-from ibaa.services.bases import available_mw
 from market.domain.codes import Market
 from market.domain.hours import hour_starts
 from market.domain.values import ZERO

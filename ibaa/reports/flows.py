@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ibaa.network.case import read_case
 from ibaa.queries.day_schedules import Book
-from ibaa.services.studies import published_on
+from ibaa.queries.studies import published_on
 from market.import_export.errors import FileError
 from market.reports.pages import Scope
 from market.reports.tables import fact, table

@@ -9,7 +9,7 @@ from ibaa.models import AtBus, Study, SystemResource
 from ibaa.network.results import BusPrice, Flow, Results
 from ibaa.queries.layout import Layout
 from ibaa.queries.prices import Pricer
-from ibaa.services.studies import published_on
+from ibaa.queries.studies import published_on
 from market.reports.pages import Scope
 from market.reports.tables import fact, table
 from settlement.domain.money import amount

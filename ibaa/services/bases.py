@@ -8,21 +8,16 @@ from decimal import Decimal
 from django.urls import reverse
 
 from ibaa.domain.balancing import Base, balanced, shortage_mw
-from ibaa.domain.codes import SELF_SCHEDULES, Component, Measure
-from ibaa.models import PhysicalResource, SchedulePart
+from ibaa.domain.codes import SELF_SCHEDULES, Component
+from ibaa.models import SchedulePart
+from ibaa.queries.bases import available_mw
 from ibaa.queries.day_schedules import Book
-from market.db.reading import select
-from market.domain.codes import Market, fold
+from market.domain.codes import Market
 from market.domain.hours import Hour, describe_hours
 from market.domain.values import ZERO, plain
+from market.queries.stages import StageCall
 from market.services.corrections import supply_changed
 from market.services.outbox.queueing import alert, tell
-from market.services.stages import StageCall
-
-
-def available_mw(book: Book, resource_id: str, hour: int) -> Decimal:
-    most_mw = book.layout.plants[resource_id].most_mw
-    return min(most_mw, book.readings.get((Measure.AVAILABLE, resource_id, hour), most_mw))
 
 
 def _self_scheduled(book: Book) -> dict[tuple[str, int], Decimal]:
@@ -88,17 +83,3 @@ def balance_at_bid_close(call: StageCall) -> Mapping[Hour, str]:
     if call.market == Market.DA:
         balance_hours(call.hours, call.now)
     return {}
-
-
-def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
-    """What serves the IBAA itself, and so supports no PHY. A base that is not known is taken as zero."""
-    found: dict[tuple[str, str, Hour], Decimal] = {}
-    ever_physical = {code for (code,) in select(PhysicalResource, ["code"])}
-    if wanted := [each for each in resource_ids if fold(each) in ever_physical]:
-        books = {day: Book(day) for day in {hour.trade_date for hour in hours}}
-        for hour in hours:
-            book = books[hour.trade_date]
-            for resource_id in (each for each in wanted if fold(each) in book.layout.plants):
-                for market in Market:
-                    found[market, resource_id, hour] = book.base_mw(market, fold(resource_id), hour.label) or ZERO
-    return found

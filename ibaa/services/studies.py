@@ -106,7 +106,3 @@ def load_network(load: Load) -> Store:
         return made.summary
 
     return store
-
-
-def published_on(day: date) -> Study | None:
-    return Study.objects.filter(published_from__lte=day).order_by("published_from", "pk").last()

@@ -23,7 +23,8 @@ from market.services.stages import flag_for_settlement
 from market.sheets import columns
 from market.sheets.columns import Column
 from market.sheets.dated import DATES, check_last_date, dated_sheet, interrupted, save_version, tally
-from market.sheets.kinds import Row, Sender, Sheet, SheetKind
+from market.sheets.kinds import Sender, SheetKind
+from market.sheets.reading import Row, Sheet
 
 
 def _labels(cell: str) -> list[int | None]:

@@ -23,7 +23,8 @@ from market.services.corrections import supply_changed
 from market.services.outbox.queueing import alert
 from market.services.stages import flag_for_settlement
 from market.sheets import columns
-from market.sheets.kinds import Row, Sender, Sheet, SheetKind, enter_bid_window
+from market.sheets.kinds import Sender, SheetKind, enter_bid_window
+from market.sheets.reading import Row, Sheet
 
 _KEY = ("market", "resource_id", "component", "label")
 _VALUES = ("mw", "price", "scheduling_point", "wheel", "block_hours")

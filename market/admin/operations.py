@@ -17,10 +17,11 @@ from market.domain.values import counted
 from market.forms import DayForm
 from market.models import Alert, Delivery, MarketHour, StageRecord, StageRerun, User, WindowExtension
 from market.models.outbox import DeliveryState
+from market.queries.health import job_health
 from market.queries.operations import day_status, pricing_feeds
+from market.queries.stages import skipped_stages, stages
 from market.services import clock
-from market.services.health import job_health
-from market.services.stages import run_stage_again_in, skipped_stages, stages, take_up_skipped
+from market.services.stages import run_stage_again_in, take_up_skipped
 from market.services.window_extensions import extend_window
 
 

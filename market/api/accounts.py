@@ -15,10 +15,10 @@ from market.domain.codes import choices_of
 from market.domain.roles import ScRole
 from market.models import Delivery, DeliveryAttempt, Membership, Webhook
 from market.models.master import Emails
+from market.queries.tokens import tokens_visible_to
 from market.services import clock, members
 from market.services.outbox.delivering import send_again
 from market.services.outbox.webhooks import add_webhook, remove_webhook, send_test
-from market.services.tokens import tokens_visible_to
 
 
 class RolesSerializer(StrictSerializer):

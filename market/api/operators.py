@@ -20,12 +20,13 @@ from market.domain.codes import Feed, Market, choices_of
 from market.domain.hour_selection import hours_named
 from market.import_export.input_file import InputFile
 from market.models import CompleteFeed, ListedResource, QueuedFile, SourceFile
+from market.queries.health import job_health
 from market.queries.operations import day_status
+from market.queries.stages import stages
 from market.services import clock
-from market.services.health import job_health
 from market.services.loading.kinds import Completes, file_kinds
 from market.services.loading.queue import declare_complete, receive_file
-from market.services.stages import run_stage_again_in, stages
+from market.services.stages import run_stage_again_in
 from market.services.window_extensions import extend_window
 
 

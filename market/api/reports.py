@@ -26,7 +26,8 @@ from market.models import Receipt
 from market.reports.pages import Page, Scope, Section, sections, sender_of
 from market.services import clock
 from market.sheets.columns import Column
-from market.sheets.kinds import MOST_SENT_BYTES, SheetKind, receive, sheet_kinds
+from market.sheets.kinds import SheetKind, receive, sheet_kinds
+from market.sheets.reading import MOST_SENT_BYTES
 
 _MOST_JSON_ROWS = 20_000
 

@@ -9,7 +9,7 @@ from market.api.conventions import StrictSerializer, decimal_field, feed_number,
 from market.domain.codes import MAX_CODE_LENGTH, Market, PriceMarket, choices_of
 from market.domain.hours import FIRST_DATE, LAST_DATE
 from market.domain.roles import ScRole
-from market.models import Coordinator, Location, Notification, Resource
+from market.models import Coordinator, Location, Resource
 
 
 def trade_date_field(**options: Any) -> serializers.DateField:
@@ -53,24 +53,6 @@ class ResourceSerializer(serializers.ModelSerializer):
     class Meta:
         model = Resource
         fields = ["resource_id", "effective_from", "kind", "node", "hub"]
-
-
-class NotificationLineSerializer(serializers.Serializer):
-    text = serializers.CharField()
-    url = serializers.CharField(allow_blank=True, help_text="The path of a page, or blank.")
-
-
-class NotificationSerializer(serializers.ModelSerializer):
-    sc_id = serializers.CharField()
-    lines = NotificationLineSerializer(many=True)
-    trade_ids = serializers.ListField(child=serializers.IntegerField())
-
-    class Meta:
-        model = Notification
-        fields = [
-            "id", "sc_id", "created_at", "topic", "is_important", "title", "lines",
-            "trade_ids", "submission_id", "statement_id",
-        ]  # fmt: skip
 
 
 class ReadThroughSerializer(StrictSerializer):

@@ -13,6 +13,7 @@ from market.api.conventions import body_of, query_of, user_of
 from market.api.paging import ByCode
 from market.domain.codes import Market, fold
 from market.domain.hours import hours_of
+from market.import_export.notifications import NotificationSerializer
 from market.models import Coordinator, Location, Notification, Price, Resource
 from market.queries.lookups import load_rulebook
 from market.queries.own_supply import may_read_price, resources_visible_to, supply_of
@@ -64,7 +65,7 @@ class Notifications(mixins.ListModelMixin, viewsets.GenericViewSet):
     """Your SCs' notifications, newest first."""
 
     queryset = Notification.objects.none()
-    serializer_class = serializers.NotificationSerializer
+    serializer_class = NotificationSerializer
     filterset_fields = ["topic"]
 
     def get_queryset(self) -> QuerySet[Notification]:

@@ -10,7 +10,7 @@ from market.domain.codes import Feed, LocationKind, Market, PriceMarket
 from market.domain.hours import Hour, describe_hours, hour_at, hours_of
 from market.models import CompleteFeed, Cost, Location, MarketHour, Price, StageRecord
 from market.queries.lookups import load_rulebook
-from market.services.stages import newly_switched_on, stages
+from market.queries.stages import newly_switched_on, stages
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, get_args, get_type_hints
 
 from market.domain.hours import describe_hours, pacific_text
+from market.reports.formats import fixed, mw
 from market.sheets.columns import label_of
-from market.templatetags.market import fixed, mw
 
 MOST_SHOWN = 400
 _MONEY_WORDS = {"price", "amount", "impact", "smec", "value", "threshold"}

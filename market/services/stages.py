@@ -3,71 +3,39 @@ message, a doubled one or downtime changes no result."""
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date, datetime
 from functools import partial
 
 from django.db import connection, transaction
-from django.db.models import Count, Max, Q, QuerySet
+from django.db.models import QuerySet
 
-from market.db.bulk import field_named, write_rows
+from market.db.bulk import write_rows
 from market.db.locks import lock_hours
-from market.db.reading import among, fetch, select
+from market.db.reading import select
 from market.domain.codes import Market
-from market.domain.hours import Hour, describe_hours
-from market.domain.rule_set import Rules
+from market.domain.hours import Hour
 from market.domain.values import counted
 from market.errors import ConflictError
-from market.models import Heartbeat, MarketHour, StageRecord, StageRerun, StageSwitch, TradeDay, User
+from market.models import MarketHour, StageRecord, StageRerun, StageSwitch, TradeDay, User
 from market.queries.lookups import load_rulebook
+from market.queries.stages import (
+    StageCall,
+    describe_waits,
+    hours_past,
+    newly_switched_on,
+    pending_stages,
+    skipped_stages,
+    stages,
+)
 from market.registry import Registry
 from market.services.outbox.queueing import alert
 
 logger = logging.getLogger(__name__)
 
-CLOSE = "close"
 
-
-@dataclass(frozen=True)
-class StageCall:
-    """Some hours of one market and trade date, locked. `admin` is set when one runs the stage again."""
-
-    market: str
-    hours: Sequence[Hour]
-    now: datetime
-    admin: User | None = None
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A step that each market hour takes once, after those of its `track` that were registered before it.
-
-    `run` returns the hours that it could not finish, each with what it waits for. A stage that
-    `starts_when_switched_on` skips the hours in which it fell due while it was off.
-    """
-
-    title: str
-    due_at: Callable[[Rules, str, Hour], datetime]
-    run: Callable[[StageCall], Mapping[Hour, str]]
-    track: str = "trades"
-    holds_settlement: bool = True
-    starts_when_switched_on: bool = False
-
-
-stages: Registry[Stage] = Registry("stage")
 # Work that recurs and finds for itself what is due. It follows the stages on every pass.
 sweeps: Registry[Callable[[datetime], None]] = Registry("sweep")
-
-
-@dataclass(frozen=True, order=True)
-class PendingStage:
-    due_at: datetime
-    trade_date: date
-    market: str
-    position: int
-    name: str
-    hours: tuple[Hour, ...]
 
 
 def _track_of(name: str) -> list[str]:
@@ -82,60 +50,12 @@ def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
     write_rows(MarketHour, names, rows, key=["starts_at", "market"], keep_stored=True)
 
 
-def hours_past(stage: str, hours: Iterable[Hour]) -> set[tuple[str, Hour]]:
-    """The market hours, on the same dates as these, that have finished the stage."""
-    on_those_dates, dates = among(
-        "h.trade_date", field_named(MarketHour, "trade_date"), {hour.trade_date for hour in hours}
-    )
-    rows = fetch(
-        "SELECT h.market, h.trade_date, h.hour FROM market_markethour h JOIN market_stagerecord r "
-        f"ON r.market_hour_id = h.id WHERE r.stage = %s AND r.done_at IS NOT NULL AND {on_those_dates}",
-        [stage, dates],
-    )
-    return {(market, Hour(trade_date, label)) for market, trade_date, label in rows}
-
-
 def flag_for_settlement(trade_dates: Iterable[date]) -> None:
     """Call this last in a transaction: it waits for a settlement of those dates that is under way."""
     rows = [(day, True) for day in sorted(set(trade_dates))]
     if rows and connection.vendor == "postgresql":
         connection.check_constraints()  # left to the commit, it would be done while other workers wait for the date
     write_rows(TradeDay, ["trade_date", "needs_settling"], rows, key=["trade_date"])
-
-
-def pending_stages() -> list[PendingStage]:
-    """Every stage not yet done, whether due or not, in the order in which they must run."""
-    names = [name for name, _ in stages.items()]
-    finished = Count("records", filter=Q(records__done_at__isnull=False, records__stage__in=names))
-    unfinished = MarketHour.objects.alias(finished=finished).filter(finished__lt=len(names))
-    done: dict[tuple[str, Hour], set[str | None]] = defaultdict(set)
-    rows = MarketHour.objects.filter(pk__in=unfinished).order_by("starts_at")
-    for market, trade_date, label, name, done_at in rows.values_list(
-        "market", "trade_date", "hour", "records__stage", "records__done_at"
-    ):
-        done[market, Hour(trade_date, label)].add(name if done_at else None)
-    rulebook = load_rulebook()
-    groups = defaultdict(list)
-    for position, (name, stage) in enumerate(stages.items()):
-        for market, hour in (key for key, its_stages in done.items() if name not in its_stages):
-            due_at = stage.due_at(rulebook.on(hour.trade_date), market, hour)
-            groups[due_at, hour.trade_date, market, position, name].append(hour)
-    return sorted(PendingStage(*key, tuple(hours)) for key, hours in groups.items())
-
-
-def _last_pass_at(now: datetime) -> datetime | None:
-    """The latest instant at which the clock is known to have run, or None in a new market."""
-    last_stage = StageRecord.objects.aggregate(at=Max("done_at"))["at"]
-    last_beat = Heartbeat.objects.filter(job="clock", ended_at__lte=now).aggregate(at=Max("ended_at"))["at"]
-    return max(filter(None, [last_stage, last_beat]), default=None)
-
-
-def newly_switched_on(now: datetime) -> dict[str, datetime]:
-    """The stages that were off at the clock's last pass. Each is to skip what was due by the instant given."""
-    were_on = set(StageSwitch.objects.filter(is_on=True).values_list("stage", flat=True))
-    names = [name for name, stage in stages.items() if stage.starts_when_switched_on and name not in were_on]
-    last_pass_at = _last_pass_at(now) if names else None
-    return dict.fromkeys(names, min(now, last_pass_at)) if last_pass_at else {}
 
 
 def _skip(name: str, through: datetime, now: datetime) -> None:
@@ -176,11 +96,6 @@ def record_switches(now: datetime) -> None:
             is_first = StageSwitch.objects.filter(stage=name, is_on=False).update(is_on=True, switched_at=now)
             if is_first and name in skip_through:
                 _skip(name, skip_through[name], now)
-
-
-def skipped_stages(track: str) -> QuerySet[StageRecord]:
-    names = [name for name, stage in stages.items() if stage.track == track]
-    return StageRecord.objects.filter(stage__in=names, is_skipped=True)
 
 
 @transaction.atomic
@@ -225,31 +140,10 @@ def run_stage(name: str, call: StageCall) -> None:
         key=["market_hour", "stage"],
     )
     newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
-    for wait in _describe_waits(newly_waiting):
+    for wait in describe_waits(newly_waiting):
         alert(wait, call.now)
         logger.warning(wait)
     flag_for_settlement(hour.trade_date for hour in ready if hour not in waiting)
-
-
-def _describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
-    """One sentence for the hours of a date whose stage waits for the same thing."""
-    labels = defaultdict(list)
-    for name, market, hour, need in waits:
-        labels[hour.trade_date, market, stages[name].title.lower(), need].append(hour.label)
-    return [
-        f"{market} {day} HE {describe_hours(day, waiting)}: {title} waits for {need}."
-        for (day, market, title, need), waiting in sorted(labels.items())
-    ]
-
-
-def _waiting_records() -> QuerySet[StageRecord]:
-    """A stage whose plugin is off waits for nothing."""
-    return StageRecord.objects.waiting().filter(stage__in=[name for name, _ in stages.items()])
-
-
-def waiting_stages() -> list[str]:
-    records = _waiting_records().select_related("market_hour")
-    return _describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
 
 
 def run_each(work: Iterable[Callable[[], object]]) -> None:
@@ -262,38 +156,6 @@ def run_each(work: Iterable[Callable[[], object]]) -> None:
             failures.append(failure)
     if failures:
         raise ExceptionGroup("Some of the market's due work failed.", failures)
-
-
-def overdue_stages(now: datetime) -> list[PendingStage]:
-    """Those that are due, apart from hours whose track waits for a feed, and those about to be skipped."""
-    rows = StageRecord.objects.waiting().values_list(
-        "stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour"
-    )
-    tracks = {name: stage.track for name, stage in stages.items()}
-    waiting = {(tracks.get(name), market, Hour(day, label)) for name, market, day, label in rows}
-    skip_through = newly_switched_on(now)
-    return [
-        replace(each, hours=free)
-        for each in pending_stages()
-        if each.due_at <= now
-        if each.name not in skip_through or each.due_at > skip_through[each.name]
-        if (free := tuple(hour for hour in each.hours if (tracks[each.name], each.market, hour) not in waiting))
-    ]
-
-
-def waiting_hours() -> set[Hour]:
-    rows = _waiting_records().values_list("market_hour__trade_date", "market_hour__hour")
-    return set(map(Hour._make, rows))
-
-
-def overdue_hours(now: datetime) -> dict[date, list[int]]:
-    """The hours that a pass of the clock hands out to the workers."""
-    record_switches(now)
-    due = {hour for each in overdue_stages(now) for hour in each.hours}
-    labels = defaultdict(list)
-    for hour in sorted(due, key=lambda each: each.starts_at):
-        labels[hour.trade_date].append(hour.label)
-    return labels
 
 
 def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Callable[[], None]]:

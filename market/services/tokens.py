@@ -3,11 +3,10 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
 from knox.models import AuthToken
 
 from market.domain.roles import ScRole
-from market.models import Membership, TokenScope, User
+from market.models import TokenScope, User
 
 MOST_DAYS = 365
 
@@ -21,12 +20,3 @@ def make_token(
     stored, token = AuthToken.objects.create(user, timedelta(days=MOST_DAYS if days is None else days))
     TokenScope.objects.create(token=stored, name=name, sc_id=only_sc, is_read_only=is_read_only)
     return str(token)
-
-
-def tokens_visible_to(user: User) -> QuerySet[AuthToken]:
-    """The user's own, and for an SC admin every token that reaches that SC."""
-    colleagues = Membership.objects.filter(sc__in=user.manages).values("user")
-    own = Q(user=user, scope__sc=user.only_sc_id) if user.only_sc_id else Q(user=user)
-    reaching = Q(scope__sc__in=user.manages) | Q(scope__sc=None, user__in=colleagues)
-    tokens: QuerySet[AuthToken] = AuthToken.objects.filter(own | reaching)
-    return tokens.select_related("user", "scope").order_by("-created")

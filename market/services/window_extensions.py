@@ -12,8 +12,8 @@ from market.errors import ConflictError
 from market.models import Coordinator, User, WindowExtension
 from market.models.notifications import Topic
 from market.queries.lookups import load_rulebook
+from market.queries.stages import CLOSE, hours_past
 from market.services.outbox.queueing import Notice, notify
-from market.services.stages import CLOSE, hours_past
 
 
 @transaction.atomic

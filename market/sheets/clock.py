@@ -9,11 +9,12 @@ from market.errors import ConflictError
 from market.import_export.errors import FileError
 from market.models import CompleteFeed, WindowExtension
 from market.queries.lookups import load_rulebook
+from market.queries.stages import CLOSE, hours_past
 from market.services.loading.queue import declare_complete
-from market.services.stages import CLOSE, hours_past
 from market.sheets import columns
 from market.sheets.columns import Column
-from market.sheets.kinds import Sender, Sheet, SheetKind
+from market.sheets.kinds import Sender, SheetKind
+from market.sheets.reading import Sheet
 
 _WHEN = [columns.MARKET, columns.TRADE_DATE, columns.HOURS]
 

@@ -22,7 +22,8 @@ from market.queries.closed_dates import first_open_date
 from market.services.corrections import resource_or_rules_changed
 from market.sheets import columns
 from market.sheets.columns import Column
-from market.sheets.kinds import Row, Sender, Sheet, SheetKind
+from market.sheets.kinds import Sender, SheetKind
+from market.sheets.reading import Row, Sheet
 
 DATES = (columns.day("effective_from").optional(), columns.day("effective_to").optional())
 

@@ -1,9 +1,9 @@
 """Rows on their way in. They are stored whole, or refused with every fault named."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -12,31 +12,18 @@ from market.db.locks import lock_hours
 from market.domain.codes import fold
 from market.domain.hours import Hour, pacific_text
 from market.domain.roles import ScRole
-from market.import_export.errors import FileError, Problems
-from market.import_export.headers import Layout
+from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
-from market.import_export.table import FieldError, Record, Table
+from market.import_export.table import Record
 from market.models import Receipt, User
 from market.queries.lookups import load_rulebook
+from market.queries.stages import hours_past
 from market.registry import Registry
 from market.services.loading.kinds import FileKind, Load, Store, file_kinds
 from market.services.reviewing import Review
-from market.services.stages import hours_past, open_hours
+from market.services.stages import open_hours
 from market.sheets.columns import Column
-
-MOST_ROWS, MOST_HOURS, MOST_SENT_BYTES = 200_000, 500_000, 10 * 2**20
-
-
-@dataclass(frozen=True, eq=False)
-class Row:
-    """`row["mw"]` is that column's value, and `cells` are as they were typed."""
-
-    line: int
-    values: Mapping[str, Any]
-    cells: Mapping[str, str]
-
-    def __getitem__(self, column: str) -> Any:
-        return self.values[column]
+from market.sheets.reading import Row, Sheet, read_sheet
 
 
 class Sender(NamedTuple):
@@ -48,82 +35,6 @@ class Sender(NamedTuple):
 
     def acts_for(self, sc_id: str) -> bool:
         return self.sc_id is None or fold(self.sc_id) == fold(sc_id)
-
-
-class Sheet:
-    """Rows that have been parsed. `notes` say what was left out of their file, or assumed."""
-
-    def __init__(
-        self, name: str, columns: Sequence[Column], records: Iterable[Record], notes: Sequence[str] = ()
-    ) -> None:
-        self.name, self.notes, self._problems = name, notes, Problems(name)
-        self.rows = [row for record in records if (row := self._read(record, columns))]
-        self.check()
-
-    def _read(self, record: Record, columns: Sequence[Column]) -> Row | None:
-        if record.fault:
-            self._problems.add(record.fault, record.line)
-            return None
-        values = {}
-        for column in columns:
-            try:
-                is_given = column.is_required or record.text(column.name)
-                values[column.name] = record.value(column.name, column.parse) if is_given else column.default
-            except FieldError as error:
-                self._problems.add(str(error), record.line, column.name)
-        return Row(record.line, values, record.cells)
-
-    def refuse(self, row: Row, column: str, cause: str) -> None:
-        """Notes a fault. Whatever is stored afterwards is undone."""
-        self._problems.add(cause, row.line, column)
-
-    def check(self) -> None:
-        """Stops here if any fault has been noted."""
-        self._problems.raise_any()
-
-    def _unique(self, keyed: Iterable[tuple[tuple, Row]], key: Sequence[str]) -> dict[tuple, Row]:
-        found: dict[tuple, Row] = {}
-        for identity, row in keyed:
-            first = found.setdefault(identity, row)
-            if first is not row and {**first.values, "hour": 0} != {**row.values, "hour": 0}:
-                self.refuse(row, "", f"line {first.line} has a different value for the same {', '.join(key)}")
-        self.check()
-        return found
-
-    def by_key(self, *key: str) -> dict[tuple, Row]:
-        """A repeated row is harmless, and one that disagrees is refused."""
-        return self._unique(((tuple(row[name] for name in key), row) for row in self.rows), key)
-
-    def by_hour(self, *key: str) -> dict[tuple, Row]:
-        """Likewise for each hour that a row's `trade_date` and `hour` name. The keys begin with that Hour."""
-
-        def keyed() -> Iterator[tuple[tuple, Row]]:
-            room = MOST_HOURS
-            for row in self.rows:
-                if not (labels := row["hour"].labels_on(row["trade_date"])):
-                    self.refuse(row, "hour", f"{row['trade_date']} has no such hours")
-                if (room := room - len(labels)) < 0:
-                    raise FileError(self.name, f"names more than the limit of {MOST_HOURS:,} hours. Split it")
-                for hour in (Hour(row["trade_date"], label) for label in labels):
-                    if hour.exists:
-                        yield (hour, *(row[name] for name in key)), row
-                    else:
-                        self.refuse(row, "hour", f"{hour.trade_date} has no hour {hour.label}")
-
-        return self._unique(keyed(), (*key, "hour"))
-
-
-def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
-    layout = Layout(
-        required=[each.name for each in columns if each.is_required or each.needs_heading],
-        optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
-        numbers=[each.name for each in columns if each.kind == "number"],
-        dates=[each.name for each in columns if each.kind == "date"],
-        fallbacks={each.name: each.other_names for each in columns},
-        most_rows=MOST_ROWS,
-    )
-    table = Table(file, layout)
-    return Sheet(table.name, columns, table, file.notes)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,4 @@
 from datetime import datetime
-from decimal import Decimal
 
 from django import template
 from django.forms import BoundField, CheckboxInput, CheckboxSelectMultiple, Select
@@ -9,32 +8,19 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from market.domain.hours import PACIFIC
-from market.services.stages import waiting_stages
+from market.queries.stages import waiting_stages
+from market.reports.formats import DASH, fixed, minus, mw
 
 register = template.Library()
+register.filter(mw)
+register.filter(fixed)
+register.filter(minus)
 register.simple_tag(waiting_stages)
-
-_DASH, _MINUS = "\u2013", "\u2212"
-
-
-@register.filter
-def mw(value: Decimal | None) -> str:
-    return minus(f"{value.normalize():,f}") if isinstance(value, Decimal) else _DASH
-
-
-@register.filter
-def fixed(value: Decimal | None) -> str:
-    return minus(f"{value:,f}") if isinstance(value, Decimal) else _DASH
-
-
-@register.filter
-def minus(number: object) -> str:
-    return str(number).replace("-", _MINUS)
 
 
 @register.filter
 def pacific(instant: datetime | None, form: str = "%a %b %-d %H:%M") -> str:
-    return instant.astimezone(PACIFIC).strftime(f"{form} %Z") if instant else _DASH
+    return instant.astimezone(PACIFIC).strftime(f"{form} %Z") if instant else DASH
 
 
 @register.filter

@@ -16,7 +16,8 @@ from market.models import Receipt, User
 from market.reports.pages import WHOLE_MARKET, Page, Scope, Section, sections, sender_of
 from market.reports.tables import facts_of, flat, table_names, tables_of
 from market.services import clock
-from market.sheets.kinds import MOST_SENT_BYTES, SheetKind, receive
+from market.sheets.kinds import SheetKind, receive
+from market.sheets.reading import MOST_SENT_BYTES
 from market.views.downloads import FILE_TYPES, download
 from market.views.report_forms import RowsForm, ScopeForm
 from market.views.shortcuts import Request

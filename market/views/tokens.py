@@ -5,7 +5,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
 from market.forms import TokenForm
-from market.services.tokens import make_token, tokens_visible_to
+from market.queries.tokens import tokens_visible_to
+from market.services.tokens import make_token
 from market.views.shortcuts import Request
 
 

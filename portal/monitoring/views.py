@@ -20,10 +20,10 @@ from rest_framework.views import APIView
 
 from market.api.conventions import user_of
 from market.models import Delivery, QueuedFile, StageRecord
+from market.queries.health import job_health
+from market.queries.stages import overdue_stages
 from market.services import clock
-from market.services.health import job_health
 from market.services.loading.queue import UNFINISHED
-from market.services.stages import overdue_stages
 from portal.celery import app
 from settlement.models import Run
 from trades.models import Submission

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from market.domain.values import MW_PLACES, ZERO, counted
 from market.import_export.csv_writer import write_csv
-from market.services.stages import waiting_stages
+from market.queries.stages import waiting_stages
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.queries.statements import CSV_COLUMNS, both_sides

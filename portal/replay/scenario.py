@@ -12,8 +12,9 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import MarketHour, TradeDay
 from market.queries.lookups import load_rulebook
+from market.queries.stages import pending_stages
 from market.services.loading.kinds import Completes, load_file
-from market.services.stages import pending_stages, run_due_work, run_stages_on_time
+from market.services.stages import run_due_work, run_stages_on_time
 from market.sheets.kinds import sheet_kinds
 from portal.progress import Progress
 from portal.replay.folder import feed_files, opened, trades_file, unread_files

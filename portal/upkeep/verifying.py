@@ -23,7 +23,7 @@ from settlement.queries.statements import both_sides
 from trades.domain.codes import CLOSED, Role
 from trades.domain.state import Figures, HourState
 from trades.models import Event, Side
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 from validation.domain import outcomes
 from validation.queries.supply import ChainKey, Chains
 from validation.services.final import CONFIRMATION, FINAL_VALIDATION

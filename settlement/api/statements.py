@@ -12,7 +12,7 @@ from rest_framework.serializers import BaseSerializer
 
 from market.api.conventions import ID, body_of, query_of, user_of
 from market.domain.roles import ScRole
-from market.filters import TradeDateFilter
+from market.forms import TradeDateFilter
 from market.import_export.input_file import InputFile
 from market.views.downloads import download
 from settlement.api import serializers

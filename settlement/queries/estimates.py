@@ -18,7 +18,7 @@ from settlement.queries.statements import StatementLine, sides_of
 from trades.domain.codes import AGREED
 from trades.domain.state import HourState
 from trades.models import Trade
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 
 DAYS_LOOKED_BACK = 7
 

@@ -16,16 +16,17 @@ from market.domain.values import plain
 from market.models import Cost, Price, TradeDay
 from market.models.notifications import Topic
 from market.queries.lookups import load_rulebook
+from market.queries.stages import overdue_stages, stages
 from market.registry import Registry
 from market.services.outbox.queueing import Notice, notify
-from market.services.stages import overdue_stages, run_each, stages
+from market.services.stages import run_each
 from settlement.domain import money
 from settlement.domain.charges import Day, Transfer, charges, iso_accounts
 from settlement.domain.pricing import PriceReader, price_market
 from settlement.models import Line, Run, Statement
 from settlement.queries.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
 from trades.domain.codes import AGREED
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 
 # Called in the transaction that settles a date, whether or not a line has changed.
 settled_listeners: Registry[Callable[[PriceReader, datetime], None]] = Registry("settlement listener")

@@ -13,7 +13,7 @@ from market.services.loading.oasis import Query, queries_for
 from settlement.domain.pricing import price_market
 from settlement.queries.inputs import price_locations
 from trades.models import Trade
-from trades.services.journal import load_trades
+from trades.queries.states import load_trades
 
 # Each gives the further locations whose prices a trade date needs.
 price_needs: Registry[Callable[[date], Iterable[tuple[PriceMarket, str]]]] = Registry("price need")

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from ibaa.services.bases import base_energy
+from ibaa.queries.bases import base_energy
 from market.domain.hours import Hour
 from market.import_export.errors import FileError
 from market.models import Notification

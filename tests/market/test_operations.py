@@ -14,8 +14,9 @@ from market.domain.timeline import next_to_close
 from market.import_export.errors import FileError
 from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
 from market.queries.lookups import load_rulebook
+from market.queries.stages import StageCall
 from market.services.health import heartbeat
-from market.services.stages import StageCall, run_due_work, run_stage
+from market.services.stages import run_due_work, run_stage
 from portal import tasks
 from portal.tasks import empty_outbox, tick
 from settlement.models import Statement

@@ -3,7 +3,7 @@ import pytest
 from intersc.host import install
 from intersc.interface import Plugin
 from market.import_export.demo import demos
-from market.services.stages import stages
+from market.queries.stages import stages
 from settlement.domain.charges import charges, iso_accounts
 from settlement.services.wanted_prices import price_needs
 from trades.domain.screening import screening_rules

@@ -10,7 +10,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from market.import_export.errors import FileError
 from market.import_export.workbooks import write_xlsx
 from market.models import Notification, User
-from market.services.stages import run_due_work, waiting_stages
+from market.queries.stages import waiting_stages
+from market.services.stages import run_due_work
 from tests.ibaa.support import load_ibaa
 from tests.support import DAY, MORNING, at, get, load, post
 

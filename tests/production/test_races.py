@@ -11,7 +11,8 @@ from django.test import Client
 from market.db import locks
 from market.domain.hours import Hour
 from market.models import Notification, RememberedRequest
-from market.services.stages import StageCall, run_stage
+from market.queries.stages import StageCall
+from market.services.stages import run_stage
 from market.services.tokens import make_token
 from portal import tasks
 from portal.celery import app

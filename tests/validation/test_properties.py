@@ -9,7 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from market.models import MarketHour, Notification, User
-from market.services.stages import run_due_work, run_stage_again, stages
+from market.queries.stages import stages
+from market.services.stages import run_due_work, run_stage_again
 from settlement.models import Run, Statement
 from tests.support import DAY, SETTLED, load, row, send
 from trades.models import Event, TradeHour

@@ -9,10 +9,11 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from market.api.conventions import decimal_field, query_of, user_of
-from market.api.serializers import NotificationSerializer, ScDayQuerySerializer
+from market.api.serializers import ScDayQuerySerializer
 from market.db.bulk import batches
 from market.domain.codes import choices_of
 from market.domain.roles import ScRole
+from market.import_export.notifications import NotificationSerializer
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.services.changes_feed import changes_since, latest_position

@@ -6,6 +6,7 @@ from rest_framework.response import Response
 
 from market.api.conventions import ID, StrictSerializer, body_of, sc_field, user_of
 from trades.api.serializers import HourlyMwField
+from trades.filters import filters_in
 from trades.models import SavedView, TradeTemplate
 from trades.services.presets import TEMPLATE_TERMS, save_template, save_view
 
@@ -61,5 +62,6 @@ class SavedViews(Presets):
     @extend_schema(responses={201: SavedViewSerializer})
     def create(self, request: Request) -> Response:
         """Saves a view, in place of any with that title."""
-        saved = save_view(user_of(request), **body_of(request, SavedViewSerializer))
+        body = body_of(request, SavedViewSerializer)
+        saved = save_view(user_of(request), title=body["title"], query=filters_in(body["query"]))
         return Response(SavedViewSerializer(saved).data, status.HTTP_201_CREATED)

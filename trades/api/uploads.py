@@ -28,6 +28,7 @@ from trades.models import Trade, Upload
 from trades.queries.own_sides import load_holdings
 from trades.queries.verdicts import Tally
 from trades.services import uploads
+from trades.views.blank_files import blank_file
 
 
 class NewUploadSerializer(ActingSerializer):
@@ -116,4 +117,4 @@ class Uploads(viewsets.GenericViewSet):
     @action(detail=False)
     def template(self, request: Request) -> HttpResponse:
         """An empty file to fill in."""
-        return exports.blank_file(**query_of(request, TableQuerySerializer))
+        return blank_file(**query_of(request, TableQuerySerializer))

@@ -97,3 +97,10 @@ def draws_on_resource(from_sc: str, depends_on: str, resource: ResourceFacts | N
 
 def names_no_purchase(depends_on: str, resource: ResourceFacts) -> bool:
     return name_key(depends_on) in ("", name_key(resource.resource_id))
+
+
+class Estimate(NamedTuple):
+    """What a PHY would be supported for, once matched. `cause` is blank if that is all of it."""
+
+    mw: Decimal
+    cause: str

@@ -6,12 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from django.http import HttpResponse
-
 from market.domain.hours import describe_hours
 from market.domain.values import plain
-from market.import_export.workbooks import write_xlsx
-from market.views.downloads import attachment, download
 from trades.domain.codes import Action
 from trades.domain.rows import TEXT_FIELDS
 from trades.import_export.reader import HOUR_COLUMNS, NO_ACTION
@@ -109,14 +105,6 @@ def wide_table(holdings: Iterable[Holding]) -> Table:
 LAYOUTS = {"long": long_table, "wide": wide_table}
 
 
-def blank_file(file_type: str, layout: str) -> HttpResponse:
-    header = [*_TERMS[:5], "end_date", *_TERMS[5:], *_OWN, *(_WIDE_HOURS if layout == "wide" else ["hour", "mw"])]
-    if file_type == "csv":
-        return download("trades template", file_type, header, [])
-    sheets: dict[str, Table] = {"Trades": (header, []), "Columns": (["column", "what it holds"], COLUMN_NOTES.items())}
-    return attachment("trades template", file_type, write_xlsx(sheets))
-
-
 def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -> Table:
     """Only the hours that failed, as they were typed, each with its reason. `submitters` are by line."""
     alike = defaultdict(list)
@@ -138,3 +126,8 @@ def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -
 
     has_columns = any(group[0].row.hourly_mw and not group[0].trade_date for group in alike.values())
     return ["submitter", *TEXT_FIELDS, *_WIDE_HOURS * has_columns, "line", "code", "reason"], rows()
+
+
+def blank_header(layout: str) -> list[str]:
+    """The headings of an empty file to fill in."""
+    return [*_TERMS[:5], "end_date", *_TERMS[5:], *_OWN, *(_WIDE_HOURS if layout == "wide" else ["hour", "mw"])]

@@ -18,9 +18,8 @@ from trades.domain.explanations import advice, explain
 from trades.domain.near_misses import NearMiss, UnmatchedSides
 from trades.domain.state import Figures, HourState, TradeRef
 from trades.models import Trade, TradeHour
-from trades.queries.own_sides import Holding, load_holdings
-from trades.services.accepting import lacks_supply
-from trades.services.journal import load_states
+from trades.queries.own_sides import Holding, lacks_supply, load_holdings
+from trades.queries.states import load_states
 
 
 class Need(StrEnum):

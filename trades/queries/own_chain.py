@@ -13,7 +13,7 @@ from trades.domain.codes import Role
 from trades.domain.state import HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
 from trades.models import Trade, TradeHour
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,16 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from market.db.locks import lock_books, lock_hours
 from market.db.reading import select
-from market.domain.hours import describe_hours, hours_of, place_in_day
-from market.domain.master_data import Rulebook
+from market.domain.codes import Product
+from market.domain.hours import describe_hours, place_in_day
+from market.domain.master_data import Directory, Rulebook
 from market.domain.values import plain
 from trades.domain.codes import Action, Role
 from trades.domain.rows import Row
-from trades.domain.state import HourState, TradeRef, version_of
+from trades.domain.state import HourState, TradeRef, draws_on_resource, version_of
 from trades.models import ContractPrice, Side, Trade
-from trades.services.journal import load_trades, select_states
-from trades.services.submitting import book_name
+from trades.queries.states import load_trades, select_states
 
 
 class Entry(NamedTuple):
@@ -95,15 +94,6 @@ def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Hold
     return list(holdings.values())
 
 
-def locked_holdings(trade_ids: Collection[int], sc_id: str) -> dict[int, Holding]:
-    """Read under the locks that a submission takes, so that what is checked here still holds when it is sent."""
-    trades = Trade.objects.of([sc_id]).filter(pk__in=trade_ids)
-    terms = [trade.terms for trade in load_trades(trades)]
-    lock_hours((hour for day in {each.trade_date for each in terms} for hour in hours_of(day)), shared=True)
-    lock_books(map(book_name, terms))
-    return {holding.trade.id or 0: holding for holding in load_holdings(trades, [sc_id])}
-
-
 def row_like(trade: TradeRef, **changes: str) -> Row:
     """A row with this trade's terms, and no hours yet."""
     terms = trade.terms
@@ -122,3 +112,12 @@ def rows_entering(trade: TradeRef, entries: Mapping[int, Entry]) -> Iterator[Row
 
 def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> Row:
     return row_like(trade, action=Action.CANCEL.value, hour=describe_hours(trade.terms.trade_date, labels))
+
+
+def lacks_supply(holding: Holding, entries: Mapping[int, Entry], directory: Directory) -> bool:
+    """Whether these hours would resell a PHY without naming the purchase behind it."""
+    terms = holding.trade.terms
+    if terms.product != Product.PHY or holding.role != Role.FROM:
+        return False
+    resource = directory.resource(terms.location, terms.trade_date)
+    return not draws_on_resource(terms.from_sc, "", resource) and not all(e.depends_on for e in entries.values())

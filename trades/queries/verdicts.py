@@ -18,8 +18,8 @@ from trades.domain.explanations import CAUTIONS, explain_standing, reason_code
 from trades.domain.rows import Row
 from trades.domain.state import Figures, TradeRef
 from trades.models import Rejection, Side, Submission
+from trades.queries.states import select_states
 from trades.queries.waiting import Waits
-from trades.services.journal import select_states
 
 
 class Verdict(NamedTuple):

@@ -21,7 +21,7 @@ from trades.domain.codes import CLOSED, CONDITIONAL, Status, Wait
 from trades.domain.explanations import explain_wait, name_wait
 from trades.domain.state import Figures, HourState, Terms, TradeRef
 from trades.models import Trade, TradeHour
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 
 # The last stage that a trade passes, and what a stage's record says while RT waits for DA.
 CONFIRMATION = "confirmation"

@@ -7,20 +7,19 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from market.domain.codes import ENERGY, Product
+from market.domain.codes import ENERGY
 from market.domain.hours import Hour, describe_hours
-from market.domain.master_data import Directory
 from market.errors import ConflictError
 from market.queries.lookups import load_directory, load_rulebook
 from trades.domain.codes import Role, Status
 from trades.domain.matching import Identity, identity
 from trades.domain.near_misses import UnmatchedSides
 from trades.domain.rows import Row
-from trades.domain.state import draws_on_resource
 from trades.models import Trade, TradeHour
-from trades.queries.own_sides import Entry, Holding, locked_holdings, row_cancelling, rows_entering
+from trades.queries.own_sides import Entry, Holding, lacks_supply, row_cancelling, rows_entering
+from trades.queries.states import load_states
 from trades.services.amending import Outcome, Sender, Skipped
-from trades.services.journal import load_states
+from trades.services.locking import locked_holdings
 
 
 class Seen(NamedTuple):
@@ -41,15 +40,6 @@ class Acceptance(NamedTuple):
     depends_on: str = ""
     instead_of: Seen | None = None
     wary: bool = False
-
-
-def lacks_supply(holding: Holding, entries: Mapping[int, Entry], directory: Directory) -> bool:
-    """Whether these hours would resell a PHY without naming the purchase behind it."""
-    terms = holding.trade.terms
-    if terms.product != Product.PHY or holding.role != Role.FROM:
-        return False
-    resource = directory.resource(terms.location, terms.trade_date)
-    return not draws_on_resource(terms.from_sc, "", resource) and not all(e.depends_on for e in entries.values())
 
 
 class _Accepting:

@@ -23,7 +23,8 @@ from trades.domain.codes import Channel, Status
 from trades.domain.rows import Row, RowRefusedError, name_key, numbered
 from trades.domain.state import Terms
 from trades.models import Submission, Trade
-from trades.queries.own_sides import locked_holdings, row_cancelling, rows_entering
+from trades.queries.own_sides import row_cancelling, rows_entering
+from trades.services.locking import locked_holdings
 from trades.services.submitting import submit
 
 MOST_TRADES = 1000

@@ -3,11 +3,12 @@
 from django.db.models import Q
 
 from market.domain.hours import Hour
-from market.services.stages import StageCall
+from market.queries.stages import StageCall
 from trades.domain.codes import Status, Step
 from trades.domain.matching import at_close
 from trades.models import TradeHour
-from trades.services.journal import Journal, load_states
+from trades.queries.states import load_states
+from trades.services.journal import Journal
 
 
 def close_trading(call: StageCall) -> dict[Hour, str]:

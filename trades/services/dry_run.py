@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
-from decimal import Decimal
-from typing import NamedTuple
 
 from market.domain.codes import Product
 from market.models import User
@@ -11,17 +9,9 @@ from market.registry import Registry
 from trades.domain.codes import Role, Status, Step
 from trades.domain.explanations import explain, explain_estimate, reason_code
 from trades.domain.matching import Standing
-from trades.domain.state import Figures, HourState
+from trades.domain.state import Estimate, Figures, HourState
 from trades.queries.verdicts import Verdict, in_order, with_caution
 from trades.services.intake import Accepted, Batch, load_book, match, screened, with_nothing_accepted
-
-
-class Estimate(NamedTuple):
-    """What a PHY would be supported for, once matched. `cause` is blank if that is all of it."""
-
-    mw: Decimal
-    cause: str
-
 
 # Given every PHY hour that the rows would change, and the sides that they would enter. It may answer only from
 # what each side's SC can see already: its own resource's bid, or a trade that it holds.

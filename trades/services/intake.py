@@ -17,7 +17,7 @@ from trades.domain.rows import Drafts, Refusal, Row, RowRefusedError, caution_on
 from trades.domain.screening import Candidate, screen
 from trades.domain.state import History
 from trades.domain.twins import BookWithTwins
-from trades.services.journal import select_states, select_trades
+from trades.queries.states import select_states, select_trades
 
 MAX_HOURS = 200_000
 _NOTHING_TO_CANCEL = Refusal("NOTHING_TO_CANCEL", "hour", "You have no such side standing. Check its terms and hour.")

@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 
 from django.core.exceptions import ValidationError
-from django.http import QueryDict
 
 from market.domain.roles import ScRole
 from market.models import User
-from trades.filters import BlotterFilter
 from trades.models import SavedView, TradeTemplate
 
 TEMPLATE_TERMS = ("product", "market", "from_sc", "to_sc", "location", "name", "depends_on")
@@ -26,10 +24,8 @@ def save_template(
 
 
 def save_view(user: User, *, title: str, query: str) -> SavedView:
-    """One with the same title is replaced."""
+    """Keeps a query of the blotter under a title, in place of any view with that title."""
     own = SavedView.objects.filter(user=user)
     if own.exclude(title=title).count() >= MOST_VIEWS:
         raise ValidationError(f"You can keep at most {MOST_VIEWS} views. Delete one first.")
-    kept, given = QueryDict(mutable=True), QueryDict(query.lstrip("?"))
-    kept.update({name: given[name] for name in BlotterFilter.base_filters if given.get(name)})
-    return own.update_or_create(user=user, title=title, defaults={"query": kept.urlencode()})[0]
+    return own.update_or_create(user=user, title=title, defaults={"query": query})[0]

@@ -10,7 +10,7 @@ from market.models import MarketHour
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import NEEDS_ATTENTION
 from trades.models import TradeHour
-from trades.services.journal import load_states
+from trades.queries.states import load_states
 from trades.services.notices import Notices
 
 

@@ -25,7 +25,7 @@ from trades.domain.rows import Draft, Refusal
 from trades.domain.screening import OVER_PMAX, Candidate, screening_rules, window
 from trades.domain.state import TradeRef
 from trades.models import ContractPrice, Side, Trade
-from trades.services.journal import load_trades
+from trades.queries.states import load_trades
 from trades.services.notices import MOST_LINES
 
 # What the other SC is told of a cause. A refusal's own words may hold a PMax, or speak of `depends_on`.

@@ -6,18 +6,18 @@ from datetime import datetime
 from django.db import transaction
 
 from market.db.locks import lock_books, lock_hours, lock_rules
-from market.domain.codes import Product
 from market.domain.hours import Hour
 from market.models import User
+from market.queries.stages import CLOSE, hours_past
 from market.registry import Registry
-from market.services.stages import CLOSE, hours_past, open_hours
+from market.services.stages import open_hours
 from trades.domain.codes import Channel
-from trades.domain.rows import Draft, Row
+from trades.domain.rows import Row
 from trades.domain.screening import too_late
-from trades.domain.state import Terms
 from trades.models import Submission, Trade
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
+from trades.services.locking import book_name
 from trades.services.store_verdicts import store_rejections, store_sides
 
 # Called, with those chains locked, with each resource and hour whose PHYs a submission has changed.
@@ -57,11 +57,6 @@ def submit_together(
             return submissions
         transaction.set_rollback(True)
     return [_store(with_nothing_accepted(intake), received_at, channel, user) for intake in intakes]
-
-
-def book_name(trade: Draft | Terms) -> str:
-    """The lock that both sides of a trade take, with any side that they could replace and a PHY's whole chain."""
-    return trade.location if trade.product == Product.PHY else trade.to_sc
 
 
 def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:

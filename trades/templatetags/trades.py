@@ -12,7 +12,7 @@ from django.utils.safestring import SafeString, mark_safe
 from market.domain.hours import REPEATED_HOUR, describe_hours, hour_starts
 from market.domain.values import ZERO
 from market.reports.charts import HourChart
-from market.templatetags.market import mw as format_mw
+from market.reports.formats import mw as format_mw
 from trades.domain.codes import Role, Status
 from trades.domain.state import Figures, HourState
 from trades.queries.net_position import Position

@@ -11,7 +11,7 @@ from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, cleaned, page_of, refusals_shown
 from trades.domain.codes import Status
-from trades.filters import BlotterFilter
+from trades.filters import BlotterFilter, filters_in
 from trades.forms import SaveViewForm, TableForm
 from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
@@ -61,7 +61,7 @@ def keep_view(request: Request) -> HttpResponse:
     with refusals_shown(request):
         asked = cleaned(SaveViewForm(request.POST))
         existed = SavedView.objects.filter(user=request.user, title=asked["title"]).exists()
-        view = save_view(request.user, **asked)
+        view = save_view(request.user, title=asked["title"], query=filters_in(asked["query"]))
         messages.success(request, f"{'Replaced' if existed else 'Saved'} the view \u201c{view.title}\u201d.")
         return redirect(f"{reverse('trades')}?{view.query}")
     return redirect("trades")

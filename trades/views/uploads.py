@@ -10,6 +10,7 @@ from trades.forms import TableForm, UploadForm
 from trades.import_export import exports
 from trades.models import Upload
 from trades.services import uploads
+from trades.views.blank_files import blank_file
 from trades.views.submissions import verdict_table
 
 
@@ -48,4 +49,4 @@ def rejected_rows(request: Request, pk: int) -> HttpResponse:
 
 @require_safe
 def template(request: Request) -> HttpResponse:
-    return exports.blank_file(*TableForm(request.GET).chosen())
+    return blank_file(*TableForm(request.GET).chosen())

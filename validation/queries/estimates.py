@@ -7,9 +7,8 @@ from dataclasses import replace
 from market.domain.values import ZERO
 from trades.domain.codes import Cause, Role, Status
 from trades.domain.matching import Standing
-from trades.domain.state import Figures, HourState, Terms
+from trades.domain.state import Estimate, Figures, HourState, Terms
 from trades.domain.twins import Purchases, spelling
-from trades.services.dry_run import Estimate
 from validation.domain.chains import Link, support
 from validation.domain.outcomes import is_root
 from validation.queries.supply import ChainKey, Chains

@@ -19,7 +19,7 @@ from market.queries.own_supply import outside_mw
 from trades.domain.codes import AGREED
 from trades.domain.state import HourState
 from trades.models import TradeHour
-from trades.services.journal import STATE_COLUMNS, load_states, states_from
+from trades.queries.states import STATE_COLUMNS, load_states, states_from
 from validation.domain.outcomes import Chain, day_ahead_mw, is_final
 
 

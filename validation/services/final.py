@@ -9,7 +9,7 @@ from market.domain.codes import Feed, Market
 from market.domain.hours import Hour
 from market.domain.values import ZERO
 from market.models import StageRecord
-from market.services.stages import StageCall
+from market.queries.stages import StageCall
 from trades.domain.codes import Step, Wait
 from trades.queries import waiting as trade_waits
 from trades.services.journal import Journal

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 
-from market.api.serializers import NotificationSerializer
+from market.import_export.notifications import NotificationSerializer
 from market.models import Notification, User, Webhook
 from market.services.outbox.addresses import AddressError, Target, target_of
 

@@ -10,8 +10,9 @@ from intersc.discovery import installed
 from intersc.host import track_of
 from market.domain.values import counted, parse_date
 from market.models import MarketHour
+from market.queries.stages import skipped_stages, stages
 from market.services import clock
-from market.services.stages import record_switches, skipped_stages, stages, take_up_skipped
+from market.services.stages import record_switches, take_up_skipped
 
 BAD_INPUT = 2
 
