@@ -51,8 +51,6 @@ class HostConfig(AppConfig):
     verbose_name = "Plugins"
 
     def ready(self) -> None:
-        from intersc.models import PluginSetting
-        from market.sheets.dated import dated_sheet
-        from market.sheets.kinds import register_sheet
+        from intersc.registrations import register_all
 
-        register_sheet(dated_sheet(PluginSetting, "plugin_settings", key="setting"))
+        register_all()

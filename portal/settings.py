@@ -68,7 +68,7 @@ if PRODUCTION:
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-# Stages, screening rules and charges run in the order in which these apps register them.
+# `intersc.registrations` lists the stages, screening rules and charges, in the order in which they run.
 INSTALLED_APPS = [
     "market",
     "trades",

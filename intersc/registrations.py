@@ -1,0 +1,133 @@
+"""Everything that the portal's own apps register, in the order in which it runs.
+
+An inner app cannot import an outer one, so it keeps a registry, and calls whatever is in it. Each function below
+fills the registries of one step. A plugin's entries come after these: `intersc.host` adds them.
+"""
+
+from ibaa import demo as ibaa_demo
+from ibaa.domain.codes import BALANCING
+from ibaa.queries import prices as ibaa_prices
+from ibaa.queries.bases import base_energy
+from ibaa.reports.section import SECTION
+from ibaa.services import charges as ibaa_charges
+from ibaa.services.bases import balance_at_bid_close
+from ibaa.services.screening import ibaa_agreement
+from ibaa.services.studies import load_network
+from ibaa.sheets.model import MODEL, READINGS
+from ibaa.sheets.schedules import SCHEDULES
+from intersc.models import PluginSetting
+from market.api.idempotency import forget_old_keys
+from market.domain.rule_set import Rules
+from market.import_export.demo import demos
+from market.queries.own_supply import outside_energy, price_screens
+from market.queries.stages import CLOSE, Stage, stages
+from market.reports.pages import sections
+from market.services.corrections import supply_listeners
+from market.services.loading import atlas, feeds, master_data, prices, rule_file
+from market.services.loading.kinds import FileKind, file_kinds
+from market.services.reviewing import reviewers
+from market.services.stages import sweeps
+from market.sheets.clock import COMPLETE_FEEDS, EXTENSIONS
+from market.sheets.dated import dated_sheet
+from market.sheets.kinds import register_sheet
+from settlement.domain.charges import charges, energy, iso_accounts, obligations
+from settlement.services.runs import settle_due
+from settlement.services.wanted_prices import price_needs
+from trades.domain.screening import CORE_RULES, screening_rules
+from trades.services.closing import close_trading
+from trades.services.dry_run import support_estimators
+from trades.services.reminders import remind
+from trades.services.rescreening import review_sides
+from trades.services.submitting import chain_listeners
+from trades.services.uploads import discard_old_uploads
+from validation.queries.estimates import estimate_support
+from validation.services import final, pre_market
+
+
+def register_all() -> None:
+    """Called once, at start-up, before any plugin is installed."""
+    _for_a_submission()
+    _for_each_market_hour()
+    _for_each_pass_of_the_clock()
+    _for_settlement()
+    _for_loading_files()
+    _for_pages()
+
+
+def _for_a_submission() -> None:
+    # Screening stops at the first rule that refuses the hour.
+    for rule in (*CORE_RULES, ibaa_agreement):
+        screening_rules.register(rule.__name__, rule)
+
+    # Once the sides are matched, the chains that they changed are validated. A dry run only estimates that.
+    chain_listeners.register("pre-market validation", pre_market.validate_changed_chains)
+    support_estimators.register("pre-market validation", estimate_support)
+
+    # Validation takes these MW off a resource's bid and schedule, because they serve another area.
+    outside_energy.register("base schedules", base_energy)
+
+
+def _for_each_market_hour() -> None:
+    # These three run in this order. Each waits for the one before it.
+    stages.register(CLOSE, Stage("Close", Rules.closes_at, close_trading))
+    stages.register(final.FINAL_VALIDATION, Stage("Final validation", Rules.closes_at, final.validate_at_close))
+    stages.register(final.CONFIRMATION, Stage("Confirmation", Rules.confirms_at, final.confirm))
+
+    # This one has a track of its own, so it waits for none of them.
+    stages.register(BALANCING, Stage("IBAA balancing", Rules.bids_close_at, balance_at_bid_close, track="ibaa"))
+
+
+def _for_each_pass_of_the_clock() -> None:
+    # The `portal` package lies outside this one, so `portal.apps` adds the last: clearing expired sessions.
+    sweeps.register("old idempotency keys", forget_old_keys)
+    sweeps.register("reminders", remind)
+    sweeps.register("old uploads", discard_old_uploads)
+    sweeps.register("pre-market cycle", pre_market.run_cycle)
+    sweeps.register("settlement", settle_due)
+
+
+def _for_settlement() -> None:
+    # A run's lines are those of these charges, in this order.
+    charges.register("energy", energy)
+    charges.register("obligations", obligations)
+    charges.register("ibaa", ibaa_charges.ibaa_charges)
+    iso_accounts.register(ibaa_charges.ACCOUNT, "Energy bought from and sold to IBAAs")
+
+    # The OASIS download asks for these prices, besides those of the trades.
+    price_needs.register("ibaa", ibaa_prices.needed_prices)
+
+
+def _for_loading_files() -> None:
+    # A replay loads a scenario's files in this order, so each comes after those that it names.
+    kinds = {
+        "coordinators": FileKind(
+            "Scheduling Coordinators", "coordinators.csv", master_data.load_coordinators, required=True
+        ),
+        "locations": FileKind("Locations", "locations.csv", master_data.load_locations, required=True),
+        "atl_pnode_map": FileKind("OASIS hub map (ATL_PNODE_MAP)", "*ATL_PNODE_MAP*", atlas.load_listed_nodes),
+        "atl_resource": FileKind("OASIS resource list (ATL_RESOURCE)", "*ATL_RESOURCE*", atlas.load_listed_resources),
+        "resources": FileKind("Resources", "resources.csv", master_data.load_resources, required=True),
+        "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules),
+        "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids),
+        "schedules": FileKind("Schedules", "schedules.csv", feeds.load_schedules),
+        "awards": FileKind("Day-ahead ancillary awards", "awards.csv", feeds.load_awards),
+        "costs": FileKind("Ancillary and uplift costs", "costs.csv", feeds.load_costs),
+        "obligations": FileKind("Obligations before trades", "obligations.csv", feeds.load_obligations),
+        "prices": FileKind("Prices", "prices/**/*", prices.load_prices),
+    }
+    for name, kind in kinds.items():
+        file_kinds.register(name, kind)
+    for sheet_kind in (COMPLETE_FEEDS, EXTENSIONS, *MODEL, READINGS, SCHEDULES):
+        register_sheet(sheet_kind)
+    file_kinds.register("ibaa_network", FileKind("IBAA network case", "ibaa_network.m", load_network))
+    register_sheet(dated_sheet(PluginSetting, "plugin_settings", key="setting"))
+
+    # New bids or awards validate their hours again. New rules or master data screen the standing sides again.
+    supply_listeners.register("pre-market validation", pre_market.validate_hours)
+    reviewers.register("standing sides", review_sides)
+
+
+def _for_pages() -> None:
+    sections.register(SECTION.name, SECTION)
+    price_screens.register("ibaa", ibaa_prices.hidden_from)
+    demos.register("ibaa", ibaa_demo.DEMO)
