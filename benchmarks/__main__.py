@@ -11,7 +11,7 @@ import django
 from benchmarks import offline
 from benchmarks.markets import HEAVY, ORDINARY, write_market
 from benchmarks.reporting import SHARED
-from portal.memory import spare_the_collector
+from portal.memory import collect_garbage_less_often
 from soak.cluster import Cluster
 
 PARTS = ("replay", "prices", "network", "closes", "api", "pages")
@@ -33,7 +33,7 @@ def main(parts: list[str]) -> None:
         if "replay" in parts:
             offline.replay(folder, baselines)
         os.environ.update(cluster.environment)
-        spare_the_collector()
+        collect_garbage_less_often()
         django.setup()
         from benchmarks import closes, pages, serving  # these need Django
 

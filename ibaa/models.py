@@ -5,7 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from ibaa.domain.codes import ANCILLARY, SUPPLY, Component, Measure, Role
+from ibaa.domain.codes import ANCILLARY, SUPPLY, Component, Measure, ResourceRole
 from ibaa.domain.factors import FactorRow
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
@@ -179,8 +179,8 @@ class PhysicalResource(AtBus):
     subsystem = CodeField("subsystem", of="ibaa.Subsystem")
     role = models.CharField(
         max_length=6,
-        choices=choices_of(Role),
-        default=Role.GEN.value,
+        choices=choices_of(ResourceRole),
+        default=ResourceRole.GEN.value,
         help_text="IMPORT and EXPORT are on the IBAA's ties to areas other than the ISO.",
     )
     pmin_mw = mw_field("PMin (MW)", default=Decimal(0))

@@ -22,7 +22,7 @@ from market.queries.lookups import load_rulebook
 from market.queries.stages import Stage, StageCall, stages
 from market.reports.pages import Section, sections
 from market.sheets.kinds import register_sheet
-from settlement.domain.charges import Day, Posting, Transfer, charges, iso_accounts
+from settlement.domain.charges import Posting, SettlementDay, Transfer, charges, iso_accounts
 from settlement.domain.pricing import Held, PriceReader
 from settlement.services.runs import settled_listeners
 from settlement.services.wanted_prices import price_needs
@@ -53,7 +53,9 @@ def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal |
         )
 
 
-def _charged(plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]], day: Day) -> Iterator[Transfer]:
+def _charged(
+    plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]], day: SettlementDay
+) -> Iterator[Transfer]:
     sc_ids = cache(coordinators)
     for posting in charge(day.prices):
         if isinstance(posting.mwh, int):

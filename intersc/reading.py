@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.domain.codes import Feed, fold
 from market.domain.master_data import CoordinatorFacts, ResourceFacts
 from market.models import Award, Bid, CompleteFeed, Schedule
@@ -25,7 +25,7 @@ def resources_on(trade_date: date, resource_ids: Iterable[str] | None = None) ->
 
 def resources_in_ibaas(trade_date: date) -> set[str]:
     """Those that lie in a neighbouring area, and not in the ISO's own."""
-    inner = Layout(trade_date).inner_nodes()
+    inner = IbaaLayout(trade_date).inner_nodes()
     return {code for code, each in resources_on(trade_date).items() if each.node in inner} if inner else set()
 
 

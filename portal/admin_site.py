@@ -7,7 +7,7 @@ from django.http import HttpRequest
 _TITLES = {"knox": "API tokens", "mfa": "Second factors", "socialaccount": "Single sign-on"}
 
 
-class Desk(AdminSite):
+class IsoAdminSite(AdminSite):
     site_header = site_title = "InterSC admin"
     index_title = "The ISO's desk"
     # Not named index.html: an installed copy's templates are found by two loaders, so it would extend itself.

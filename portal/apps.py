@@ -6,9 +6,9 @@ from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_save
 
 
-class DeskConfig(admin_apps.AdminConfig):
+class IsoAdminConfig(admin_apps.AdminConfig):
     default = False
-    default_site = "portal.admin_site.Desk"
+    default_site = "portal.admin_site.IsoAdminSite"
 
 
 class PortalConfig(AppConfig):

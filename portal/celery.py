@@ -3,11 +3,11 @@ import os
 from celery import Celery
 from celery.signals import setup_logging
 
-from portal.memory import spare_the_collector
+from portal.memory import collect_garbage_less_often
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
-spare_the_collector()
+collect_garbage_less_often()
 app = Celery("intersc")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()

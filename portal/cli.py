@@ -9,7 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
 from intersc.apps import PluginError
-from portal.memory import spare_the_collector
+from portal.memory import collect_garbage_less_often
 
 
 def _run() -> None:
@@ -17,7 +17,7 @@ def _run() -> None:
     if sys.argv[1:2] in (["migrate"], ["restore"]) and not os.environ.get("DATABASE_URL"):
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
     _ = settings.INSTALLED_APPS  # Django would hide a fault in the settings behind "Unknown command"
-    spare_the_collector()
+    collect_garbage_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # `read` prints users' text, whatever the locale
     execute_from_command_line(sys.argv)

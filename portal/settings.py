@@ -78,7 +78,7 @@ INSTALLED_APPS = [
     "intersc",
     *apps_of(env.list("INTERSC_PLUGINS", default=list(BUNDLED))),
     "portal",
-    "portal.apps.DeskConfig",
+    "portal.apps.IsoAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

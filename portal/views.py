@@ -14,7 +14,7 @@ from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
 from trades.models import Trade
 from trades.queries.at_risk import needing_attention
-from trades.queries.net_position import position_of
+from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 25
@@ -35,7 +35,7 @@ def dashboard(request: Request) -> HttpResponse:
         "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
         "day": day,
         "days": dates_through(today, today + 2 * ONE_DAY),
-        "positions": {sc_id: position_of(sc_id, day) for sc_id in user.sc_ids},
+        "positions": {sc_id: net_position_of(sc_id, day) for sc_id in user.sc_ids},
         "notifications": Notification.objects.visible_to(user).defer("trade_ids").order_by("-id")[:4],
         "statements": Statement.objects.visible_to(user).latest_versions().order_by("-trade_date", "sc")[:3],
         "practice_resource": SUNNY,

@@ -13,7 +13,7 @@ from market.models import Membership, User
 from market.services.loading.kinds import Completes, load_file
 from market.services.stages import run_due_work
 from trades.domain.codes import Channel
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.models import TradeHour
 from trades.queries.verdicts import verdicts
 from trades.services.submitting import submit
@@ -84,7 +84,7 @@ def get(client, path, **query):
 
 def row(line=1, **changes):
     usual = {"product": "APN", "market": "DA", "trade_date": DAY, "hour": "1", "location": HUB, "mw": "10"}
-    return Row(line, **(usual | {"from_sc": "A", "to_sc": "B"} | changes))
+    return TradeRow(line, **(usual | {"from_sc": "A", "to_sc": "B"} | changes))
 
 
 def send(sc, *rows, now=MORNING, **changes):

@@ -8,7 +8,7 @@ from market.domain.codes import Market, Product, choices_of
 from market.domain.hours import trade_date_at
 from market.forms import TradeDateFilter
 from market.services import clock
-from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, Role, Status
+from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, SideRole, Status
 from trades.domain.rows import name_key
 from trades.models import Side, Trade, TradeHour
 from trades.queries.waiting import Waits
@@ -37,7 +37,7 @@ class TradeFilter(django_filters.FilterSet):
     market = django_filters.ChoiceFilter(choices=choices_of(Market), label="Market", empty_label="Both")
     product = django_filters.ChoiceFilter(choices=choices_of(Product), label="Product", empty_label="All")
     side = django_filters.ChoiceFilter(
-        choices=[(Role.FROM.value, "Selling"), (Role.TO.value, "Buying")],
+        choices=[(SideRole.FROM.value, "Selling"), (SideRole.TO.value, "Buying")],
         method="on_side",
         label="Side",
         empty_label="Both",
@@ -73,9 +73,10 @@ class TradeFilter(django_filters.FilterSet):
         if status == "waiting":
             return trades.filter(pk__in=Waits(clock.now()).hours().values("trade"))
         if status == "awaiting_me":
-            unanswered = {role: _has_hour(status=Status.UNMATCHED, **{f"{role.lower()}_mw": None}) for role in Role}
+            unanswered = {role: _has_hour(status=Status.UNMATCHED, **{f"{role.lower()}_mw": None}) for role in SideRole}
             return trades.filter(
-                (self._as(Role.FROM) & unanswered[Role.FROM]) | (self._as(Role.TO) & unanswered[Role.TO])
+                (self._as(SideRole.FROM) & unanswered[SideRole.FROM])
+                | (self._as(SideRole.TO) & unanswered[SideRole.TO])
             )
         return trades.filter(_has_hour(status__in=NEEDS_ATTENTION if status == "troubled" else [status]))
 

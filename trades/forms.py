@@ -12,7 +12,7 @@ from market.domain.hour_selection import HourSelection, parse_hours_strictly
 from market.domain.values import MW_PLACES, parse_decimal
 from market.forms import TradeDateField, sc_choice
 from market.views.downloads import FILE_TYPES
-from trades.domain.rows import CONTRACT_PRICE_PLACES, Row
+from trades.domain.rows import CONTRACT_PRICE_PLACES, TradeRow
 from trades.import_export.exports import LAYOUTS
 from trades.services.accepting import Acceptance, Seen
 from trades.services.amending import MOST_TRADES
@@ -57,8 +57,8 @@ class EntryForm(forms.Form):
         super().__init__(data)
         self.fields["submitter"] = sc_choice("Acting for", sc_ids)
 
-    def row(self, *names: str) -> Row:
-        return Row.from_json({"line": 1} | {name: self.cleaned_data.get(name, "") for name in names})
+    def row(self, *names: str) -> TradeRow:
+        return TradeRow.from_json({"line": 1} | {name: self.cleaned_data.get(name, "") for name in names})
 
 
 class CancelForm(forms.Form):

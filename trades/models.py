@@ -11,7 +11,7 @@ from market.domain.codes import MAX_CODE_LENGTH, Market, Product, choices_of
 from market.domain.hours import Hour
 from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
-from trades.domain.codes import STATUS_CHOICES, Channel, Role, Step
+from trades.domain.codes import STATUS_CHOICES, Channel, SideRole, Step
 from trades.domain.rows import CONTRACT_PRICE_PLACES
 from trades.domain.state import Figures, Terms, describe_trade
 
@@ -114,7 +114,7 @@ class Event(HourFigures, AppendOnly):
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="events", db_constraint=False)
     at = models.DateTimeField()
     step = models.CharField(max_length=10, choices=choices_of(Step))
-    side = models.CharField(max_length=4, choices=choices_of(Role), blank=True)
+    side = models.CharField(max_length=4, choices=choices_of(SideRole), blank=True)
     user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False, db_constraint=False)
 
 
@@ -155,7 +155,7 @@ class Side(models.Model):
     line = models.PositiveIntegerField()
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides")
     hour = models.SmallIntegerField()
-    role = models.CharField(max_length=4, choices=choices_of(Role))
+    role = models.CharField(max_length=4, choices=choices_of(SideRole))
     mw = ExactField("MW", decimal_places=MW_PLACES, null=True)
     reference = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     warning = models.CharField(max_length=24, blank=True)
@@ -164,14 +164,14 @@ class Side(models.Model):
 
 class ContractPriceQuerySet(models.QuerySet["ContractPrice"]):
     def of(self, sc_id: str) -> Self:
-        return self.filter(Q(role=Role.FROM, trade__from_sc=sc_id) | Q(role=Role.TO, trade__to_sc=sc_id))
+        return self.filter(Q(role=SideRole.FROM, trade__from_sc=sc_id) | Q(role=SideRole.TO, trade__to_sc=sc_id))
 
 
 class ContractPrice(models.Model):
     """One side's private price for an hour. Only that SC may see it."""
 
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="contract_prices", db_index=False)
-    role = models.CharField(max_length=4, choices=choices_of(Role))
+    role = models.CharField(max_length=4, choices=choices_of(SideRole))
     hour = models.SmallIntegerField()
     price = ExactField(decimal_places=CONTRACT_PRICE_PLACES)
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ibaa.domain.codes import SUPPLY, Role
+from ibaa.domain.codes import SUPPLY, ResourceRole
 from market.domain.shares import share_out
 from market.domain.values import LARGEST, ZERO
 
@@ -24,9 +24,9 @@ def shortage_mw(bases: Collection[Base], mw: Mapping[str, Decimal]) -> Decimal:
 def balanced(bases: Collection[Base]) -> dict[str, Decimal]:
     """Generation moves first, then demand, then exports: each pro rata to what was submitted, within its limits."""
     mw = {each.resource_id: each.mw for each in bases}
-    for role in (Role.GEN, Role.LOAD, Role.EXPORT):
+    for role in (ResourceRole.GEN, ResourceRole.LOAD, ResourceRole.EXPORT):
         shortage, movable = shortage_mw(bases, mw), [each for each in bases if each.role == role]
-        sign = 1 if (shortage > 0) == (role == Role.GEN) else -1
+        sign = 1 if (shortage > 0) == (role == ResourceRole.GEN) else -1
         room = {b.resource_id: max(ZERO, b.most_mw - b.mw if sign > 0 else b.mw - b.least_mw) for b in movable}
         for resource_id, moved_mw in share_out(abs(shortage), {b.resource_id: b.mw for b in movable}, room).items():
             mw[resource_id] += sign * moved_mw

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ibaa.domain.codes import ABOVE_BASE, ANCILLARY, SELF_SCHEDULES, SUPPLY, UPWARD, Component, Role
+from ibaa.domain.codes import ABOVE_BASE, ANCILLARY, SELF_SCHEDULES, SUPPLY, UPWARD, Component, ResourceRole
 from market.domain.codes import Market
 from market.domain.values import ZERO, plain
 
@@ -27,7 +27,7 @@ class Bidder(NamedTuple):
         return ABOVE_BASE | {Component.BASE} | (ANCILLARY if self.role in SUPPLY else frozenset())
 
 
-class Part(NamedTuple):
+class BidComponent(NamedTuple):
     market: str
     component: str
     mw: Decimal
@@ -39,14 +39,18 @@ class Part(NamedTuple):
     self_provided: bool = False
 
 
-def fault_in(part: Part, bidder: Bidder) -> Fault | None:
+def fault_in(part: BidComponent, bidder: Bidder) -> Fault | None:
     what, is_bid = part.component, bool(bidder.role) and part.component in ANCILLARY | {Component.ENERGY}
     is_ancillary_bid, is_block = is_bid and what in ANCILLARY, (part.block_hours or 1) > 1
     allowed = ", ".join(each for each in Component if each in bidder.components)
-    is_specific_unit = bidder.role == Role.GEN and bidder.is_resource_specific
+    is_specific_unit = bidder.role == ResourceRole.GEN and bidder.is_resource_specific
     faults = [
         (what not in bidder.components, "component", f"this resource cannot have {what}. It may have {allowed}"),
-        (bidder.role == Role.LOAD and part.market == Market.RT, "market", "an IBAA's load is scheduled day-ahead only"),
+        (
+            bidder.role == ResourceRole.LOAD and part.market == Market.RT,
+            "market",
+            "an IBAA's load is scheduled day-ahead only",
+        ),
         (part.self_provided, "self_provided", "a System Resource may not self-provide ancillary services. Bid them"),
         (is_ancillary_bid and what not in bidder.certified, "component", f"this resource is not certified for {what}"),
         (

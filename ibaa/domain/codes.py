@@ -24,7 +24,7 @@ class Component(StrEnum):
     NST = "NST"
 
 
-class Role(StrEnum):
+class ResourceRole(StrEnum):
     """What a physical resource is to its IBAA. IMPORT and EXPORT are on its ties to areas other than the ISO."""
 
     GEN = "GEN"
@@ -41,7 +41,7 @@ class Measure(StrEnum):
     TIE_FLOW = "TIE_FLOW"
 
 
-SUPPLY = frozenset({Role.GEN, Role.IMPORT})
+SUPPLY = frozenset({ResourceRole.GEN, ResourceRole.IMPORT})
 UPWARD = frozenset({Component.RUT, Component.SPT, Component.NST})
 ANCILLARY = UPWARD | {Component.RDT}
 SELF_SCHEDULES = frozenset({Component.TOR, Component.ETC, Component.PT})

@@ -20,7 +20,7 @@ _ASSIGNMENT = re.compile(r"\s*\w+\.([\w.]+)\s*(\(.*\))?\s*=\s*(.*)")
 _HARMLESS = re.compile(r"\s*(function\s.*|end(function)?|return|define_constants)?[\s;]*")
 _CODE = re.compile(r"(?:[^%']|'[^']*'|')*")
 
-Rows = list[tuple[int, list[float]]]
+CaseRows = list[tuple[int, list[float]]]
 
 
 class Bus(NamedTuple):
@@ -34,7 +34,7 @@ class Bus(NamedTuple):
     in_service: bool
 
 
-class Cost(NamedTuple):
+class CostCurve(NamedTuple):
     """Dollars an hour: the greatest of the `lines` (slope, intercept), plus `squared` times the MW squared."""
 
     lines: list[tuple[float, float]]
@@ -58,7 +58,7 @@ class Unit(NamedTuple):
     least_mw: float
     most_mw: float
     in_service: bool
-    cost: Cost | None
+    cost: CostCurve | None
 
 
 class Branch(NamedTuple):
@@ -140,8 +140,8 @@ def _number(cell: str) -> float:
     return value
 
 
-def _table(field: str, rows: list[tuple[int, str]], problems: Problems) -> Rows:
-    table: Rows = []
+def _table(field: str, rows: list[tuple[int, str]], problems: Problems) -> CaseRows:
+    table: CaseRows = []
     for line, row in rows:
         try:
             cells = [_number(cell) for cell in row.replace(",", " ").split()]
@@ -166,7 +166,7 @@ def _finite(*values: float) -> None:
         raise ValueError("has Inf where it needs a number")
 
 
-def _cost(cells: list[float]) -> Cost:
+def _cost(cells: list[float]) -> CostCurve:
     model, count = cells[0], _whole(cells[3], "the count of terms")
     if model not in (_PIECEWISE, _POLYNOMIAL):
         raise ValueError(f"cost model {model:g} is neither 1 (piecewise) nor 2 (polynomial)")
@@ -178,14 +178,14 @@ def _cost(cells: list[float]) -> Cost:
         *higher, squared, slope, constant = [0.0, 0.0, 0.0, *terms]
         if any(higher) or squared < 0:
             raise ValueError("a cost must be linear, or quadratic with a square term that is not negative")
-        return Cost([(slope, constant)], squared)
+        return CostCurve([(slope, constant)], squared)
     pieces = list(pairwise(zip(terms[::2], terms[1::2], strict=True)))
     if not pieces or any(x1 <= x0 for (x0, _), (x1, _) in pieces):
         raise ValueError("a piecewise cost needs two or more points, in order of rising MW")
     lines = [(slope := (y1 - y0) / (x1 - x0), y0 - slope * x0) for (x0, y0), (x1, y1) in pieces]
     if any(later < earlier - 1e-4 * max(1, abs(earlier)) for (earlier, _), (later, _) in pairwise(lines)):
         raise ValueError("a piecewise cost must be convex: no piece may be cheaper than the one before")
-    return Cost(lines)
+    return CostCurve(lines)
 
 
 class _Builder:
@@ -193,7 +193,7 @@ class _Builder:
         self.buses: dict[int, Bus] = {}
         self._names, self._problems = names, problems
 
-    def each(self, field: str, rows: Rows, build: Callable[[list[float]], T]) -> list[T]:
+    def each(self, field: str, rows: CaseRows, build: Callable[[list[float]], T]) -> list[T]:
         built = []
         for line, cells in rows:
             try:

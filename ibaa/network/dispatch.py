@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ibaa.network.grid import Grid, Vector, listed
+from ibaa.network.grid import PowerGrid, Vector, listed
 from ibaa.network.limits import Limit
 from market.import_export.errors import FileError
 
@@ -45,7 +45,7 @@ def as_matrix(limits: Sequence[Limit], branch_count: int) -> sparse.csr_array:
 class _Problem:
     """The first row is the balance: injections, less `loss_factors` of each, come to `fixed_loss_mw`."""
 
-    def __init__(self, grid: Grid, limits: Sequence[Limit], loss_factors: Vector, fixed_loss_mw: float) -> None:
+    def __init__(self, grid: PowerGrid, limits: Sequence[Limit], loss_factors: Vector, fixed_loss_mw: float) -> None:
         self.grid, self.limits, self.loss_factors = grid, limits, loss_factors
         self.units = [unit for unit in grid.case.units if unit.in_service]
         self.at = np.array([grid.place[unit.bus] for unit in self.units], dtype=int)
@@ -153,7 +153,7 @@ class _Problem:
         return Dispatch(unit_mw, flows, cost, energy, congestion, -energy * self.loss_factors, shadow_prices, lost_mw)
 
 
-def dispatch(grid: Grid, limits: Sequence[Limit], *, with_losses: bool = False) -> Dispatch:
+def dispatch(grid: PowerGrid, limits: Sequence[Limit], *, with_losses: bool = False) -> Dispatch:
     """Losses are linearised once, about the lossless flows. Branches inside the IBAA set have none (appendix 2)."""
     lossless = _Problem(grid, limits, np.zeros(len(grid.buses)), 0.0).solve()
     if not with_losses:

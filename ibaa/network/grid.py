@@ -19,7 +19,7 @@ def listed(numbers: Iterable[object], most: int = 8) -> str:
     return ", ".join(map(str, every[:most])) + (f" and {len(every) - most:,} more" if len(every) > most else "")
 
 
-class Grid:
+class PowerGrid:
     """Vectors have a value for each bus in service, or for each branch of the case.
 
     Whatever the injections leave unbalanced is taken up by the ISO's own load, pro rata. That is also the

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from ibaa.network.case import Case
 from ibaa.network.dispatch import Dispatch, as_matrix, dispatch
-from ibaa.network.grid import Grid, Vector
+from ibaa.network.grid import PowerGrid, Vector
 from ibaa.network.limits import Agreements, Limit
 from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
 from market.import_export.errors import FileError
@@ -21,7 +21,7 @@ def _bound(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _as_given(grid: Grid) -> tuple[list[float], Vector]:
+def _as_given(grid: PowerGrid) -> tuple[list[float], Vector]:
     """The case's own outputs. The first unit at the reference bus takes up the difference."""
     units = [unit for unit in grid.case.units if unit.in_service]
     reference = [n for n, unit in enumerate(units) if grid.buses[grid.place[unit.bus]].is_reference]
@@ -32,7 +32,7 @@ def _as_given(grid: Grid) -> tuple[list[float], Vector]:
     return unit_mw, grid.flows(grid.vector(zip((unit.bus for unit in units), unit_mw, strict=True)) - grid.demand)
 
 
-def _prices(grid: Grid, found: Dispatch) -> list[BusPrice]:
+def _prices(grid: PowerGrid, found: Dispatch) -> list[BusPrice]:
     parts = zip(grid.buses, found.congestion, found.loss, strict=True)
     return [
         BusPrice(bus.number, *map(_rounded, (found.energy + congestion + loss, found.energy, congestion, loss)))
@@ -48,7 +48,7 @@ def study(
     with_losses: bool = False,
     power_flow_only: bool = False,
 ) -> Results:
-    grid, (agreed, groups) = Grid(case, areas), agreements or Agreements()
+    grid, (agreed, groups) = PowerGrid(case, areas), agreements or Agreements()
     enforced = {
         index: Limit(f"branch {branch}", {index: 1.0}, -branch.limit_mw, branch.limit_mw)
         for index, branch in enumerate(case.branches)

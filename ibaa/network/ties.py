@@ -8,7 +8,7 @@ from typing import NamedTuple
 import networkx
 
 from ibaa.network.case import Case
-from ibaa.network.grid import Grid
+from ibaa.network.grid import PowerGrid
 from market.import_export.errors import FileError
 
 _WHOLE_CASE_UP_TO = 40
@@ -32,7 +32,7 @@ def compare(
     case: Case, areas: Collection[int], at_points: Mapping[int, float], mapped: Mapping[int, float]
 ) -> list[Corridor]:
     """`at_points` are the net imports at each scheduling point's bus, and `mapped` the same MW where they arise."""
-    full, radial = Grid(case, areas), Grid(case, areas, radial=True)
+    full, radial = PowerGrid(case, areas), PowerGrid(case, areas, radial=True)
     if unknown := sorted((at_points.keys() - (radial.place.keys() & full.inside)) | (mapped.keys() - full.inside)):
         raise FileError(case.name, f"bus {unknown[0]} is not in the IBAA set, or is a scheduling point with no tie")
     flows = [grid.flows_from(grid.vector(mw.items())) for grid, mw in ((radial, at_points), (full, mapped))]

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ibaa.domain.codes import SELF_SCHEDULES, SUPPLY, Measure
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from ibaa.queries.layout import Plant
 from market.domain.codes import Feed, Market, fold
 from market.domain.hours import hour_starts
@@ -39,7 +39,7 @@ def _within_pmax(plant: Plant, mw: Decimal) -> tuple[Decimal, str]:
     return plant.most_mw, f"The {plain(mw - plant.most_mw)} MW above its PMax of {plain(plant.most_mw)} do not settle."
 
 
-def _day_ahead(book: Book, plant: Plant, hour: int, schedule_mw: Decimal | None, *, is_cleared: bool) -> Energy:
+def _day_ahead(book: DaySchedules, plant: Plant, hour: int, schedule_mw: Decimal | None, *, is_cleared: bool) -> Energy:
     base_mw = book.base_mw(Market.DA, plant.terms.code, hour) or ZERO
     if schedule_mw is None:
         return Energy(plant, Market.DA, hour, base_mw, None, None, ZERO, "It has no market schedule.")
@@ -53,7 +53,7 @@ def _day_ahead(book: Book, plant: Plant, hour: int, schedule_mw: Decimal | None,
     return Energy(plant, Market.DA, hour, base_mw, max(schedule_mw, base_mw), None, sold_mw, how, note=note)
 
 
-def _real_time_base_note(book: Book, code: str, hour: int) -> str:
+def _real_time_base_note(book: DaySchedules, code: str, hour: int) -> str:
     """Says where the base comes from, unless it was sent for real time."""
     base_mw = book.base_mw(Market.RT, code, hour)
     if base_mw is None or book.base_part(Market.RT, code, hour):
@@ -65,7 +65,7 @@ def _real_time_base_note(book: Book, code: str, hour: int) -> str:
     return "No base was sent and there is no State Estimator value, so the base is taken as zero."
 
 
-def _real_time(book: Book, day_ahead: Energy, schedule_mw: Decimal | None) -> Energy:
+def _real_time(book: DaySchedules, day_ahead: Energy, schedule_mw: Decimal | None) -> Energy:
     plant, hour, sold_mw = day_ahead.plant, day_ahead.hour, day_ahead.mwh
     base_mw = book.base_mw(Market.RT, plant.terms.code, hour)
     meter = book.readings.get((Measure.METER, plant.terms.code, hour))
@@ -96,7 +96,7 @@ def _real_time(book: Book, day_ahead: Energy, schedule_mw: Decimal | None) -> En
     return Energy(*given, above_mw - sold_mw, how, unknown, f"{base_note} {cap_note}".strip())
 
 
-def energies(book: Book) -> Iterator[Energy]:
+def energies(book: DaySchedules) -> Iterator[Energy]:
     """The ISO's schedules of these resources include their base."""
     if not (plants := book.layout.plants):
         return

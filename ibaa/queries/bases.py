@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from ibaa.domain.codes import Measure
 from ibaa.models import PhysicalResource
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from market.db.reading import select
 from market.domain.codes import Market, fold
 from market.domain.hours import Hour
 from market.domain.values import ZERO
 
 
-def available_mw(book: Book, resource_id: str, hour: int) -> Decimal:
+def available_mw(book: DaySchedules, resource_id: str, hour: int) -> Decimal:
     most_mw = book.layout.plants[resource_id].most_mw
     return min(most_mw, book.readings.get((Measure.AVAILABLE, resource_id, hour), most_mw))
 
@@ -22,7 +22,7 @@ def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[
     found: dict[tuple[str, str, Hour], Decimal] = {}
     ever_physical = {code for (code,) in select(PhysicalResource, ["code"])}
     if wanted := [each for each in resource_ids if fold(each) in ever_physical]:
-        books = {day: Book(day) for day in {hour.trade_date for hour in hours}}
+        books = {day: DaySchedules(day) for day in {hour.trade_date for hour in hours}}
         for hour in hours:
             book = books[hour.trade_date]
             for resource_id in (each for each in wanted if fold(each) in book.layout.plants):

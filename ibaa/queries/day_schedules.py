@@ -7,10 +7,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from ibaa.domain.codes import Component, Direction, Measure, Role
+from ibaa.domain.codes import Component, Direction, Measure, ResourceRole
 from ibaa.domain.interchange import use_mw
 from ibaa.models import Intertie, Reading, SchedulePart
-from ibaa.queries.layout import Layout, Route
+from ibaa.queries.layout import IbaaLayout, Route
 from market.domain.codes import Market
 from market.domain.shares import share_out
 from market.domain.values import ZERO
@@ -25,7 +25,7 @@ class IntertieUse(NamedTuple):
         return max(ZERO, self.use_mw - self.limit_mw)
 
 
-class Injection(NamedTuple):
+class NodeInjection(NamedTuple):
     """An export's is negative."""
 
     hour: int
@@ -40,9 +40,9 @@ def limit_of(intertie: Intertie, direction: Direction) -> Decimal:
     return limit_mw
 
 
-class Book:
-    def __init__(self, day: date, layout: Layout | None = None) -> None:
-        self.day, self.layout = day, layout or Layout(day)
+class DaySchedules:
+    def __init__(self, day: date, layout: IbaaLayout | None = None) -> None:
+        self.day, self.layout = day, layout or IbaaLayout(day)
 
     @cached_property
     def stored(self) -> list[SchedulePart]:
@@ -91,7 +91,7 @@ class Book:
         if estimate is not None:
             return max(ZERO, plant.counted(estimate))
         # A load has no real-time bid in which to send one.
-        return ZERO if plant.terms.role == Role.LOAD else None
+        return ZERO if plant.terms.role == ResourceRole.LOAD else None
 
     def room_mw(self, market: str, resource_id: str, hour: int) -> Decimal:
         """The capacity that remains above a resource's base schedule (item 10)."""
@@ -117,7 +117,7 @@ class Book:
             for way in Direction
         }
 
-    def injections(self, parts: Iterable[SchedulePart]) -> list[Injection]:
+    def injections(self, parts: Iterable[SchedulePart]) -> list[NodeInjection]:
         found = []
         for part in parts:
             route = self.layout.routes.get(part.resource_id)
@@ -125,5 +125,5 @@ class Book:
                 way = Direction(part.component)
                 spread = share_out(part.mw, self.layout.shares(route.source, way, part.hour))
                 sign = 1 if way == Direction.IMPORT else -1
-                found += [Injection(part.hour, route, way, code, sign * mw) for code, mw in spread.items()]
+                found += [NodeInjection(part.hour, route, way, code, sign * mw) for code, mw in spread.items()]
         return found

@@ -61,7 +61,7 @@ class Plant(NamedTuple):
         return Bidder(self.terms.role, self.terms.resource_specific, self.terms.dynamic, self.terms.certified.split())
 
 
-class Layout:
+class IbaaLayout:
     """Each table is read when it is first needed."""
 
     def __init__(self, day: date) -> None:

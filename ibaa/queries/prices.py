@@ -8,7 +8,7 @@ from ibaa.domain.codes import Direction
 from ibaa.domain.factors import normalised
 from ibaa.domain.pricing import Options, weighted
 from ibaa.models import Aggregation, Area, PhysicalResource, SchedulingPoint, SystemResource
-from ibaa.queries.layout import Layout, Route
+from ibaa.queries.layout import IbaaLayout, Route
 from market.domain.codes import Market, PriceMarket, fold
 from market.queries.lookups import load_directory, load_rulebook
 from settlement.domain.pricing import Held, PriceReader, Quote, price_market
@@ -20,12 +20,12 @@ class Pricer:
     """For one hour. `at_node` prices a location, and may be None where there are no published prices to read."""
 
     def __init__(
-        self, layout: Layout, hour: int, price_of: Callable[[Priced], Quote], at_node: Callable[[str], Quote] | None
+        self, layout: IbaaLayout, hour: int, price_of: Callable[[Priced], Quote], at_node: Callable[[str], Quote] | None
     ) -> None:
         self.layout, self.hour, self.price_of, self.at_node = layout, hour, price_of, at_node
 
     @classmethod
-    def reading(cls, layout: Layout, prices: PriceReader, source: PriceMarket, hour: int) -> "Pricer":
+    def reading(cls, layout: IbaaLayout, prices: PriceReader, source: PriceMarket, hour: int) -> "Pricer":
         def at_node(location: str) -> Quote:
             return prices.hourly(location, source, hour)
 
@@ -73,13 +73,13 @@ def published_at(source: Aggregation | SystemResource, direction: Direction) -> 
     return node
 
 
-def all_nodes(layout: Layout) -> set[str]:
+def all_nodes(layout: IbaaLayout) -> set[str]:
     return layout.inner_nodes().keys() | layout.public_nodes() if layout.areas else set()
 
 
 def hidden_from(sc_ids: Collection[str], day: date) -> set[str]:
     """The ISO reveals no price inside an IBAA. That holds for a node that is inside one on any date."""
-    layout = Layout(day)
+    layout = IbaaLayout(day)
     ever = PhysicalResource.objects.values_list("code", flat=True)
     inner = {each.node for versions in load_directory(resources=ever).resources.values() for each in versions}
     inner |= set(SystemResource.objects.values_list("node", flat=True))
@@ -89,5 +89,5 @@ def hidden_from(sc_ids: Collection[str], day: date) -> set[str]:
 
 
 def needed_prices(day: date) -> Iterator[tuple[PriceMarket, str]]:
-    nodes, rules = all_nodes(Layout(day)), load_rulebook().on(day)
+    nodes, rules = all_nodes(IbaaLayout(day)), load_rulebook().on(day)
     return ((price_market(market, rules), node) for market in Market for node in nodes)

@@ -3,7 +3,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ibaa.network.case import read_case
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from ibaa.queries.studies import published_on
 from market.import_export.errors import FileError
 from market.reports.pages import Scope
@@ -53,7 +53,11 @@ def read(scope: Scope) -> Flows:
     A schedule names one scheduling point, but its energy crosses every tie."""
     if (network := published_on(scope.trade_date)) is None:
         return Flows("The ISO has published no network case for this date.")
-    book, at_points, mapped = Book(scope.trade_date), defaultdict[int, float](float), defaultdict[int, float](float)
+    book, at_points, mapped = (
+        DaySchedules(scope.trade_date),
+        defaultdict[int, float](float),
+        defaultdict[int, float](float),
+    )
     parts = (p for p in book.standing(scope.asked["market"]) if p.hour == scope.asked["hour"] and scope.sees(p.sc_id))
     for each in book.injections(parts):
         for totals, place in (

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ibaa.domain.codes import Direction, Measure
 from ibaa.domain.interchange import compensating_mw
-from ibaa.queries.day_schedules import Book, limit_of
+from ibaa.queries.day_schedules import DaySchedules, limit_of
 from market.domain.codes import Market
 from market.domain.hours import place_in_day
 from market.domain.values import ZERO
@@ -46,7 +46,7 @@ class Interties:
     )
 
 
-def _compensations(book: Book) -> list[Compensation]:
+def _compensations(book: DaySchedules) -> list[Compensation]:
     scheduled: dict[tuple[str, str, int], Decimal] = defaultdict(Decimal)
     for each in book.injections(book.standing(Market.RT)):
         scheduled[Measure.STATE_ESTIMATOR, each.system_resource, each.hour] += each.mw
@@ -66,7 +66,7 @@ def read(scope: Scope) -> Interties:
     """The import limit holds net imports plus upward ancillary imports. The export limit holds net exports plus
     Regulation Down. Self-schedules count only as far as they fit between base and PMax. An SC sees the use that its
     own schedules make."""
-    book, is_iso = Book(scope.trade_date), scope.sc_id is None
+    book, is_iso = DaySchedules(scope.trade_date), scope.sc_id is None
     market = scope.asked["market"]
     uses = book.intertie_use([part for part in book.standing(market) if scope.sees(part.sc_id)], market)
     found = Interties(compensating=_compensations(book) if is_iso else [])

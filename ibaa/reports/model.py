@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ibaa.domain.codes import Direction
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.domain.hours import hour_starts
 from market.reports.pages import Scope
 from market.reports.tables import table
@@ -58,7 +58,7 @@ class IbaaModel:
 def read(scope: Scope) -> IbaaModel:
     """Integrated Balancing Authority Areas are neighbours whose networks run through or beside the ISO's.
     This is how they are mapped on that date."""
-    layout, found = Layout(scope.trade_date), IbaaModel()
+    layout, found = IbaaLayout(scope.trade_date), IbaaModel()
     for code, area in layout.areas.items():
         subsystems = ", ".join(name for name, its_area in layout.area_of.items() if its_area is area)
         options = area.modeling_option, area.pricing_option, bool(area.agreement)

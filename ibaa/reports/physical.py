@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from ibaa.queries.above_base import energies
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from ibaa.queries.ruc import ruc_bases
 from market.reports.pages import Scope
 from market.reports.tables import table
@@ -86,7 +86,7 @@ class Physical:
 
 def read(scope: Scope) -> Physical:
     """Modeling Option 2. A base schedule serves the IBAA itself: the market never cuts it, and it does not settle."""
-    book = Book(scope.trade_date)
+    book = DaySchedules(scope.trade_date)
     own = {code: plant for code, plant in book.layout.plants.items() if scope.sees(plant.resource.sc_id)}
     return Physical(
         bids=[

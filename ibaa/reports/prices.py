@@ -5,7 +5,7 @@ from fractions import Fraction
 from ibaa.domain.codes import Direction
 from ibaa.domain.pricing import Options, paper_examples
 from ibaa.models import Aggregation
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from ibaa.queries.prices import Pricer, all_nodes
 from market.domain.hours import Hour
 from market.queries.lookups import load_rulebook
@@ -83,7 +83,7 @@ def read(scope: Scope) -> PricingOptions:
     if not Hour(day, hour).exists:
         return found
     layout, prices, source = (
-        Layout(day),
+        IbaaLayout(day),
         price_reader(day),
         price_market(scope.asked["market"], load_rulebook().on(day)),
     )

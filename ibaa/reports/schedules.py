@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from market.reports.pages import Scope
 from market.reports.tables import table
 
@@ -60,7 +60,7 @@ class Schedules:
 def read(scope: Scope) -> Schedules:
     """Modeling Option 1. Schedules are due by 10:00 the day before, or 75 minutes before the hour in real time.
     A day-ahead schedule stands in real time until you send another."""
-    book = Book(scope.trade_date)
+    book = DaySchedules(scope.trade_date)
     routes, found = book.layout.routes, Schedules()
     for part in (each for each in book.stored if scope.sees(each.sc_id)):
         what = part.sc_id, part.resource_id, part.market, part.hour, part.component, part.label, part.mw, part.wheel

@@ -7,7 +7,7 @@ from functools import partial
 from ibaa.domain.codes import Direction
 from ibaa.models import AtBus, Study, SystemResource
 from ibaa.network.results import BusPrice, Flow, Results
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from ibaa.queries.prices import Pricer
 from ibaa.queries.studies import published_on
 from market.reports.pages import Scope
@@ -60,7 +60,7 @@ def _decimal(value: float, places: int) -> Decimal:
 
 
 def _ibaa_prices(scope: Scope, prices: list[BusPrice]) -> Iterator[StudyPrice]:
-    layout, by_bus = Layout(scope.trade_date), {each.bus: each for each in prices}
+    layout, by_bus = IbaaLayout(scope.trade_date), {each.bus: each for each in prices}
 
     def at_bus(part: int, place: AtBus) -> Quote:
         return Fraction(by_bus[place.bus][part]) if place.bus in by_bus else Held("")

@@ -11,7 +11,7 @@ from ibaa.domain.balancing import Base, balanced, shortage_mw
 from ibaa.domain.codes import SELF_SCHEDULES, Component
 from ibaa.models import SchedulePart
 from ibaa.queries.bases import available_mw
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from market.domain.codes import Market
 from market.domain.hours import Hour, describe_hours
 from market.domain.values import ZERO, plain
@@ -20,7 +20,7 @@ from market.services.corrections import supply_changed
 from market.services.outbox.queueing import alert, tell
 
 
-def _self_scheduled(book: Book) -> dict[tuple[str, int], Decimal]:
+def _self_scheduled(book: DaySchedules) -> dict[tuple[str, int], Decimal]:
     """The day-ahead MW above base, by resource and hour."""
     totals: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
     for part in book.standing(Market.DA):
@@ -30,7 +30,7 @@ def _self_scheduled(book: Book) -> dict[tuple[str, int], Decimal]:
 
 
 def _balance_day(day: date, labels: Collection[int], now: datetime) -> None:
-    book, groups = Book(day), defaultdict(list)
+    book, groups = DaySchedules(day), defaultdict(list)
     for part in book.standing(Market.DA):
         if part.component == Component.BASE and part.hour in labels and part.resource_id in book.layout.plants:
             groups[book.layout.plants[part.resource_id].area.balanced_with, part.hour].append(part)

@@ -8,12 +8,12 @@ from functools import partial
 from ibaa.domain.codes import SUPPLY, Direction
 from ibaa.models import SystemResource
 from ibaa.queries.above_base import energies
-from ibaa.queries.day_schedules import Book
-from ibaa.queries.layout import Layout, Route
+from ibaa.queries.day_schedules import DaySchedules
+from ibaa.queries.layout import IbaaLayout, Route
 from ibaa.queries.prices import Pricer, all_nodes, published_at
 from market.domain.codes import Market
 from market.domain.values import ZERO, plain
-from settlement.domain.charges import Day, Posting, Transfer
+from settlement.domain.charges import Posting, SettlementDay, Transfer
 from settlement.domain.pricing import Held, price_market
 
 ACCOUNT, INTERTIE, ABOVE_BASE = "interchange", "IBAA_INTERTIE", "IBAA_ENERGY"
@@ -36,7 +36,7 @@ def _priced_at(route: Route, direction: Direction) -> tuple[str | None, str, str
     return node, source.code, f"at {source.code}{how}"
 
 
-def _left_out(layout: Layout, route: Route) -> list[str]:
+def _left_out(layout: IbaaLayout, route: Route) -> list[str]:
     """A step that names the System Resources that have left the mean at which a route is priced, if any have."""
     aggregations = layout.aggregations_of(route.area) if route.area.pricing_option == 2 else [route.source.code]
     left = sorted({code for aggregation in aggregations for code in layout.resource_specific_in(aggregation)})
@@ -45,7 +45,7 @@ def _left_out(layout: Layout, route: Route) -> list[str]:
     return [f"Left out as resource-specific: {', '.join(left)}. The other weights are scaled to sum to one."]
 
 
-def _intertie_postings(day: Day, book: Book) -> Iterator[Posting]:
+def _intertie_postings(day: SettlementDay, book: DaySchedules) -> Iterator[Posting]:
     totals: dict[tuple[str, Direction, int], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(Market, ZERO))
     for market in Market:
         for part in book.standing(market):
@@ -81,7 +81,7 @@ def _intertie_postings(day: Day, book: Book) -> Iterator[Posting]:
                 )
 
 
-def _stranded_postings(book: Book) -> Iterator[Posting]:
+def _stranded_postings(book: DaySchedules) -> Iterator[Posting]:
     """A schedule whose mapping was taken away afterwards is held, so that it does not vanish unseen."""
     for part in book.stored:
         is_mapped = book.is_in_force(part) and part.resource_id in book.layout.routes
@@ -92,7 +92,7 @@ def _stranded_postings(book: Book) -> Iterator[Posting]:
             yield Posting(part.sc_id, INTERTIE, ACCOUNT, part.market, part.hour, mwh, held, part.resource_id, name)
 
 
-def _physical_postings(day: Day, book: Book) -> Iterator[Posting]:
+def _physical_postings(day: SettlementDay, book: DaySchedules) -> Iterator[Posting]:
     for each in (energy for energy in energies(book) if energy.mwh or energy.unknown):
         resource, source = each.plant.resource, price_market(each.market, day.rules)
         mwh = -each.mwh if each.plant.terms.role in SUPPLY else each.mwh
@@ -108,8 +108,8 @@ def _physical_postings(day: Day, book: Book) -> Iterator[Posting]:
         )
 
 
-def ibaa_charges(day: Day) -> list[Transfer]:
-    book = Book(day.prices.trade_date)
+def ibaa_charges(day: SettlementDay) -> list[Transfer]:
+    book = DaySchedules(day.prices.trade_date)
     for market in Market:
         day.prices.fetch(all_nodes(book.layout), price_market(market, day.rules))
     postings = (*_intertie_postings(day, book), *_stranded_postings(book), *_physical_postings(day, book))

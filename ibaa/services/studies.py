@@ -8,7 +8,7 @@ from ibaa.models import AtBus, PhysicalResource, Study, SystemResource
 from ibaa.network.case import case_text, read_case
 from ibaa.network.limits import read_agreements
 from ibaa.network.results import Results
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.domain.hours import trade_date_at
 from market.import_export.errors import FileError, Problem
 from market.import_export.input_file import InputFile
@@ -39,12 +39,12 @@ def notes_on(limits: InputFile | None) -> list[str]:
     return [f"{limits.name}: {note}" for note in limits.notes] if limits else []
 
 
-def _at_buses(layout: Layout) -> list[AtBus]:
+def _at_buses(layout: IbaaLayout) -> list[AtBus]:
     every: list[AtBus] = [*layout.points.values(), *layout.system_resources.values(), *layout.physical.values()]
     return [each for each in every if each.bus is not None]
 
 
-def _check_buses(name: str, layout: Layout, results: Results) -> None:
+def _check_buses(name: str, layout: IbaaLayout, results: Results) -> None:
     inside, problems = set(results.inside), []
     tied = {bus for f in results.flows for bus in f[:2] if len(inside & {f.from_bus, f.to_bus}) == 1}
     for each in _at_buses(layout):
@@ -75,7 +75,7 @@ def make_study(
     """An unsaved study. One that is published must have the buses that the IBAA model names."""
     results = run_study(case, areas, limits, losses=losses)
     if publish_from:
-        _check_buses(case.name, Layout(publish_from), results)
+        _check_buses(case.name, IbaaLayout(publish_from), results)
     return Study(
         name=case.name[-255:],
         case=case_text(case),
@@ -92,7 +92,7 @@ def make_study(
 def load_network(load: Load) -> Store:
     """Publishes a case. Its IBAA set is the areas in which the model's buses lie."""
     first_open = first_open_date(load.now)
-    named = {each.bus for each in _at_buses(Layout(max(first_open, trade_date_at(load.now))))}
+    named = {each.bus for each in _at_buses(IbaaLayout(max(first_open, trade_date_at(load.now))))}
     areas = {bus.area for bus in read_case(load.file.name, case_text(load.file)).buses if bus.number in named}
     if not areas:
         raise FileError(

@@ -11,9 +11,9 @@ from simple_history.utils import bulk_create_with_history
 from ibaa import models
 from ibaa.domain.codes import Measure
 from ibaa.domain.factors import FactorRow, wrong_sums
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.db.bulk import write_rows
-from market.db.locks import lock_books, lock_hours
+from market.db.locks import lock_by_name, lock_hours
 from market.domain.hours import REPEATED_HOUR, place_in_day
 from market.domain.values import FEED_PLACES, counted
 from market.models.dated import Dated
@@ -91,7 +91,7 @@ def _save_factors(version: Dated, factors: list[FactorRow], sheet: Sheet, sender
 
 
 def _store_factors(sheet: Sheet, sender: Sender) -> str:
-    lock_books(["master data"])
+    lock_by_name(["master data"])
     groups, outcomes, first_open, dates = defaultdict(list), Counter[str](), first_open_date(sender.now), []
     for row in sheet.rows:
         groups[row["aggregation"], row["effective_from"]].append(row)
@@ -115,11 +115,11 @@ def _store_factors(sheet: Sheet, sender: Sender) -> str:
 
 
 def _export_factors(day: date) -> Iterator[tuple[object, ...]]:
-    for code, rows in Layout(day).factor_rows.items():
+    for code, rows in IbaaLayout(day).factor_rows.items():
         yield from ((code, *r[1:], r.hour, None, None) for r in rows)
 
 
-def _measured(layout: Layout, measure: str) -> tuple[Collection[str], str]:
+def _measured(layout: IbaaLayout, measure: str) -> tuple[Collection[str], str]:
     if measure == Measure.FORECAST:
         return layout.areas, "an IBAA"
     if measure == Measure.TIE_FLOW:
@@ -130,7 +130,7 @@ def _measured(layout: Layout, measure: str) -> tuple[Collection[str], str]:
 
 
 def _store_readings(sheet: Sheet, sender: Sender) -> str:
-    readings, layout_on = sheet.by_hour("measure", "code"), cache(Layout)
+    readings, layout_on = sheet.by_hour("measure", "code"), cache(IbaaLayout)
     for row in sheet.rows:
         codes, what = _measured(layout_on(row["trade_date"]), row["measure"])
         if row["code"] not in codes:

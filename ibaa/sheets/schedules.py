@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 
 from ibaa.domain import bid_rules
-from ibaa.domain.bid_rules import Bidder, Fault, Part
+from ibaa.domain.bid_rules import BidComponent, Bidder, Fault
 from ibaa.domain.codes import BALANCING, Component, Direction
 from ibaa.domain.interchange import LOADING
 from ibaa.models import PRICE_PLACES, SchedulePart
-from ibaa.queries.day_schedules import Book
-from ibaa.queries.layout import Layout
+from ibaa.queries.day_schedules import DaySchedules
+from ibaa.queries.layout import IbaaLayout
 from ibaa.services.bases import balance_hours
 from market.db.bulk import write_rows
 from market.domain.codes import Market
@@ -30,16 +30,16 @@ _KEY = ("market", "resource_id", "component", "label")
 _VALUES = ("mw", "price", "scheduling_point", "wheel", "block_hours")
 _SPELLINGS = {"I": "IMPORT", "E": "EXPORT", "PRICE_TAKER": "PT", "SRT": "SPT", "NRT": "NST"}
 
-Sent = Mapping[tuple, Row]
+SentSchedules = Mapping[tuple, Row]
 
 
-def _fault_in(row: Row, hour: int, layout: Layout, sender: Sender) -> Fault | None:
+def _fault_in(row: Row, hour: int, layout: IbaaLayout, sender: Sender) -> Fault | None:
     resource_id, point = row["resource_id"], row["scheduling_point"]
     # Another SC's resource gets the same answer as one that does not exist.
     if not (owner := layout.owner_of(resource_id)) or not sender.acts_for(owner):
         whose = f"one of {sender.sc_id}'s IBAA resources" if sender.sc_id else "an IBAA resource"
         return "resource_id", f"'{resource_id}' is not {whose} on {layout.day}"
-    route, part = layout.routes.get(resource_id), Part(*(row[name] for name in Part._fields))
+    route, part = layout.routes.get(resource_id), BidComponent(*(row[name] for name in BidComponent._fields))
     if fault := bid_rules.fault_in(part, Bidder() if route else layout.plants[resource_id].bidder):
         return fault
     if point and point not in ([route.point.code] if route else layout.points):
@@ -54,7 +54,7 @@ def _fault_in(row: Row, hour: int, layout: Layout, sender: Sender) -> Fault | No
     return None
 
 
-def _check_capacity(sheet: Sheet, sent: Sent, book: Book) -> None:
+def _check_capacity(sheet: Sheet, sent: SentSchedules, book: DaySchedules) -> None:
     offered: dict[tuple[str, str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for market in Market:
         for part in book.standing(market):
@@ -71,7 +71,7 @@ def _check_capacity(sheet: Sheet, sent: Sent, book: Book) -> None:
             sheet.refuse(row, "mw", cause)
 
 
-def wheels_in(book: Book, market: str) -> dict[tuple[str, str, int], list[Decimal]]:
+def wheels_in(book: DaySchedules, market: str) -> dict[tuple[str, str, int], list[Decimal]]:
     """The MW out and the MW in, by SC, wheel and hour. They are all above base."""
     legs: dict[tuple[str, str, int], list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
     for part in (each for each in book.standing(market) if each.wheel):
@@ -81,7 +81,7 @@ def wheels_in(book: Book, market: str) -> dict[tuple[str, str, int], list[Decima
     return legs
 
 
-def _check_wheels(sheet: Sheet, sent: Sent, before: Book, after: Book) -> None:
+def _check_wheels(sheet: Sheet, sent: SentSchedules, before: DaySchedules, after: DaySchedules) -> None:
     rows = {(after.layout.owner_of(key[2]), key[0].label): row for key, row in sent.items()}
     for market in Market:
         earlier = wheels_in(before, market)
@@ -91,7 +91,9 @@ def _check_wheels(sheet: Sheet, sent: Sent, before: Book, after: Book) -> None:
                 sheet.refuse(rows[sc_id, label], "wheel", f"{cause}. Send both legs together, with the same MW")
 
 
-def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender: Sender) -> list[str]:
+def _check_interties(
+    sheet: Sheet, sent: SentSchedules, before: DaySchedules, after: DaySchedules, sender: Sender
+) -> list[str]:
     """An SC may not add to an overload. It may lower a schedule that others lean on, and the ISO's loads are facts.
 
     Returns the overloads that stand for those reasons.
@@ -125,8 +127,8 @@ def _check_interties(sheet: Sheet, sent: Sent, before: Book, after: Book, sender
     ]
 
 
-def _store_day(sheet: Sheet, sender: Sender, day: date, sent: Sent) -> list[str]:
-    before = Book(day)
+def _store_day(sheet: Sheet, sender: Sender, day: date, sent: SentSchedules) -> list[str]:
+    before = DaySchedules(day)
     layout, coordinators = before.layout, load_directory(coordinators=[sender.sc_id or ""]).coordinators
     for (hour, *_), row in sent.items():
         if fault := _fault_in(row, hour.label, layout, sender):
@@ -141,7 +143,7 @@ def _store_day(sheet: Sheet, sender: Sender, day: date, sent: Sent) -> list[str]
     ]
     key = ["trade_date", "hour", *_KEY]
     write_rows(SchedulePart, [*key, "sc", *_VALUES, "balanced_mw"], rows, key=key)
-    after = Book(day, layout)
+    after = DaySchedules(day, layout)
     _check_capacity(sheet, sent, after)
     _check_wheels(sheet, sent, before, after)
     return _check_interties(sheet, sent, before, after, sender)
@@ -166,13 +168,13 @@ def _store(sheet: Sheet, sender: Sender) -> str:
 
 
 def _export(day: date) -> Iterator[list[object]]:
-    book = Book(day)
+    book = DaySchedules(day)
     for part in filter(book.is_in_force, book.stored):
         yield [getattr(part, name, None) for name in SCHEDULES.header]
 
 
 def _suggest(sc_id: str | None, day: date) -> dict[str, list[str]]:
-    layout = Layout(day)
+    layout = IbaaLayout(day)
     own = [code for code in (*layout.routes, *layout.plants) if sc_id in (None, layout.owner_of(code))]
     return {"resource_id": own, "scheduling_point": list(layout.points)}
 

@@ -34,7 +34,7 @@ def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
 
 
-def lock_books(names: Iterable[str]) -> None:
+def lock_by_name(names: Iterable[str]) -> None:
     """A book is whatever two writers must not change at once, such as one resource's trades."""
     _take("pg_advisory_xact_lock", _BOOKS, {crc32(name.encode()) % _BOOK_LOCKS for name in names})
 

@@ -39,7 +39,7 @@ def header_key(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """`other_names` are equal spellings of a column. Its `fallbacks` are tried in order when it is absent.
 
     A required column may be absent where one of its `stand_ins` is there. A heading that is not read is named
@@ -125,7 +125,7 @@ class Header(NamedTuple):
     missing: list[str]
 
 
-def candidates(rows: Iterable[tuple[int, list[str]]], layout: Layout, delimiter: str) -> Iterator[Header]:
+def candidates(rows: Iterable[tuple[int, list[str]]], layout: FileLayout, delimiter: str) -> Iterator[Header]:
     """Each row near the top as a header, until one is whole. A header may take its blanks from the row above."""
 
     def header_of(index: int, line: int, cells: list[str]) -> Header:
@@ -159,7 +159,7 @@ def best(headers: Iterable[Header]) -> Header | None:
     return min(headers, key=_unlikeness, default=None)
 
 
-def faults_of(header: Header, layout: Layout) -> list[Problem]:
+def faults_of(header: Header, layout: FileLayout) -> list[Problem]:
     """Why no row can be read under this header."""
     if header.missing:
         needs = "" if len(header.missing) == len(layout.required) else f" It needs {', '.join(layout.required)}."

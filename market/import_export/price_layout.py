@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from market.domain.codes import PriceMarket
 from market.import_export.errors import FileError
-from market.import_export.headers import Layout, header_key
+from market.import_export.headers import FileLayout, header_key
 from market.import_export.price_table import COMPONENTS, MOST_INTERVALS
 from market.import_export.table import Table
 
@@ -40,7 +40,7 @@ def _with_units(*names: str) -> list[str]:
 _PRICES = ["MW", "PRC", "VALUE", *_with_units("price"), "price $/MWh", "MW.1", "PRC.1", "VALUE.1"]
 _LMPS = [*_with_units("LMP"), "LMP_PRC", "LMP price", "LMP $/MWh", "LMP.1"]
 _FIGURES = [*PRICE_COLUMNS, *COMPONENTS, "second lmp"]
-LAYOUT = Layout(
+LAYOUT = FileLayout(
     ["start", "location", "price"],
     ["end", "market", "component", "second component", *_FIGURES[1:], *WITNESSES],
     numbers=_FIGURES,

@@ -14,7 +14,7 @@ from market.domain.number_styles import AmbiguousNumberError, NumberStyle
 from market.import_export import headers
 from market.import_export.csv_writer import unguard
 from market.import_export.errors import FileError, Problem, Problems, listed, quoted
-from market.import_export.headers import Header, Layout, header_key
+from market.import_export.headers import FileLayout, Header, header_key
 from market.import_export.hour_headings import says_hour_beginning
 from market.import_export.input_file import InputFile
 from market.import_export.workbooks import read_workbook
@@ -104,7 +104,7 @@ class Table:
     Its rows are streamed. They are read a second time only if a number or a date is in doubt.
     """
 
-    def __init__(self, file: InputFile, layout: Layout) -> None:
+    def __init__(self, file: InputFile, layout: FileLayout) -> None:
         self._file, self._layout = _only_file_in(file), layout
         self.name = self._file.name
         self._sheet: Worksheet | None = None
@@ -388,7 +388,7 @@ def parsed_rows(table: Table, parse: Callable[[Record], T], problems: Problems) 
     problems.raise_any()
 
 
-def values_by_key(file: InputFile, layout: Layout, parse: Callable[[Record], tuple[K, T]], what: str) -> dict[K, T]:
+def values_by_key(file: InputFile, layout: FileLayout, parse: Callable[[Record], tuple[K, T]], what: str) -> dict[K, T]:
     """A repeated row is harmless; one that disagrees is refused."""
     table = Table(file, layout)
     problems = Problems(table.name)

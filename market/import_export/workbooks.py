@@ -18,7 +18,7 @@ MOST_CELLS, MOST_PART_BYTES = 5_000_000, 200 * 2**20
 _MOST_SMALL_PART_BYTES = 2 * 2**20
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
-Sheet = list[tuple[int, list[str]]]
+WorksheetRows = list[tuple[int, list[str]]]
 
 
 class Book(NamedTuple):
@@ -106,7 +106,7 @@ def read_workbook(file: InputFile) -> Book:
     return found
 
 
-def read_sheets(file: InputFile) -> dict[str, Sheet]:
+def read_sheets(file: InputFile) -> dict[str, WorksheetRows]:
     """Each visible sheet's rows that hold anything, as text, with their row numbers. To read a table, use `Table`."""
     sheets = read_workbook(file).sheets
     for sheet in sheets:

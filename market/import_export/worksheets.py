@@ -9,7 +9,7 @@ from typing import IO, NamedTuple
 from xml.parsers import expat
 
 from market.import_export.errors import FileError, Problem, listed
-from market.import_export.headers import Header, Layout
+from market.import_export.headers import FileLayout, Header
 
 # Stands in the cell of a formula that was never calculated.
 UNCALCULATED = "#UNCALCULATED"
@@ -101,7 +101,7 @@ class Worksheet:
                 )
                 raise FileError(self.file_name, [Problem(cause, line)])
 
-    def spread_merges(self, header: Header, layout: Layout) -> dict[int, str]:
+    def spread_merges(self, header: Header, layout: FileLayout) -> dict[int, str]:
         """Gives a value that is merged across hours, or across dates, to each of them.
 
         Returns by line the faults of rows with a cell across unlike columns, where it may be meant for only one.

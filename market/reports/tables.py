@@ -27,20 +27,20 @@ def fact(title: str) -> Any:
     return field(default=None, metadata={"fact": title})
 
 
-class Cell(NamedTuple):
+class ReportCell(NamedTuple):
     label: str
     text: str
     style: str
 
 
 @dataclass(frozen=True)
-class Shown:
+class ReportTable:
     name: str
     title: str
     note: str
     empty: str
-    headings: list[Cell]
-    rows: list[tuple[bool, list[Cell]]]
+    headings: list[ReportCell]
+    rows: list[tuple[bool, list[ReportCell]]]
     left_out: int
 
 
@@ -80,12 +80,12 @@ def _style(values: Sequence[object]) -> str:
     return "wide" if any(isinstance(value, str) and len(value) > 40 for value in values) else ""
 
 
-def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str]) -> Shown:
+def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str]) -> ReportTable:
     header, _ = flat(report, name)
     merged = _merged(getattr(report, name), header, day)
     values = [{column: getattr(row, column) for column in header} | hours for row, hours in merged[:MOST_SHOWN]]
     used = [c for c in header if c not in hidden and any(each[c] not in (None, "") for each in values)]
-    headings = [Cell("HE" if c == "hour" else label_of(c), c, _style([each[c] for each in values])) for c in used]
+    headings = [ReportCell("HE" if c == "hour" else label_of(c), c, _style([each[c] for each in values])) for c in used]
     rows = [
         (
             bool(getattr(row, "needs_attention", False)),
@@ -93,10 +93,10 @@ def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str])
         )
         for (row, _), each in zip(merged, values, strict=False)
     ]
-    return Shown(name, about["title"], about["note"], about["empty"], headings, rows, len(merged) - len(rows))
+    return ReportTable(name, about["title"], about["note"], about["empty"], headings, rows, len(merged) - len(rows))
 
 
-def tables_of(report: Any, day: date, hidden: Sequence[str] = ()) -> list[Shown]:
+def tables_of(report: Any, day: date, hidden: Sequence[str] = ()) -> list[ReportTable]:
     marked = [each for each in fields(report) if "title" in each.metadata]
     every = (_shown(report, each.name, each.metadata, day, hidden) for each in marked)
     return [each for each in every if each.rows or each.empty]

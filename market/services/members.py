@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
-from market.db.locks import lock_books
+from market.db.locks import lock_by_name
 from market.domain.roles import ScRole, flags_of
 from market.errors import ConflictError
 from market.models import Membership, TokenScope, User
@@ -84,7 +84,7 @@ def invitation_path(membership: Membership, admin: User) -> str | None:
 
 
 def _keep_an_admin(leaving: Membership) -> None:
-    lock_books([f"members of {leaving.sc_id}"])
+    lock_by_name([f"members of {leaving.sc_id}"])
     if not _admins_of([leaving.sc_id]).exclude(pk=leaving.pk).exists():
         raise ConflictError(f"{leaving.sc_id} would have no SC admin. Give someone else that role first.", "last_admin")
 

@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from market.db.fields import ExactField
-from market.db.locks import lock_books
+from market.db.locks import lock_by_name
 from market.domain.codes import fold
 from market.domain.hours import FIRST_DATE, LAST_DATE, ONE_DAY
 from market.import_export.cells import known
@@ -59,7 +59,7 @@ def save_version(version: Dated, sheet: Sheet, sender: Sender) -> None:
 
 def put_version(version: Dated, first_date: date | None, sheet: Sheet, sender: Sender) -> date | None:
     """Saves it from that date, or else from the first that has no closed hour. Returns None if it is no change."""
-    lock_books(["master data"])
+    lock_by_name(["master data"])
     version.effective_from = first_date or first_open_date(sender.now)
     present = type(version).on(version.effective_from, code=version.code, ended_too=True).get(version.code)
     if present and present.content == version.content:
@@ -126,7 +126,7 @@ def _built(
 
 
 def _store(model: type[Dated], key: str, sheet: Sheet, sender: Sender) -> str:
-    lock_books(["master data"])
+    lock_by_name(["master data"])
     first_open, outcomes, dates = first_open_date(sender.now), Counter[str](), []
     keys = {
         field.name: {fold(pk): pk for pk in field.related_model._default_manager.values_list("pk", flat=True)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from market.domain.hours import Hour
 from market.import_export.errors import FileError, Problems
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table
 from market.sheets.columns import Column
@@ -90,7 +90,7 @@ class Sheet:
 
 
 def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
-    layout = Layout(
+    layout = FileLayout(
         required=[each.name for each in columns if each.is_required or each.needs_heading],
         optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
         numbers=[each.name for each in columns if each.kind == "number"],

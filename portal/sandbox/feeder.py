@@ -38,7 +38,7 @@ def _load(kind: str, make: Callable[..., InputFile], *arguments: object, complet
     return act
 
 
-def _trade(deals: list[trades.Deal], market: Market, day: date, now: datetime) -> None:
+def _trade(deals: list[trades.MadeUpTrade], market: Market, day: date, now: datetime) -> None:
     for sc_id, rows in trades.rows_by_submitter(deals, market, day).items():
         submit(submitter=sc_id, rows=rows, received_at=now, channel=Channel.FILE)
 

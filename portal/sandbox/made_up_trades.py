@@ -7,10 +7,10 @@ from random import Random
 from typing import NamedTuple
 
 from portal.sandbox.cast import LAKE, LAPS, MESA, NP15, RIDGE, SP15, ZP26
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 
 
-class Deal(NamedTuple):
+class MadeUpTrade(NamedTuple):
     """`only` names the one SC that submits. `buyer_mw` is set when the two disagree."""
 
     product: str
@@ -26,69 +26,69 @@ class Deal(NamedTuple):
     action: str = "submit"
 
 
-def _circle(hours: str) -> list[Deal]:
+def _circle(hours: str) -> list[MadeUpTrade]:
     lake = LAKE.resource_id
     return [
-        Deal("PHY", "BIRCH", "ELM", hours, 20, lake, "LOOP-1", "LOOP-3"),
-        Deal("PHY", "ELM", "ALDER", hours, 20, lake, "LOOP-2", "LOOP-1"),
-        Deal("PHY", "ALDER", "BIRCH", hours, 20, lake, "LOOP-3", "LOOP-2"),
+        MadeUpTrade("PHY", "BIRCH", "ELM", hours, 20, lake, "LOOP-1", "LOOP-3"),
+        MadeUpTrade("PHY", "ELM", "ALDER", hours, 20, lake, "LOOP-2", "LOOP-1"),
+        MadeUpTrade("PHY", "ALDER", "BIRCH", hours, 20, lake, "LOOP-3", "LOOP-2"),
     ]
 
 
-def day_ahead(day: date) -> list[Deal]:
+def day_ahead(day: date) -> list[MadeUpTrade]:
     dice = Random(f"trades {day}")
     mesa, ridge = MESA.resource_id, RIDGE.resource_id
     return [
-        Deal("APN", "ALDER", "CEDAR", "all", dice.choice((25, 50, 75)), NP15, "NP15-FLAT"),
-        Deal("APN", "BIRCH", "DOGWOOD", "7-22", dice.choice((40, 60)), SP15, "SP15-DAY"),
-        Deal("APN", "ELM", "CEDAR", "1-6,23-24", 30, LAPS[0], "NIGHT"),
-        Deal("APN", "ELM", "ALDER", "17-21", 35, ZP26, "EVENING", only="ELM"),
-        Deal("APN", "BIRCH", "ALDER", "7-10", 50, SP15, "MORNING", buyer_mw=45),
-        Deal("APN", "DOGWOOD", "BIRCH", "12-15", 15, LAPS[1], "NOON"),
-        Deal("PHY", "ALDER", "BIRCH", "7-22", 180, mesa, "MESA-BASE"),
-        Deal("PHY", "ALDER", "DOGWOOD", "7-22", 70, mesa, "MESA-CITY"),
-        Deal("PHY", "ALDER", "ELM", "17-20", 100, mesa, "MESA-PEAK"),
-        Deal("PHY", "BIRCH", "CEDAR", "7-22", 120, mesa, "MESA-RESALE", "MESA-BASE"),
-        Deal("PHY", "CEDAR", "ELM", "15-20", 40, mesa, "MESA-ONWARD", "MESA-RESALE"),
-        Deal("PHY", "BIRCH", "DOGWOOD", "all", dice.choice((60, 70, 80)), ridge, "WIND"),
-        Deal("PHY", "CEDAR", "DOGWOOD", "16-21", 150, LAKE.resource_id, "HYDRO"),
+        MadeUpTrade("APN", "ALDER", "CEDAR", "all", dice.choice((25, 50, 75)), NP15, "NP15-FLAT"),
+        MadeUpTrade("APN", "BIRCH", "DOGWOOD", "7-22", dice.choice((40, 60)), SP15, "SP15-DAY"),
+        MadeUpTrade("APN", "ELM", "CEDAR", "1-6,23-24", 30, LAPS[0], "NIGHT"),
+        MadeUpTrade("APN", "ELM", "ALDER", "17-21", 35, ZP26, "EVENING", only="ELM"),
+        MadeUpTrade("APN", "BIRCH", "ALDER", "7-10", 50, SP15, "MORNING", buyer_mw=45),
+        MadeUpTrade("APN", "DOGWOOD", "BIRCH", "12-15", 15, LAPS[1], "NOON"),
+        MadeUpTrade("PHY", "ALDER", "BIRCH", "7-22", 180, mesa, "MESA-BASE"),
+        MadeUpTrade("PHY", "ALDER", "DOGWOOD", "7-22", 70, mesa, "MESA-CITY"),
+        MadeUpTrade("PHY", "ALDER", "ELM", "17-20", 100, mesa, "MESA-PEAK"),
+        MadeUpTrade("PHY", "BIRCH", "CEDAR", "7-22", 120, mesa, "MESA-RESALE", "MESA-BASE"),
+        MadeUpTrade("PHY", "CEDAR", "ELM", "15-20", 40, mesa, "MESA-ONWARD", "MESA-RESALE"),
+        MadeUpTrade("PHY", "BIRCH", "DOGWOOD", "all", dice.choice((60, 70, 80)), ridge, "WIND"),
+        MadeUpTrade("PHY", "CEDAR", "DOGWOOD", "16-21", 150, LAKE.resource_id, "HYDRO"),
         *_circle("9-12"),
     ]
 
 
-def second_thoughts() -> list[Deal]:
+def second_thoughts() -> list[MadeUpTrade]:
     return [
-        Deal("APN", "ELM", "CEDAR", "23-24", 45, LAPS[0], "NIGHT"),
-        Deal("APN", "DOGWOOD", "BIRCH", "14-15", 15, LAPS[1], "NOON", action="cancel"),
+        MadeUpTrade("APN", "ELM", "CEDAR", "23-24", 45, LAPS[0], "NIGHT"),
+        MadeUpTrade("APN", "DOGWOOD", "BIRCH", "14-15", 15, LAPS[1], "NOON", action="cancel"),
     ]
 
 
-def real_time_morning() -> list[Deal]:
+def real_time_morning() -> list[MadeUpTrade]:
     return [
-        Deal("PHY", "ALDER", "BIRCH", "11-12", 60, MESA.resource_id, "MESA-RT-1"),
-        Deal("PHY", "ALDER", "CEDAR", "11-12", 40, MESA.resource_id, "MESA-RT-2"),
-        Deal("APN", "BIRCH", "ALDER", "11-12", 20, NP15, "TOP-UP"),
-        Deal("APN", "DOGWOOD", "ALDER", "11-12", 10, SP15, "SURPLUS", only="DOGWOOD"),
+        MadeUpTrade("PHY", "ALDER", "BIRCH", "11-12", 60, MESA.resource_id, "MESA-RT-1"),
+        MadeUpTrade("PHY", "ALDER", "CEDAR", "11-12", 40, MESA.resource_id, "MESA-RT-2"),
+        MadeUpTrade("APN", "BIRCH", "ALDER", "11-12", 20, NP15, "TOP-UP"),
+        MadeUpTrade("APN", "DOGWOOD", "ALDER", "11-12", 10, SP15, "SURPLUS", only="DOGWOOD"),
         *_circle("11-12"),
     ]
 
 
-def real_time_evening() -> list[Deal]:
+def real_time_evening() -> list[MadeUpTrade]:
     return [
-        Deal("SPT", "ALDER", "BIRCH", "19", 20),
-        Deal("NST", "CEDAR", "ELM", "19", 15),
-        Deal("RUT", "ALDER", "DOGWOOD", "19", 10),
-        Deal("RDT", "BIRCH", "CEDAR", "19", 10),
-        Deal("UCT", "DOGWOOD", "ALDER", "19", 50),
+        MadeUpTrade("SPT", "ALDER", "BIRCH", "19", 20),
+        MadeUpTrade("NST", "CEDAR", "ELM", "19", 15),
+        MadeUpTrade("RUT", "ALDER", "DOGWOOD", "19", 10),
+        MadeUpTrade("RDT", "BIRCH", "CEDAR", "19", 10),
+        MadeUpTrade("UCT", "DOGWOOD", "ALDER", "19", 50),
     ]
 
 
-def rows_by_submitter(deals: Iterable[Deal], market: str, day: date) -> dict[str, list[Row]]:
-    rows: dict[str, list[Row]] = defaultdict(list)
+def rows_by_submitter(deals: Iterable[MadeUpTrade], market: str, day: date) -> dict[str, list[TradeRow]]:
+    rows: dict[str, list[TradeRow]] = defaultdict(list)
     for deal in deals:
         for sc_id in [deal.only] if deal.only else [deal.from_sc, deal.to_sc]:
             sells = sc_id == deal.from_sc
-            row = Row(
+            row = TradeRow(
                 line=len(rows[sc_id]) + 1,
                 action=deal.action,
                 product=deal.product,

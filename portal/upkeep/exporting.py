@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import F, Max
 
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.domain.codes import Product, fold
 from market.domain.master_data import ResourceFacts
 from market.domain.rule_set import SETTINGS
@@ -20,12 +20,12 @@ from market.models import Award, Bid, Cost, Obligation, Price, Schedule
 from market.queries.lookups import load_directory, load_rulebook
 from market.sheets.kinds import sheet_kinds
 from portal.upkeep.verifying import chains_on, is_settled
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.domain.screening import OVER_PMAX
 from trades.models import Side
 from trades.services.intake import Batch, screened
 
-Table = tuple[str, Iterable[Sequence[object]]]
+ScenarioTable = tuple[str, Iterable[Sequence[object]]]
 
 _TRADE_COLUMNS = ("product", "market", "from_sc", "to_sc", "location", "name", "hour", "mw", "trade_date", "depends_on")
 
@@ -43,7 +43,7 @@ def _trades(day: date) -> Iterator[tuple[Any, ...]]:
 def _as_screened(resources: Iterable[ResourceFacts], day: date) -> Iterator[ResourceFacts]:
     """A PMax that was lowered after a trade came in must not reject it in the replay. An IBAA's charges rest on it."""
     standing = Side.objects.filter(trade__trade_date=day, trade__product=Product.PHY, ended_as="")
-    most_mw, in_ibaas = dict(standing.values_list("trade__location").annotate(Max("mw"))), Layout(day).physical
+    most_mw, in_ibaas = dict(standing.values_list("trade__location").annotate(Max("mw"))), IbaaLayout(day).physical
     for each in resources:
         is_passed = each.pmax_mw is not None and most_mw.get(each.resource_id, 0) > each.pmax_mw
         is_raised = is_passed and fold(each.resource_id) not in in_ibaas
@@ -52,10 +52,11 @@ def _as_screened(resources: Iterable[ResourceFacts], day: date) -> Iterator[Reso
 
 def _refused_today(day: date) -> Iterator[str]:
     """Master data or a plugin's rule may have changed since a side was let in."""
-    in_ibaas = Layout(day).physical
+    in_ibaas = IbaaLayout(day).physical
     for (sent_at, sc_id), sides in groupby(_trades(day), key=lambda each: each[:2]):
         rows = [
-            Row.from_json({"line": 0, **dict(zip(_TRADE_COLUMNS, map(str, each[2:]), strict=True))}) for each in sides
+            TradeRow.from_json({"line": 0, **dict(zip(_TRADE_COLUMNS, map(str, each[2:]), strict=True))})
+            for each in sides
         ]
         for row, hour, refusal, _ in screened([Batch(sc_id, rows)], parse_instant(sent_at), None)[0].refused:
             # The folder has no active dates, and makes room under PMax where it can.
@@ -73,7 +74,7 @@ def _prices(day: date) -> Iterable[tuple[object, ...]]:
     return {row[:3]: (*row[:2], row[2].isoformat(), *row[3:]) for row in rows}.values()
 
 
-def _tables(day: date) -> Iterator[tuple[str, Table]]:
+def _tables(day: date) -> Iterator[tuple[str, ScenarioTable]]:
     directory = load_directory(coordinators=None, locations=None, resources=None)
     resources = [found for code in directory.resources if (found := directory.resource(code, day))]
     yield "coordinators", ("sc_id,name", ((each.sc_id, each.sc_id) for each in directory.coordinators.values()))

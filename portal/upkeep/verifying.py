@@ -20,7 +20,7 @@ from settlement.domain.charges import CPT, ENERGY, from_sc_pays
 from settlement.models import Run, Statement
 from settlement.queries.inputs import hours_on
 from settlement.queries.statements import both_sides
-from trades.domain.codes import CLOSED, Role
+from trades.domain.codes import CLOSED, SideRole
 from trades.domain.state import Figures, HourState
 from trades.models import Event, Side
 from trades.queries.states import load_states
@@ -72,7 +72,7 @@ def _history(day: date, states: list[HourState]) -> Iterator[Finding]:
         is_ended = now == Figures(now.status) and recorded and recorded.status == now.status
         if recorded != now and not is_ended:
             yield Finding(f"{_named(state)}: its status and MW are not those of the last entry in its history.")
-        for role in Role:
+        for role in SideRole:
             if standing.get((state.trade.id, state.hour.label, role), [None]) != [now.side_mw(role)]:
                 yield Finding(f"{_named(state)}: the {role.title()}-SC's MW are not those of its one standing side.")
     yield from (
@@ -144,10 +144,10 @@ def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
         amounts, settled = defaultdict(list), Counter()
         for line in both_sides(day, run.lines.all()):
             amounts[line.sc_id].append(line.amount)
-            if line.side == Role.FROM:
+            if line.side == SideRole.FROM:
                 where = line.market, line.sc_id, line.counterparty, line.location
                 settled[line.trade_id, line.hour, line.charge, line.mwh, *where] += 1
-            if line.amount is not None and line.side != Role.TO:
+            if line.amount is not None and line.side != SideRole.TO:
                 slack = abs(line.mwh) * _HALF_A_STEP + Decimal("0.005")
                 sign = 1 if not line.side or from_sc_pays(line.charge, run.ancillary_from_sc_pays) else -1
                 if line.price is None or abs(line.amount - sign * line.mwh * line.price) > slack:

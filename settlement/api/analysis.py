@@ -10,7 +10,7 @@ from market.api.conventions import query_of, user_of
 from market.api.serializers import ScDayQuerySerializer
 from market.domain.roles import ScRole
 from settlement.api import serializers
-from settlement.queries.financial_position import position_of
+from settlement.queries.financial_position import financial_position_of
 from settlement.queries.obligations import obligations_of
 from settlement.queries.totals import totals_between
 
@@ -21,7 +21,7 @@ def _asked(request: Request, form: type[Serializer]) -> dict[str, Any]:
     return query | {"sc_id": user_of(request).acting_as(ScRole.SETTLEMENT_ANALYST, query["sc_id"])}
 
 
-class Totals(APIView):
+class TotalsView(APIView):
     @extend_schema(parameters=[serializers.TotalsQuerySerializer], responses=serializers.TotalSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Your latest statements, added up by day, month, counterparty, location or charge."""
@@ -29,17 +29,17 @@ class Totals(APIView):
         return Response(serializers.TotalSerializer(found, many=True).data)
 
 
-class Obligations(APIView):
+class ObligationsView(APIView):
     @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.ObligationsSerializer)
     def get(self, request: Request) -> Response:
         """Your ancillary and uplift obligations before and after trades, at the user rate. A view, not a charge."""
         return Response(serializers.ObligationsSerializer(obligations_of(**_asked(request, ScDayQuerySerializer))).data)
 
 
-class FinancialPosition(APIView):
+class FinancialPositionView(APIView):
     @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.FinancialPositionSerializer)
     def get(self, request: Request) -> Response:
         """A day's contract, market and trade amounts, and their net."""
         return Response(
-            serializers.FinancialPositionSerializer(position_of(**_asked(request, ScDayQuerySerializer))).data
+            serializers.FinancialPositionSerializer(financial_position_of(**_asked(request, ScDayQuerySerializer))).data
         )

@@ -7,10 +7,10 @@ from market.api.conventions import StrictSerializer, decimal_field, feed_number,
 from market.api.serializers import trade_date_field
 from market.domain.codes import choices_of
 from market.services import clock
-from settlement.domain.differences import Cause
+from settlement.domain.differences import DifferenceCause
 from settlement.domain.money import CENT_PLACES, PRICE_DISPLAY_PLACES
 from settlement.models import Statement
-from settlement.queries.financial_position import Part
+from settlement.queries.financial_position import PositionPart
 from settlement.queries.obligations import allocations
 from settlement.queries.statements import hours_not_final, hours_waiting, lines_of
 from settlement.queries.totals import GROUPINGS
@@ -148,7 +148,7 @@ class WorkingSerializer(serializers.Serializer):
 
 
 class ComparedSerializer(serializers.Serializer):
-    cause = serializers.ChoiceField(choices_of(Cause), source="comparison.cause")
+    cause = serializers.ChoiceField(choices_of(DifferenceCause), source="comparison.cause")
     change = _money(source="comparison.change")
     by_mw = _money(source="comparison.by_mw")
     by_price = _money(source="comparison.by_price")
@@ -235,7 +235,7 @@ class ObligationsSerializer(serializers.Serializer):
 
 
 class PositionEntrySerializer(serializers.Serializer):
-    part = serializers.ChoiceField(choices_of(Part))
+    part = serializers.ChoiceField(choices_of(PositionPart))
     hour = serializers.IntegerField()
     what = serializers.CharField()
     trade_id = serializers.IntegerField(allow_null=True)

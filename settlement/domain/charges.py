@@ -85,7 +85,7 @@ class Posting:
 
 
 @dataclass
-class Day:
+class SettlementDay:
     """All that one trade date's charges rest on. `trades` are the hours whose MW are final.
 
     `lmps` are the prices of those trades, and `prices` reads any other that the run knows.
@@ -112,7 +112,7 @@ class Day:
         return self._rates[key]
 
 
-charges: Registry[Callable[[Day], Iterable[Transfer]]] = Registry("charge")
+charges: Registry[Callable[[SettlementDay], Iterable[Transfer]]] = Registry("charge")
 # Each account's title, by its name.
 iso_accounts: Registry[str] = Registry("ISO account")
 
@@ -136,14 +136,14 @@ def _transfer(
     return Transfer(*what, at, mwh, money.display_price(quote), money.amount(sign * mwh, quote), note)
 
 
-def _at_location(day: Day, state: HourState, charge: str, mwh: Decimal, location: str | None) -> Transfer:
+def _at_location(day: SettlementDay, state: HourState, charge: str, mwh: Decimal, location: str | None) -> Transfer:
     terms = state.trade.terms
     if not location:
         return _transfer(state, charge, mwh, Held(f"Held: the master data does not price {terms.location}."))
     return _transfer(state, charge, mwh, day.price(location, terms.market, state.hour), at=location)
 
 
-def energy(day: Day) -> Iterator[Transfer]:
+def energy(day: SettlementDay) -> Iterator[Transfer]:
     """What is kept settles at its own location, and what was converted at the resource's zone hub."""
     for state in day.trades:
         terms, figures = state.trade.terms, state.figures
@@ -160,7 +160,7 @@ def energy(day: Day) -> Iterator[Transfer]:
             yield _at_location(day, state, CPT, figures.cpt_mw, hub)
 
 
-def obligations(day: Day) -> Iterator[Transfer]:
+def obligations(day: SettlementDay) -> Iterator[Transfer]:
     """Ancillary and uplift trades, at the user rate."""
     for state in day.trades:
         product, mw = state.trade.terms.product, state.figures.valid_mw

@@ -10,7 +10,7 @@ from settlement.domain import money
 _CENT = Decimal("0.01")
 
 
-class Figures(NamedTuple):
+class LineFigures(NamedTuple):
     """One that was not given is None."""
 
     mwh: Decimal | None
@@ -18,7 +18,7 @@ class Figures(NamedTuple):
     amount: Decimal | None
 
 
-class Cause(StrEnum):
+class DifferenceCause(StrEnum):
     SAME = "same"
     MW = "mw"
     PRICE = "price"
@@ -38,51 +38,58 @@ class Cause(StrEnum):
 
 
 _LABELS = {
-    Cause.MW: "MW",
-    Cause.MW_AND_PRICE: "MW and price",
-    Cause.AMOUNT: "Amount only",
-    Cause.RELEASED: "No longer held",
-    Cause.ONLY_YOURS: "Only in your file",
-    Cause.ONLY_STATEMENT: "Not in your file",
+    DifferenceCause.MW: "MW",
+    DifferenceCause.MW_AND_PRICE: "MW and price",
+    DifferenceCause.AMOUNT: "Amount only",
+    DifferenceCause.RELEASED: "No longer held",
+    DifferenceCause.ONLY_YOURS: "Only in your file",
+    DifferenceCause.ONLY_STATEMENT: "Not in your file",
 }
 
 
 class Comparison(NamedTuple):
     """`change` is the second amount less the first. `by_mw` is the part of it that the MW make, at the first price."""
 
-    cause: Cause
+    cause: DifferenceCause
     change: Decimal | None
     by_mw: Decimal | None = None
     by_price: Decimal | None = None
 
 
-def _cause(mw_differs: bool, price_differs: bool) -> Cause:
+def _cause(mw_differs: bool, price_differs: bool) -> DifferenceCause:
     if mw_differs:
-        return Cause.MW_AND_PRICE if price_differs else Cause.MW
-    return Cause.PRICE if price_differs else Cause.SAME
+        return DifferenceCause.MW_AND_PRICE if price_differs else DifferenceCause.MW
+    return DifferenceCause.PRICE if price_differs else DifferenceCause.SAME
 
 
-def _split(cause: Cause, first: Figures, second: Figures) -> Comparison:
+def _split(cause: DifferenceCause, first: LineFigures, second: LineFigures) -> Comparison:
     if first.amount is None or second.amount is None:
         return Comparison(cause, None)
     change = second.amount - first.amount
-    if cause in (Cause.MW, Cause.MW_AND_PRICE) and first.mwh and second.mwh is not None:
+    if cause in (DifferenceCause.MW, DifferenceCause.MW_AND_PRICE) and first.mwh and second.mwh is not None:
         by_mw = money.amount(second.mwh - first.mwh, Fraction(first.amount) / Fraction(first.mwh))
-        if cause == Cause.MW_AND_PRICE:
+        if cause == DifferenceCause.MW_AND_PRICE:
             return Comparison(cause, change, by_mw, change - by_mw)
         if abs(change - by_mw) > _CENT * (1 + abs(second.mwh) + abs(second.mwh / first.mwh)):  # more than rounding
             return Comparison(cause, change, by_mw)
-    return Comparison(cause, change, change if cause == Cause.MW else None, change if cause == Cause.PRICE else None)
+    return Comparison(
+        cause,
+        change,
+        change if cause == DifferenceCause.MW else None,
+        change if cause == DifferenceCause.PRICE else None,
+    )
 
 
-def between_versions(before: Figures | None, after: Figures | None) -> Comparison:
+def between_versions(before: LineFigures | None, after: LineFigures | None) -> Comparison:
     change = money.total([after and after.amount]) - money.total([before and before.amount])
     if before is None or after is None:
-        return Comparison(Cause.ADDED if after else Cause.REMOVED, change, by_mw=change)
+        return Comparison(DifferenceCause.ADDED if after else DifferenceCause.REMOVED, change, by_mw=change)
     if (before.amount is None) != (after.amount is None):
-        return Comparison(Cause.HELD if after.amount is None else Cause.RELEASED, change, by_price=change)
+        return Comparison(
+            DifferenceCause.HELD if after.amount is None else DifferenceCause.RELEASED, change, by_price=change
+        )
     if before.mwh == after.mwh and before.amount and after.amount == -before.amount and before.price == after.price:
-        return Comparison(Cause.SIGN, change)
+        return Comparison(DifferenceCause.SIGN, change)
     # A price can move by less than its five places show, and still move the amount.
     price_differs = before.price != after.price or (before.mwh == after.mwh and bool(change))
     return _split(_cause(before.mwh != after.mwh, price_differs), before, after)
@@ -92,7 +99,7 @@ def decimals_of(price: Decimal) -> int:
     return max(2, -int(price.normalize().as_tuple().exponent))
 
 
-def _price_differs(ours: Figures, theirs: Figures, places: int) -> bool:
+def _price_differs(ours: LineFigures, theirs: LineFigures, places: int) -> bool:
     if theirs.price is not None and ours.price is not None:
         # A price that was rounded, to the cent or finer, is compared at its own precision.
         return abs(theirs.price - ours.price) > Decimal(5).scaleb(-places - 1)
@@ -102,15 +109,20 @@ def _price_differs(ours: Figures, theirs: Figures, places: int) -> bool:
     return abs(theirs.amount - expected) > _CENT * max(Decimal(1), theirs.mwh / ours.mwh)
 
 
-def against_own(ours: Figures | None, theirs: Figures | None, price_places: int) -> Comparison:
+def against_own(ours: LineFigures | None, theirs: LineFigures | None, price_places: int) -> Comparison:
     """The statement's figures against an SC's own, which may leave some out, and have prices to so many places."""
     if ours is None or theirs is None:
         change = money.total([theirs and theirs.amount]) - money.total([ours and ours.amount])
-        return Comparison(Cause.ONLY_STATEMENT if ours else Cause.ONLY_YOURS, change)
+        return Comparison(DifferenceCause.ONLY_STATEMENT if ours else DifferenceCause.ONLY_YOURS, change)
     mw_differs = theirs.mwh not in (None, ours.mwh)
     if ours.amount is None:
         return Comparison(
-            Cause.MW if mw_differs else Cause.SAME if theirs.amount is None else Cause.HELD, theirs.amount
+            DifferenceCause.MW
+            if mw_differs
+            else DifferenceCause.SAME
+            if theirs.amount is None
+            else DifferenceCause.HELD,
+            theirs.amount,
         )
     if (
         not mw_differs
@@ -118,9 +130,13 @@ def against_own(ours: Figures | None, theirs: Figures | None, price_places: int)
         and theirs.amount == -ours.amount
         and theirs.price != (ours.price and -ours.price)
     ):
-        return _split(Cause.SIGN, ours, theirs)
+        return _split(DifferenceCause.SIGN, ours, theirs)
     cause = _cause(mw_differs, _price_differs(ours, theirs, price_places))
-    if cause == Cause.SAME and theirs.amount not in (None, ours.amount):
+    if cause == DifferenceCause.SAME and theirs.amount not in (None, ours.amount):
         # With the same MW, a price that is only rounded differently is what moved the amount.
-        cause = Cause.PRICE if theirs.price not in (None, ours.price) and theirs.mwh is not None else Cause.AMOUNT
+        cause = (
+            DifferenceCause.PRICE
+            if theirs.price not in (None, ours.price) and theirs.mwh is not None
+            else DifferenceCause.AMOUNT
+        )
     return _split(cause, ours, theirs)

@@ -19,7 +19,7 @@ class Held(NamedTuple):
 
 
 Quote = Fraction | Held
-Component = Literal["lmp", "energy", "congestion", "loss", "greenhouse_gas"]
+PriceComponent = Literal["lmp", "energy", "congestion", "loss", "greenhouse_gas"]
 Lmps = Mapping[tuple[str, str, datetime], Decimal]
 Costs = Mapping[tuple[str, int], tuple[Decimal, Decimal | None]]
 
@@ -53,13 +53,13 @@ class PriceReader:
         self.trade_date, self._load = trade_date, load
         self._known: dict[tuple[str, PriceMarket, str], Lmps] = {}
 
-    def fetch(self, locations: Iterable[str], source: PriceMarket, component: Component = "lmp") -> None:
+    def fetch(self, locations: Iterable[str], source: PriceMarket, component: PriceComponent = "lmp") -> None:
         """Reads many locations at once, which saves a query for each."""
         if wanted := {code for code in map(fold, locations) if (code, source, component) not in self._known}:
             found = self._load(wanted, source, component)
             self._known |= {(code, source, component): found for code in wanted}
 
-    def hourly(self, location: str, source: PriceMarket, label: int, component: Component = "lmp") -> Quote:
+    def hourly(self, location: str, source: PriceMarket, label: int, component: PriceComponent = "lmp") -> Quote:
         """The mean of the hour's intervals, or why there is none."""
         self.fetch([location], source, component)
         known = self._known[fold(location), source, component]

@@ -16,7 +16,7 @@ from settlement.domain.charges import CPT, ENERGY_CHARGES, from_sc_pays
 from settlement.domain.pricing import interval_starts, price_market
 from settlement.models import Line, Run, Statement
 from settlement.queries.statements import StatementLine
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.domain.explanations import explain, tariff_section
 from trades.domain.state import Figures
 from trades.models import Event
@@ -60,7 +60,7 @@ class Working:
     @property
     def pays_at_a_positive_price(self) -> bool:
         return bool(self.account) or from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays) == (
-            self.line.side == Role.FROM
+            self.line.side == SideRole.FROM
         )
 
     def _exactly(self, times: Decimal) -> str | None:

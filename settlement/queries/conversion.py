@@ -18,7 +18,7 @@ from settlement.models import Statement
 from settlement.queries.arithmetic import price_market_of, prices_known_to
 from settlement.queries.inputs import load_lmps
 from settlement.queries.statements import StatementLine
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.models import Trade
 
 
@@ -55,7 +55,7 @@ def _cost(converted: list[StatementLine], node: Quote) -> Decimal | None:
         return money.NO_MONEY
     if isinstance(node, Held) or any(line.amount is None for line in converted):
         return None
-    at_node = (money.amount(line.mwh if line.side == Role.FROM else -line.mwh, node) for line in converted)
+    at_node = (money.amount(line.mwh if line.side == SideRole.FROM else -line.mwh, node) for line in converted)
     return money.total(line.amount for line in converted) - money.total(at_node)
 
 

@@ -11,7 +11,7 @@ from market.domain.values import ZERO
 from market.models import Price
 from market.queries.lookups import load_rulebook
 from market.queries.own_supply import hidden_nodes
-from settlement.domain.charges import Day, energy, obligations
+from settlement.domain.charges import SettlementDay, energy, obligations
 from settlement.domain.pricing import Costs, Held, Quote, interval_starts, price_market, user_rate
 from settlement.queries.inputs import directory_for, hours_on, load_costs, load_lmps, price_locations, price_reader
 from settlement.queries.statements import StatementLine, sides_of
@@ -28,7 +28,7 @@ def _same_hour_on(day: date, hour: Hour) -> Hour:
 
 
 @dataclass
-class EstimatedDay(Day):
+class EstimatedDay(SettlementDay):
     """`guesses` counts, for each way of estimating, the hours' figures that needed it."""
 
     earlier_costs: Costs = field(default_factory=dict)

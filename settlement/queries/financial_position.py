@@ -19,11 +19,11 @@ from settlement.domain.charges import from_sc_pays
 from settlement.domain.pricing import Held
 from settlement.queries.estimates import EstimatedDay, estimated_day
 from settlement.queries.statements import StatementLine
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.models import ContractPrice
 
 
-class Part(StrEnum):
+class PositionPart(StrEnum):
     CONTRACT = "contract"
     GENERATION = "generation"
     LOAD = "load"
@@ -35,10 +35,10 @@ class Part(StrEnum):
         return {"from_trades": "As From-SC", "to_trades": "As To-SC"}.get(self, self.capitalize())
 
 
-class Entry(NamedTuple):
+class PositionEntry(NamedTuple):
     """`amount` is None where there is no price, not even an estimate."""
 
-    part: Part
+    part: PositionPart
     hour: int
     what: str
     trade_id: int | None
@@ -48,18 +48,18 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Position:
-    entries: list[Entry]
+class FinancialPosition:
+    entries: list[PositionEntry]
     estimates: dict[str, int]
     mwh_without_contract: Decimal
 
     @property
     def parts(self) -> dict[str, Decimal]:
-        return {part.value: money.total(e.amount for e in self.entries if e.part == part) for part in Part}
+        return {part.value: money.total(e.amount for e in self.entries if e.part == part) for part in PositionPart}
 
     @property
     def iso_total(self) -> Decimal:
-        return money.total(each.amount for each in self.entries if each.part != Part.CONTRACT)
+        return money.total(each.amount for each in self.entries if each.part != PositionPart.CONTRACT)
 
     @property
     def net(self) -> Decimal:
@@ -77,12 +77,12 @@ class Position:
     def hours(self) -> list[dict[str, object]]:
         amounts: dict[int, dict[str, Decimal]] = {}
         for each in sorted(self.entries, key=lambda entry: place_in_day(entry.hour)):
-            row = amounts.setdefault(each.hour, dict.fromkeys(map(str, Part), money.NO_MONEY))
+            row = amounts.setdefault(each.hour, dict.fromkeys(map(str, PositionPart), money.NO_MONEY))
             row[each.part] += each.amount or ZERO
         return [{"hour": label, **row, "net": money.total(row.values())} for label, row in amounts.items()]
 
 
-def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedDay) -> Iterator[Entry]:
+def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedDay) -> Iterator[PositionEntry]:
     """The day-ahead schedule at the day-ahead price, and any real-time change to it at the real-time price."""
     by_id = {each.resource_id: each for each in resources}
     rows = Schedule.objects.filter(trade_date=trade_date, resource_id__in=by_id).order_by(
@@ -113,19 +113,25 @@ def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedD
         if is_load:  # files give a load's MW with either sign
             mw, before = abs(mw), abs(before)
         if mwh := mw - before if market == Market.RT else mw:
-            what = Part.LOAD if is_load else Part.GENERATION, label, f"{market} {resource_id}", None, mwh
+            what = (
+                PositionPart.LOAD if is_load else PositionPart.GENERATION,
+                label,
+                f"{market} {resource_id}",
+                None,
+                mwh,
+            )
             if isinstance(quote := day.price(resource.node, market, Hour(trade_date, label)), Held):
-                yield Entry(*what, None, None)
+                yield PositionEntry(*what, None, None)
             else:
-                yield Entry(*what, money.display_price(quote), money.amount(-mwh if is_load else mwh, quote))
+                yield PositionEntry(*what, money.display_price(quote), money.amount(-mwh if is_load else mwh, quote))
 
 
 def _described(line: StatementLine) -> str:
-    way = "to" if line.side == Role.FROM else "from"
+    way = "to" if line.side == SideRole.FROM else "from"
     return " ".join(filter(None, [line.market, line.charge, line.name, way, line.counterparty]))
 
 
-def position_of(sc_id: str, trade_date: date) -> Position:
+def financial_position_of(sc_id: str, trade_date: date) -> FinancialPosition:
     resources = resources_of([sc_id], trade_date)
     day = estimated_day(sc_id, trade_date, more_locations=[each.node for each in resources])
     lines, entries = day.lines_of(sc_id, trade_date), list(_scheduled(resources, trade_date, day))
@@ -135,9 +141,11 @@ def position_of(sc_id: str, trade_date: date) -> Position:
     }
     settled: dict[tuple[int | None, int], StatementLine] = {}
     for line in lines:
-        part = Part.SALES if line.side == Role.FROM else Part.PURCHASES
+        part = PositionPart.SALES if line.side == SideRole.FROM else PositionPart.PURCHASES
         entries.append(
-            Entry(part, line.hour, _described(line), line.trade_id, line.mwh, line.price, line.amount and -line.amount)
+            PositionEntry(
+                part, line.hour, _described(line), line.trade_id, line.mwh, line.price, line.amount and -line.amount
+            )
         )
         # Kept and converted MW are one delivery under the contract.
         first = settled.get((line.trade_id, line.hour))
@@ -148,8 +156,10 @@ def position_of(sc_id: str, trade_date: date) -> Position:
             without_contract += line.mwh
             continue
         # The contract pays whichever side the ISO charges: the seller of energy, or the taker of an obligation.
-        is_paid = from_sc_pays(line.charge, day.rules.ancillary_from_sc_pays) == (line.side == Role.FROM)
+        is_paid = from_sc_pays(line.charge, day.rules.ancillary_from_sc_pays) == (line.side == SideRole.FROM)
         amount = money.amount(line.mwh if is_paid else -line.mwh, Fraction(price))
-        entries.append(Entry(Part.CONTRACT, line.hour, _described(line), line.trade_id, line.mwh, price, amount))
-    entries.sort(key=lambda each: (list(Part).index(each.part), each.what, place_in_day(each.hour)))
-    return Position(entries, day.estimates, without_contract)
+        entries.append(
+            PositionEntry(PositionPart.CONTRACT, line.hour, _described(line), line.trade_id, line.mwh, price, amount)
+        )
+    entries.sort(key=lambda each: (list(PositionPart).index(each.part), each.what, place_in_day(each.hour)))
+    return FinancialPosition(entries, day.estimates, without_contract)

@@ -19,7 +19,7 @@ from settlement.models import Statement
 from settlement.queries.estimates import estimated_day
 from settlement.queries.inputs import load_costs
 from settlement.queries.statements import StatementLine
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 
 
 class Allocation(NamedTuple):
@@ -55,7 +55,7 @@ def _allocate(
     for product, label in sorted(owed.keys() | traded.keys(), key=lambda key: (key[0], place_in_day(key[1]))):
         own, mw = traded[product, label], owed.get((product, label), ZERO)
         # Whoever pays for a trade's MW is the one who takes the obligation on.
-        taker = Role.FROM if from_sc_pays(product, ancillary_from_sc_pays) else Role.TO
+        taker = SideRole.FROM if from_sc_pays(product, ancillary_from_sc_pays) else SideRole.TO
         taken_on = sum((line.mwh for line in own if line.side == taker), ZERO)
         away = sum((line.mwh for line in own if line.side != taker), ZERO)
         if (product, label) not in known:

@@ -11,7 +11,7 @@ from market.domain.hours import place_in_day
 from settlement.domain.charges import Transfer
 from settlement.models import Line, Statement
 from settlement.queries.inputs import hours_on
-from trades.domain.codes import AGREED, Role
+from trades.domain.codes import AGREED, SideRole
 from trades.models import Trade
 from trades.queries.waiting import WaitingHours, Waits, by_date
 
@@ -40,7 +40,7 @@ class StatementLine(NamedTuple):
         return self.trade_id, self.charge, self.market, self.hour, self.side, self.location, self.name * (not self.side)
 
 
-_FROM, _TO = Role.FROM.value, Role.TO.value
+_FROM, _TO = SideRole.FROM.value, SideRole.TO.value
 CSV_COLUMNS = StatementLine._fields[: StatementLine._fields.index("trade_id")]
 
 

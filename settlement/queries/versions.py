@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from settlement.domain.differences import Cause, Comparison, Figures, between_versions
+from settlement.domain.differences import Comparison, DifferenceCause, LineFigures, between_versions
 from settlement.models import Statement
 from settlement.queries.statements import StatementLine, in_order, lines_of
 
@@ -20,8 +20,8 @@ def earlier_version(statement: Statement, version: int | None = None) -> Stateme
     return same_day.filter(version=version or statement.version - 1, version__lt=statement.version).first()
 
 
-def figures_of(line: StatementLine | None) -> Figures | None:
-    return line and Figures(line.mwh, line.price, line.amount)
+def figures_of(line: StatementLine | None) -> LineFigures | None:
+    return line and LineFigures(line.mwh, line.price, line.amount)
 
 
 def changes_between(earlier: Statement, later: Statement) -> list[Change]:
@@ -32,6 +32,6 @@ def changes_between(earlier: Statement, later: Statement) -> list[Change]:
         old, new = before.get(line.key), after.get(line.key)
         comparison = between_versions(figures_of(old), figures_of(new))
         is_reworded = old and new and (old.price_location, old.note) != (new.price_location, new.note)
-        if comparison.cause != Cause.SAME or is_reworded:
+        if comparison.cause != DifferenceCause.SAME or is_reworded:
             changes.append(Change(old, new, line, comparison))
     return changes

@@ -14,21 +14,21 @@ from market.domain.hour_selection import parse_hour_label
 from market.domain.values import FEED_PLACES, ZERO, parse_date, parse_decimal
 from market.import_export.cells import one_of
 from market.import_export.errors import FileError, Problems
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table, parsed_rows
 from settlement.domain import money
 from settlement.domain.charges import CPT, ENERGY
-from settlement.domain.differences import Cause, Comparison, Figures, against_own, decimals_of
+from settlement.domain.differences import Comparison, DifferenceCause, LineFigures, against_own, decimals_of
 from settlement.models import Statement
 from settlement.queries.statements import StatementLine, lines_of
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.domain.rows import name_key
 
 MOST_BYTES = 50 * 2**20
 _CHARGES = {code: str(product) for code, product in PRODUCT_SPELLINGS.items()} | {"APN": ENERGY, "PHY": ENERGY}
-_SIDES = dict.fromkeys(("FROM", "SELL", "SALE", "SOLD"), Role.FROM) | dict.fromkeys(
-    ("TO", "BUY", "PURCHASE", "BOUGHT"), Role.TO
+_SIDES = dict.fromkeys(("FROM", "SELL", "SALE", "SOLD"), SideRole.FROM) | dict.fromkeys(
+    ("TO", "BUY", "PURCHASE", "BOUGHT"), SideRole.TO
 )
 _KEYS: dict[str, Callable[[str], Any]] = {
     "market": one_of(MARKET_SPELLINGS),
@@ -39,10 +39,10 @@ _KEYS: dict[str, Callable[[str], Any]] = {
     "name": name_key,
     "hour": parse_hour_label,
 }
-_LAYOUT = Layout(
+_LAYOUT = FileLayout(
     ["amount"],
     [*_KEYS, "mwh", "price", "trade_date", "sc_id"],
-    numbers=Figures._fields,
+    numbers=LineFigures._fields,
     dates=["trade_date"],
     stand_ins={"amount": ["mwh"]},
     fallbacks={
@@ -57,21 +57,21 @@ _LAYOUT = Layout(
 _number = partial(parse_decimal, places=FEED_PLACES, largest=Decimal(10**12))
 
 
-class Finding(NamedTuple):
+class ReconciledLine(NamedTuple):
     """The lines that agree on every column that the file has, taken together."""
 
     key: dict[str, Any]
     file_lines: list[int]
     statement_lines: list[StatementLine]
-    ours: Figures | None
-    theirs: Figures | None
+    ours: LineFigures | None
+    theirs: LineFigures | None
     comparison: Comparison
 
 
 @dataclass(frozen=True)
 class Reconciliation:
     matched_on: list[str]
-    differing: list[Finding]
+    differing: list[ReconciledLine]
     agreeing: int
     other_rows: int
     statement_total: Decimal
@@ -80,14 +80,14 @@ class Reconciliation:
     notes: list[str] = field(default_factory=list)
 
 
-def _signed_mwh(part: Figures) -> Decimal | None:
+def _signed_mwh(part: LineFigures) -> Decimal | None:
     """Positive where it is charged at a positive price."""
     if part.mwh is None or not part.amount:
         return part.mwh
     return abs(part.mwh).copy_sign(part.amount * (part.price or 1))
 
 
-def _together(parts: Sequence[Figures], *, net: bool, is_held: bool = False) -> Figures | None:
+def _together(parts: Sequence[LineFigures], *, net: bool, is_held: bool = False) -> LineFigures | None:
     """Unlike prices give their mean, weighted by MWh."""
     if not parts:
         return None
@@ -98,14 +98,14 @@ def _together(parts: Sequence[Figures], *, net: bool, is_held: bool = False) -> 
     if price is None and mwh and None not in prices:
         price = money.display_price(Fraction(sum(map(mul, sizes, prices))) / Fraction(mwh))
     amount = None if is_held or set(amounts) == {None} else money.total(amounts)
-    return Figures(mwh and abs(mwh), price, amount)
+    return LineFigures(mwh and abs(mwh), price, amount)
 
 
 def _compared(
-    lines: Sequence[StatementLine], rows: Sequence[Figures]
-) -> tuple[Figures | None, Figures | None, Comparison]:
+    lines: Sequence[StatementLine], rows: Sequence[LineFigures]
+) -> tuple[LineFigures | None, LineFigures | None, Comparison]:
     """Sales and purchases in one group are netted, unless the file has their gross MWh."""
-    own = [Figures(-line.mwh if line.side == Role.TO else line.mwh, line.price, line.amount) for line in lines]
+    own = [LineFigures(-line.mwh if line.side == SideRole.TO else line.mwh, line.price, line.amount) for line in lines]
     gross_mwh = [sum(abs(each.mwh or ZERO) for each in parts) for parts in (own, rows)]
     net = len({line.side for line in lines}) > 1 and gross_mwh[0] != gross_mwh[1]
     ours = _together(own, net=net, is_held=any(line.amount is None for line in lines))
@@ -121,16 +121,16 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
     columns = [name for name in _KEYS if name in table.columns]
     rolls_up_cpt = "charge" in columns and table.heading_of("charge").lower() == "product"
 
-    def parse(record: Record) -> tuple[tuple[Any, ...], Figures] | None:
+    def parse(record: Record) -> tuple[tuple[Any, ...], LineFigures] | None:
         day, sc_id = record.optional("trade_date", parse_date), record.optional("sc_id", fold)
         if day not in (None, statement.trade_date) or sc_id not in (None, fold(statement.sc_id)):
             return None
-        mwh, price, amount = (record.optional(name, _number) for name in Figures._fields)
+        mwh, price, amount = (record.optional(name, _number) for name in LineFigures._fields)
         if mwh is None and amount is None:
             raise FieldError("", "has neither MWh nor an amount")
         amount = None if amount is None else money.to_cents(-amount if positive_is_payment else amount)
         key = tuple(record.optional(name, _KEYS[name]) or "" for name in columns)
-        return key, Figures(mwh, price, amount)
+        return key, LineFigures(mwh, price, amount)
 
     theirs, ours, other_rows = defaultdict(list), defaultdict(list), 0
     for line_number, row in parsed_rows(table, parse, Problems(table.name)):
@@ -149,8 +149,8 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
         lines, rows = ours.get(key, []), theirs.get(key, [])
         first, second, comparison = _compared(lines, [figures for _, figures in rows])
         shown = dict(zip(columns, key, strict=True)) | ({"name": lines[0].name} if lines and "name" in columns else {})
-        findings.append(Finding(shown, [number for number, _ in rows], lines, first, second, comparison))
-    differing = [each for each in findings if each.comparison.cause != Cause.SAME]
+        findings.append(ReconciledLine(shown, [number for number, _ in rows], lines, first, second, comparison))
+    differing = [each for each in findings if each.comparison.cause != DifferenceCause.SAME]
     file_total = (
         money.total(f.amount for rows in theirs.values() for _, f in rows) if "amount" in table.columns else None
     )
@@ -161,8 +161,8 @@ def reconcile(statement: Statement, file: InputFile, *, positive_is_payment: boo
 
 
 def as_table(found: Reconciliation) -> tuple[list[str], Iterable[list[object]]]:
-    figures = [f"{whose}_{name}" for whose in ("statement", "your") for name in Figures._fields]
-    nothing = Figures(None, None, None)
+    figures = [f"{whose}_{name}" for whose in ("statement", "your") for name in LineFigures._fields]
+    nothing = LineFigures(None, None, None)
     rows = (
         [
             *each.key.values(),

@@ -21,7 +21,7 @@ from market.registry import Registry
 from market.services.outbox.queueing import Notice, notify
 from market.services.stages import run_each
 from settlement.domain import money
-from settlement.domain.charges import Day, Transfer, charges, iso_accounts
+from settlement.domain.charges import SettlementDay, Transfer, charges, iso_accounts
 from settlement.domain.pricing import PriceReader, price_market
 from settlement.models import Line, Run, Statement
 from settlement.queries.inputs import directory_for, hours_on, load_lmps, price_locations, price_reader
@@ -96,7 +96,7 @@ def _affected(earlier: Sequence[Transfer], later: Sequence[Transfer]) -> set[str
     return {sc_id for each in changed for sc_id in (each.from_sc, each.to_sc) if sc_id}
 
 
-def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collection[Cost]) -> Day:
+def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collection[Cost]) -> SettlementDay:
     trades = load_states(hours_on(trade_date).filter(valid_mw__isnull=False))
     terms = {state.trade.terms for state in trades}
     directory = directory_for(terms)
@@ -104,7 +104,7 @@ def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collect
     prices = Price.objects.on(trade_date).filter(market__in=sources, pk__lte=last_price_id)
     lmps = load_lmps(prices, (code for each in terms for code in price_locations(each, directory)))
     rates = {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs}
-    return Day(rules, trades, directory, lmps, rates, price_reader(trade_date, last_price_id))
+    return SettlementDay(rules, trades, directory, lmps, rates, price_reader(trade_date, last_price_id))
 
 
 def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:

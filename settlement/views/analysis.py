@@ -15,7 +15,7 @@ from market.views.downloads import FILE_TYPES, download
 from market.views.shortcuts import Request, page_of
 from settlement.forms import ScDayForm, TotalsForm
 from settlement.models import Statement
-from settlement.queries.financial_position import position_of
+from settlement.queries.financial_position import financial_position_of
 from settlement.queries.obligations import obligations_of
 from settlement.queries.statements import hours_waiting
 from settlement.queries.totals import as_table, grand_total, totals_between
@@ -57,6 +57,6 @@ def obligations(request: Request) -> HttpResponse:
 
 @require_safe
 def position(request: Request) -> HttpResponse:
-    context = _one_day(request, position_of)
+    context = _one_day(request, financial_position_of)
     page = page_of(request, context["found"].entries if "found" in context else [], 200)
     return render(request, "settlement/position.html", context | {"page": page})

@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ibaa.models import Area, Factor, SchedulePart, Study
-from ibaa.queries.layout import Layout
+from ibaa.queries.layout import IbaaLayout
 from market.import_export.errors import FileError
 from market.models import Alert, Receipt, User
 from market.services.stages import run_due_work
@@ -65,7 +65,7 @@ def test_a_resource_specific_system_resource_leaves_its_aggregation_from_its_dat
     table("mappings", "resource_id,sc_id,scheduling_point,aggregation,intertie", "MINE,A,P2,S1,BG")
     schedule(f"DA,{DAY},1,IMP,IMPORT,100", f"DA,{DAY},1,MINE,IMPORT,7", sc_id="A")
     assert injections(signed_in("A")) == [("S2", "60.000"), ("S3", "40.000"), ("S1", "7.000")]
-    assert "MINE" not in Layout(date(2026, 7, 14)).routes
+    assert "MINE" not in IbaaLayout(date(2026, 7, 14)).routes
 
 
 @pytest.mark.parametrize(
@@ -89,10 +89,10 @@ def test_a_resource_specific_system_resource_leaves_its_aggregation_from_its_dat
     ],
 )
 def test_a_bad_file_names_its_cause_and_changes_nothing(kind, lines, cause):
-    before = Factor.history.count(), list(Layout(date(2026, 7, 15)).area_of)
+    before = Factor.history.count(), list(IbaaLayout(date(2026, 7, 15)).area_of)
     with pytest.raises(FileError, match=cause):
         table(kind, *lines)
-    assert (Factor.history.count(), list(Layout(date(2026, 7, 15)).area_of)) == before
+    assert (Factor.history.count(), list(IbaaLayout(date(2026, 7, 15)).area_of)) == before
 
 
 def test_an_undated_change_leaves_closed_hours_and_absent_columns_alone():
@@ -300,7 +300,7 @@ def test_a_new_undated_row_restates_no_settled_day():
 def test_a_version_with_both_dates_gives_way_to_the_one_before():
     table("interties", "intertie,import_mw,export_mw,effective_from,effective_to", "BG,50,50,2026-07-10,2026-07-12")
     table("factors", f"{FACTORS},effective_from,effective_to", "NH,S1,1,1,,2026-07-10,2026-07-12")
-    layouts = [Layout(date(2026, 7, day)) for day in (9, 12, 13)]
+    layouts = [IbaaLayout(date(2026, 7, day)) for day in (9, 12, 13)]
     assert [(each.interties["BG"].import_mw, len(each.factor_rows["NH"])) for each in layouts] == [
         (200, 4),
         (50, 1),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from ibaa.domain.balancing import Base, balanced, shortage_mw
 from ibaa.models import SchedulePart
-from ibaa.queries.day_schedules import Book
+from ibaa.queries.day_schedules import DaySchedules
 from market.domain.hours import Hour
 from market.import_export.errors import FileError
 from market.models import Alert, Notification
@@ -211,9 +211,9 @@ def test_regulation_down_stays_within_the_capacity_above_base(ibaa):
 
 def test_a_load_with_no_base_has_the_state_estimators_in_real_time(ibaa):
     readings("STATE_ESTIMATOR,CITY,130")
-    assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 130
+    assert DaySchedules(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 130
     bases(CITY=100)
-    assert Book(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 100
+    assert DaySchedules(date(2026, 7, 15)).base_mw("RT", "CITY", 1) == 100
 
 
 def test_a_buyer_sees_the_resources_price_only_in_the_hours_that_it_bought(ibaa, signed_in):

@@ -11,7 +11,7 @@ from market.import_export.errors import FileError
 from market.models import Notification
 from market.services.stages import run_due_work
 from settlement.models import Line
-from settlement.queries.financial_position import position_of
+from settlement.queries.financial_position import financial_position_of
 from tests.ibaa.support import load_ibaa, schedule, table
 from tests.support import DAY, SETTLED, agree, at, get, load, state
 
@@ -156,7 +156,7 @@ def test_a_revised_base_that_leaves_less_room_buys_the_rest_back():
 def test_the_position_counts_nothing_above_pmax():
     send("U2,BASE,200", "CITY,BASE,200")
     cleared(DA=320)
-    assert [entry.amount for entry in position_of("D", TRADE_DATE).entries] == [2500]
+    assert [entry.amount for entry in financial_position_of("D", TRADE_DATE).entries] == [2500]
 
 
 def test_a_phy_rests_only_on_the_room_between_base_and_pmax():

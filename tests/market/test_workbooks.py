@@ -9,7 +9,7 @@ from openpyxl import Workbook
 
 from market.import_export import workbooks
 from market.import_export.errors import FileError
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.input_file import InputFile
 from market.import_export.table import Table
 from tests.support import DAY
@@ -99,7 +99,7 @@ def test_uncalculated_formulas_do_no_harm_where_nothing_is_read():
 
 def test_an_uncalculated_total_does_no_harm_where_totals_are_skipped():
     file = saved(book_of(["name", "amount"], ["N", 5], ["Total", "=SUM(B2:B2)"]))
-    assert [row.text("amount") for row in Table(file, Layout(["name", "amount"], has_total_rows=True))] == ["5"]
+    assert [row.text("amount") for row in Table(file, FileLayout(["name", "amount"], has_total_rows=True))] == ["5"]
 
 
 @pytest.mark.parametrize("error", ["#REF!", "#N/A"])
@@ -205,5 +205,5 @@ def test_a_value_beyond_the_last_heading_fails_its_row():
 )
 def test_a_time_that_has_drifted_is_read_as_the_spreadsheet_shows_it(stored, read):
     file = saved(book_of(["start"], [datetime.fromisoformat(stored)]))
-    assert [row.text("start") for row in Table(file, Layout(["start"]))] == [read]
+    assert [row.text("start") for row in Table(file, FileLayout(["start"]))] == [read]
     assert file.notes == ["Times were rounded to the second: A2."]

@@ -6,21 +6,23 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from tests.support import DAY, MORNING, get, load, member, physical, post, row, send, state
-from trades.services.dry_run import check
+from trades.services.dry_run import dry_run_verdicts
 from trades.services.intake import Batch
 
 PHY = {"product": "PHY", "location": "G"}
 
 
 def tried(sc, *rows):
-    return [(each.status, each.supported_mw) for each in check([Batch(sc, rows)], user=member(sc), now=MORNING)]
+    return [
+        (each.status, each.supported_mw) for each in dry_run_verdicts([Batch(sc, rows)], user=member(sc), now=MORNING)
+    ]
 
 
 def test_it_says_what_would_match_and_only_reads(market):
     send("A", hour="1-2")
     user, rows = member("B"), [row(hour="2-3"), row(2, mw="9"), row(3, mw="-1")]
     with CaptureQueriesContext(connection) as queries:
-        found = check([Batch("B", rows)], user=user, now=MORNING)
+        found = dry_run_verdicts([Batch("B", rows)], user=user, now=MORNING)
     assert [each.reason for each in found] == ["AGREED", "NO_FROM_SIDE", "MW_DIFFER", "NEGATIVE_MW"]
     assert all(query["sql"].startswith("SELECT") and "lock" not in query["sql"] for query in queries)
 

@@ -18,7 +18,7 @@ from tests.support import (
     send,
     state,
 )
-from trades.domain.codes import Cause
+from trades.domain.codes import CutCause
 from validation.domain.chains import Link, support
 
 
@@ -86,6 +86,6 @@ def test_running_a_stage_again_on_corrected_data_makes_a_new_statement(market):
 
 def test_a_chain_10000_deep():
     links = [Link(str(n), str(n + 1), "x", "x", n == 0, Decimal(10)) for n in range(10_000)]
-    assert support(links, Decimal(4), Cause.BID)[-1] == (4, Cause.UPSTREAM)
+    assert support(links, Decimal(4), CutCause.BID)[-1] == (4, CutCause.UPSTREAM)
     circle = [link._replace(is_root=False, to_sc=str(int(link.to_sc) % 10_000)) for link in links]
-    assert set(support(circle, Decimal(4), Cause.BID)) == {(0, Cause.CIRCLE)}
+    assert set(support(circle, Decimal(4), CutCause.BID)) == {(0, CutCause.CIRCLE)}

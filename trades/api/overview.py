@@ -22,7 +22,7 @@ from trades.domain.codes import Wait
 from trades.models import Trade
 from trades.queries import history
 from trades.queries.at_risk import Need, needing_attention
-from trades.queries.net_position import position_of
+from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 500
@@ -84,7 +84,7 @@ class PositionView(APIView):
         """An SC's net energy position in each hour, over both markets."""
         query = query_of(request, ScDayQuerySerializer)
         sc_id = user_of(request).acting_as(ScRole.VIEWER, query["sc_id"])
-        return Response(PositionSerializer(position_of(sc_id, query["trade_date"]), many=True).data)
+        return Response(PositionSerializer(net_position_of(sc_id, query["trade_date"]), many=True).data)
 
 
 class ChangesQuerySerializer(serializers.Serializer):

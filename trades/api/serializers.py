@@ -21,7 +21,7 @@ from market.memo import Memo
 from market.services import clock
 from market.views.downloads import FILE_TYPES
 from trades.domain.codes import STATUS_CHOICES, Step, Wait
-from trades.domain.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, Row
+from trades.domain.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, TradeRow
 from trades.domain.state import version_of
 from trades.import_export.exports import LAYOUTS
 from trades.models import Submission, Trade
@@ -91,11 +91,11 @@ class RowField(serializers.Field):
         # One for all the rows: building its fields costs far more than reading a row.
         return RowSerializer(error_messages={"null": "No data provided"})
 
-    def run_validation(self, data: Any = None) -> Row:
+    def run_validation(self, data: Any = None) -> TradeRow:
         try:
-            return Row(0, **{name: value for name, value in self._reader.run_validation(data).items() if value})
+            return TradeRow(0, **{name: value for name, value in self._reader.run_validation(data).items() if value})
         except serializers.ValidationError as error:
-            return Row(0, fault=error_sentences(error.detail))
+            return TradeRow(0, fault=error_sentences(error.detail))
 
 
 class ActingSerializer(StrictSerializer):

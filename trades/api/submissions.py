@@ -18,7 +18,7 @@ from trades.domain.codes import Channel
 from trades.domain.rows import numbered
 from trades.models import Submission
 from trades.queries.verdicts import Tally, with_cancelled_hours
-from trades.services.dry_run import check
+from trades.services.dry_run import dry_run_verdicts
 from trades.services.intake import Batch
 from trades.services.submitting import submit
 
@@ -55,5 +55,5 @@ class Submissions(viewsets.ReadOnlyModelViewSet):
         user_of(request).require(ScRole.TRADER)
         body = body_of(request, serializers.NewSubmissionSerializer)
         batch = Batch(body["submitter"], numbered(body["rows"]))
-        found = check([batch], user=user_of(request), now=clock.now(), all_or_nothing=body["all_or_nothing"])
+        found = dry_run_verdicts([batch], user=user_of(request), now=clock.now(), all_or_nothing=body["all_or_nothing"])
         return Response(serializers.CheckSerializer(Tally.of(found)).data)

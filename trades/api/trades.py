@@ -24,7 +24,7 @@ from trades.models import Trade
 from trades.queries import history as reading
 from trades.queries.at_risk import near_misses_of
 from trades.queries.own_chain import own_chains
-from trades.queries.own_sides import load_holdings
+from trades.queries.own_sides import load_own_sides
 from trades.services.accepting import Acceptance, Seen, accept
 from trades.services.amending import Outcome, cancel_side, change_sides
 from trades.services.contract_prices import record_contract_price
@@ -79,7 +79,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def export(self, request: Request) -> HttpResponse:
         """Your sides of these trades, as a file that can be uploaded again."""
         query = query_of(request, serializers.TableQuerySerializer)
-        holdings = load_holdings(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
+        holdings = load_own_sides(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
         return download("trades", query["file_type"], *LAYOUTS[query["layout"]](holdings))
 
     @extend_schema(request=serializers.ContractPriceSerializer, responses=serializers.TradeSerializer)

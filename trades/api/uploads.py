@@ -25,7 +25,7 @@ from trades.api.serializers import (
 )
 from trades.import_export import exports
 from trades.models import Trade, Upload
-from trades.queries.own_sides import load_holdings
+from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Tally
 from trades.services import uploads
 from trades.views.blank_files import blank_file
@@ -88,7 +88,7 @@ class Uploads(viewsets.GenericViewSet):
         sc_ids = (
             [user.acting_as(ScRole.TRADER, body["submitter"])] if body["submitter"] else user.require(ScRole.TRADER)
         )
-        holdings = load_holdings(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
+        holdings = load_own_sides(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
         staged = uploads.stage_copies(user=user, holdings=holdings, trade_date=body["trade_date"], now=now)
         return self._shown(staged, now, status.HTTP_201_CREATED)
 

@@ -34,13 +34,13 @@ class Action(StrEnum):
     CANCEL = "cancel"
 
 
-class Role(StrEnum):
+class SideRole(StrEnum):
     FROM = "FROM"
     TO = "TO"
 
     @property
-    def other(self) -> "Role":
-        return Role.TO if self == Role.FROM else Role.FROM
+    def other(self) -> "SideRole":
+        return SideRole.TO if self == SideRole.FROM else SideRole.FROM
 
 
 class Channel(StrEnum):
@@ -58,7 +58,7 @@ class Caution(StrEnum):
     HOUR_25_LEFT_OUT = "HOUR_25_LEFT_OUT"
 
 
-class Cause(StrEnum):
+class CutCause(StrEnum):
     """Why a physical trade got less than it asked for."""
 
     BID = "BID"

@@ -8,22 +8,22 @@ from functools import lru_cache
 
 from market.domain.codes import ANCILLARY, Market, Product
 from market.domain.values import ZERO, plain
-from trades.domain.codes import CLOSED, Cause, Caution, Role, Status, Step, Wait
+from trades.domain.codes import CLOSED, Caution, CutCause, SideRole, Status, Step, Wait
 from trades.domain.state import Figures, Terms
 
 _CAUSES = {
-    Cause.BID: "the resource's bid does not cover the trades that rest on it",
-    Cause.SCHEDULE: "the resource's schedule does not cover the trades that rest on it",
-    Cause.UPSTREAM: "an upstream trade was cut",
-    Cause.OVERSOLD: "the seller has sold more than it bought",
-    Cause.OVERSOLD_AND_UPSTREAM: "the seller has sold more than it bought, and an upstream trade was cut",
-    Cause.NO_PARENT: "the seller has no matched purchase behind it at this resource and hour",
-    Cause.CIRCLE: "it is part of a circle of trades that never reaches the resource",
-    Cause.BROKEN_UPSTREAM: "an upstream trade is not joined to the resource",
+    CutCause.BID: "the resource's bid does not cover the trades that rest on it",
+    CutCause.SCHEDULE: "the resource's schedule does not cover the trades that rest on it",
+    CutCause.UPSTREAM: "an upstream trade was cut",
+    CutCause.OVERSOLD: "the seller has sold more than it bought",
+    CutCause.OVERSOLD_AND_UPSTREAM: "the seller has sold more than it bought, and an upstream trade was cut",
+    CutCause.NO_PARENT: "the seller has no matched purchase behind it at this resource and hour",
+    CutCause.CIRCLE: "it is part of a circle of trades that never reaches the resource",
+    CutCause.BROKEN_UPSTREAM: "an upstream trade is not joined to the resource",
 }
 _RT_CAUSES = _CAUSES | {
-    Cause.BID: "the resource's bid, less its day-ahead trades and upward awards, does not cover its RT trades",
-    Cause.SCHEDULE: "the resource's HASP schedule, less its day-ahead trades, does not cover its RT trades",
+    CutCause.BID: "the resource's bid, less its day-ahead trades and upward awards, does not cover its RT trades",
+    CutCause.SCHEDULE: "the resource's HASP schedule, less its day-ahead trades, does not cover its RT trades",
 }
 CAUTIONS: dict[str, str] = {
     Caution.REPEATED_IN_SUBMISSION: "This replaced an earlier row of the same submission.",
@@ -34,12 +34,12 @@ CAUTIONS: dict[str, str] = {
     Caution.RANGE_ENDS_AT_25: "Hour 25 follows hour 2, so this range stops there. The whole day is 1-24.",
     Caution.HOUR_25_LEFT_OUT: "This day has an hour 25 between hours 2 and 3, and you gave it no MW.",
 }
-_SELLER_ADVICE = dict.fromkeys(Cause, "Ask your seller to firm up its supply, or agree a smaller sale.") | {
-    Cause.BID: "Raise the resource's bid, or agree smaller sales.",
-    Cause.OVERSOLD: "Buy more under that name, or agree smaller sales.",
-    Cause.OVERSOLD_AND_UPSTREAM: "Buy more under that name, or agree smaller sales.",
-    Cause.NO_PARENT: "Get your purchase matched, or correct 'depends on'.",
-    Cause.CIRCLE: "Make it depend on a purchase that leads to the resource.",
+_SELLER_ADVICE = dict.fromkeys(CutCause, "Ask your seller to firm up its supply, or agree a smaller sale.") | {
+    CutCause.BID: "Raise the resource's bid, or agree smaller sales.",
+    CutCause.OVERSOLD: "Buy more under that name, or agree smaller sales.",
+    CutCause.OVERSOLD_AND_UPSTREAM: "Buy more under that name, or agree smaller sales.",
+    CutCause.NO_PARENT: "Get your purchase matched, or correct 'depends on'.",
+    CutCause.CIRCLE: "Make it depend on a purchase that leads to the resource.",
 }
 _ENDINGS: dict[str, str] = {
     Status.REJECTED: "UNMATCHED_AT_CLOSE",
@@ -69,7 +69,7 @@ def factor(got: Decimal, asked: Decimal) -> str:
 
 
 def _because(terms: Terms, cause: str) -> str:
-    return (_RT_CAUSES if terms.market == Market.RT else _CAUSES)[Cause(cause)]
+    return (_RT_CAUSES if terms.market == Market.RT else _CAUSES)[CutCause(cause)]
 
 
 def _sides(terms: Terms, figures: Figures) -> str:
@@ -165,7 +165,7 @@ def reason_code(figures: Figures) -> str:
     return f"CUT_{figures.cut_cause}" if figures.cut_cause else _ENDINGS.get(figures.status, "AGREED")
 
 
-def advice(terms: Terms, figures: Figures, role: Role) -> str:
+def advice(terms: Terms, figures: Figures, role: SideRole) -> str:
     """What one side can do about an open hour that is unmatched, cut or invalid."""
     other = terms.party(role.other)
     if figures.status == Status.UNMATCHED:
@@ -176,9 +176,9 @@ def advice(terms: Terms, figures: Figures, role: Role) -> str:
         return f"Accept their MW, or ask {other} to take yours."
     if not figures.cut_cause:
         return ""
-    if role == Role.TO:
+    if role == SideRole.TO:
         return f"Ask {other} to firm up its supply, or buy the shortfall elsewhere."
-    return _SELLER_ADVICE[Cause(figures.cut_cause)]
+    return _SELLER_ADVICE[CutCause(figures.cut_cause)]
 
 
 def tariff_section(terms: Terms, figures: Figures) -> str:

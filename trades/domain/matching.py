@@ -7,7 +7,7 @@ from typing import NamedTuple
 from market.domain.codes import ENERGY, Product
 from market.domain.hours import Hour
 from market.domain.values import ZERO
-from trades.domain.codes import Role, Status, Step
+from trades.domain.codes import SideRole, Status, Step
 from trades.domain.rows import Draft, name_key
 from trades.domain.state import Figures, History, HourState, Terms, TradeRef
 
@@ -27,7 +27,7 @@ def identity(submitter: str, hour: Hour, terms: Terms) -> Identity:
 
 class Standing(NamedTuple):
     state: HourState
-    role: Role
+    role: SideRole
 
 
 class Book:
@@ -40,9 +40,9 @@ class Book:
         self._standing: dict[Identity, Standing] = {}
         for (terms, hour), state in self._states.items():
             if state.figures.from_mw is not None:
-                self._standing[identity(terms.from_sc, hour, terms)] = Standing(state, Role.FROM)
+                self._standing[identity(terms.from_sc, hour, terms)] = Standing(state, SideRole.FROM)
             if state.figures.to_mw is not None:
-                self._standing[identity(terms.to_sc, hour, terms)] = Standing(state, Role.TO)
+                self._standing[identity(terms.to_sc, hour, terms)] = Standing(state, SideRole.TO)
 
     @property
     def trades(self) -> list[TradeRef]:
@@ -57,13 +57,13 @@ class Book:
         return side, earlier
 
     def _enter(self, submitter: str, draft: Draft, hour: Hour, terms: Terms, earlier: Standing | None) -> Standing:
-        role = Role.FROM if submitter == terms.from_sc else Role.TO
+        role = SideRole.FROM if submitter == terms.from_sc else SideRole.TO
         name = draft.name if terms.name_key else ""
         trade = self._trades.get(terms) or self._trades.setdefault(terms, TradeRef(terms, name))
         state = self._states.get((terms, hour)) or self._states.setdefault((terms, hour), HourState(trade, hour))
         if earlier:
             self._end(earlier, Status.OBSOLETE, Step.REPLACED, is_refilled=earlier.state is state)
-        if role == Role.FROM:
+        if role == SideRole.FROM:
             trade.name = name  # where the two sides spell it differently, the seller's spelling shows
             state.depends_on = draft.depends_on if terms.product == Product.PHY else ""
         state.figures = _with_side(state.figures, role, draft.mw, Status.UNMATCHED)
@@ -81,14 +81,14 @@ class Book:
         state, before = side.state, side.state.figures
         self._history.record(state, step, side=side.role, shown=Figures(outcome, before.from_mw, before.to_mw))
         state.figures = _with_side(before, side.role, None, outcome)
-        if side.role == Role.FROM:
+        if side.role == SideRole.FROM:
             state.depends_on = ""
         if state.figures.status == Status.UNMATCHED and not is_refilled:
             self._history.record(state, Step.SIDE_LOST, side=side.role)
 
 
-def _with_side(figures: Figures, role: Role, mw: Decimal | None, if_none_stands: Status) -> Figures:
-    from_mw, to_mw = (mw, figures.to_mw) if role == Role.FROM else (figures.from_mw, mw)
+def _with_side(figures: Figures, role: SideRole, mw: Decimal | None, if_none_stands: Status) -> Figures:
+    from_mw, to_mw = (mw, figures.to_mw) if role == SideRole.FROM else (figures.from_mw, mw)
     if from_mw is None and to_mw is None:
         return Figures(if_none_stands)
     return Figures(Status.MATCHED if from_mw == to_mw else Status.UNMATCHED, from_mw, to_mw)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from market.domain.hours import describe_hours, place_in_day
-from trades.domain.codes import Role, Status
+from trades.domain.codes import SideRole, Status
 from trades.domain.state import HourState, TradeRef
 
 
@@ -71,7 +71,7 @@ class UnmatchedSides:
         self._alike: dict[tuple[object, ...], list[UnmatchedSide]] = defaultdict(list)
         for state in (each for each in states if each.figures.status == Status.UNMATCHED):
             terms = state.trade.terms
-            for role in Role if sc_id in (terms.from_sc, terms.to_sc) else ():
+            for role in SideRole if sc_id in (terms.from_sc, terms.to_sc) else ():
                 if (mw := state.figures.side_mw(role)) is not None:
                     key = state.trade.id, terms.party(role) == sc_id
                     if key not in self._sides:

@@ -26,7 +26,7 @@ CONTRACT_PRICE_PLACES = 5
 HOUR_LABELS = frozenset(map(str, range(1, REPEATED_HOUR + 1)))
 
 
-class Row(NamedTuple):
+class TradeRow(NamedTuple):
     """Text, from a form, the API or a file. `fault` says why a row could not be read at all.
 
     `hourly_mw` gives each hour's MW by its label, instead of `hour` and `mw`. `ambiguous` are its numbers that
@@ -76,11 +76,11 @@ class Row(NamedTuple):
         return self._replace(trade_date=str(day), hourly_mw={str(label): mw for label, mw in mw_by_label.items()})
 
 
-_WHEN = slice(Row._fields.index("trade_date"), Row._fields.index("from_sc"))
-TEXT_FIELDS = Row._fields[1 : Row._fields.index("fault")]
+_WHEN = slice(TradeRow._fields.index("trade_date"), TradeRow._fields.index("from_sc"))
+TEXT_FIELDS = TradeRow._fields[1 : TradeRow._fields.index("fault")]
 
 
-def numbered(rows: Iterable[Row]) -> list[Row]:
+def numbered(rows: Iterable[TradeRow]) -> list[TradeRow]:
     return [row._replace(line=line) for line, row in enumerate(rows, start=1)]
 
 
@@ -120,7 +120,7 @@ def _name(text: str) -> str:
     return name if len(name) <= MAX_CODE_LENGTH else as_seen(name)
 
 
-def _parsed(row: Row, field: str, code: str, parse: Callable[[str], T]) -> T:
+def _parsed(row: TradeRow, field: str, code: str, parse: Callable[[str], T]) -> T:
     try:
         return parse(getattr(row, field))
     except ValueError as error:
@@ -128,7 +128,7 @@ def _parsed(row: Row, field: str, code: str, parse: Callable[[str], T]) -> T:
         raise RowRefusedError(code, field, f"{cause[:1].upper()}{cause[1:]}.") from error
 
 
-def dates_in(row: Row) -> list[date]:
+def dates_in(row: TradeRow) -> list[date]:
     first = _parsed(row, "trade_date", "BAD_DATE", parse_date)
     last = _parsed(row, "end_date", "BAD_DATE", parse_date) if row.end_date.strip() else first
     if last < first:
@@ -138,7 +138,7 @@ def dates_in(row: Row) -> list[date]:
     return dates_through(first, last)
 
 
-def _unbroken_span(row: Row, days: list[date]) -> list[Hour]:
+def _unbroken_span(row: TradeRow, days: list[date]) -> list[Hour]:
     """Tariff 28.1.4: from a start date and hour to an end date and hour."""
     if row.hour.strip():
         raise RowRefusedError("BAD_HOURS", "hour", "Give hours, or a start and an end hour, but not both.")
@@ -152,7 +152,7 @@ def _unbroken_span(row: Row, days: list[date]) -> list[Hour]:
     return [h for day in days for h in hours_of(day) if first.starts_at <= h.starts_at <= last.starts_at]
 
 
-def _hours_with_mw(row: Row, hourly_mw: Mapping[str, str], days: list[date]) -> list[Hour]:
+def _hours_with_mw(row: TradeRow, hourly_mw: Mapping[str, str], days: list[date]) -> list[Hour]:
     if (row.hour + row.start_hour + row.end_hour + row.mw).strip():
         raise RowRefusedError("BAD_HOURS", "hour", "Give MW for each hour, or hours and one MW, but not both.")
     if unknown := sorted(hourly_mw.keys() - HOUR_LABELS):
@@ -164,7 +164,7 @@ def _hours_with_mw(row: Row, hourly_mw: Mapping[str, str], days: list[date]) -> 
     return [hour for hour in named if hour.exists or hour.label not in existing | spare]
 
 
-def hours_in(row: Row) -> list[Hour]:
+def hours_in(row: TradeRow) -> list[Hour]:
     """The hours that a row names, in time order. Some may not exist."""
     if row.fault:
         raise RowRefusedError("BAD_ROW", "", row.fault)
@@ -175,7 +175,7 @@ def hours_in(row: Row) -> list[Hour]:
 
 @lru_cache(maxsize=256)
 def _hours_named(when: tuple[Any, ...]) -> list[Hour]:
-    row = Row(0)._replace(**dict(zip(Row._fields[_WHEN], when, strict=True)))
+    row = TradeRow(0)._replace(**dict(zip(TradeRow._fields[_WHEN], when, strict=True)))
     days = dates_in(row)
     if row.start_hour.strip() or row.end_hour.strip():
         return _unbroken_span(row, days)
@@ -186,7 +186,7 @@ def _hours_named(when: tuple[Any, ...]) -> list[Hour]:
     return hours
 
 
-def caution_on(row: Row, hour: Hour) -> str:
+def caution_on(row: TradeRow, hour: Hour) -> str:
     """A warning for a good hour of a row that probably does not mean what it says."""
     if row.hourly_mw:
         has_gap = hour.label == 2 and "3" in row.hourly_mw and "25" not in row.hourly_mw
@@ -195,13 +195,13 @@ def caution_on(row: Row, hour: Hour) -> str:
     return Caution.RANGE_ENDS_AT_25 if ends_at_25 else ""
 
 
-def _number(row: Row, places: int, text: str) -> Decimal:
+def _number(row: TradeRow, places: int, text: str) -> Decimal:
     if text in (row.ambiguous or ()):
         raise AmbiguousNumberError(text)
     return parse_decimal(text, places=places)
 
 
-def draft_of(row: Row, directory: Directory) -> Draft:
+def draft_of(row: TradeRow, directory: Directory) -> Draft:
     action = row.action.strip().lower() or Action.SUBMIT
     if action not in tuple(Action):
         raise RowRefusedError("BAD_ACTION", "action", f"'{row.action}' is no action. Write submit or cancel.")
@@ -241,7 +241,7 @@ class Drafts:
     def __init__(self, directory: Directory) -> None:
         self._directory, self._known = directory, dict[tuple[Any, ...], Draft]()
 
-    def of(self, row: Row, mw: str) -> Draft | Refusal:
+    def of(self, row: TradeRow, mw: str) -> Draft | Refusal:
         try:
             if row.ambiguous or (known := self._known.get(_all_but_hours_and_mw(row))) is None:
                 known = self._known[_all_but_hours_and_mw(row)] = draft_of(row._replace(mw=mw), self._directory)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from market.domain.codes import name_key
 from market.domain.hours import Hour
 from market.domain.master_data import ResourceFacts
-from trades.domain.codes import Role, Status, Step
+from trades.domain.codes import SideRole, Status, Step
 
 
 class Terms(NamedTuple):
@@ -29,7 +29,7 @@ class Terms(NamedTuple):
     former_key: str = ""
 
     def party(self, role: str) -> str:
-        return self.from_sc if role == Role.FROM else self.to_sc
+        return self.from_sc if role == SideRole.FROM else self.to_sc
 
 
 @dataclass(slots=True, eq=False)
@@ -59,7 +59,7 @@ class Figures(NamedTuple):
     cpt_cause: str = ""
 
     def side_mw(self, role: str) -> Decimal | None:
-        return self.from_mw if role == Role.FROM else self.to_mw
+        return self.from_mw if role == SideRole.FROM else self.to_mw
 
 
 @dataclass(slots=True, eq=False)

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from market.domain.codes import former_name_key, name_key
 from market.domain.hours import Hour
-from trades.domain.codes import Role, Status, Step
+from trades.domain.codes import SideRole, Status, Step
 from trades.domain.matching import Book, Identity, Standing, identity, terms_of
 from trades.domain.rows import Draft
 from trades.domain.state import History, HourState, Terms, TradeRef
@@ -36,7 +36,7 @@ class Purchases:
         return exact if exact in spellings else min(spellings)
 
 
-def _has_side(state: HourState, role: Role) -> bool:
+def _has_side(state: HourState, role: SideRole) -> bool:
     return state.figures.side_mw(role) is not None
 
 
@@ -51,7 +51,7 @@ class BookWithTwins(Book):
             self._add_places(state)
 
     def _add_places(self, state: HourState) -> None:
-        for role in Role:
+        for role in SideRole:
             places = self._places[identity(state.trade.terms.party(role), state.hour, state.trade.terms)]
             if Standing(state, role) not in places:
                 places.append(Standing(state, role))

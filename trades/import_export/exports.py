@@ -11,10 +11,10 @@ from market.domain.values import plain
 from trades.domain.codes import Action
 from trades.domain.rows import TEXT_FIELDS
 from trades.import_export.reader import HOUR_COLUMNS, NO_ACTION
-from trades.queries.own_sides import OWN_TEXTS, Holding
+from trades.queries.own_sides import OWN_TEXTS, OwnSide
 from trades.queries.verdicts import Verdict
 
-Table = tuple[Sequence[str], Iterable[Sequence[object]]]
+TradeTable = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 _TERMS = ["submitter", "action", "product", "market", "trade_date", "from_sc", "to_sc", "location", "name"]
 _OWN = list(OWN_TEXTS)
@@ -47,13 +47,13 @@ def _number(mw: Decimal | None) -> Decimal | None:
     return None if mw is None else Decimal(plain(mw))
 
 
-def _terms(holding: Holding, stands: bool) -> list[object]:
+def _terms(holding: OwnSide, stands: bool) -> list[object]:
     terms, action = holding.trade.terms, Action.SUBMIT.value if stands else NO_ACTION
     where = terms.from_sc, terms.to_sc, terms.location, holding.trade.name
     return [holding.sc_id, action, terms.product, terms.market, terms.trade_date, *where]
 
 
-def long_table(holdings: Iterable[Holding]) -> Table:
+def long_table(holdings: Iterable[OwnSide]) -> TradeTable:
     """A row for the hours of a trade that stand alike. Those with no side of the SC's are marked not to be sent."""
 
     def rows() -> Iterator[list[object]]:
@@ -77,7 +77,7 @@ def long_table(holdings: Iterable[Holding]) -> Table:
     return [*_TERMS, *_OWN, "hour", "mw", "status", "counterparty_mw", "supported_mw", "valid_mw", "cpt_mw"], rows()
 
 
-def wide_table(holdings: Iterable[Holding]) -> Table:
+def wide_table(holdings: Iterable[OwnSide]) -> TradeTable:
     """A row for each trade, with its hours as columns."""
 
     def rows() -> Iterator[list[object]]:
@@ -105,7 +105,7 @@ def wide_table(holdings: Iterable[Holding]) -> Table:
 LAYOUTS = {"long": long_table, "wide": wide_table}
 
 
-def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -> Table:
+def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -> TradeTable:
     """Only the hours that failed, as they were typed, each with its reason. `submitters` are by line."""
     alike = defaultdict(list)
     for each in (verdict for verdict in verdicts if verdict.trade is None):

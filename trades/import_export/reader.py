@@ -12,12 +12,12 @@ from market.domain.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
 from market.domain.hour_selection import parse_hour_selection
 from market.domain.hours import REPEATED_HOUR
 from market.domain.values import MW_PLACES, parse_date, parse_decimal, parse_instant, plain
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table
 from market.memo import Memo
 from trades.domain.codes import Action
-from trades.domain.rows import TEXT_FIELDS, Row
+from trades.domain.rows import TEXT_FIELDS, TradeRow
 
 _REQUIRED = ["product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name", "mw"]
 SENDER_COLUMNS = ["submitted_at", "submitter"]
@@ -31,11 +31,11 @@ _READ_HOURS = {0: "he0"} | HOUR_COLUMNS
 class FileRow(NamedTuple):
     submitted_at: datetime | None
     submitter: str
-    row: Row
+    row: TradeRow
 
 
 def read_trades(
-    file: InputFile, *, needs_sender: bool, most_rows: int = Layout.most_rows, unread: list[str] | None = None
+    file: InputFile, *, needs_sender: bool, most_rows: int = FileLayout.most_rows, unread: list[str] | None = None
 ) -> list[FileRow]:
     """With `needs_sender`, as in a scenario, each row must say who sent it and when.
 
@@ -44,7 +44,7 @@ def read_trades(
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
     hourly = list(_READ_HOURS.values())
-    layout = Layout(
+    layout = FileLayout(
         required,
         [*optional, *hourly],
         numbers=["mw", "contract_price", *hourly],
@@ -89,11 +89,11 @@ def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept
         hourly_mw.setdefault("0", "0")
     ambiguous = record.ambiguous and [record.text(column) for column in record.ambiguous]
     texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
-    row = Row._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])
+    row = TradeRow._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])
     return FileRow(submitted_at, kept[record.text("submitter")], row)
 
 
-def tidied(row: Row) -> Row:
+def tidied(row: TradeRow) -> TradeRow:
     """The row with each value that can be read written in its one clean form."""
     readers: dict[str, Callable[[str], object]] = {
         "trade_date": parse_date,
@@ -108,10 +108,10 @@ def tidied(row: Row) -> Row:
     for field, read in readers.items():
         with suppress(ValueError, KeyError):
             clean[field] = str(read(clean[field]))
-    return Row(**clean)
+    return TradeRow(**clean)
 
 
-def in_long_form(row: Row) -> list[Row]:
+def in_long_form(row: TradeRow) -> list[TradeRow]:
     """A row with its hours as columns becomes one row for each MW."""
     labels = defaultdict(list)
     for label, mw in (row.hourly_mw or {}).items():

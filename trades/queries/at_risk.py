@@ -13,12 +13,12 @@ from market.domain.hours import Hour, describe_hours, trade_date_at
 from market.domain.master_data import Rulebook
 from market.domain.values import ZERO
 from market.queries.lookups import load_directory
-from trades.domain.codes import NEEDS_ATTENTION, Role, Status
+from trades.domain.codes import NEEDS_ATTENTION, SideRole, Status
 from trades.domain.explanations import advice, explain
 from trades.domain.near_misses import NearMiss, UnmatchedSides
 from trades.domain.state import Figures, HourState, TradeRef
 from trades.models import Trade, TradeHour
-from trades.queries.own_sides import Holding, lacks_supply, load_holdings
+from trades.queries.own_sides import OwnSide, lacks_supply, load_own_sides
 from trades.queries.states import load_states
 
 
@@ -39,7 +39,7 @@ class Need(StrEnum):
 _LABELS = dict(zip(Need, ("Awaiting your side", "MW differ", "Invalid", "Cut", "Awaiting their side"), strict=True))
 
 
-def need_of(figures: Figures, role: Role) -> Need:
+def need_of(figures: Figures, role: SideRole) -> Need:
     if figures.status != Status.UNMATCHED:
         return Need.CUT if figures.status == Status.CONDITIONALLY_MODIFIED else Need.INVALID
     if figures.side_mw(role) is None:
@@ -63,7 +63,7 @@ class Offer:
     lacks_supply: bool
 
 
-def offers(holdings: Collection[Holding], rulebook: Rulebook, now: datetime) -> dict[tuple[int | None, str], Offer]:
+def offers(holdings: Collection[OwnSide], rulebook: Rulebook, now: datetime) -> dict[tuple[int | None, str], Offer]:
     """By trade and SC."""
     directory, found = load_directory(resources={each.trade.terms.location for each in holdings}), {}
     for holding in holdings:
@@ -80,7 +80,7 @@ class Concern:
     """The open hours of one trade that have one need, for one SC."""
 
     trade: TradeRef
-    role: Role
+    role: SideRole
     need: Need
     closes_at: datetime
     states: list[HourState] = field(default_factory=list)
@@ -134,10 +134,10 @@ def troubled_hours(trades: QuerySet[Trade], rulebook: Rulebook, now: datetime) -
 
 
 def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook) -> list[Concern]:
-    found: dict[tuple[TradeRef, Role, Need], Concern] = {}
+    found: dict[tuple[TradeRef, SideRole, Need], Concern] = {}
     for state in states:
         terms = state.trade.terms
-        for role in (each for each in Role if terms.party(each) in sc_ids):
+        for role in (each for each in SideRole if terms.party(each) in sc_ids):
             if (key := (state.trade, role, need_of(state.figures, role))) not in found:
                 found[key] = Concern(*key, rulebook.on(terms.trade_date).closes_at(terms.market, state.hour))
             found[key].states.append(state)
@@ -146,13 +146,13 @@ def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Ru
 
 def _near_misses(
     wanted: Collection[tuple[int | None, str]], states: Sequence[HourState], rulebook: Rulebook, now: datetime
-) -> tuple[dict[tuple[int | None, str], NearMiss], list[Holding]]:
+) -> tuple[dict[tuple[int | None, str], NearMiss], list[OwnSide]]:
     """By trade and SC, with the holdings of every trade concerned."""
     sides = {sc_id: UnmatchedSides(sc_id, states) for sc_id in {sc_id for _, sc_id in wanted}}
     found = {(trade_id, sc_id): miss for trade_id, sc_id in wanted if (miss := sides[sc_id].near_miss(trade_id))}
     halves = (half for miss in found.values() for half in (miss.mine, miss.theirs))
     trade_ids = {*(trade_id for trade_id, _ in wanted), *(half.trade.id for half in halves)}
-    holdings = load_holdings(Trade.objects.filter(pk__in=trade_ids), sides)
+    holdings = load_own_sides(Trade.objects.filter(pk__in=trade_ids), sides)
     whole = {(holding.trade.id, holding.sc_id): holding for holding in holdings}
     for (_, sc_id), miss in found.items():
         for half, is_mine in ((miss.mine, True), (miss.theirs, False)):

@@ -11,7 +11,7 @@ from django.db.models import Prefetch, QuerySet
 
 from market.domain.hours import Hour, describe_hours
 from market.models import User
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.domain.explanations import explain_standing, explain_step, reason_code, tariff_section
 from trades.domain.state import Figures
 from trades.models import ContractPrice, Event, Side, Trade, TradeHour
@@ -26,9 +26,9 @@ def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     )
 
 
-def own_roles(trade: Trade, user: User) -> dict[Role, str]:
+def own_roles(trade: Trade, user: User) -> dict[SideRole, str]:
     """The sides that the user acts for, each with its SC."""
-    return {role: sc_id for role in Role if (sc_id := trade.terms.party(role)) in user.sc_ids}
+    return {role: sc_id for role in SideRole if (sc_id := trade.terms.party(role)) in user.sc_ids}
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[
             hour=each.hour,
             starts_at=each.starts_at,
             figures=figures,
-            depends_on=each.depends_on if Role.FROM in roles else "",
+            depends_on=each.depends_on if SideRole.FROM in roles else "",
             reference=references.get(each.hour, ""),
             contract_price=prices.get(each.hour),
             reason=reason_code(figures),

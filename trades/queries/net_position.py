@@ -15,7 +15,7 @@ from trades.domain.codes import AGREED, CLOSED, Status
 from trades.models import TradeHour
 
 
-class Position(NamedTuple):
+class NetPosition(NamedTuple):
     """Bought and sold count what is matched and not cut. `if_mended_mw` has every open side of the SC's in full."""
 
     hour: int
@@ -33,9 +33,9 @@ def _totals(party: Q, own_mw: str, day: date) -> dict[int, tuple[Decimal, Decima
     return defaultdict(lambda: (ZERO, ZERO), {label: (a or ZERO, b or ZERO) for label, a, b in sums})
 
 
-def position_of(sc_id: str, day: date) -> list[Position]:
+def net_position_of(sc_id: str, day: date) -> list[NetPosition]:
     bought, sold = _totals(Q(trade__to_sc=sc_id), "to_mw", day), _totals(Q(trade__from_sc=sc_id), "from_mw", day)
     return [
-        Position(h, bought[h][0], sold[h][0], bought[h][0] - sold[h][0], bought[h][1] - sold[h][1])
+        NetPosition(h, bought[h][0], sold[h][0], bought[h][0] - sold[h][0], bought[h][1] - sold[h][1])
         for h in hour_starts(day)
     ]

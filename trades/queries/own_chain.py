@@ -9,7 +9,7 @@ from decimal import Decimal
 from market.domain.codes import Market, Product, fold
 from market.queries.lookups import load_directory
 from market.queries.own_supply import supply_of
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.domain.state import HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
 from trades.models import Trade, TradeHour
@@ -31,7 +31,7 @@ class OwnChain:
     sales: Sequence[HourState]
 
 
-def own_chains(trade: Trade, role: Role) -> list[OwnChain]:
+def own_chains(trade: Trade, role: SideRole) -> list[OwnChain]:
     """The part of the chain round this trade, as one side sees it, for each of the trade's hours."""
     if trade.product != Product.PHY:
         return []
@@ -56,9 +56,9 @@ def own_chains(trade: Trade, role: Role) -> list[OwnChain]:
 
     def around(state: HourState) -> OwnChain:
         same_hour = [each for each in states if each.hour == state.hour]
-        name = source(state) if role == Role.FROM else spelling(trade.terms)
+        name = source(state) if role == SideRole.FROM else spelling(trade.terms)
         bought = (e for e in same_hour if e.trade.terms.to_sc == sc_id and e.figures.to_mw is not None)
-        purchase = state if role == Role.TO else next((e for e in bought if spelling(e.trade.terms) == name), None)
+        purchase = state if role == SideRole.TO else next((e for e in bought if spelling(e.trade.terms) == name), None)
         sold = (
             e for e in same_hour if e.trade.terms.from_sc == sc_id and (e is state or e.figures.from_mw is not None)
         )
@@ -75,7 +75,7 @@ def own_chains(trade: Trade, role: Role) -> list[OwnChain]:
             bid_mw=bid_mw,
             schedule_mw=schedule_mw,
             purchase=purchase,
-            depends_on=state.depends_on if role == Role.FROM else "",
+            depends_on=state.depends_on if role == SideRole.FROM else "",
             sales=[each for each in sold if source(each) == name],
         )
 

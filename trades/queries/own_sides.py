@@ -14,14 +14,14 @@ from market.domain.codes import Product
 from market.domain.hours import describe_hours, place_in_day
 from market.domain.master_data import Directory, Rulebook
 from market.domain.values import plain
-from trades.domain.codes import Action, Role
-from trades.domain.rows import Row
+from trades.domain.codes import Action, SideRole
+from trades.domain.rows import TradeRow
 from trades.domain.state import HourState, TradeRef, draws_on_resource, version_of
 from trades.models import ContractPrice, Side, Trade
 from trades.queries.states import load_trades, select_states
 
 
-class Entry(NamedTuple):
+class OwnHour(NamedTuple):
     """One hour of an SC's side."""
 
     mw: Decimal
@@ -30,15 +30,15 @@ class Entry(NamedTuple):
     contract_price: str = ""
 
 
-OWN_TEXTS = Entry._fields[1:]
+OWN_TEXTS = OwnHour._fields[1:]
 
 
 @dataclass
-class Holding:
+class OwnSide:
     """One trade from one side. `hours` are in time order."""
 
     trade: TradeRef
-    role: Role
+    role: SideRole
     hours: list[HourState] = field(default_factory=list)
     references: dict[int, str] = field(default_factory=dict)
     contract_prices: dict[int, str] = field(default_factory=dict)
@@ -58,26 +58,29 @@ class Holding:
     def open_hours(self, rulebook: Rulebook, now: datetime) -> list[HourState]:
         return [state for state in self.hours if rulebook.is_open(self.trade.terms.market, state.hour, now)]
 
-    def entry(self, state: HourState, mw: Decimal) -> Entry:
-        depends_on = state.depends_on if self.role == Role.FROM else ""
+    def entry(self, state: HourState, mw: Decimal) -> OwnHour:
+        depends_on = state.depends_on if self.role == SideRole.FROM else ""
         label = state.hour.label
-        return Entry(mw, depends_on, self.references.get(label, ""), self.contract_prices.get(label, ""))
+        return OwnHour(mw, depends_on, self.references.get(label, ""), self.contract_prices.get(label, ""))
 
-    def own_entries(self, hours: Iterable[HourState]) -> dict[int, Entry]:
+    def own_entries(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
         sizes = ((state, state.figures.side_mw(self.role)) for state in hours)
         return {state.hour.label: self.entry(state, mw) for state, mw in sizes if mw is not None}
 
-    def offered_entries(self, hours: Iterable[HourState]) -> dict[int, Entry]:
+    def offered_entries(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
         """The hours in which the counterparty has a side that this one does not match, at its MW."""
         sizes = ((state, state.figures.side_mw(self.role.other)) for state in hours)
         return {s.hour.label: self.entry(s, mw) for s, mw in sizes if mw not in (None, s.figures.side_mw(self.role))}
 
 
-def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Holding]:
+def load_own_sides(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[OwnSide]:
     """In the order of `trades`, one for each side that is one of these SCs."""
     known = load_trades(trades)
     holdings = {
-        (trade.id, role): Holding(trade, role) for trade in known for role in Role if trade.terms.party(role) in sc_ids
+        (trade.id, role): OwnSide(trade, role)
+        for trade in known
+        for role in SideRole
+        if trade.terms.party(role) in sc_ids
     }
     ids, hours = [trade.id for trade in known], defaultdict(list)
     for state in sorted(select_states(known, trade=ids), key=lambda each: place_in_day(each.hour.label)):
@@ -86,23 +89,23 @@ def load_holdings(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Hold
         each.hours += hours[trade_id]
     sides = select(Side, ("trade", "role", "hour", "reference"), trade=ids, ended_as=[""])
     for trade_id, side, label, reference in sides:
-        if reference and (holding := holdings.get((trade_id, Role(side)))):
+        if reference and (holding := holdings.get((trade_id, SideRole(side)))):
             holding.references[label] = reference
     for trade_id, side, label, price in select(ContractPrice, ("trade", "role", "hour", "price"), trade=ids):
-        if holding := holdings.get((trade_id, Role(side))):
+        if holding := holdings.get((trade_id, SideRole(side))):
             holding.contract_prices[label] = plain(price)
     return list(holdings.values())
 
 
-def row_like(trade: TradeRef, **changes: str) -> Row:
+def row_like(trade: TradeRef, **changes: str) -> TradeRow:
     """A row with this trade's terms, and no hours yet."""
     terms = trade.terms
     parties = {"from_sc": terms.from_sc, "to_sc": terms.to_sc, "location": terms.location, "name": trade.name}
     usual = {"product": terms.product, "market": terms.market, "trade_date": str(terms.trade_date), **parties}
-    return Row.from_json({"line": 1} | usual | changes)
+    return TradeRow.from_json({"line": 1} | usual | changes)
 
 
-def rows_entering(trade: TradeRef, entries: Mapping[int, Entry]) -> Iterator[Row]:
+def rows_entering(trade: TradeRef, entries: Mapping[int, OwnHour]) -> Iterator[TradeRow]:
     alike: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
     for label, entry in entries.items():
         alike[entry[1:]][label] = plain(entry.mw)
@@ -110,14 +113,14 @@ def rows_entering(trade: TradeRef, entries: Mapping[int, Entry]) -> Iterator[Row
         yield row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True))).with_mw(trade.terms.trade_date, hourly_mw)
 
 
-def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> Row:
+def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> TradeRow:
     return row_like(trade, action=Action.CANCEL.value, hour=describe_hours(trade.terms.trade_date, labels))
 
 
-def lacks_supply(holding: Holding, entries: Mapping[int, Entry], directory: Directory) -> bool:
+def lacks_supply(holding: OwnSide, entries: Mapping[int, OwnHour], directory: Directory) -> bool:
     """Whether these hours would resell a PHY without naming the purchase behind it."""
     terms = holding.trade.terms
-    if terms.product != Product.PHY or holding.role != Role.FROM:
+    if terms.product != Product.PHY or holding.role != SideRole.FROM:
         return False
     resource = directory.resource(terms.location, terms.trade_date)
     return not draws_on_resource(terms.from_sc, "", resource) and not all(e.depends_on for e in entries.values())

@@ -15,7 +15,7 @@ from market.domain.hours import describe_hours, place_in_day
 from market.domain.values import counted
 from trades.domain.codes import AGREED, Status
 from trades.domain.explanations import CAUTIONS, explain_standing, reason_code
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.domain.state import Figures, TradeRef
 from trades.models import Rejection, Side, Submission
 from trades.queries.states import select_states
@@ -30,7 +30,7 @@ class Verdict(NamedTuple):
     """
 
     submission_id: int
-    row: Row
+    row: TradeRow
     trade_date: date | None
     hour: int | None
     status: str
@@ -139,18 +139,18 @@ def grouped(found: Iterable[Verdict]) -> list[tuple[Verdict, str]]:
 
 
 def verdicts(
-    submissions: Iterable[Submission], rows: Mapping[int, Row] | None = None, waits: Waits | None = None
+    submissions: Iterable[Submission], rows: Mapping[int, TradeRow] | None = None, waits: Waits | None = None
 ) -> Iterator[Verdict]:
     """Each hour's present state, by submission, line and time. A caller that has the `rows` gives them, by line.
 
     With `waits`, an hour that is held up says what it waits for.
     """
     for submission in submissions:
-        its_rows = rows or {row["line"]: Row.from_json(row) for row in submission.rows}
+        its_rows = rows or {row["line"]: TradeRow.from_json(row) for row in submission.rows}
         yield from in_order(_verdicts(submission, its_rows, waits))
 
 
-def _verdicts(submission: Submission, rows: Mapping[int, Row], waits: Waits | None) -> Iterator[Verdict]:
+def _verdicts(submission: Submission, rows: Mapping[int, TradeRow], waits: Waits | None) -> Iterator[Verdict]:
     pk = submission.pk
     if submission.rejected_hours:
         rejections = Rejection.objects.filter(submission=pk).order_by("pk")

@@ -11,15 +11,15 @@ from market.domain.codes import ENERGY
 from market.domain.hours import Hour, describe_hours
 from market.errors import ConflictError
 from market.queries.lookups import load_directory, load_rulebook
-from trades.domain.codes import Role, Status
+from trades.domain.codes import SideRole, Status
 from trades.domain.matching import Identity, identity
 from trades.domain.near_misses import UnmatchedSides
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.models import Trade, TradeHour
-from trades.queries.own_sides import Entry, Holding, lacks_supply, row_cancelling, rows_entering
+from trades.queries.own_sides import OwnHour, OwnSide, lacks_supply, row_cancelling, rows_entering
 from trades.queries.states import load_states
-from trades.services.amending import Outcome, Sender, Skipped
-from trades.services.locking import locked_holdings
+from trades.services.amending import Outcome, Skipped, Trader
+from trades.services.locking import locked_own_sides
 
 
 class Seen(NamedTuple):
@@ -43,12 +43,12 @@ class Acceptance(NamedTuple):
 
 
 class _Accepting:
-    def __init__(self, sender: Sender, holdings: Mapping[int, Holding]) -> None:
+    def __init__(self, sender: Trader, holdings: Mapping[int, OwnSide]) -> None:
         self._sender, self._holdings, self._rulebook = sender, holdings, load_rulebook()
         self._directory = load_directory(resources={each.trade.terms.location for each in holdings.values()})
         self._sellers = self._standing_sellers(holdings.values())
 
-    def _standing_sellers(self, holdings: Collection[Holding]) -> dict[Identity, str]:
+    def _standing_sellers(self, holdings: Collection[OwnSide]) -> dict[Identity, str]:
         purchases = TradeHour.objects.filter(
             trade__to_sc=self._sender.sc_id,
             trade__trade_date__in={each.trade.terms.trade_date for each in holdings},
@@ -58,7 +58,7 @@ class _Accepting:
         states = load_states(purchases)
         return {identity(self._sender.sc_id, s.hour, s.trade.terms): s.trade.terms.from_sc for s in states}
 
-    def _as_seen(self, seen: Seen) -> Holding:
+    def _as_seen(self, seen: Seen) -> OwnSide:
         holding = self._holdings.get(seen.trade_id)
         if holding is None:
             _, code, message = self._sender.not_a_party(seen.trade_id)
@@ -67,9 +67,9 @@ class _Accepting:
             raise ConflictError("It has changed since you looked. Look again, then accept.", "changed")
         return holding
 
-    def _claim_names(self, holding: Holding, labels: Collection[int]) -> None:
+    def _claim_names(self, holding: OwnSide, labels: Collection[int]) -> None:
         terms = holding.trade.terms
-        if holding.role != Role.TO or terms.product not in ENERGY:
+        if holding.role != SideRole.TO or terms.product not in ENERGY:
             return
         sides = {label: identity(terms.to_sc, Hour(terms.trade_date, label), terms) for label in labels}
         others = {
@@ -99,7 +99,7 @@ class _Accepting:
         still_open = holding.open_hours(self._rulebook, self._sender.received_at)
         return len(holding.offered_entries(holding.hours)) - len(holding.offered_entries(still_open))
 
-    def rows_for(self, acceptance: Acceptance) -> list[Row]:
+    def rows_for(self, acceptance: Acceptance) -> list[TradeRow]:
         holding, now = self._as_seen(acceptance.theirs), self._sender.received_at
         entries = holding.offered_entries(holding.open_hours(self._rulebook, now))
         if not entries:
@@ -110,7 +110,7 @@ class _Accepting:
             and miss.mine.trade is not miss.theirs.trade
         ):
             raise ConflictError(f"It looks like your own {miss.mine.trade}. Open it to compare the two.", "near_miss")
-        cancels, fallback = [], Entry(next(iter(entries.values())).mw, "", "")
+        cancels, fallback = [], OwnHour(next(iter(entries.values())).mw, "", "")
         if acceptance.instead_of:
             mine = self._as_seen(acceptance.instead_of)
             lone = mine.own_entries(
@@ -118,9 +118,9 @@ class _Accepting:
             )
             cancels = [row_cancelling(mine.trade, lone)] if lone else []
             fallback = next(iter(lone.values()), fallback)
-        depends_on = (acceptance.depends_on or fallback.depends_on) if holding.role == Role.FROM else ""
+        depends_on = (acceptance.depends_on or fallback.depends_on) if holding.role == SideRole.FROM else ""
         entries = {
-            label: Entry(
+            label: OwnHour(
                 each.mw,
                 each.depends_on or depends_on,
                 each.reference or fallback.reference,
@@ -138,10 +138,10 @@ class _Accepting:
 
 
 @transaction.atomic
-def accept(sender: Sender, acceptances: Sequence[Acceptance]) -> Outcome:
+def accept(sender: Trader, acceptances: Sequence[Acceptance]) -> Outcome:
     """Those that can be accepted go in one submission. The rest are skipped, each with its reason."""
     seen = [each for acceptance in acceptances for each in (acceptance.theirs, acceptance.instead_of) if each]
-    accepting = _Accepting(sender, locked_holdings({each.trade_id for each in seen}, sender.sc_id))
+    accepting = _Accepting(sender, locked_own_sides({each.trade_id for each in seen}, sender.sc_id))
     rows, skipped = [], []
     closed_hours = 0
     for acceptance in {each.theirs.trade_id: each for each in acceptances}.values():

@@ -20,11 +20,11 @@ from market.domain.roles import ScRole
 from market.models import User
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import Channel, Status
-from trades.domain.rows import Row, RowRefusedError, name_key, numbered
+from trades.domain.rows import RowRefusedError, TradeRow, name_key, numbered
 from trades.domain.state import Terms
 from trades.models import Submission, Trade
 from trades.queries.own_sides import row_cancelling, rows_entering
-from trades.services.locking import locked_holdings
+from trades.services.locking import locked_own_sides
 from trades.services.submitting import submit
 
 MOST_TRADES = 1000
@@ -55,7 +55,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Sender:
+class Trader:
     """Who acts, for which SC, and when."""
 
     user: User
@@ -64,10 +64,10 @@ class Sender:
     received_at: datetime
 
     @classmethod
-    def checked(cls, user: User, sc_id: str, channel: Channel, received_at: datetime) -> "Sender":
+    def checked(cls, user: User, sc_id: str, channel: Channel, received_at: datetime) -> "Trader":
         return cls(user, user.acting_as(ScRole.TRADER, sc_id, field="submitter"), channel, received_at)
 
-    def send(self, rows: Iterable[Row], *, all_or_nothing: bool = False) -> Submission:
+    def send(self, rows: Iterable[TradeRow], *, all_or_nothing: bool = False) -> Submission:
         return submit(
             submitter=self.sc_id,
             rows=numbered(rows),
@@ -77,7 +77,7 @@ class Sender:
             all_or_nothing=all_or_nothing,
         )
 
-    def outcome(self, rows: Sequence[Row], skipped: Sequence[Skipped], *, all_or_nothing: bool = False) -> Outcome:
+    def outcome(self, rows: Sequence[TradeRow], skipped: Sequence[Skipped], *, all_or_nothing: bool = False) -> Outcome:
         return Outcome(self.send(rows, all_or_nothing=all_or_nothing) if rows else None, skipped)
 
     def not_a_party(self, trade_id: int) -> Skipped:
@@ -85,9 +85,9 @@ class Sender:
 
 
 @transaction.atomic
-def cancel_side(sender: Sender, trade: Trade, labels: Collection[int] | None) -> Submission:
+def cancel_side(sender: Trader, trade: Trade, labels: Collection[int] | None) -> Submission:
     """Cancels the SC's side in those hours, or with None in every open hour in which it stands."""
-    holding = locked_holdings([trade.pk], sender.sc_id).get(trade.pk)
+    holding = locked_own_sides([trade.pk], sender.sc_id).get(trade.pk)
     if holding is None:
         raise PermissionDenied(f"'{sender.sc_id}' is not a party to this trade.")
     if labels is None:
@@ -100,9 +100,9 @@ def cancel_side(sender: Sender, trade: Trade, labels: Collection[int] | None) ->
 
 
 @transaction.atomic
-def change_sides(sender: Sender, trade_ids: Collection[int], hours: HourSelection, mw: Decimal | None) -> Outcome:
+def change_sides(sender: Trader, trade_ids: Collection[int], hours: HourSelection, mw: Decimal | None) -> Outcome:
     """Gives the SC's sides this MW, or with None cancels them, in those of the hours that are open and stand."""
-    holdings, rulebook = locked_holdings(trade_ids, sender.sc_id), load_rulebook()
+    holdings, rulebook = locked_own_sides(trade_ids, sender.sc_id), load_rulebook()
     rows, skipped = [], []
     closed_hours = 0
     unchanged: set[tuple[int, int]] = set()

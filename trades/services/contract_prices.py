@@ -9,11 +9,11 @@ from market.db.bulk import write_rows
 from market.domain.hour_selection import HourSelection
 from market.domain.roles import ScRole
 from market.models import User
-from trades.domain.codes import Role
+from trades.domain.codes import SideRole
 from trades.models import ContractPrice, Trade
 
 
-def store_contract_prices(prices: Iterable[tuple[int | None, Role, int, Decimal]]) -> None:
+def store_contract_prices(prices: Iterable[tuple[int | None, SideRole, int, Decimal]]) -> None:
     """Each is a trade's id, a side, an hour and a price. The last for an hour holds."""
     rows = {row[:3]: row for row in prices}
     write_rows(ContractPrice, ["trade", "role", "hour", "price"], rows.values(), key=["trade", "role", "hour"])
@@ -24,7 +24,7 @@ def record_contract_price(
 ) -> list[int]:
     """None removes it. Returns the trade's hours among those named."""
     allowed = {*user.trades_for, *user.settles_for}
-    roles = [role for role in Role if trade.terms.party(role) in allowed]
+    roles = [role for role in SideRole if trade.terms.party(role) in allowed]
     if sc_id and roles:
         sc_id = user.acting_as(ScRole.VIEWER, sc_id)
         roles = [role for role in roles if trade.terms.party(role) == sc_id]

@@ -6,7 +6,7 @@ from datetime import datetime
 from market.domain.codes import Product
 from market.models import User
 from market.registry import Registry
-from trades.domain.codes import Role, Status, Step
+from trades.domain.codes import SideRole, Status, Step
 from trades.domain.explanations import explain, explain_estimate, reason_code
 from trades.domain.matching import Standing
 from trades.domain.state import Estimate, Figures, HourState
@@ -28,7 +28,9 @@ class _Changes:
             self.physical[state] = None
 
 
-def check(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False) -> list[Verdict]:
+def dry_run_verdicts(
+    batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False
+) -> list[Verdict]:
     intakes, changes = screened(batches, now, user), _Changes()
     book = load_book(intakes, changes)
     for intake in intakes:
@@ -59,7 +61,7 @@ def _verdict(accepted: Accepted, estimate: Estimate | None) -> Verdict:
     if accepted.ended_as:
         estimate = None
     elif terms.product == Product.PHY and accepted.mw is not None:
-        message += f" {explain_estimate(terms, accepted.mw, estimate, sells=role == Role.FROM)}"
+        message += f" {explain_estimate(terms, accepted.mw, estimate, sells=role == SideRole.FROM)}"
     return Verdict(
         0,
         accepted.row,

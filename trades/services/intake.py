@@ -13,7 +13,7 @@ from market.models import User
 from market.queries.lookups import load_directory, load_rulebook
 from trades.domain.codes import Action, Caution, Status
 from trades.domain.matching import Book, Standing, terms_of
-from trades.domain.rows import Drafts, Refusal, Row, RowRefusedError, caution_on, coordinator_code, hours_in
+from trades.domain.rows import Drafts, Refusal, RowRefusedError, TradeRow, caution_on, coordinator_code, hours_in
 from trades.domain.screening import Candidate, screen
 from trades.domain.state import History
 from trades.domain.twins import BookWithTwins
@@ -31,11 +31,11 @@ class Batch(NamedTuple):
     """One SC's rows. Their lines differ."""
 
     submitter: str
-    rows: Sequence[Row]
+    rows: Sequence[TradeRow]
 
 
 class Refused(NamedTuple):
-    row: Row
+    row: TradeRow
     hour: Hour | None
     refusal: Refusal
     candidate: Candidate | None = None
@@ -43,7 +43,7 @@ class Refused(NamedTuple):
 
 @dataclass(slots=True)
 class Accepted:
-    row: Row
+    row: TradeRow
     side: Standing
     mw: Decimal | None
     reference: str
@@ -58,8 +58,8 @@ class Intake:
 
     submitter: str
     is_known_sc: bool
-    rows: Sequence[Row]
-    passed: list[tuple[Row, Candidate]] = field(default_factory=list)
+    rows: Sequence[TradeRow]
+    passed: list[tuple[TradeRow, Candidate]] = field(default_factory=list)
     refused: list[Refused] = field(default_factory=list)
     accepted: list[Accepted] = field(default_factory=list)
     ended: dict[Standing, Status] = field(default_factory=dict)

@@ -2,25 +2,25 @@
 
 from collections.abc import Collection
 
-from market.db.locks import lock_books, lock_hours
+from market.db.locks import lock_by_name, lock_hours
 from market.domain.codes import Product
 from market.domain.hours import hours_of
 from trades.domain.rows import Draft
 from trades.domain.state import Terms
 from trades.models import Trade
-from trades.queries.own_sides import Holding, load_holdings
+from trades.queries.own_sides import OwnSide, load_own_sides
 from trades.queries.states import load_trades
 
 
-def book_name(trade: Draft | Terms) -> str:
+def lock_name(trade: Draft | Terms) -> str:
     """The lock that both sides of a trade take, with any side that they could replace and a PHY's whole chain."""
     return trade.location if trade.product == Product.PHY else trade.to_sc
 
 
-def locked_holdings(trade_ids: Collection[int], sc_id: str) -> dict[int, Holding]:
+def locked_own_sides(trade_ids: Collection[int], sc_id: str) -> dict[int, OwnSide]:
     """Read under the locks that a submission takes, so that what is checked here still holds when it is sent."""
     trades = Trade.objects.of([sc_id]).filter(pk__in=trade_ids)
     terms = [trade.terms for trade in load_trades(trades)]
     lock_hours((hour for day in {each.trade_date for each in terms} for hour in hours_of(day)), shared=True)
-    lock_books(map(book_name, terms))
-    return {holding.trade.id or 0: holding for holding in load_holdings(trades, [sc_id])}
+    lock_by_name(map(lock_name, terms))
+    return {holding.trade.id or 0: holding for holding in load_own_sides(trades, [sc_id])}

@@ -20,7 +20,7 @@ from market.models.notifications import Topic
 from market.queries.lookups import load_directory, load_rulebook
 from market.services.outbox.queueing import Notice, notify
 from market.services.reviewing import FailingSides
-from trades.domain.codes import Action, Role
+from trades.domain.codes import Action, SideRole
 from trades.domain.rows import Draft, Refusal
 from trades.domain.screening import OVER_PMAX, Candidate, screening_rules, window
 from trades.domain.state import TradeRef
@@ -81,7 +81,7 @@ def _open_sides(now: datetime) -> Iterator[_OpenSide]:
             to_sc=terms.to_sc,
             location=terms.location,
             name=trade.name,
-            depends_on=depends_on if role == Role.FROM else "",
+            depends_on=depends_on if role == SideRole.FROM else "",
             mw=mw,
             reference=reference,
             contract_price=prices.get((trade_id, role, label)),

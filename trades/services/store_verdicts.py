@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from market.db.bulk import batches, write_rows
 from market.domain.hours import describe_hours
-from trades.domain.codes import Role, Status
+from trades.domain.codes import SideRole, Status
 from trades.domain.matching import Standing, terms_of
 from trades.domain.screening import OVER_PMAX
 from trades.domain.state import describe_trade
@@ -73,7 +73,7 @@ def store_rejections(submission: Submission, refused: list[Refused], journal: Jo
         if refusal.code == OVER_PMAX and candidate:
             # Tariff 28.1.6.1 has both SCs told.
             terms = terms_of(candidate.draft, candidate.hour)
-            other = terms.party(Role.TO if candidate.submitter == terms.from_sc else Role.FROM)
+            other = terms.party(SideRole.TO if candidate.submitter == terms.from_sc else SideRole.FROM)
             text = (
                 f"{describe_trade(terms, candidate.draft.name)}{when}: {candidate.submitter}'s side was "
                 "rejected, because it is above the resource's PMax."

@@ -5,19 +5,19 @@ from datetime import datetime
 
 from django.db import transaction
 
-from market.db.locks import lock_books, lock_hours, lock_rules
+from market.db.locks import lock_by_name, lock_hours, lock_rules
 from market.domain.hours import Hour
 from market.models import User
 from market.queries.stages import CLOSE, hours_past
 from market.registry import Registry
 from market.services.stages import open_hours
 from trades.domain.codes import Channel
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.domain.screening import too_late
 from trades.models import Submission, Trade
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
-from trades.services.locking import book_name
+from trades.services.locking import lock_name
 from trades.services.store_verdicts import store_rejections, store_sides
 
 # Called, with those chains locked, with each resource and hour whose PHYs a submission has changed.
@@ -27,7 +27,7 @@ chain_listeners: Registry[Callable[[Collection[tuple[str, Hour]], Journal], None
 def submit(
     *,
     submitter: str,
-    rows: Sequence[Row],
+    rows: Sequence[TradeRow],
     received_at: datetime,
     channel: Channel,
     user: User | None = None,
@@ -64,7 +64,7 @@ def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     hours = {candidate.hour for candidate in candidates}
     lock_hours(hours, shared=True)
-    lock_books({book_name(candidate.draft) for candidate in candidates})
+    lock_by_name({lock_name(candidate.draft) for candidate in candidates})
     closed = hours_past(CLOSE, hours)
     for intake in intakes if any(hour in hours for _, hour in closed) else ():
         late = [Refused(row, c.hour, too_late(c)) for row, c in intake.passed if (c.draft.market, c.hour) in closed]

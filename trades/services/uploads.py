@@ -16,14 +16,14 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import Coordinator, User
 from trades.domain.codes import Channel
-from trades.domain.rows import Row
+from trades.domain.rows import TradeRow
 from trades.domain.state import TradeRef
 from trades.import_export.reader import NO_ACTION, read_trades
 from trades.models import Submission, Upload
-from trades.queries.own_sides import Holding, rows_entering
+from trades.queries.own_sides import OwnSide, rows_entering
 from trades.queries.verdicts import Verdict, in_order, verdicts
 from trades.queries.waiting import Waits
-from trades.services.dry_run import check
+from trades.services.dry_run import dry_run_verdicts
 from trades.services.intake import Batch
 from trades.services.submitting import submit_together
 
@@ -33,7 +33,7 @@ KEPT_FOR = timedelta(days=7)
 _MOST_UNREAD_KEPT = 50
 
 
-def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> tuple[str, Row]:
+def _with_submitter(typed: str, row: TradeRow, own: dict[str, str], chosen: str) -> tuple[str, TradeRow]:
     parties = [own[code] for code in dict.fromkeys(map(fold, (row.from_sc, row.to_sc))) if code in own]
     usual = chosen or next(iter(parties or own.values()))
     if typed and fold(typed) not in own:
@@ -47,7 +47,7 @@ def _with_submitter(typed: str, row: Row, own: dict[str, str], chosen: str) -> t
 def _stage(
     user: User,
     name: str,
-    rows: Iterable[tuple[str, Row]],
+    rows: Iterable[tuple[str, TradeRow]],
     now: datetime,
     left_out: int = 0,
     unread: Sequence[str] = (),
@@ -86,9 +86,9 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     return _stage(user, name, rows, now, len(found) - len(wanted), unread, source.notes)
 
 
-def stage_copies(*, user: User, holdings: Sequence[Holding], trade_date: date, now: datetime) -> Upload:
+def stage_copies(*, user: User, holdings: Sequence[OwnSide], trade_date: date, now: datetime) -> Upload:
     """The user's sides of these trades, on another date. References are left behind."""
-    rows: list[tuple[str, Row]] = []
+    rows: list[tuple[str, TradeRow]] = []
     for holding in holdings:
         user.acting_as(ScRole.TRADER, holding.sc_id)
         entries = carried_over(holding.own_entries(holding.hours), holding.trade.terms.trade_date, trade_date)
@@ -101,13 +101,13 @@ def stage_copies(*, user: User, holdings: Sequence[Holding], trade_date: date, n
 
 
 def _batches(upload: Upload) -> list[Batch]:
-    return [Batch(submitter, [Row.from_json(row) for row in rows]) for submitter, rows in upload.batches]
+    return [Batch(submitter, [TradeRow.from_json(row) for row in rows]) for submitter, rows in upload.batches]
 
 
 def verdicts_on(upload: Upload, user: User, now: datetime) -> list[Verdict]:
     """What would become of each hour now, or once it is sent, what has."""
     if upload.sent_at is None:
-        return check(_batches(upload), user=user, now=now)
+        return dry_run_verdicts(_batches(upload), user=user, now=now)
     return in_order(verdicts(list(upload.submissions.all()), waits=Waits(now)))
 
 

@@ -13,11 +13,11 @@ from market.domain.hours import REPEATED_HOUR, describe_hours, hour_starts
 from market.domain.values import ZERO
 from market.reports.charts import HourChart
 from market.reports.formats import mw as format_mw
-from trades.domain.codes import Role, Status
+from trades.domain.codes import SideRole, Status
 from trades.domain.state import Figures, HourState
-from trades.queries.net_position import Position
+from trades.queries.net_position import NetPosition
 from trades.queries.own_chain import OwnChain
-from trades.queries.own_sides import Holding
+from trades.queries.own_sides import OwnSide
 
 register = template.Library()
 
@@ -31,7 +31,7 @@ def status_badge(code: str) -> SafeString:
 
 
 @register.simple_tag
-def hour_strip(holding: Holding) -> SafeString:
+def hour_strip(holding: OwnSide) -> SafeString:
     """A cell for each hour, with its status as a code as well as a colour. Hour 25 is last, to keep the columns."""
     return _strip(holding.trade.terms.trade_date, tuple((s.hour.label, s.figures.status) for s in holding.hours))
 
@@ -54,23 +54,23 @@ def mw_range(*sizes: Decimal) -> str:
     return "\u2013".join(map(format_mw, sorted({min(sizes), max(sizes)}) if sizes else [None]))
 
 
-def _sizes(holding: Holding, whose: str) -> list[tuple[int, Decimal]]:
-    roles = {"own": [holding.role], "other": [holding.role.other], "both": list(Role)}[whose]
+def _sizes(holding: OwnSide, whose: str) -> list[tuple[int, Decimal]]:
+    roles = {"own": [holding.role], "other": [holding.role.other], "both": list(SideRole)}[whose]
     return [(s.hour.label, mw) for s in holding.hours for role in roles if (mw := s.figures.side_mw(role)) is not None]
 
 
 @register.filter
-def side_range(holding: Holding, whose: str) -> str:
+def side_range(holding: OwnSide, whose: str) -> str:
     return mw_range(*(mw for _, mw in _sizes(holding, whose)))
 
 
 @register.filter
-def side_hours(holding: Holding, whose: str) -> str:
+def side_hours(holding: OwnSide, whose: str) -> str:
     return describe_hours(holding.trade.terms.trade_date, (label for label, _ in _sizes(holding, whose)))
 
 
 @register.filter
-def depends_on(holding: Holding) -> str:
+def depends_on(holding: OwnSide) -> str:
     return distinct(entry.depends_on for entry in holding.own_entries(holding.hours).values())
 
 
@@ -89,7 +89,7 @@ def mw_bar(figures: Figures, scale_mw: Decimal) -> dict[str, Any]:
 
 
 @register.inclusion_tag("trades/position_chart.html")
-def position_chart(position: Sequence[Position], number: int) -> dict[str, Any]:
+def position_chart(position: Sequence[NetPosition], number: int) -> dict[str, Any]:
     chart = HourChart.spanning(len(position), (mw for each in position for mw in (each.net_mw, each.if_mended_mw)))
     return {
         "chart": chart,

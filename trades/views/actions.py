@@ -18,10 +18,10 @@ from market.views.shortcuts import Request, cleaned, go_to, redirect_back, refus
 from trades.domain.codes import NEEDS_ATTENTION, Channel
 from trades.forms import ActionForm, Pick
 from trades.models import Trade, Upload
-from trades.queries.own_sides import load_holdings
+from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Verdict, verdicts
 from trades.services.accepting import Acceptance, accept
-from trades.services.amending import Outcome, Sender, change_sides
+from trades.services.amending import Outcome, Trader, change_sides
 from trades.services.intake import ALL_OR_NOTHING
 from trades.services.uploads import stage_copies
 
@@ -71,7 +71,7 @@ def _report_accepted(request: Request, do: str, outcome: Outcome, accepted: Sequ
 def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -> Upload:
     wanted = {(pick.acceptance.theirs.trade_id, pick.sc_id) for pick in picks}
     trades = Trade.objects.visible_to(request.user).filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
-    holdings = [h for h in load_holdings(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
+    holdings = [h for h in load_own_sides(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
     upload = stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
     if left_out := len(wanted) - sum(bool(each.own_entries(each.hours)) for each in holdings):
         messages.warning(request, f"Not copied: {counted(left_out, 'trades')} in which you have no side.")
@@ -79,9 +79,9 @@ def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -
 
 
 def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:
-    picked: dict[Sender, list[Acceptance]] = defaultdict(list)
+    picked: dict[Trader, list[Acceptance]] = defaultdict(list)
     for sc_id, acceptance in asked["pick"]:
-        sender = Sender.checked(request.user, sc_id, Channel.PAGE, now)
+        sender = Trader.checked(request.user, sc_id, Channel.PAGE, now)
         picked[sender].append(acceptance._replace(depends_on=asked["depends_on"], wary="compared" not in request.POST))
     for sender, acceptances in picked.items():
         if asked["do"] == "accept":

@@ -16,7 +16,7 @@ from trades.forms import SaveViewForm, TableForm
 from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
 from trades.queries.at_risk import offers
-from trades.queries.own_sides import load_holdings
+from trades.queries.own_sides import load_own_sides
 from trades.queries.waiting import Waits
 from trades.services.presets import save_view
 
@@ -29,7 +29,7 @@ def _filtered(request: Request) -> BlotterFilter:
 def blotter(request: Request) -> HttpResponse:
     filters = _filtered(request)
     page = page_of(request, filters.qs.values_list("pk", flat=True), 100)
-    holdings = load_holdings(Trade.objects.filter(pk__in=list(page)), request.user.sc_ids)
+    holdings = load_own_sides(Trade.objects.filter(pk__in=list(page)), request.user.sc_ids)
     now = clock.now()
     on_offer, sides = offers(holdings, load_rulebook(), now), defaultdict(list)
     waits = Waits(now)
@@ -53,7 +53,7 @@ def export(request: Request) -> HttpResponse:
     if not filters.is_valid():  # the blotter says what is wrong
         return redirect(f"{reverse('trades')}?{request.GET.urlencode()}")
     file_type, layout = TableForm(request.GET).chosen()
-    return download("trades", file_type, *LAYOUTS[layout](load_holdings(filters.qs, request.user.sc_ids)))
+    return download("trades", file_type, *LAYOUTS[layout](load_own_sides(filters.qs, request.user.sc_ids)))
 
 
 @require_POST

@@ -27,14 +27,14 @@ from trades.domain.rows import RowRefusedError, dates_in, hours_in
 from trades.forms import EntryForm
 from trades.models import Submission, Trade, TradeTemplate
 from trades.queries.own_chain import purchases_held
-from trades.queries.own_sides import load_holdings, row_like
+from trades.queries.own_sides import load_own_sides, row_like
 from trades.queries.verdicts import Tally, Verdict, grouped, verdicts
 from trades.services.amending import require_same_terms
-from trades.services.dry_run import check
+from trades.services.dry_run import dry_run_verdicts
 from trades.services.intake import Batch
 from trades.services.presets import TEMPLATE_TERMS, save_template
 from trades.services.submitting import submit
-from trades.views.grid import CANCEL_MARK, MOST_DAYS, Grid
+from trades.views.grid import CANCEL_MARK, MOST_DAYS, EntryGrid
 
 _SHAPES = ("all", "peak", "offpeak")
 _TERMS = (*TEMPLATE_TERMS, "reference", "contract_price")
@@ -44,9 +44,9 @@ def _first_open_date(market: str, rulebook: Rulebook, now: datetime) -> date:
     return next_to_close(rulebook, market, now)[0].trade_date
 
 
-def _from_trade(request: Request, how: str, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], Grid]:
+def _from_trade(request: Request, how: str, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], EntryGrid]:
     """To amend the user's side, to match the other, or to copy it to the next open date."""
-    own = load_holdings(
+    own = load_own_sides(
         Trade.objects.visible_to(request.user).filter(pk=id_in(request.GET[how])), request.user.trades_for
     )
     holding = next((each for each in own if request.GET.get("submitter", each.sc_id) == each.sc_id), None)
@@ -70,12 +70,13 @@ def _from_trade(request: Request, how: str, rulebook: Rulebook, now: datetime) -
         reference="" if how == "copy" else usual[1],
         contract_price=usual[2],
     )
-    return row.as_json() | {"submitter": holding.sc_id, "amends": holding.trade.id if how == "amend" else ""}, Grid(
-        {day: carried_over(sizes, terms.trade_date, day)}
-    )
+    return row.as_json() | {
+        "submitter": holding.sc_id,
+        "amends": holding.trade.id if how == "amend" else "",
+    }, EntryGrid({day: carried_over(sizes, terms.trade_date, day)})
 
 
-def _starting_point(request: Request, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], Grid]:
+def _starting_point(request: Request, rulebook: Rulebook, now: datetime) -> tuple[dict[str, Any], EntryGrid]:
     for how in ("amend", "match", "copy"):
         if how in request.GET:
             return _from_trade(request, how, rulebook, now)
@@ -88,14 +89,14 @@ def _starting_point(request: Request, rulebook: Rulebook, now: datetime) -> tupl
         sizes = {int(label): mw for label, mw in template.hourly_mw.items()}
     given |= request.GET.dict()
     day = _first_open_date(given["market"], rulebook, now)
-    return {"trade_date": str(day)} | given, Grid({day: carried_over(sizes, None, day)})
+    return {"trade_date": str(day)} | given, EntryGrid({day: carried_over(sizes, None, day)})
 
 
 @dataclass
 class _Entry:
     request: Request
     form: EntryForm
-    grid: Grid
+    grid: EntryGrid
     rulebook: Rulebook
     now: datetime
     found: list[Verdict] = field(default_factory=list)
@@ -167,7 +168,7 @@ class _Entry:
                 if v.trade_date and v.hour and v.status == Status.CANCELLED
             )
         else:
-            self.found = check([Batch(submitter, rows)], user=user, now=self.now)
+            self.found = dry_run_verdicts([Batch(submitter, rows)], user=user, now=self.now)
         for name, message in {each.field: each.message for each in reversed(self.found)}.items():
             if name in _TERMS or name == "submitter":
                 self.form.add_error(name, message)
@@ -178,7 +179,7 @@ class _Entry:
         try:
             has_moved = self.follow_dates()
             if do == "clear":
-                self.grid = Grid({day: {} for day in self.grid.typed})
+                self.grid = EntryGrid({day: {} for day in self.grid.typed})
             elif do != "refresh":
                 self.fill(do)
             if do == "save":
@@ -212,7 +213,7 @@ def entry(request: Request) -> HttpResponse:
     posted = request.POST.dict()
     now, rulebook = clock.now(), load_rulebook()
     if request.method == "POST":
-        data, grid, do = posted, Grid.from_inputs(posted), posted.get("do", "check" if request.htmx else "submit")
+        data, grid, do = posted, EntryGrid.from_inputs(posted), posted.get("do", "check" if request.htmx else "submit")
     else:
         data, grid, do = *_starting_point(request, rulebook, now), "show"
     page = _Entry(request, EntryForm(data, sc_ids=sc_ids), grid, rulebook, now)
@@ -239,7 +240,7 @@ def earlier_trades(request: Request) -> HttpResponse:
     sc_ids, form = request.user.require(ScRole.TRADER), DayForm(request.GET)
     day = form.cleaned_data["trade_date"] if form.is_valid() else trade_date_at(clock.now())
     on_day = Trade.objects.of(sc_ids).filter(trade_date=day).order_by("market", "name_key", "pk")
-    holdings = load_holdings(Trade.objects.filter(pk__in=list(on_day.values_list("pk", flat=True)[:200])), sc_ids)
+    holdings = load_own_sides(Trade.objects.filter(pk__in=list(on_day.values_list("pk", flat=True)[:200])), sc_ids)
     own = [holding for holding in holdings if holding.own_entries(holding.hours)]
     return render(request, "trades/earlier.html", {"day": day, "holdings": own})
 

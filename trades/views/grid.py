@@ -13,7 +13,7 @@ from market.domain.master_data import Rulebook
 from market.domain.number_styles import AmbiguousNumberError, NumberStyle
 from market.domain.values import parse_date
 from trades.domain.codes import Action
-from trades.domain.rows import Row, numbered
+from trades.domain.rows import TradeRow, numbered
 from trades.queries.verdicts import Verdict
 
 MOST_DAYS = 14
@@ -22,7 +22,7 @@ _CELL_NAME = re.compile(r"(mw|parked)-(\d{4}-\d\d-\d\d)-(\d\d?)", re.ASCII)
 
 
 @dataclass(frozen=True)
-class Cell:
+class GridCell:
     hour: Hour
     text: str
     is_open: bool
@@ -48,7 +48,7 @@ def _cells_named(prefix: str, inputs: Mapping[str, object]) -> dict[date, dict[i
 
 
 @dataclass
-class Grid:
+class EntryGrid:
     """`parked` are days that a shorter range hides, as happens while a date is being typed. They are never sent."""
 
     typed: dict[date, dict[int, str]]
@@ -63,16 +63,16 @@ class Grid:
     def is_empty(self) -> bool:
         return not any(self.typed.values())
 
-    def moved_to(self, days: Sequence[date]) -> "Grid":
+    def moved_to(self, days: Sequence[date]) -> "EntryGrid":
         """A date that is new to the grid starts as a copy of the one that was in its place, or of the last."""
         shown = list(self.typed)
         if not shown:
-            return Grid({day: {} for day in days})
+            return EntryGrid({day: {} for day in days})
         known = self.typed if self.typed.keys().isdisjoint(days) else self.parked | self.typed
         sources = {day: day if day in known else shown[min(n, len(shown) - 1)] for n, day in enumerate(days)}
         typed = {day: carried_over(known[source], source, day) for day, source in sources.items()}
         parked = {day: known[day] for day in known if day not in typed} if known is not self.typed else {}
-        return Grid(typed, parked, [day for day in days if day not in known and typed[day] and len(days) > 1])
+        return EntryGrid(typed, parked, [day for day in days if day not in known and typed[day] and len(days) > 1])
 
     def erase(self, hours: Iterable[Hour]) -> None:
         for hour in hours:
@@ -82,7 +82,7 @@ class Grid:
         for hour in hours:
             self.typed[hour.trade_date][hour.label] = text
 
-    def rows(self, terms: Row) -> list[Row]:
+    def rows(self, terms: TradeRow) -> list[TradeRow]:
         style = NumberStyle(lambda: (text for day in self.typed.values() for text in day.values()), "\t")
         ambiguous: list[str] = []
 
@@ -93,7 +93,7 @@ class Grid:
                 ambiguous.append(text)
                 return text
 
-        def of_day(day: date, typed: Mapping[int, str]) -> Iterator[Row]:
+        def of_day(day: date, typed: Mapping[int, str]) -> Iterator[TradeRow]:
             if sizes := {
                 h: clean(typed[h]) for h in hour_starts(day) if typed.get(h, CANCEL_MARK).lower() != CANCEL_MARK
             }:
@@ -107,11 +107,12 @@ class Grid:
 
     def cells(
         self, market: str, rulebook: Rulebook, now: datetime, verdicts: Iterable[Verdict]
-    ) -> dict[date, list[Cell]]:
+    ) -> dict[date, list[GridCell]]:
         found = {(each.trade_date, each.hour): each for each in verdicts}
         return {
             day: [
-                Cell(h, typed.get(h.label, ""), rulebook.is_open(market, h, now), found.get(h)) for h in hours_of(day)
+                GridCell(h, typed.get(h.label, ""), rulebook.is_open(market, h, now), found.get(h))
+                for h in hours_of(day)
             ]
             for day, typed in self.typed.items()
         }

@@ -19,15 +19,15 @@ from trades.models import ContractPrice, Trade
 from trades.queries import history
 from trades.queries.at_risk import Offer, near_misses_of, offers
 from trades.queries.own_chain import OwnChain, own_chains, purchases_held
-from trades.queries.own_sides import Holding, load_holdings
+from trades.queries.own_sides import OwnSide, load_own_sides
 from trades.queries.waiting import Waits
-from trades.services.amending import Sender, cancel_side
+from trades.services.amending import Trader, cancel_side
 from trades.services.contract_prices import record_contract_price
 
 
 @dataclass(frozen=True)
 class _OwnSide:
-    holding: Holding
+    holding: OwnSide
     can_trade: bool
     stands: bool
     advice: list[str]
@@ -49,13 +49,13 @@ def trade(request: Request, pk: int) -> HttpResponse:
     now, rulebook = clock.now(), load_rulebook()
     waits = Waits(now)
     hours = history.hours_seen_by(request.user, shown, waits)
-    holdings = load_holdings(Trade.objects.filter(pk=pk), request.user.sc_ids)
+    holdings = load_own_sides(Trade.objects.filter(pk=pk), request.user.sc_ids)
     still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
     troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
     on_offer = offers(holdings, rulebook, now)
     near_misses = near_misses_of(shown, [each.sc_id for each in holdings], rulebook, now) if troubled else {}
 
-    def own_side(holding: Holding) -> _OwnSide:
+    def own_side(holding: OwnSide) -> _OwnSide:
         offer, day = on_offer.get((pk, holding.sc_id)), shown.trade_date
         where = {"market": shown.market, "resource_id": shown.location}
         return _OwnSide(
@@ -97,7 +97,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     request.user.require(ScRole.TRADER)
     with refusals_shown(request, "Nothing was cancelled."):
         asked = cleaned(form)
-        sent = cancel_side(Sender.checked(request.user, asked["sc_id"], Channel.PAGE, now), shown, asked["hours"])
+        sent = cancel_side(Trader.checked(request.user, asked["sc_id"], Channel.PAGE, now), shown, asked["hours"])
         if sent.rejected_hours:
             return redirect(sent)
         messages.success(request, f"Cancelled HE {describe_hours(shown.trade_date, asked['hours'])}.")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from market.domain.values import ZERO
-from trades.domain.codes import Cause
+from trades.domain.codes import CutCause
 from validation.domain.pro_rata import share
 
 _RESOURCE = -1
@@ -23,7 +23,7 @@ class Link(NamedTuple):
     ask_mw: Decimal
 
 
-class Support(NamedTuple):
+class LinkSupport(NamedTuple):
     """`cause` is blank when the link is joined to the resource and gets all that it asks for."""
 
     mw: Decimal
@@ -36,13 +36,13 @@ def _parents(links: Sequence[Link]) -> list[int | None]:
     return [_RESOURCE if link.is_root else bought.get((link.from_sc, link.depends_on)) for link in links]
 
 
-def support(links: Sequence[Link], supply_mw: Decimal, root_cause: Cause) -> list[Support]:
+def support(links: Sequence[Link], supply_mw: Decimal, root_cause: CutCause) -> list[LinkSupport]:
     """Shares the resource's supply from the top down. It loops rather than recurses, so depth has no limit."""
     parents = _parents(links)
     children = defaultdict(list)
     for index, parent in enumerate(parents):
         children[parent].append(index)
-    found: dict[int, Support] = {}
+    found: dict[int, LinkSupport] = {}
     suppliers = [_RESOURCE]
     while suppliers:
         supplier = suppliers.pop()
@@ -53,19 +53,19 @@ def support(links: Sequence[Link], supply_mw: Decimal, root_cause: Cause) -> lis
         available = supply_mw if supplier == _RESOURCE else found[supplier].mw
         cause = root_cause if supplier == _RESOURCE else _resale_cause(links[supplier].ask_mw, available, asks)
         for buyer, ask, got in zip(buyers, asks, share(available, asks), strict=True):
-            found[buyer] = Support(got, cause if got < ask else "")
+            found[buyer] = LinkSupport(got, cause if got < ask else "")
         suppliers += buyers
     _mark_unjoined(parents, found)
     return [found[index] for index in range(len(links))]
 
 
-def _resale_cause(bought_mw: Decimal, got_mw: Decimal, asks: Sequence[Decimal]) -> Cause:
+def _resale_cause(bought_mw: Decimal, got_mw: Decimal, asks: Sequence[Decimal]) -> CutCause:
     if sum(asks) <= bought_mw:
-        return Cause.UPSTREAM
-    return Cause.OVERSOLD_AND_UPSTREAM if got_mw < bought_mw else Cause.OVERSOLD
+        return CutCause.UPSTREAM
+    return CutCause.OVERSOLD_AND_UPSTREAM if got_mw < bought_mw else CutCause.OVERSOLD
 
 
-def _mark_unjoined(parents: Sequence[int | None], found: dict[int, Support]) -> None:
+def _mark_unjoined(parents: Sequence[int | None], found: dict[int, LinkSupport]) -> None:
     for start in range(len(parents)):
         path: dict[int, int] = {}
         step: int | None = start
@@ -75,6 +75,8 @@ def _mark_unjoined(parents: Sequence[int | None], found: dict[int, Support]) -> 
         circle_from = path[step] if step is not None and step in path else len(path)
         for index, position in path.items():
             if parents[index] is None:
-                found[index] = Support(ZERO, Cause.NO_PARENT)
+                found[index] = LinkSupport(ZERO, CutCause.NO_PARENT)
             else:
-                found[index] = Support(ZERO, Cause.CIRCLE if position >= circle_from else Cause.BROKEN_UPSTREAM)
+                found[index] = LinkSupport(
+                    ZERO, CutCause.CIRCLE if position >= circle_from else CutCause.BROKEN_UPSTREAM
+                )

@@ -8,15 +8,15 @@ from decimal import Decimal
 
 from market.domain.master_data import ResourceFacts
 from market.domain.values import ZERO
-from trades.domain.codes import CLOSED, Cause, Status
+from trades.domain.codes import CLOSED, CutCause, Status
 from trades.domain.rows import name_key
 from trades.domain.state import Figures, HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
-from validation.domain.chains import Link, Support, support
+from validation.domain.chains import Link, LinkSupport, support
 
 Chain = Sequence[HourState]
 
-_UNJOINED = (Cause.NO_PARENT, Cause.CIRCLE, Cause.BROKEN_UPSTREAM)
+_UNJOINED = (CutCause.NO_PARENT, CutCause.CIRCLE, CutCause.BROKEN_UPSTREAM)
 _NO_PURCHASE = "\0"  # no name has this key
 _AT_CLOSE = {
     Status.CONDITIONALLY_VALID: Status.VALID,
@@ -35,7 +35,7 @@ def _links(chain: Chain, asks: Sequence[Decimal | None]) -> list[Link]:
     links = []
     for state, ask_mw in zip(chain, asks, strict=True):
         terms, figures = state.trade.terms, state.figures
-        if figures.cut_cause == Cause.NO_PARENT and figures.status in CLOSED:
+        if figures.cut_cause == CutCause.NO_PARENT and figures.status in CLOSED:
             parent = _NO_PURCHASE  # the close found none, and that holds even if it told look-alike names apart
         elif purchases:
             parent = purchases.named(terms.from_sc, state.depends_on)
@@ -45,11 +45,11 @@ def _links(chain: Chain, asks: Sequence[Decimal | None]) -> list[Link]:
     return links
 
 
-def _bid_support(chain: Chain, supply_mw: Decimal) -> list[Support]:
-    return support(_links(chain, [state.figures.from_mw for state in chain]), supply_mw, Cause.BID)
+def _bid_support(chain: Chain, supply_mw: Decimal) -> list[LinkSupport]:
+    return support(_links(chain, [state.figures.from_mw for state in chain]), supply_mw, CutCause.BID)
 
 
-def _conditional_status(found: Support) -> Status:
+def _conditional_status(found: LinkSupport) -> Status:
     if not found.cause:
         return Status.CONDITIONALLY_VALID
     return Status.CONDITIONALLY_MODIFIED if found.mw else Status.CONDITIONALLY_INVALID
@@ -85,7 +85,7 @@ def after_market(chain: Chain, supply_mw: Decimal) -> list[Figures]:
     """What the schedule does not cover is converted to a CPT."""
     links = _links(chain, [state.figures.supported_mw for state in chain])
     outcomes = []
-    for state, link, kept in zip(chain, links, support(links, supply_mw, Cause.SCHEDULE), strict=True):
+    for state, link, kept in zip(chain, links, support(links, supply_mw, CutCause.SCHEDULE), strict=True):
         now = state.figures
         if link.ask_mw:
             status = Status.MODIFIED if now.cut_cause or kept.cause else Status.VALID

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from market.domain.values import ZERO
-from trades.domain.codes import Cause, Role, Status
+from trades.domain.codes import CutCause, SideRole, Status
 from trades.domain.matching import Standing
 from trades.domain.state import Estimate, Figures, HourState, Terms
 from trades.domain.twins import Purchases, spelling
@@ -55,19 +55,19 @@ def _sales_of(sc_id: str, chains: Chains, key: ChainKey) -> dict[Terms, Estimate
         else:
             supply_mw = ZERO
         if supply_mw is not None:
-            shares = support(links, supply_mw, Cause.BID)
+            shares = support(links, supply_mw, CutCause.BID)
             found |= {state.trade.terms: Estimate(*got) for state, got in zip(sales, shares, strict=False)}
     return found
 
 
 def estimate_support(changed: Sequence[HourState], sides: Sequence[Standing]) -> dict[Standing, Estimate]:
-    chains = _as_it_would_be(changed, {side.state for side in sides if side.role == Role.FROM})
+    chains = _as_it_would_be(changed, {side.state for side in sides if side.role == SideRole.FROM})
     figures = {(s.trade.terms, s.hour): s.figures for chain in chains.by_key.values() for s in chain}
     sales: dict[tuple[str, ChainKey], dict[Terms, Estimate]] = {}
     estimates = {}
     for side in sides:
         terms, key = side.state.trade.terms, _key(side.state)
-        if side.role == Role.FROM:
+        if side.role == SideRole.FROM:
             if (terms.from_sc, key) not in sales:
                 sales[terms.from_sc, key] = _sales_of(terms.from_sc, chains, key)
             if terms in sales[terms.from_sc, key]:

@@ -13,12 +13,12 @@ from django.core.exceptions import ValidationError
 from simple_history.utils import bulk_create_with_history
 
 from market.db.bulk import write_rows
-from market.db.locks import lock_books
+from market.db.locks import lock_by_name
 from market.domain.codes import MAX_CODE_LENGTH, LocationKind, fold
 from market.domain.hours import FIRST_DATE, trade_date_at
 from market.domain.values import parse_date
 from market.import_export.errors import FileError
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.oasis_xml import groups_in, is_xml
 from market.import_export.table import Record, values_by_key
 from market.models import ListedNode, ListedResource, Location, SourceFile
@@ -30,8 +30,8 @@ T = TypeVar("T")
 
 TIE_GENERATOR = "TG"
 _DATES = ["EFF_START_DT", "EFF_END_DT"]
-_RESOURCES = Layout(["RESOURCE_ID", "NODE_ID", "RESOURCE_TYPE"], _DATES, dates=_DATES)
-_NODE_MAP = Layout(["APNODE_ID", "PNODE_ID"], _DATES, dates=_DATES)
+_RESOURCES = FileLayout(["RESOURCE_ID", "NODE_ID", "RESOURCE_TYPE"], _DATES, dates=_DATES)
+_NODE_MAP = FileLayout(["APNODE_ID", "PNODE_ID"], _DATES, dates=_DATES)
 
 
 def _code(text: str) -> str:
@@ -49,7 +49,7 @@ def _day(text: str) -> date:
     return parse_date(re.sub(r"[ T]+\d\d?:.*|(?<=^\d{5})\.\d+$", "", text), any_year=True)
 
 
-def _latest(load: Load, layout: Layout, id_column: str, parse: Callable[[Record], T | None]) -> dict[str, T]:
+def _latest(load: Load, layout: FileLayout, id_column: str, parse: Callable[[Record], T | None]) -> dict[str, T]:
     """Of an ID's rows, the one in force today. Failing that, the next to begin, or the last to end."""
     for member in filter(is_xml, load.file.unpacked()):
         next(groups_in(member), None)  # raises OASIS's own error, if that is what it is
@@ -73,7 +73,7 @@ def _latest(load: Load, layout: Layout, id_column: str, parse: Callable[[Record]
 
 
 def _add_locations(kinds: Mapping[str, LocationKind], source: SourceFile) -> int:
-    lock_books(["master data"])
+    lock_by_name(["master data"])
     known = load_directory(locations=None).locations
     added = [Location(code=code, kind=kind.value) for code, kind in kinds.items() if code not in known]
     bulk_create_with_history(added, Location, default_user=source.loaded_by, default_change_reason=source.name[:100])

@@ -14,7 +14,7 @@ from market.domain.hours import Hour, hours_of
 from market.domain.values import FEED_PLACES, LARGEST, ZERO, counted, parse_decimal
 from market.import_export.cells import feed_number, hour_in, known, one_of
 from market.import_export.errors import FileError, Problem
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.table import FieldError, Record, values_by_key
 from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile, StageRecord
 from market.models.feeds import COST_PLACES, HourlyRow
@@ -37,9 +37,9 @@ def _hourly_mean(text: str) -> Decimal:
     return parse_decimal(text, places=FEED_PLACES + 2) if is_exact else feed_number(text)
 
 
-def _hourly_layout(*columns: str, optional: tuple[str, ...] = ()) -> Layout:
+def _hourly_layout(*columns: str, optional: tuple[str, ...] = ()) -> FileLayout:
     numbers = [column for column in columns if column in ("mw", "cost", "quantity_mw")]
-    return Layout(["trade_date", "hour", *columns], optional, numbers=numbers, dates=["trade_date"])
+    return FileLayout(["trade_date", "hour", *columns], optional, numbers=numbers, dates=["trade_date"])
 
 
 BIDS = _hourly_layout("market", "resource_id", "mw")

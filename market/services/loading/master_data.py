@@ -9,13 +9,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
-from market.db.locks import lock_books
+from market.db.locks import lock_by_name
 from market.domain.codes import ByCode, LocationKind, ResourceKind, fold
 from market.domain.hours import FIRST_DATE
 from market.domain.look_alikes import as_seen
 from market.domain.values import MW_PLACES, counted, parse_date, parse_decimal
 from market.import_export.cells import known, one_of
-from market.import_export.headers import Layout
+from market.import_export.headers import FileLayout
 from market.import_export.table import FieldError, Record, values_by_key
 from market.models import Coordinator, ListedResource, Location, Resource, SourceFile
 from market.queries import closed_dates
@@ -27,9 +27,9 @@ from market.services.reviewing import Review
 M = TypeVar("M", bound=Model)
 
 _ACTIVE_DATES = ["active_from", "active_to"]
-COORDINATORS = Layout(["sc_id", "name"], _ACTIVE_DATES, dates=_ACTIVE_DATES)
-LOCATIONS = Layout(["location", "kind"])
-RESOURCES = Layout(
+COORDINATORS = FileLayout(["sc_id", "name"], _ACTIVE_DATES, dates=_ACTIVE_DATES)
+LOCATIONS = FileLayout(["location", "kind"])
+RESOURCES = FileLayout(
     ["resource_id", "sc_id", "node", "hub", "pmax_mw"],
     ["kind", "effective_from"],
     numbers=["pmax_mw"],
@@ -39,7 +39,7 @@ RESOURCES = Layout(
 
 def _read(
     load: Load,
-    layout: Layout,
+    layout: FileLayout,
     model: type[M],
     *,
     build: Callable[[Record], M | None],
@@ -72,7 +72,7 @@ def _read(
 
     def store(source: SourceFile) -> str:
         review = Review(source.loaded_at)
-        lock_books(["master data"])
+        lock_by_name(["master data"])
         stored = {identity(row): row for row in model._default_manager.all()}
         added = [row for key, row in built.items() if key not in stored]
         changed = [row for key, row in built.items() if key in stored and values_of(row) != values_of(stored[key])]

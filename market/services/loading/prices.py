@@ -11,7 +11,7 @@ from operator import add, itemgetter
 
 from market.db.bulk import batches, write_rows
 from market.db.fields import stored_form
-from market.db.locks import lock_books
+from market.db.locks import lock_by_name
 from market.domain.hours import trade_date_at
 from market.import_export.input_file import InputFile
 from market.import_export.price_origins import Differences
@@ -103,7 +103,7 @@ def load_prices(load: Load) -> Store:
     prices = read_prices(load.file)
 
     def store(source: SourceFile) -> str:
-        lock_books(["prices"])
+        lock_by_name(["prices"])
         comparison = _Comparison(prices)
         changed: set[datetime] = set()
         for series in batches(prices.series, _SERIES_AT_ONCE):

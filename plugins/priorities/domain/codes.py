@@ -16,7 +16,7 @@ class Priority(StrEnum):
 HIGH = frozenset({Priority.DAPT, Priority.RTPT})
 
 
-class Measure(StrEnum):
+class ReadingKind(StrEnum):
     """What the ISO's other systems say of an hour. docs/priorities.md describes each."""
 
     IFM = "IFM"
@@ -32,5 +32,5 @@ class Measure(StrEnum):
     LIMIT = "LIMIT"
 
 
-SYSTEM_WIDE = frozenset({Measure.DEMAND, Measure.RUC_SHORT, Measure.HASP_SHORT})
-BY_MARKET = frozenset({Measure.SELF_PROVISION, Measure.SELF_SCHEDULE, Measure.FORECAST, Measure.DEMAND})
+SYSTEM_WIDE = frozenset({ReadingKind.DEMAND, ReadingKind.RUC_SHORT, ReadingKind.HASP_SHORT})
+BY_MARKET = frozenset({ReadingKind.SELF_PROVISION, ReadingKind.SELF_SCHEDULE, ReadingKind.FORECAST, ReadingKind.DEMAND})

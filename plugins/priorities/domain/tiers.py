@@ -12,7 +12,7 @@ from intersc.interface import plain, share_out
 from plugins.priorities.domain.codes import HIGH, ZERO, Priority
 
 
-class Offer(NamedTuple):
+class ScheduleRequest(NamedTuple):
     """One resource's self-schedule. A wheel is its export's offer, with an `import_leg`.
 
     `wheel_mw` are its registered MW, and `why_no_wheel` says why it has none.
@@ -59,7 +59,9 @@ def _totals(asked: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
     return totals
 
 
-def _why_unsupported(offer: Offer, supporters: Mapping[str, Supporter], spare_mw: Mapping[str, Decimal]) -> str:
+def _why_unsupported(
+    offer: ScheduleRequest, supporters: Mapping[str, Supporter], spare_mw: Mapping[str, Decimal]
+) -> str:
     if not offer.supporter:
         return _NO_SUPPORTER
     if bar := supporters[offer.supporter].bar:
@@ -71,13 +73,13 @@ def _why_unsupported(offer: Offer, supporters: Mapping[str, Supporter], spare_mw
     return ""
 
 
-def _beyond_registration(offer: Offer) -> str:
+def _beyond_registration(offer: ScheduleRequest) -> str:
     if offer.wheel_mw:
         return f"These MW are above the {plain(offer.wheel_mw)} that are registered for the priority wheel."
     return f"The wheel has no priority: {offer.why_no_wheel}."
 
 
-def _with_import_legs(offers: Iterable[Offer], grants: Iterable[Grant]) -> list[Grant]:
+def _with_import_legs(offers: Iterable[ScheduleRequest], grants: Iterable[Grant]) -> list[Grant]:
     """A wheel's import follows its export. A supporting resource does nothing for it."""
     legs, found = {offer.resource_id: offer.import_leg for offer in offers}, [each for each in grants if each.mw]
     for each in [grant for grant in found if legs[grant.resource_id]]:
@@ -91,7 +93,7 @@ def _with_import_legs(offers: Iterable[Offer], grants: Iterable[Grant]) -> list[
     return found
 
 
-def _day_ahead(offer: Offer, why_not: str) -> Iterator[Grant]:
+def _day_ahead(offer: ScheduleRequest, why_not: str) -> Iterator[Grant]:
     code = offer.resource_id
     if offer.is_import:
         yield Grant(code, Priority.DAPT, offer.pt_mw, "It is self-scheduled supply.")
@@ -107,7 +109,7 @@ def _day_ahead(offer: Offer, why_not: str) -> Iterator[Grant]:
     yield Grant(code, Priority.DALPT, offer.lpt_mw, _AS_SUBMITTED)
 
 
-def day_ahead(offers: Sequence[Offer], supporters: Mapping[str, Supporter]) -> list[Grant]:
+def day_ahead(offers: Sequence[ScheduleRequest], supporters: Mapping[str, Supporter]) -> list[Grant]:
     asked = _totals((offer.supporter, offer.pt_mw) for offer in offers if offer.supporter)
     spare_mw = {code: supporters[code].support_mw - mw for code, mw in asked.items()}
     grants = (grant for offer in offers for grant in _day_ahead(offer, _why_unsupported(offer, supporters, spare_mw)))
@@ -126,7 +128,9 @@ def cleared_dapt(
     return cleared
 
 
-def with_inserted(earlier: Sequence[Offer], offers: Sequence[Offer], ruc_mw: Mapping[str, Decimal]) -> list[Offer]:
+def with_inserted(
+    earlier: Sequence[ScheduleRequest], offers: Sequence[ScheduleRequest], ruc_mw: Mapping[str, Decimal]
+) -> list[ScheduleRequest]:
     """What cleared RUC and is not bid again gets a bid for its whole RUC schedule, as a price taker."""
     rebid = {code for offer in offers for code in (offer.resource_id, offer.import_leg)}
     inserted = []
@@ -141,7 +145,7 @@ def with_inserted(earlier: Sequence[Offer], offers: Sequence[Offer], ruc_mw: Map
 class _RealTime:
     def __init__(
         self,
-        offers: Sequence[Offer],
+        offers: Sequence[ScheduleRequest],
         granted: Sequence[Grant],
         ruc_mw: Mapping[str, Decimal],
         supporters: Mapping[str, Supporter],
@@ -177,12 +181,12 @@ class _RealTime:
             else ""
         )
 
-    def _kept_mw(self, offer: Offer) -> Decimal:
+    def _kept_mw(self, offer: ScheduleRequest) -> Decimal:
         if self._why_tier_1_fails(offer.supporter):
             return ZERO
         return min(self.tier_1_mw[offer.resource_id], self.dapt_mw[offer.resource_id])
 
-    def _price_taker(self, offer: Offer) -> Iterator[Grant]:
+    def _price_taker(self, offer: ScheduleRequest) -> Iterator[Grant]:
         """What it marks DALPT is so only as far as the RUC schedule goes."""
         code, supporter, pt_mw = offer.resource_id, offer.supporter, offer.pt_mw
         if offer.is_import or (offer.import_leg and not supporter):
@@ -210,7 +214,7 @@ class _RealTime:
             why = f"Tier 2: {supporter} supports it, with a bid above its RUC schedule."
             yield Grant(code, Priority.RTPT, pt_mw - tier_1_mw, why, supporter)
 
-    def grants(self, offer: Offer) -> Iterator[Grant]:
+    def grants(self, offer: ScheduleRequest) -> Iterator[Grant]:
         wanted = [*self._price_taker(offer), Grant(offer.resource_id, Priority.DALPT, offer.lpt_mw, _AS_SUBMITTED)]
         room_mw = self.ruc_mw[offer.resource_id] - sum(each.mw for each in wanted if each.priority == Priority.DAPT)
         before = "It was not bid again, so its RUC schedule was inserted. " * offer.is_inserted
@@ -224,7 +228,7 @@ class _RealTime:
 
 
 def real_time(
-    offers: Sequence[Offer],
+    offers: Sequence[ScheduleRequest],
     granted: Sequence[Grant],
     ruc_mw: Mapping[str, Decimal],
     supporters: Mapping[str, Supporter],

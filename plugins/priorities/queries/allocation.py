@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from intersc.interface import Market, plain
-from plugins.priorities.domain.codes import HIGH, PATH_26, ZERO, Measure
+from plugins.priorities.domain.codes import HIGH, PATH_26, ZERO, ReadingKind
 from plugins.priorities.domain.sharing import allocate
 from plugins.priorities.models import Override
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 
 
 class Claim(NamedTuple):
@@ -21,7 +21,7 @@ class Claim(NamedTuple):
     note: str = ""
 
 
-class Share(NamedTuple):
+class LimitShare(NamedTuple):
     limit: str
     limit_mw: Decimal
     resource_id: str
@@ -31,7 +31,7 @@ class Share(NamedTuple):
     why: str
 
 
-def _claims(day: Day, hour: int) -> dict[str, Claim]:
+def _claims(day: PriorityDay, hour: int) -> dict[str, Claim]:
     claims = {}
     for code, terms in day.capacities.items():
         bid_mw = day.bids.get((Market.RT, code, hour), ZERO)
@@ -40,7 +40,7 @@ def _claims(day: Day, hour: int) -> dict[str, Claim]:
         claims[code] = Claim(
             "RA supply", min(bid_mw, day.split(code, hour).ra_left_mw), terms.intertie, terms.north_of_path_26
         )
-    day_ahead_mw = day.readings(Measure.RUC, hour) | day.readings(Measure.IFM, hour)
+    day_ahead_mw = day.readings(ReadingKind.RUC, hour) | day.readings(ReadingKind.IFM, hour)
     for offer in (each for each in day.offers(Market.RT, hour) if each.import_leg):
         code, source = offer.resource_id, day.ties[offer.import_leg]
         granted = (g for g in day.grants(Market.RT, hour) if g.resource_id == code and not g.supporter)
@@ -51,10 +51,10 @@ def _claims(day: Day, hour: int) -> dict[str, Claim]:
     return {code: claim for code, claim in claims.items() if claim.mw or claim.note}
 
 
-def shares(day: Day, hour: int) -> Iterator[Share]:
+def shares(day: PriorityDay, hour: int) -> Iterator[LimitShare]:
     """The interties come first, and Path 26 then shares out what they let in."""
-    limits = day.readings(Measure.LIMIT, hour)
-    if not limits or not any(day.readings(Measure.HASP_SHORT, hour).values()):
+    limits = day.readings(ReadingKind.LIMIT, hour)
+    if not limits or not any(day.readings(ReadingKind.HASP_SHORT, hour).values()):
         return
     claims, made = _claims(day, hour), Override.objects.filter(trade_date=day.trade_date, hour=hour).order_by("pk")
     for limit in sorted(limits, key=lambda code: code == PATH_26):
@@ -72,5 +72,5 @@ def shares(day: Day, hour: int) -> Iterator[Share]:
                 why = (
                     f"HASP was short and {limit} binds, so it is shared pro rata between RA supply and priority wheels."
                 )
-            yield Share(limit, limits[limit], code, claim.kind, claim.mw, granted[code], why + claim.note)
+            yield LimitShare(limit, limits[limit], code, claim.kind, claim.mw, granted[code], why + claim.note)
             claims[code] = claim._replace(mw=granted[code])

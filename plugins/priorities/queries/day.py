@@ -17,8 +17,8 @@ from intersc.interface import (
     resources_on,
 )
 from plugins.priorities.domain import capacity, tiers
-from plugins.priorities.domain.codes import ZERO, Measure
-from plugins.priorities.domain.tiers import Grant, Offer, Supporter
+from plugins.priorities.domain.codes import ZERO, ReadingKind
+from plugins.priorities.domain.tiers import Grant, ScheduleRequest, Supporter
 from plugins.priorities.models import (
     Capacity,
     GeneratorFlags,
@@ -46,7 +46,7 @@ class Split(NamedTuple):
         return self.ra_mw - self.ra_outage_mw
 
 
-class Day:
+class PriorityDay:
     def __init__(self, trade_date: date) -> None:
         self.trade_date = trade_date
         self.ties = IntertieResource.on(trade_date)
@@ -107,11 +107,11 @@ class Day:
             found[each.market, each.measure, each.hour][each.code].append(each.value)
         return found
 
-    def _series(self, measure: Measure, hour: int, market: str) -> dict[str, list[Decimal]]:
+    def _series(self, measure: ReadingKind, hour: int, market: str) -> dict[str, list[Decimal]]:
         """A day-ahead reading stands in real time until it is given again."""
         return self._readings[Market.DA, measure, hour] | self._readings[market, measure, hour]
 
-    def readings(self, measure: Measure, hour: int, market: str = Market.DA) -> dict[str, Decimal]:
+    def readings(self, measure: ReadingKind, hour: int, market: str = Market.DA) -> dict[str, Decimal]:
         return {code: values[0] for code, values in self._series(measure, hour, market).items()}
 
     def owner_of(self, resource_id: str) -> str:
@@ -137,11 +137,11 @@ class Day:
 
     def ancillary_mw(self, resource_id: str, market: str, hour: int) -> Decimal:
         awarded = (self._awards.get((product, resource_id, hour), ZERO) for product in _UPWARD)
-        return sum(awarded, self.readings(Measure.SELF_PROVISION, hour, market).get(resource_id, ZERO))
+        return sum(awarded, self.readings(ReadingKind.SELF_PROVISION, hour, market).get(resource_id, ZERO))
 
     def forecast(self, resource_id: str, market: str, hour: int) -> list[Decimal] | None:
         is_variable = resource_id in self.flags and self.flags[resource_id].ver_yn
-        return self._series(Measure.FORECAST, hour, market).get(resource_id, []) if is_variable else None
+        return self._series(ReadingKind.FORECAST, hour, market).get(resource_id, []) if is_variable else None
 
     def supporter(self, resource_id: str, market: str, hour: int) -> Supporter:
         if bar := self.bar_on(resource_id):
@@ -156,11 +156,11 @@ class Day:
             ancillary_mw=self.ancillary_mw(resource_id, market, hour),
             forecast=(forecast := self.forecast(resource_id, market, hour)),
         )
-        ruc_mw = self.readings(Measure.RUC, hour).get(resource_id, ZERO)
+        ruc_mw = self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO)
         return Supporter(support_mw, bid_mw, ruc_mw, lowest_forecast_mw=min(forecast or [], default=None))
 
-    def _submitted(self, market: str, hour: int) -> list[Offer]:
-        rows, offers = self.schedules[market, hour], dict[str, Offer]()
+    def _submitted(self, market: str, hour: int) -> list[ScheduleRequest]:
+        rows, offers = self.schedules[market, hour], dict[str, ScheduleRequest]()
         imports = {
             r.wheel: r.resource_id for r in rows if r.wheel and r.mw and self.ties[r.resource_id].direction == "IMPORT"
         }
@@ -168,7 +168,7 @@ class Day:
             is_import = self.ties[row.resource_id].direction == "IMPORT"
             if is_import and row.wheel:
                 continue
-            offer = offers.get(row.resource_id, Offer(row.resource_id, is_import=is_import))
+            offer = offers.get(row.resource_id, ScheduleRequest(row.resource_id, is_import=is_import))
             if row.type == "PT":
                 offer = offer._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
             else:
@@ -182,11 +182,11 @@ class Day:
             offers[row.resource_id] = offer
         return list(offers.values())
 
-    def offers(self, market: str, hour: int) -> list[Offer]:
+    def offers(self, market: str, hour: int) -> list[ScheduleRequest]:
         if market == Market.DA:
             return self._submitted(market, hour)
         earlier, offers = (self._submitted(each, hour) for each in Market)
-        return tiers.with_inserted(earlier, offers, self.readings(Measure.RUC, hour))
+        return tiers.with_inserted(earlier, offers, self.readings(ReadingKind.RUC, hour))
 
     def supporters(self, market: str, hour: int) -> dict[str, Supporter]:
         named = {row.supporting_resource for each in Market for row in self.schedules[each, hour]} - {""}
@@ -195,7 +195,7 @@ class Day:
     def waiting(self, market: str, hour: int) -> dict[str, str]:
         """The resources whose priority waits for a feed, and for which. A late feed must not cost one its priority."""
         found = self.waiting(Market.DA, hour) if market == Market.RT else {}
-        if market == Market.RT and not self.readings(Measure.RUC, hour):
+        if market == Market.RT and not self.readings(ReadingKind.RUC, hour):
             found |= {row.resource_id: "the RUC schedules" for row in self.schedules[Market.DA, hour] if row.mw}
         offers = [each for each in self.offers(market, hour) if each.supporter and not self.bar_on(each.supporter)]
         # Exports that name one resource stand or fall together.
@@ -214,13 +214,13 @@ class Day:
             if market == Market.DA:
                 self._grants[market, hour] = tiers.day_ahead(offers, supporters)
             else:
-                earlier, ruc_mw = self.grants(Market.DA, hour), self.readings(Measure.RUC, hour)
+                earlier, ruc_mw = self.grants(Market.DA, hour), self.readings(ReadingKind.RUC, hour)
                 self._grants[market, hour] = tiers.real_time(offers, earlier, ruc_mw, supporters)
         return self._grants[market, hour]
 
     def must_offer_mw(self, resource_id: str, hour: int) -> Decimal:
         ruc_mw, was_short = (
-            self.readings(Measure.RUC, hour).get(resource_id, ZERO),
-            any(self.readings(Measure.RUC_SHORT, hour).values()),
+            self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO),
+            any(self.readings(ReadingKind.RUC_SHORT, hour).values()),
         )
         return capacity.must_offer_mw(self.split(resource_id, hour).ra_left_mw, ruc_mw, ruc_was_short=was_short)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from intersc.interface import Scope, fact, table, trade_date_at
 from plugins.priorities.domain import deadlines
 from plugins.priorities.models import GeneratorFlags, WheelRegistration
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.settings import why_no_priority_wheels
 
 
@@ -51,7 +51,7 @@ class MasterFile:
 
 def read(scope: Scope) -> MasterFile:
     """Send a GRDT or an IRDT as it was downloaded, with its two header rows, or type a row."""
-    day, today = Day(scope.trade_date), trade_date_at(scope.now)
+    day, today = PriorityDay(scope.trade_date), trade_date_at(scope.now)
     month = deadlines.earliest_month(today)
     why_not = why_no_priority_wheels(month)
     found = MasterFile(

@@ -3,9 +3,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from intersc.interface import Hour, Market, Rules, Scope, hours_of, table
-from plugins.priorities.domain.codes import ZERO, Measure
+from plugins.priorities.domain.codes import ZERO, ReadingKind
 from plugins.priorities.domain.tiers import Grant, cleared_dapt
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 
 
 @dataclass
@@ -55,7 +55,7 @@ class SelfSchedules:
     submitted: list[SubmittedSchedule] = table("As submitted")
 
 
-def undecided(day: Day, scope: Scope, market: str, hour: Hour) -> dict[str, str]:
+def undecided(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> dict[str, str]:
     """The resources whose priority cannot be shown yet, and why.
 
     While bidding is open, an answer that rests on another SC's resource would be a way to sound out its bid.
@@ -68,7 +68,7 @@ def undecided(day: Day, scope: Scope, market: str, hour: Hour) -> dict[str, str]
     return found
 
 
-def _priorities(day: Day, scope: Scope, market: str, hour: Hour) -> Iterator[GrantedPriority]:
+def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iterator[GrantedPriority]:
     own: list[Grant] = [each for each in day.grants(market, hour.label) if scope.sees(day.owner_of(each.resource_id))]
     pending = undecided(day, scope, market, hour)
     for code in dict.fromkeys(each.resource_id for each in own):
@@ -82,7 +82,7 @@ def _priorities(day: Day, scope: Scope, market: str, hour: Hour) -> Iterator[Gra
 def read(scope: Scope) -> SelfSchedules:
     """An export ranks with the ISO's own load only while non-RA capacity supports it, and a wheel only if it is
     registered. Self-schedules are due by 10:00 the day before, or 75 minutes before the hour in real time."""
-    day, found = Day(scope.trade_date), SelfSchedules()
+    day, found = PriorityDay(scope.trade_date), SelfSchedules()
     for market in Market:
         for hour in hours_of(scope.trade_date):
             found.priorities += _priorities(day, scope, market, hour)
@@ -90,7 +90,7 @@ def read(scope: Scope) -> SelfSchedules:
                 where = row.sc_id, row.resource_id, market, row.hour, day.ties[row.resource_id].direction.lower()
                 found.submitted.append(SubmittedSchedule(*where, row.type, row.mw, row.supporting_resource, row.wheel))
     for hour in hours_of(scope.trade_date):
-        ruc_mw, pending = day.readings(Measure.RUC, hour.label), undecided(day, scope, Market.DA, hour)
+        ruc_mw, pending = day.readings(ReadingKind.RUC, hour.label), undecided(day, scope, Market.DA, hour)
         dapt_mw = cleared_dapt(day.grants(Market.DA, hour.label), ruc_mw, day.supporters(Market.DA, hour.label))
         for code in (
             each for each in ruc_mw if each in day.ties and scope.sees(day.owner_of(each)) and each not in pending

@@ -4,11 +4,11 @@ from datetime import datetime
 from decimal import Decimal
 
 from intersc.interface import Hour, Market, Scope, hours_of, table
-from plugins.priorities.domain.codes import ZERO, Measure, Priority
+from plugins.priorities.domain.codes import ZERO, Priority, ReadingKind
 from plugins.priorities.domain.sharing import DEMAND, LADDERS, SUPPLY, cuts, rung_of
 from plugins.priorities.models import Override
 from plugins.priorities.queries.allocation import shares
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.reports.schedules import undecided
 
 
@@ -35,19 +35,19 @@ class Ladders:
     supply: list[OnTheLadder] = table("Supply, when there is no room for it", note="Each ladder is worked by itself.")
 
 
-def _schedules(day: Day, side: str, market: str, hour: int) -> Iterator[tuple[str, Priority, Decimal]]:
+def _schedules(day: PriorityDay, side: str, market: str, hour: int) -> Iterator[tuple[str, Priority, Decimal]]:
     for each in day.grants(market, hour):
         if (day.ties[each.resource_id].direction == "EXPORT") == (side == DEMAND):
             yield each.resource_id, each.priority, each.mw
     if side == DEMAND:
-        yield "ISO load", Priority.DAPT, day.readings(Measure.DEMAND, hour, market).get("", ZERO)
+        yield "ISO load", Priority.DAPT, day.readings(ReadingKind.DEMAND, hour, market).get("", ZERO)
         return
-    for code, mw in day.readings(Measure.SELF_SCHEDULE, hour, market).items():
-        cleared_mw = mw if market == Market.DA else min(mw, day.readings(Measure.RUC, hour).get(code, ZERO))
+    for code, mw in day.readings(ReadingKind.SELF_SCHEDULE, hour, market).items():
+        cleared_mw = mw if market == Market.DA else min(mw, day.readings(ReadingKind.RUC, hour).get(code, ZERO))
         yield from ((code, Priority.DAPT, cleared_mw), (code, Priority.RTPT, mw - cleared_mw))
 
 
-def _ladder(day: Day, scope: Scope, side: str, hour: Hour) -> Iterator[OnTheLadder]:
+def _ladder(day: PriorityDay, scope: Scope, side: str, hour: Hour) -> Iterator[OnTheLadder]:
     market = scope.asked["market"]
     schedules, pending = (
         [s for s in _schedules(day, side, market, hour.label) if s[2]],
@@ -68,7 +68,7 @@ def _ladder(day: Day, scope: Scope, side: str, hour: Hour) -> Iterator[OnTheLadd
 def ladders(scope: Scope) -> Ladders:
     """The order in which one hour's self-schedules would be cut. An SC sees where its own stand, and an operator also
     what a given shortfall would cut. Operators' actions for reliability come before all of it."""
-    day, hour = Day(scope.trade_date), Hour(scope.trade_date, scope.asked["hour"])
+    day, hour = PriorityDay(scope.trade_date), Hour(scope.trade_date, scope.asked["hour"])
     return Ladders(*(list(_ladder(day, scope, side, hour)) for side in (DEMAND, SUPPLY))) if hour.exists else Ladders()
 
 
@@ -109,7 +109,7 @@ class AfterHasp:
 def allocation(scope: Scope) -> AfterHasp:
     """When HASP cannot meet forecast demand or a priority wheel, and an intertie binds on imports or Path 26 north to
     south, that limit is shared pro rata between RA supply and priority wheels."""
-    day, found = Day(scope.trade_date), AfterHasp()
+    day, found = PriorityDay(scope.trade_date), AfterHasp()
     for hour in hours_of(scope.trade_date):
         for each in (share for share in shares(day, hour.label) if scope.sees(day.owner_of(share.resource_id))):
             found.shares.append(

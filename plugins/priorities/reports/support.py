@@ -3,8 +3,8 @@ from decimal import Decimal
 
 from intersc.interface import Market, Scope, hours_of, table
 from plugins.priorities.domain.capacity import ruc_bid
-from plugins.priorities.domain.codes import ZERO, Measure, Priority
-from plugins.priorities.queries.day import Day
+from plugins.priorities.domain.codes import ZERO, Priority, ReadingKind
+from plugins.priorities.queries.day import PriorityDay
 
 
 @dataclass
@@ -84,7 +84,7 @@ class Support:
     outages: list[OutageSplit] = table("Outages")
 
 
-def _add_support(found: Support, day: Day, scope: Scope, market: str, hour: int) -> None:
+def _add_support(found: Support, day: PriorityDay, scope: Scope, market: str, hour: int) -> None:
     offers = [each for each in day.offers(market, hour) if each.supporter in day.resources]
     for code in sorted({each.supporter for each in offers if scope.sees(day.owner_of(each.supporter))}):
         own, split, supporter = (
@@ -108,14 +108,14 @@ def _add_support(found: Support, day: Day, scope: Scope, market: str, hour: int)
         found.support.append(SupportHour(code, market, hour, bid_mw, *limits, supporter.support_mw, asked_mw, note))
         high = [g.mw for g in day.grants(market, hour) if g.supporter == code and g.priority == Priority.DAPT]
         if market == Market.DA and high:
-            bid = ruc_bid(split.ra_left_mw, sum(high, ZERO), day.readings(Measure.RUC_BID, hour).get(code))
-            price = day.readings(Measure.RUC_PRICE, hour).get(code) if bid.priced_mw else None
+            bid = ruc_bid(split.ra_left_mw, sum(high, ZERO), day.readings(ReadingKind.RUC_BID, hour).get(code))
+            price = day.readings(ReadingKind.RUC_PRICE, hour).get(code) if bid.priced_mw else None
             found.ruc_bids.append(RucAvailability(code, hour, bid.action, bid.zero_price_mw, bid.priced_mw, price))
 
 
 def read(scope: Scope) -> Support:
     """Your resources' part: the exports that rest on them, what they must bid, and how their outages are split."""
-    day, found = Day(scope.trade_date), Support()
+    day, found = PriorityDay(scope.trade_date), Support()
     labels = [hour.label for hour in hours_of(scope.trade_date)]
     for market in Market:
         for hour in labels:
@@ -123,7 +123,7 @@ def read(scope: Scope) -> Support:
     for code in (each for each, terms in day.capacities.items() if terms.intertie and scope.sees(day.owner_of(each))):
         for hour in (label for label in labels if day.must_offer_mw(code, label)):
             needed_mw, bid_mw = day.must_offer_mw(code, hour), day.bids.get((Market.RT, code, hour), ZERO)
-            was_short = any(day.readings(Measure.RUC_SHORT, hour).values())
+            was_short = any(day.readings(ReadingKind.RUC_SHORT, hour).values())
             found.must_offer.append(MustOffer(code, hour, was_short, needed_mw, bid_mw, max(ZERO, needed_mw - bid_mw)))
     for (code, where, hour), outage in sorted(day.outages.items()):
         if outage.outage_mw and code in day.resources and scope.sees(day.owner_of(code)):

@@ -11,10 +11,10 @@ from intersc.interface import Hour, Market, StageCall, describe_hours, hours_of,
 from plugins.priorities.domain.codes import HIGH
 from plugins.priorities.models import Capacity, IntertieResource, Told
 from plugins.priorities.queries.allocation import shares
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 
 
-def designation(day: Day, market: str, export: str, supporter: str, mw: Decimal, priority: str) -> str:
+def designation(day: PriorityDay, market: str, export: str, supporter: str, mw: Decimal, priority: str) -> str:
     """With its start and end, these are the fields that CAISO's deck lists."""
     return (
         f"{day.owner_of(supporter)}'s {supporter} is designated for {plain(mw)} MW "
@@ -45,7 +45,7 @@ def tell_each(trade_date: date, title: str, news: Iterable[tuple[str, str, int]]
         tell(sc_id, f"{title} for {trade_date}", lines, now=now, url=url, is_important=True)
 
 
-def _news(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]:
+def _news(day: PriorityDay, market: str, hour: int) -> Iterator[tuple[str, str]]:
     waiting = day.waiting(market, hour)
     for each in (grant for grant in day.grants(market, hour) if grant.resource_id not in waiting):
         owner = day.owner_of(each.resource_id)
@@ -71,7 +71,7 @@ def announce(market: str, hours: Collection[Hour], now: datetime) -> Mapping[Hou
     if not IntertieResource.objects.exists() and not Capacity.objects.exists():
         return waiting
     for trade_date in sorted({hour.trade_date for hour in hours}):
-        day, labels = Day(trade_date), [hour.label for hour in hours if hour.trade_date == trade_date]
+        day, labels = PriorityDay(trade_date), [hour.label for hour in hours if hour.trade_date == trade_date]
         waiting |= {Hour(trade_date, label): need for label in labels for need in day.waiting(market, label).values()}
         told = Told.objects.filter(trade_date=trade_date, market=market, hour__in=labels)
         known = set(told.values_list("sc", "text", "hour"))

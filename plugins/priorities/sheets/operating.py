@@ -20,10 +20,10 @@ from intersc.interface import (
     write_rows,
 )
 from plugins.priorities.domain.capacity import fault_in_split
-from plugins.priorities.domain.codes import AT_BID_CLOSE, BY_MARKET, PATH_26, SYSTEM_WIDE, Measure
+from plugins.priorities.domain.codes import AT_BID_CLOSE, BY_MARKET, PATH_26, SYSTEM_WIDE, ReadingKind
 from plugins.priorities.models import MarketReading, Outage, Override
 from plugins.priorities.queries.allocation import shares
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.sheets.schedules import announce_again
 
 _READING_KEY = ("market", "measure", "code", "interval")
@@ -35,24 +35,24 @@ def _hold(sheet: Sheet, sender: Sender, rows: dict[tuple, Row]) -> set[tuple[str
     return enter_bid_window(sheet, sender._replace(sc_id=None), every, stage=AT_BID_CLOSE)
 
 
-def _reading_fault(row: Row, day: Day) -> tuple[str, str] | None:
+def _reading_fault(row: Row, day: PriorityDay) -> tuple[str, str] | None:
     measure, code = row["measure"], row["code"]
     if measure in SYSTEM_WIDE:
         is_known, what = not code, "blank, as this is for the whole system"
-    elif measure == Measure.LIMIT:
+    elif measure == ReadingKind.LIMIT:
         interties = {each.intertie for each in day.ties.values()} | {each.intertie for each in day.capacities.values()}
         is_known, what = code in {PATH_26, *interties} - {""}, f"an intertie or {PATH_26}"
     else:
         is_known, what = bool(day.owner_of(code)), "a known resource"
     if not is_known:
         return "code", f"'{code}' must be {what}"
-    if (measure == Measure.FORECAST) != bool(row["interval"]):
+    if (measure == ReadingKind.FORECAST) != bool(row["interval"]):
         return "interval", "a FORECAST has intervals 1 to 4, and nothing else has any"
     return ("value", "this cannot be negative") if row["value"] < 0 else None
 
 
 def _store_readings(sheet: Sheet, sender: Sender) -> str:
-    day_of = cache(Day)
+    day_of = cache(PriorityDay)
     for row in sheet.rows:
         if fault := _reading_fault(row, day_of(row["trade_date"])):
             sheet.refuse(row, *fault)
@@ -76,7 +76,7 @@ def _markets_reached(row: Row, hour: Hour, sender: Sender) -> list[Market]:
     return [each for each in named if not sender.sc_id or sender.now < Rules().bids_close_at(each, hour)]
 
 
-def _outage_fault(row: Row, hour: Hour, day: Day, sender: Sender) -> tuple[str, str] | None:
+def _outage_fault(row: Row, hour: Hour, day: PriorityDay, sender: Sender) -> tuple[str, str] | None:
     code, outage_mw = row["resource_id"], row["outage_mw"]
     if code not in day.resources or not sender.acts_for(day.owner_of(code)):
         return "resource_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s resources"
@@ -94,7 +94,7 @@ def _outage_fault(row: Row, hour: Hour, day: Day, sender: Sender) -> tuple[str, 
 def _store_outages(sheet: Sheet, sender: Sender) -> str:
     outages, day_of, key = (
         sheet.by_hour("resource_id", "market"),
-        cache(Day),
+        cache(PriorityDay),
         ["trade_date", "hour", "resource_id", "market"],
     )
     for (hour, *_), row in outages.items():
@@ -113,7 +113,7 @@ def _store_outages(sheet: Sheet, sender: Sender) -> str:
 
 
 def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
-    found = {(each.limit, each.resource_id): each for each in shares(Day(hour.trade_date), hour.label)}
+    found = {(each.limit, each.resource_id): each for each in shares(PriorityDay(hour.trade_date), hour.label)}
     for row in rows:
         if (share := found.get((row["limit"], row["resource_id"]))) is None:
             sheet.refuse(row, "resource_id", f"it has no share of {row['limit']} in {hour}")
@@ -149,7 +149,7 @@ READINGS: SheetKind = SheetKind(
     [
         columns.TRADE_DATE,
         columns.HOURS,
-        columns.choice("measure", Measure),
+        columns.choice("measure", ReadingKind),
         columns.code("code").optional("").also_called("resource_id", "resource"),
         columns.measured("value").also_called("mw"),
         columns.whole_number("interval", 0, 4).optional(0),

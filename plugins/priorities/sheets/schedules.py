@@ -19,16 +19,16 @@ from intersc.interface import (
 )
 from plugins.priorities.domain.codes import AT_BID_CLOSE, ZERO
 from plugins.priorities.models import IntertieResource, SelfSchedule
-from plugins.priorities.queries.day import Day
+from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.services.notices import announce, designation, tell_each
 from plugins.priorities.settings import EXPORTS_FROM, WHEELS_FROM
 
 _KEY, _VALUES = ("market", "resource_id", "type"), ("mw", "supporting_resource", "wheel")
 
-Sent = Mapping[tuple, Row]
+SentExports = Mapping[tuple, Row]
 
 
-def _fault_in(row: Row, day: Day, sender: Sender, first_dates: Mapping[bool, date]) -> tuple[str, str] | None:
+def _fault_in(row: Row, day: PriorityDay, sender: Sender, first_dates: Mapping[bool, date]) -> tuple[str, str] | None:
     code, supporter = row["resource_id"], row["supporting_resource"]
     if (tie := day.ties.get(code)) is None or not sender.acts_for(tie.sc_id):
         return "resource_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s intertie resources on that date"
@@ -47,7 +47,7 @@ def _fault_in(row: Row, day: Day, sender: Sender, first_dates: Mapping[bool, dat
     return next(((column, cause) for is_so, column, cause in faults if is_so), None)
 
 
-def _wheel_faults(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]:
+def _wheel_faults(day: PriorityDay, market: str, hour: int) -> Iterator[tuple[str, str]]:
     """Each SC whose wheels are wrong, and how."""
     legs, wheels_of = defaultdict(list), defaultdict(set)
     for each in (row for row in day.schedules[market, hour] if row.mw):
@@ -77,7 +77,7 @@ def _wheel_faults(day: Day, market: str, hour: int) -> Iterator[tuple[str, str]]
             yield sc_id, f"wheel {wheel} must have one import resource and one export resource"
 
 
-def _designations(day: Day) -> set[tuple[str, str, int]]:
+def _designations(day: PriorityDay) -> set[tuple[str, str, int]]:
     return {
         (
             day.owner_of(row.supporting_resource),
@@ -90,8 +90,11 @@ def _designations(day: Day) -> set[tuple[str, str, int]]:
     }
 
 
-def _store_day(sheet: Sheet, sender: Sender, trade_date: date, sent: Sent) -> None:
-    before, first_dates = Day(trade_date), {False: EXPORTS_FROM.on(trade_date), True: WHEELS_FROM.on(trade_date)}
+def _store_day(sheet: Sheet, sender: Sender, trade_date: date, sent: SentExports) -> None:
+    before, first_dates = (
+        PriorityDay(trade_date),
+        {False: EXPORTS_FROM.on(trade_date), True: WHEELS_FROM.on(trade_date)},
+    )
     for row in dict.fromkeys(sent.values()):
         if fault := _fault_in(row, before, sender, first_dates):
             sheet.refuse(row, *fault)
@@ -100,7 +103,7 @@ def _store_day(sheet: Sheet, sender: Sender, trade_date: date, sent: Sent) -> No
     rows = ((*hour, *rest, before.owner_of(rest[1]), *(row[n] for n in _VALUES)) for (hour, *rest), row in sent.items())
     write_rows(SelfSchedule, [*key, "sc", *_VALUES], rows, key=key)
     after, touched = (
-        Day(trade_date),
+        PriorityDay(trade_date),
         {(key[1], key[0].label, before.owner_of(key[2])): row for key, row in sent.items()},
     )
     for (market, hour, sc_id), row in touched.items():
@@ -134,7 +137,9 @@ def _suggest(sc_id: str | None, day: date) -> dict[str, list[str]]:
 
 def _export(day: date) -> Iterator[list[object]]:
     return (
-        [getattr(row, name) for name in SELF_SCHEDULES.header] for rows in Day(day).schedules.values() for row in rows
+        [getattr(row, name) for name in SELF_SCHEDULES.header]
+        for rows in PriorityDay(day).schedules.values()
+        for row in rows
     )
 
 

@@ -12,7 +12,7 @@ from market.import_export.csv_writer import write_csv
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from trades.domain.rows import TEXT_FIELDS, Row, RowRefusedError, draft_of, hours_in
+from trades.domain.rows import TEXT_FIELDS, RowRefusedError, TradeRow, draft_of, hours_in
 from trades.import_export.reader import SENDER_COLUMNS, in_long_form, read_trades, tidied
 
 
@@ -55,7 +55,7 @@ class Command(BaseCommand):
             file.note("There are no rows under the header.")
         write_csv(self.stdout, [*SENDER_COLUMNS, *TEXT_FIELDS], rows)
 
-    def _warn(self, file: InputFile, row: Row) -> None:
+    def _warn(self, file: InputFile, row: TradeRow) -> None:
         """Says what would be rejected whatever the master data."""
         try:
             hours = hours_in(row)
@@ -71,6 +71,6 @@ class Command(BaseCommand):
             except RowRefusedError as error:
                 self._say_refused(file, row, error, f"Its hours {part.hour}" if row.hourly_mw else "This row")
 
-    def _say_refused(self, file: InputFile, row: Row, error: RowRefusedError, what: str) -> None:
+    def _say_refused(self, file: InputFile, row: TradeRow, error: RowRefusedError, what: str) -> None:
         place = ", ".join(filter(None, [file.name, f"line {row.line}", error.refusal.field]))
         self.stderr.write(f"{place}: {error} {what} would be rejected.")
