@@ -235,6 +235,7 @@ MOVED: dict[str, str] = {
     "trades.position:Position": "trades.queries.net_position:NetPosition",
     "trades.position:position_of": "trades.queries.net_position:net_position_of",
     "trades.presets": "trades.services.presets",
+    "trades.presets:save_view": "old_names.wrappers:save_view",
     "trades.reading": "trades.queries.history",
     "trades.receipts": "trades.queries.verdicts",
     "trades.reminders": "trades.services.reminders",

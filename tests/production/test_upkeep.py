@@ -125,7 +125,8 @@ def test_the_sandboxs_long_day_replays_to_the_same_statement_with_ibaas_and_plug
 
 
 STATEMENTS = (
-    "from settlement.models import *; from settlement.queries.statements import lines_of; from trades.models import Submission;"
+    "from settlement.models import *; from settlement.queries.statements import lines_of;"
+    "from trades.models import Submission;"
     "print([(s, s.net_amount, s.run.published_at, lines_of(s)) for s in Statement.objects.order_by('pk')],"
     "list(Submission.objects.order_by('pk').values_list('received_at', 'accepted_hours')))"
 )
