@@ -119,7 +119,6 @@ MOVED: dict[str, str] = {
     "market.stages:Stage": "market.queries.stages:Stage",
     "market.stages:StageCall": "market.queries.stages:StageCall",
     "market.stages:hours_past": "market.queries.stages:hours_past",
-    "market.stages:overdue_hours": "market.queries.stages:overdue_hours",
     "market.stages:overdue_stages": "market.queries.stages:overdue_stages",
     "market.stages:pending_stages": "market.queries.stages:pending_stages",
     "market.stages:stages": "market.queries.stages:stages",

@@ -11,14 +11,14 @@ from django.db import connection
 from market.db.bulk import batches
 from market.db.locks import unless_taken
 from market.domain.hours import ONE_DAY, Hour, trade_date_at
-from market.queries.stages import overdue_hours, waiting_hours
+from market.queries.stages import waiting_hours
 from market.services import clock
 from market.services.health import heartbeat
 from market.services.loading.oasis import fetch_all
 from market.services.loading.queue import load_queued_files
 from market.services.outbox.delivering import deliver_due
 from market.services.outbox.queueing import alert
-from market.services.stages import run_due_stages, run_due_work, run_sweeps
+from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
 from settlement.services.wanted_prices import wanted_queries

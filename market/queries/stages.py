@@ -138,16 +138,6 @@ def waiting_hours() -> set[Hour]:
     return set(map(Hour._make, rows))
 
 
-def overdue_hours(now: datetime) -> dict[date, list[int]]:
-    """The hours that a pass of the clock hands out to the workers."""
-    record_switches(now)
-    due = {hour for each in overdue_stages(now) for hour in each.hours}
-    labels = defaultdict(list)
-    for hour in sorted(due, key=lambda each: each.starts_at):
-        labels[hour.trade_date].append(hour.label)
-    return labels
-
-
 def _last_pass_at(now: datetime) -> datetime | None:
     """The latest instant at which the clock is known to have run, or None in a new market."""
     last_stage = StageRecord.objects.aggregate(at=Max("done_at"))["at"]

@@ -24,6 +24,7 @@ from market.queries.stages import (
     describe_waits,
     hours_past,
     newly_switched_on,
+    overdue_stages,
     pending_stages,
     skipped_stages,
     stages,
@@ -228,3 +229,13 @@ def run_stage_again_in(
     if not ran:
         raise ConflictError("None of those hours has finished that stage.", code="stage_not_done")
     return ran
+
+
+def overdue_hours(now: datetime) -> dict[date, list[int]]:
+    """The hours that a pass of the clock hands out to the workers."""
+    record_switches(now)
+    due = {hour for each in overdue_stages(now) for hour in each.hours}
+    labels = defaultdict(list)
+    for hour in sorted(due, key=lambda each: each.starts_at):
+        labels[hour.trade_date].append(hour.label)
+    return labels

@@ -8,8 +8,8 @@ from django.core.management import CommandError, call_command
 from intersc.interface import Rules, Stage
 from market.models import Alert, MarketHour
 from market.queries.operations import day_status
-from market.queries.stages import overdue_hours, overdue_stages, waiting_stages
-from market.services.stages import run_due_work
+from market.queries.stages import overdue_stages, waiting_stages
+from market.services.stages import overdue_hours, run_due_work
 from tests.support import agree, at
 
 

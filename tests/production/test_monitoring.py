@@ -10,8 +10,7 @@ from kombu import Connection
 from prometheus_client.parser import text_string_to_metric_families
 
 from market.models import User
-from market.queries.stages import overdue_hours
-from market.services.stages import run_due_work
+from market.services.stages import overdue_hours, run_due_work
 from portal import tasks
 from portal.celery import app
 from portal.monitoring.logs import JsonFormatter
