@@ -29,7 +29,13 @@ class Command(BaseCommand):
         parser.add_argument("--through", dest="last", metavar="DATE", help="the last trade date for either")
 
     def handle(
-        self, *, skipped: str | None, run_skipped: str | None, first: str | None, last: str | None, **_: Any
+        self,
+        *,
+        skipped: str | None = None,
+        run_skipped: str | None = None,
+        first: str | None = None,
+        last: str | None = None,
+        **_: Any,
     ) -> None:
         if not (name := skipped or run_skipped):
             if first or last:
