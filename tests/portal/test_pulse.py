@@ -6,7 +6,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from market.models import Membership, User
-from tests.portal.test_queries import poll_path, queries_of
+from tests.portal.test_query_counts import poll_path, queries_of
 from tests.support import member
 
 HTMX = {"HX-Request": "true", "HX-Current-URL": "http://testserver/trades/"}

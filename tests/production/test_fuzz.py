@@ -25,8 +25,8 @@ from portal.sandbox import made_up_files as made_up
 from settlement.models import Statement
 from settlement.services.reconciling import reconcile
 from tests.ibaa.support import three_buses
-from tests.market.test_price_files import OASIS, xml, zipped
-from tests.portal.test_replay import SMALL, TRADES
+from tests.market.import_export.test_price_reports import OASIS, xml, zipped
+from tests.portal.replay.test_scenario import SMALL, TRADES
 from tests.support import DAY, INTERSC, MORNING, converted_trade, send
 from trades.import_export.reader import read_trades
 

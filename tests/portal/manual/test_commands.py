@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.portal.test_replay import TRADES, replay
+from tests.portal.monitoring.test_views import PRODUCTION
+from tests.portal.replay.test_scenario import TRADES, replay
 from tests.production.support import intersc, on_postgresql
-from tests.production.test_monitoring import PRODUCTION
 from tests.support import DAY, HEADERS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").rglob("*.md"))]

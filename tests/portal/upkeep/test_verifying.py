@@ -18,7 +18,7 @@ from portal.upkeep.exporting import why_a_replay_differs
 from portal.upkeep.verifying import verify
 from settlement.models import Line, Run, Statement
 from settlement.queries.statements import CSV_COLUMNS, both_sides
-from tests.portal.test_replay import replay, rows_of
+from tests.portal.replay.test_scenario import replay, rows_of
 from tests.production.support import intersc, on_postgresql
 from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
 from trades.models import Event, Side, Trade, TradeHour

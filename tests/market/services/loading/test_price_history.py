@@ -9,7 +9,7 @@ from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
 from market.models import Price, PriceSpan
 from market.services.loading.kinds import load_file
-from tests.market.test_price_files import END, OASIS, START, xml, zipped
+from tests.market.import_export.test_price_reports import END, OASIS, START, xml, zipped
 from tests.support import HEADERS, MORNING
 
 # By name, the latest download sorts first.

@@ -10,7 +10,7 @@ from market.import_export.workbooks import write_xlsx
 from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
-from tests.market.test_price_order import EARLY, LATE, assumed, stated
+from tests.market.services.loading.test_price_history import EARLY, LATE, assumed, stated
 from tests.support import HEADERS, INTERSC, shared
 
 TRADES = "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw\n"

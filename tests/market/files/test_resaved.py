@@ -10,7 +10,7 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
 from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.test_price_files import OASIS, zipped
+from tests.market.import_export.test_price_reports import OASIS, zipped
 from tests.support import DAY, HEADERS, converted_trade, load
 from trades.import_export.reader import read_trades
 
