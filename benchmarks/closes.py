@@ -19,9 +19,9 @@ from market.db.bulk import batches
 from market.domain.hours import ONE_DAY, hours_of, pacific_instant
 from market.import_export.input_file import InputFile
 from market.services.stages import run_due_stages, run_stages_on_time
-from portal.databases import database_from_url
 from portal.replay.database import use_database
 from portal.replay.scenario import load_feeds, submissions_in
+from portal.servers.databases import database_from_url
 from portal.tasks import HOURS_IN_A_PART
 from settlement.services.runs import settle
 from trades.domain.codes import Channel

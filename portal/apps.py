@@ -18,10 +18,10 @@ class PortalConfig(AppConfig):
         from allauth.account.signals import password_reset
 
         from market.services.stages import sweeps
-        from portal.checks import unverified_servers
-        from portal.databases import watch_for_dead_hosts
+        from portal.servers.checks import unverified_servers
+        from portal.servers.databases import watch_for_dead_hosts
         from portal.signin import adapters, audit, second_factors
-        from portal.tidying import clear_expired
+        from portal.upkeep.tidying import clear_expired
 
         audit.listen()
         password_reset.connect(adapters.end_lock_out)

@@ -23,7 +23,8 @@ from market.queries.notifications import latest_ids, latest_ids_query
 from market.reports.pages import sections
 from market.services import clock
 from market.views.shortcuts import Request
-from portal.middleware import Handler, must_have_second_factor
+from portal.guards.refusals import Handler
+from portal.guards.sign_in import must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 
 PATH, _MOST_COUNTED = "/pulse/", 100

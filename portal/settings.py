@@ -8,8 +8,8 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from intersc.discovery import BUNDLED, apps_of
-from portal.brokers import broker_from_url
-from portal.databases import database_from_url
+from portal.servers.brokers import broker_from_url
+from portal.servers.databases import database_from_url
 
 env = environ.Env()
 
@@ -100,21 +100,21 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "portal.monitoring.logs.log_requests",
-    "portal.headers.refuse_unreadable_headers",
-    "portal.middleware.answer_probes",
+    "portal.guards.headers.refuse_unreadable_headers",
+    "portal.monitoring.probes.answer_probes",
     "portal.pulse.answer_quiet_polls",
     "django.middleware.security.SecurityMiddleware",
-    "portal.middleware.content_security_policy",
+    "portal.guards.content_policy.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "portal.middleware.refuse_oversize",
+    "portal.guards.sizes.refuse_oversize",
     "portal.signin.audit.audit_admin_acts",
     "django_htmx.middleware.HtmxMiddleware",
-    "portal.middleware.SignInRequiredMiddleware",
-    "portal.bodies.WholeBodyMiddleware",
+    "portal.guards.sign_in.SignInRequiredMiddleware",
+    "portal.guards.bodies.WholeBodyMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",

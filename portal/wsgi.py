@@ -11,4 +11,4 @@ if not settings.HAS_SECRET_KEY:
     raise ImproperlyConfigured("Set SECRET_KEY to a long random string, or run `intersc demo`, which makes one.")
 
 application = get_wsgi_application()
-application.request_class = import_string("portal.headers.GuardedRequest")  # its module needs the models
+application.request_class = import_string("portal.guards.headers.GuardedRequest")  # its module needs the models

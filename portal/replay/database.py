@@ -11,8 +11,8 @@ from django.core.management import CommandError
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections
 
 from market.models import Coordinator, SourceFile, User
-from portal.databases import database_from_url
 from portal.schema import create_tables, migrate
+from portal.servers.databases import database_from_url
 
 BAD_INPUT = 2
 # Nothing in it outlives the replay, so it needs no journal on disk.

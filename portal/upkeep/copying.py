@@ -15,7 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from market.db.append_only import install_triggers, remove_triggers
 from market.db.bulk import batches
-from portal.databases import database_from_url
+from portal.servers.databases import database_from_url
 
 _SQLITE_MARK = b"SQLite format 3\0"
 

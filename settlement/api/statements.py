@@ -16,6 +16,7 @@ from market.forms import TradeDateFilter
 from market.import_export.input_file import InputFile
 from market.views.downloads import download
 from settlement.api import serializers
+from settlement.import_export.own_figures import MOST_BYTES
 from settlement.models import Line, Statement
 from settlement.queries.arithmetic import working_of
 from settlement.queries.conversion import conversions
@@ -89,6 +90,6 @@ class Statements(viewsets.ReadOnlyModelViewSet):
     def reconcile(self, request: Request, pk: str) -> Response:
         """Compares your own figures with it, and says whether each difference is in MW or in price."""
         statement, body = self.get_object(), body_of(request, serializers.ReconcileSerializer)
-        file = InputFile.read(body["file"].name, body["file"], reconciling.MOST_BYTES)
+        file = InputFile.read(body["file"].name, body["file"], MOST_BYTES)
         found = reconciling.reconcile(statement, file, positive_is_payment=body["positive_is_payment"])
         return Response(serializers.ReconciliationSerializer(found).data)

@@ -12,7 +12,7 @@ from knox.models import AuthToken
 
 from market.models import Location, User
 from market.services.tokens import make_token
-from portal import bodies, middleware
+from portal.guards import bodies, content_policy
 from tests.support import DAY, member, send, sides
 from trades.models import Trade
 
@@ -74,8 +74,8 @@ def loader(market):
 @pytest.fixture
 def small_limits(monkeypatch):
     """1,000 bytes for anyone, and 5,000 for whoever loads feeds."""
-    monkeypatch.setattr(middleware, "_MOST_BYTES", 1000)
-    monkeypatch.setattr(middleware, "MAX_BYTES", 5000)
+    monkeypatch.setattr(content_policy, "_MOST_BYTES", 1000)
+    monkeypatch.setattr(content_policy, "MAX_BYTES", 5000)
     for module in (middleware, bodies):
         monkeypatch.setattr(module, "ROOM_FOR_FORM", 0)
 

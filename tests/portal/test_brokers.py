@@ -12,8 +12,8 @@ import trustme
 from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
 
-from portal.brokers import broker_from_url
 from portal.celery import app
+from portal.servers.brokers import broker_from_url
 from soak.cluster import free_port, wait_until
 from tests.support import skip_outside_ci
 

@@ -9,9 +9,9 @@ from celery import Celery
 from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
 
-from portal import checks
-from portal.brokers import broker_from_url
-from portal.databases import database_from_url
+from portal.servers import checks
+from portal.servers.brokers import broker_from_url
+from portal.servers.databases import database_from_url
 from tests.support import ROOT
 
 

@@ -6,7 +6,7 @@ from django.core.handlers.wsgi import WSGIRequest
 from django.http import HttpRequest, HttpResponse
 from django.utils.http import parse_header_parameters
 
-from portal.middleware import Handler, refusal
+from portal.guards.refusals import Handler, refusal
 
 # Others, such as User-Agent, may be in any encoding. Authorization and Idempotency-Key have their own refusals.
 _ACTED_ON = {"accept", "content-type", "host", "origin", "referer", "x-csrftoken", "x-forwarded-for"}

@@ -14,7 +14,8 @@ from django.http import HttpRequest, HttpResponse
 from rest_framework.permissions import SAFE_METHODS
 
 from market.api.conventions import IncompleteBodyError, is_empty_stream
-from portal.middleware import ROOM_FOR_FORM, Handler, most_bytes_for, refusal, too_large
+from portal.guards.refusals import Handler, refusal
+from portal.guards.sizes import ROOM_FOR_FORM, most_bytes_for, too_large
 
 _STEP = 2**16
 _MULTIPART = "multipart/form-data"

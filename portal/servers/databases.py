@@ -1,3 +1,5 @@
+"""Turns a database URL into Django's settings."""
+
 from pathlib import Path
 from typing import Any
 
