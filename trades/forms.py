@@ -12,7 +12,8 @@ from market.domain.hour_selection import HourSelection, parse_hours_strictly
 from market.domain.values import MW_PLACES, parse_decimal
 from market.forms import TradeDateField, sc_choice
 from market.views.downloads import FILE_TYPES
-from trades.domain.rows import CONTRACT_PRICE_PLACES, TradeRow
+from trades.domain.drafts import CONTRACT_PRICE_PLACES
+from trades.domain.rows import TradeRow
 from trades.import_export.exports import LAYOUTS
 from trades.services.accepting import Acceptance, Seen
 from trades.services.amending import MOST_TRADES

@@ -12,7 +12,7 @@ from market.domain.hours import Hour
 from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
 from trades.domain.codes import STATUS_CHOICES, Channel, SideRole, Step
-from trades.domain.rows import CONTRACT_PRICE_PLACES
+from trades.domain.drafts import CONTRACT_PRICE_PLACES
 from trades.domain.state import Figures, Terms, describe_trade
 
 

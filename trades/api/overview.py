@@ -19,9 +19,10 @@ from market.services import clock
 from market.services.changes_feed import changes_since, latest_position
 from trades.api.serializers import NearMissSerializer, TradeSerializer
 from trades.domain.codes import Wait
+from trades.domain.needs import Need
 from trades.models import Trade
-from trades.queries import history
-from trades.queries.at_risk import Need, needing_attention
+from trades.queries.at_risk import needing_attention
+from trades.queries.hour_views import with_hours
 from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
@@ -113,7 +114,7 @@ class ChangesView(APIView):
                 break
             changes.append(change)
             trade_ids.update(change.trade_ids)
-        own = history.with_hours(Trade.objects.visible_to(user)).order_by("pk")
+        own = with_hours(Trade.objects.visible_to(user)).order_by("pk")
         page: dict[str, Any] = {
             "changes": changes,
             "trades": [trade for some in batches(sorted(trade_ids)) for trade in own.filter(pk__in=some)],

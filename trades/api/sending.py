@@ -19,7 +19,7 @@ from trades.services.amending import Trader
 FILE_RESPONSES = {(200, media_type): OpenApiTypes.BINARY for media_type in FILE_TYPES.values()}
 
 
-def sender_of(request: Request, body: dict[str, Any], now: datetime, parties: Collection[str] = ()) -> Trader:
+def trader_of(request: Request, body: dict[str, Any], now: datetime, parties: Collection[str] = ()) -> Trader:
     """Where the user trades for just one of a trade's `parties`, the body need not name it."""
     user = user_of(request)
     own: Sequence[str] = [sc_id for sc_id in parties if sc_id in user.trades_for]

@@ -21,11 +21,13 @@ from market.memo import Memo
 from market.services import clock
 from market.views.downloads import FILE_TYPES
 from trades.domain.codes import STATUS_CHOICES, Step, Wait
-from trades.domain.rows import CONTRACT_PRICE_PLACES, HOUR_LABELS, TradeRow
+from trades.domain.drafts import CONTRACT_PRICE_PLACES
+from trades.domain.row_hours import HOUR_LABELS
+from trades.domain.rows import TradeRow
 from trades.domain.state import version_of
 from trades.import_export.exports import LAYOUTS
 from trades.models import Submission, Trade
-from trades.queries.history import hours_seen_by
+from trades.queries.hour_views import hours_seen_by
 from trades.queries.verdicts import Tally, verdicts
 from trades.queries.waiting import Waits
 from trades.services.amending import MOST_TRADES

@@ -17,12 +17,13 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import download
 from trades.api import serializers
-from trades.api.sending import FILE_RESPONSES, receipt, sender_of
+from trades.api.sending import FILE_RESPONSES, receipt, trader_of
 from trades.filters import TradeFilter
 from trades.import_export.exports import LAYOUTS
 from trades.models import Trade
 from trades.queries import history as reading
-from trades.queries.at_risk import near_misses_of
+from trades.queries.hour_views import own_roles, with_hours
+from trades.queries.near_misses import near_misses_of
 from trades.queries.own_chain import own_chains
 from trades.queries.own_sides import load_own_sides
 from trades.services.accepting import Acceptance, Seen, accept
@@ -49,7 +50,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
 
     def get_queryset(self) -> QuerySet[Trade]:
         own = Trade.objects.visible_to(user_of(self.request))
-        return reading.with_hours(own) if self.action in ("list", "retrieve") else own
+        return with_hours(own) if self.action in ("list", "retrieve") else own
 
     @extend_schema(responses=serializers.HistoryEntrySerializer(many=True))
     @action(detail=True, pagination_class=None, filter_backends=[])
@@ -63,7 +64,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def chain(self, request: Request, pk: str) -> Response:
         """Your own links of a PHY's chain in each hour: your supply, and your sales that rest on it."""
         trade = self.get_object()
-        chains = [chain for role in reading.own_roles(trade, user_of(request)) for chain in own_chains(trade, role)]
+        chains = [chain for role in own_roles(trade, user_of(request)) for chain in own_chains(trade, role)]
         return Response(serializers.OwnChainSerializer(chains, many=True).data)
 
     @extend_schema(responses=serializers.NearMissSerializer(many=True))
@@ -71,7 +72,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def near_misses(self, request: Request, pk: str) -> Response:
         """For each side that you act for, the open pair of sides that nearly match, if there is one."""
         trade = self.get_object()
-        found = near_misses_of(trade, reading.own_roles(trade, user_of(request)).values(), load_rulebook(), clock.now())
+        found = near_misses_of(trade, own_roles(trade, user_of(request)).values(), load_rulebook(), clock.now())
         return Response(serializers.NearMissSerializer(list(found.values()), many=True).data)
 
     @extend_schema(parameters=[serializers.TableQuerySerializer], responses=FILE_RESPONSES, filters=True)
@@ -88,7 +89,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         """Records your private contract price, before or after the close. It changes no status and no statement."""
         trade, user = self.get_object(), user_of(request)
         record_contract_price(user=user, trade=trade, **body_of(request, serializers.ContractPriceSerializer))
-        return Response(self.get_serializer(reading.with_hours(self.get_queryset()).get(pk=pk)).data)
+        return Response(self.get_serializer(with_hours(self.get_queryset()).get(pk=pk)).data)
 
     @extend_schema(request=serializers.CancelSerializer, responses={201: serializers.ReceiptSerializer})
     @action(detail=True, methods=["post"], filter_backends=[])
@@ -96,7 +97,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def cancel(self, request: Request, pk: str, now: datetime) -> Response:
         """Cancels your side of this trade."""
         trade, body = self.get_object(), body_of(request, serializers.CancelSerializer)
-        sender = sender_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        sender = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
         return receipt(cancel_side(sender, trade, body.get("hours")))
 
     @extend_schema(request=serializers.AcceptOneSerializer, responses={201: serializers.ReceiptSerializer})
@@ -108,7 +109,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         409 if `version` is not the trade's, or if it would replace your trade with another seller.
         """
         trade, body = self.get_object(), body_of(request, serializers.AcceptOneSerializer)
-        sender = sender_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        sender = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
         outcome = accept(sender, [_acceptance(trade.pk, body)])
         if outcome.submission is None:
             raise ConflictError(outcome.skipped[0].message, outcome.skipped[0].code)
@@ -121,7 +122,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         """Accepts those that can be accepted, in one submission, and says why it skipped the rest."""
         body = body_of(request, serializers.AcceptManySerializer)
         acceptances = [_acceptance(each["trade_id"], each) for each in body["trades"]]
-        return _outcome(accept(sender_of(request, body, now), acceptances))
+        return _outcome(accept(trader_of(request, body, now), acceptances))
 
     @extend_schema(request=serializers.AmendManySerializer, responses=serializers.OutcomeSerializer)
     @action(detail=False, methods=["post"], filter_backends=[], url_path="bulk-amend")
@@ -139,4 +140,4 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         return self._change(request, body_of(request, serializers.CancelManySerializer), None, now)
 
     def _change(self, request: Request, body: dict[str, Any], mw: Decimal | None, now: datetime) -> Response:
-        return _outcome(change_sides(sender_of(request, body, now), body["trade_ids"], body["hours"], mw))
+        return _outcome(change_sides(trader_of(request, body, now), body["trade_ids"], body["hours"], mw))

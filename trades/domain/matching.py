@@ -8,7 +8,8 @@ from market.domain.codes import ENERGY, Product
 from market.domain.hours import Hour
 from market.domain.values import ZERO
 from trades.domain.codes import SideRole, Status, Step
-from trades.domain.rows import Draft, name_key
+from trades.domain.drafts import Draft
+from trades.domain.rows import name_key
 from trades.domain.state import Figures, History, HourState, Terms, TradeRef
 
 Identity = tuple[object, ...]

@@ -22,7 +22,8 @@ from market.domain.rule_set import Rules
 from market.domain.values import plain
 from market.registry import Registry
 from trades.domain.codes import Action
-from trades.domain.rows import Draft, Refusal
+from trades.domain.drafts import Draft
+from trades.domain.rows import Refusal
 from trades.domain.state import names_no_purchase
 
 T = TypeVar("T")

@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from market.domain.codes import former_name_key, name_key
 from market.domain.hours import Hour
 from trades.domain.codes import SideRole, Status, Step
+from trades.domain.drafts import Draft
 from trades.domain.matching import Book, Identity, Standing, identity, terms_of
-from trades.domain.rows import Draft
 from trades.domain.state import History, HourState, Terms, TradeRef
 
 

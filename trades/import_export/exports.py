@@ -9,9 +9,10 @@ from decimal import Decimal
 from market.domain.hours import describe_hours
 from market.domain.values import plain
 from trades.domain.codes import Action
+from trades.domain.own_hours import OWN_TEXTS
 from trades.domain.rows import TEXT_FIELDS
 from trades.import_export.reader import HOUR_COLUMNS, NO_ACTION
-from trades.queries.own_sides import OWN_TEXTS, OwnSide
+from trades.queries.own_sides import OwnSide
 from trades.queries.verdicts import Verdict
 
 TradeTable = tuple[Sequence[str], Iterable[Sequence[object]]]

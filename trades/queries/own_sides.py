@@ -1,36 +1,23 @@
 """Stored trades as one SC holds them, and the rows that would enter its side again."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from market.db.reading import select
 from market.domain.codes import Product
-from market.domain.hours import describe_hours, place_in_day
+from market.domain.hours import place_in_day
 from market.domain.master_data import Directory, Rulebook
 from market.domain.values import plain
-from trades.domain.codes import Action, SideRole
-from trades.domain.rows import TradeRow
+from trades.domain.codes import SideRole
+from trades.domain.own_hours import OwnHour
 from trades.domain.state import HourState, TradeRef, draws_on_resource, version_of
 from trades.models import ContractPrice, Side, Trade
 from trades.queries.states import load_trades, select_states
-
-
-class OwnHour(NamedTuple):
-    """One hour of an SC's side."""
-
-    mw: Decimal
-    depends_on: str
-    reference: str
-    contract_price: str = ""
-
-
-OWN_TEXTS = OwnHour._fields[1:]
 
 
 @dataclass
@@ -95,26 +82,6 @@ def load_own_sides(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[Own
         if holding := holdings.get((trade_id, SideRole(side))):
             holding.contract_prices[label] = plain(price)
     return list(holdings.values())
-
-
-def row_like(trade: TradeRef, **changes: str) -> TradeRow:
-    """A row with this trade's terms, and no hours yet."""
-    terms = trade.terms
-    parties = {"from_sc": terms.from_sc, "to_sc": terms.to_sc, "location": terms.location, "name": trade.name}
-    usual = {"product": terms.product, "market": terms.market, "trade_date": str(terms.trade_date), **parties}
-    return TradeRow.from_json({"line": 1} | usual | changes)
-
-
-def rows_entering(trade: TradeRef, entries: Mapping[int, OwnHour]) -> Iterator[TradeRow]:
-    alike: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
-    for label, entry in entries.items():
-        alike[entry[1:]][label] = plain(entry.mw)
-    for texts, hourly_mw in alike.items():
-        yield row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True))).with_mw(trade.terms.trade_date, hourly_mw)
-
-
-def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> TradeRow:
-    return row_like(trade, action=Action.CANCEL.value, hour=describe_hours(trade.terms.trade_date, labels))
 
 
 def lacks_supply(holding: OwnSide, entries: Mapping[int, OwnHour], directory: Directory) -> bool:

@@ -14,9 +14,10 @@ from market.queries.lookups import load_directory, load_rulebook
 from trades.domain.codes import SideRole, Status
 from trades.domain.matching import Identity, identity
 from trades.domain.near_misses import UnmatchedSides
+from trades.domain.own_hours import OwnHour, row_cancelling, rows_entering
 from trades.domain.rows import TradeRow
 from trades.models import Trade, TradeHour
-from trades.queries.own_sides import OwnHour, OwnSide, lacks_supply, row_cancelling, rows_entering
+from trades.queries.own_sides import OwnSide, lacks_supply
 from trades.queries.states import load_states
 from trades.services.amending import Outcome, Skipped, Trader
 from trades.services.locking import locked_own_sides

@@ -20,10 +20,10 @@ from market.domain.roles import ScRole
 from market.models import User
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import Channel, Status
+from trades.domain.own_hours import row_cancelling, rows_entering
 from trades.domain.rows import RowRefusedError, TradeRow, name_key, numbered
 from trades.domain.state import Terms
 from trades.models import Submission, Trade
-from trades.queries.own_sides import row_cancelling, rows_entering
 from trades.services.locking import locked_own_sides
 from trades.services.submitting import submit
 

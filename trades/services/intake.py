@@ -12,8 +12,10 @@ from market.domain.roles import ScRole
 from market.models import User
 from market.queries.lookups import load_directory, load_rulebook
 from trades.domain.codes import Action, Caution, Status
+from trades.domain.drafts import Drafts, coordinator_code
 from trades.domain.matching import Book, Standing, terms_of
-from trades.domain.rows import Drafts, Refusal, RowRefusedError, TradeRow, caution_on, coordinator_code, hours_in
+from trades.domain.row_hours import caution_on, hours_in
+from trades.domain.rows import Refusal, RowRefusedError, TradeRow
 from trades.domain.screening import Candidate, screen
 from trades.domain.state import History
 from trades.domain.twins import BookWithTwins

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from market.db.locks import lock_by_name, lock_hours
 from market.domain.codes import Product
 from market.domain.hours import hours_of
-from trades.domain.rows import Draft
+from trades.domain.drafts import Draft
 from trades.domain.state import Terms
 from trades.models import Trade
 from trades.queries.own_sides import OwnSide, load_own_sides

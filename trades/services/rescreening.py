@@ -21,7 +21,8 @@ from market.queries.lookups import load_directory, load_rulebook
 from market.services.outbox.queueing import Notice, notify
 from market.services.reviewing import FailingSides
 from trades.domain.codes import Action, SideRole
-from trades.domain.rows import Draft, Refusal
+from trades.domain.drafts import Draft
+from trades.domain.rows import Refusal
 from trades.domain.screening import OVER_PMAX, Candidate, screening_rules, window
 from trades.domain.state import TradeRef
 from trades.models import ContractPrice, Side, Trade

@@ -16,11 +16,12 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import Coordinator, User
 from trades.domain.codes import Channel
+from trades.domain.own_hours import rows_entering
 from trades.domain.rows import TradeRow
 from trades.domain.state import TradeRef
 from trades.import_export.reader import NO_ACTION, read_trades
 from trades.models import Submission, Upload
-from trades.queries.own_sides import OwnSide, rows_entering
+from trades.queries.own_sides import OwnSide
 from trades.queries.verdicts import Verdict, in_order, verdicts
 from trades.queries.waiting import Waits
 from trades.services.dry_run import dry_run_verdicts

@@ -15,7 +15,7 @@ from trades.filters import BlotterFilter, filters_in
 from trades.forms import SaveViewForm, TableForm
 from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
-from trades.queries.at_risk import offers
+from trades.queries.offers import offers
 from trades.queries.own_sides import load_own_sides
 from trades.queries.waiting import Waits
 from trades.services.presets import save_view

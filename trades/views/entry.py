@@ -23,11 +23,13 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.shortcuts import Request, errors_on, go_to, id_in
 from trades.domain.codes import Channel, Status
-from trades.domain.rows import RowRefusedError, dates_in, hours_in
+from trades.domain.own_hours import row_like
+from trades.domain.row_hours import dates_in, hours_in
+from trades.domain.rows import RowRefusedError
 from trades.forms import EntryForm
 from trades.models import Submission, Trade, TradeTemplate
 from trades.queries.own_chain import purchases_held
-from trades.queries.own_sides import load_own_sides, row_like
+from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Tally, Verdict, grouped, verdicts
 from trades.services.amending import require_same_terms
 from trades.services.dry_run import dry_run_verdicts

@@ -17,7 +17,9 @@ from trades.domain.near_misses import NearMiss
 from trades.forms import CancelForm, ContractPriceForm
 from trades.models import ContractPrice, Trade
 from trades.queries import history
-from trades.queries.at_risk import Offer, near_misses_of, offers
+from trades.queries.hour_views import HourView, hours_seen_by, with_hours
+from trades.queries.near_misses import near_misses_of
+from trades.queries.offers import Offer, offers
 from trades.queries.own_chain import OwnChain, own_chains, purchases_held
 from trades.queries.own_sides import OwnSide, load_own_sides
 from trades.queries.waiting import Waits
@@ -37,7 +39,7 @@ class _OwnSide:
     chain: OwnChain | None
 
 
-def _hour_to_draw(request: Request, hours: list[history.HourView]) -> int:
+def _hour_to_draw(request: Request, hours: list[HourView]) -> int:
     """The one asked for, or else the first that lost MW."""
     asked = [each for each in hours if str(each.hour) == request.GET.get("hour")]
     return (asked or [each for each in hours if each.figures.cut_cause or each.figures.cpt_cause] or hours)[0].hour
@@ -45,10 +47,10 @@ def _hour_to_draw(request: Request, hours: list[history.HourView]) -> int:
 
 @require_safe
 def trade(request: Request, pk: int) -> HttpResponse:
-    shown = get_object_or_404(history.with_hours(Trade.objects.visible_to(request.user)), pk=pk)
+    shown = get_object_or_404(with_hours(Trade.objects.visible_to(request.user)), pk=pk)
     now, rulebook = clock.now(), load_rulebook()
     waits = Waits(now)
-    hours = history.hours_seen_by(request.user, shown, waits)
+    hours = hours_seen_by(request.user, shown, waits)
     holdings = load_own_sides(Trade.objects.filter(pk=pk), request.user.sc_ids)
     still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
     troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]

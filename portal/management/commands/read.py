@@ -12,7 +12,9 @@ from market.import_export.csv_writer import write_csv
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from trades.domain.rows import TEXT_FIELDS, RowRefusedError, TradeRow, draft_of, hours_in
+from trades.domain.drafts import draft_of
+from trades.domain.row_hours import hours_in
+from trades.domain.rows import TEXT_FIELDS, RowRefusedError, TradeRow
 from trades.import_export.reader import SENDER_COLUMNS, in_long_form, read_trades, tidied
 
 

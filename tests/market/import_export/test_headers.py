@@ -7,7 +7,8 @@ from market.import_export.input_file import InputFile
 from market.import_export.table import Table
 from market.services.loading.feeds import BIDS
 from tests.support import DAY
-from trades.domain.rows import RowRefusedError, hours_in
+from trades.domain.row_hours import hours_in
+from trades.domain.rows import RowRefusedError
 from trades.import_export.reader import read_trades
 
 TERMS = "product,market,trade_date,from_sc,to_sc,location,name"
