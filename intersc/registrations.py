@@ -19,7 +19,7 @@ from intersc.models import PluginSetting
 from market.api.idempotency import forget_old_keys
 from market.domain.rule_set import Rules
 from market.import_export.demo import demos
-from market.queries.own_supply import outside_energy, price_screens
+from market.queries.own_supply import outside_energy, price_restrictions
 from market.queries.stages import CLOSE, Stage, stages
 from market.reports.pages import sections
 from market.services.corrections import supply_listeners
@@ -129,5 +129,5 @@ def _for_loading_files() -> None:
 
 def _for_pages() -> None:
     sections.register(SECTION.name, SECTION)
-    price_screens.register("ibaa", ibaa_prices.hidden_from)
+    price_restrictions.register("ibaa", ibaa_prices.hidden_from)
     demos.register("ibaa", ibaa_demo.DEMO)

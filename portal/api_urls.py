@@ -3,7 +3,7 @@ from rest_framework.routers import DefaultRouter
 
 from ibaa.api import Studies
 from market.api import accounts, operators, reports, views
-from market.api.conventions import NoSuchRoute
+from market.api.errors import NoSuchRoute
 from settlement.api import analysis, statements
 from trades.api import overview, presets, submissions, trades, uploads
 

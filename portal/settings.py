@@ -207,8 +207,8 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "market.api.paging.NewestFirst",
-    "DEFAULT_SCHEMA_CLASS": "market.api.conventions.Schema",
-    "EXCEPTION_HANDLER": "market.api.conventions.error_response",
+    "DEFAULT_SCHEMA_CLASS": "market.api.errors.Schema",
+    "EXCEPTION_HANDLER": "market.api.errors.error_response",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "InterSC API",

@@ -21,7 +21,8 @@ from market.queries.health import job_health
 from market.queries.operations import day_status, pricing_feeds
 from market.queries.stages import skipped_stages, stages
 from market.services import clock
-from market.services.stages import run_stage_again_in, take_up_skipped
+from market.services.stage_reruns import run_stage_again_in
+from market.services.stage_switches import take_up_skipped
 from market.services.window_extensions import extend_window
 
 

@@ -15,6 +15,7 @@ from market.domain.codes import choices_of
 from market.domain.roles import ScRole
 from market.models import Delivery, DeliveryAttempt, Membership, Webhook
 from market.models.master import Emails
+from market.queries.members import members_managed_by
 from market.queries.tokens import tokens_visible_to
 from market.services import clock, members
 from market.services.outbox.delivering import send_again
@@ -61,7 +62,7 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
     serializer_class = MemberSerializer
 
     def get_queryset(self) -> QuerySet[Membership]:
-        return members.members_managed_by(user_of(self.request))
+        return members_managed_by(user_of(self.request))
 
     @extend_schema(request=InvitationSerializer, responses={201: InvitedMemberSerializer})
     def create(self, request: Request) -> Response:

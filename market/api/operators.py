@@ -26,7 +26,7 @@ from market.queries.stages import stages
 from market.services import clock
 from market.services.loading.kinds import Completes, file_kinds
 from market.services.loading.queue import declare_complete, receive_file
-from market.services.stages import run_stage_again_in
+from market.services.stage_reruns import run_stage_again_in
 from market.services.window_extensions import extend_window
 
 

@@ -18,7 +18,7 @@ outside_energy: Registry[Callable[[Collection[str], Collection[Hour]], Mapping[t
     Registry("outside energy")
 )
 # Each gives the price locations, in upper case, that those SCs may not read on a trade date.
-price_screens: Registry[Callable[[Collection[str], date], Collection[str]]] = Registry("price screen")
+price_restrictions: Registry[Callable[[Collection[str], date], Collection[str]]] = Registry("price screen")
 
 
 def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
@@ -26,7 +26,7 @@ def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[t
 
 
 def hidden_nodes(sc_ids: Collection[str], day: date) -> set[str]:
-    return {node for hidden in price_screens for node in hidden(sc_ids, day)}
+    return {node for hidden in price_restrictions for node in hidden(sc_ids, day)}
 
 
 def may_read_price(user: User, location: str, day: date) -> bool:

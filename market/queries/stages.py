@@ -106,13 +106,13 @@ def describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
     ]
 
 
-def _waiting_records() -> QuerySet[StageRecord]:
+def waiting_records() -> QuerySet[StageRecord]:
     """A stage whose plugin is off waits for nothing."""
     return StageRecord.objects.waiting().filter(stage__in=[name for name, _ in stages.items()])
 
 
 def waiting_stages() -> list[str]:
-    records = _waiting_records().select_related("market_hour")
+    records = waiting_records().select_related("market_hour")
     return describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
 
 
@@ -134,7 +134,7 @@ def overdue_stages(now: datetime) -> list[PendingStage]:
 
 
 def waiting_hours() -> set[Hour]:
-    rows = _waiting_records().values_list("market_hour__trade_date", "market_hour__hour")
+    rows = waiting_records().values_list("market_hour__trade_date", "market_hour__hour")
     return set(map(Hour._make, rows))
 
 
@@ -151,3 +151,9 @@ def newly_switched_on(now: datetime) -> dict[str, datetime]:
     names = [name for name, stage in stages.items() if stage.starts_when_switched_on and name not in were_on]
     last_pass_at = _last_pass_at(now) if names else None
     return dict.fromkeys(names, min(now, last_pass_at)) if last_pass_at else {}
+
+
+def stages_of_track(name: str) -> list[str]:
+    """The names of the stages that share a track with this one, itself included, in the order in which they run."""
+    track = stages[name].track
+    return [each for each, stage in stages.items() if stage.track == track]

@@ -14,7 +14,7 @@ from market.domain.roles import ScRole
 from market.domain.rule_set import Rules
 from market.models import User
 from market.registry import Registry
-from market.reports.visibility import screened
+from market.reports.visibility import without_other_scs
 from market.sheets.columns import Column
 from market.sheets.kinds import Sender, SheetKind
 
@@ -79,7 +79,7 @@ class Page:
 
     def report(self, scope: Scope) -> Any:
         """A copy of what `read` gives, less any row whose `sc_id` is another SC's, however deep it lies."""
-        return screened(self.read(scope), scope.sc_id)
+        return without_other_scs(self.read(scope), scope.sc_id)
 
     def usual_date(self, now: datetime) -> date:
         day = trade_date_at(now)

@@ -23,7 +23,7 @@ _COLLECTIONS = (Sequence, Set, Iterator, ValuesView, QuerySet)
 _DROPPED = object()
 
 
-def screened(report: Any, sc_id: str | None) -> Any:
+def without_other_scs(report: Any, sc_id: str | None) -> Any:
     """A copy of a report without anything whose `sc_id` is another SC's. With no `sc_id`, nothing is taken out.
 
     Such a row leaves its collection, and a field that held it alone becomes None. The report is refused whole if it

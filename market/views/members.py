@@ -8,6 +8,7 @@ from market.domain.roles import ScRole
 from market.domain.values import counted
 from market.forms import InvitationForm, RolesForm
 from market.models import TokenScope
+from market.queries.members import members_managed_by
 from market.services import members as team
 from market.views.shortcuts import Request, cleaned, errors_on, refusals_shown
 
@@ -23,14 +24,14 @@ def members(request: Request) -> HttpResponse:
             return redirect("team")
     rows = [
         (each, (path := team.invitation_path(each, request.user)) and request.build_absolute_uri(path))
-        for each in team.members_managed_by(request.user).order_by("sc", "user__username")
+        for each in members_managed_by(request.user).order_by("sc", "user__username")
     ]
     return render(request, "market/team.html", {"form": form, "members": rows, "roles": RolesForm.base_fields["roles"]})
 
 
 @require_POST
 def change_member(request: Request, pk: int) -> HttpResponse:
-    membership = get_object_or_404(team.members_managed_by(request.user), pk=pk)
+    membership = get_object_or_404(members_managed_by(request.user), pk=pk)
     with refusals_shown(request):
         if "remove" in request.POST:
             tokens = TokenScope.objects.filter(token__user=membership.user, sc=membership.sc_id).count()

@@ -20,7 +20,7 @@ from django.http import HttpRequest
 from django.shortcuts import redirect
 
 from market.models import User
-from market.services.members import users_with_address
+from market.queries.members import users_with_address
 from portal.signin import encryption
 from portal.signin.audit import record_failure
 

@@ -9,7 +9,8 @@ from django.db import DatabaseError, transaction
 from openpyxl import load_workbook
 
 from market.models import MarketHour, Price, User
-from market.services.stages import run_due_work, run_stage_again
+from market.services.stage_reruns import run_stage_again
+from market.services.stages import run_due_work
 from settlement.models import Line, Run, Statement
 from tests.support import DAY, SETTLED, agree, at, converted_trade, get, load
 from trades.models import Trade

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from market.models import MarketHour, Notification, User
 from market.queries.stages import stages
-from market.services.stages import run_due_work, run_stage_again
+from market.services.stage_reruns import run_stage_again
+from market.services.stages import run_due_work
 from settlement.models import Run, Statement
 from tests.support import DAY, SETTLED, load, row, send
 from trades.models import Event, TradeHour

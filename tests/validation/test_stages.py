@@ -2,7 +2,8 @@ from decimal import Decimal
 
 from market.models import Alert, MarketHour, Resource, User
 from market.services.loading.kinds import Completes
-from market.services.stages import run_due_work, run_stage_again
+from market.services.stage_reruns import run_stage_again
+from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.support import (
     DA_CLOSE,

@@ -5,16 +5,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from market.api.conventions import (
-    HoursField,
-    StrictSerializer,
-    decimal_field,
-    error_sentences,
-    feed_number,
-    id_field,
-    sc_field,
-    user_of,
-)
+from market.api.conventions import HoursField, StrictSerializer, decimal_field, feed_number, id_field, sc_field, user_of
+from market.api.errors import error_sentences
 from market.domain.codes import choices_of
 from market.domain.values import LARGEST
 from market.memo import Memo

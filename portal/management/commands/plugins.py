@@ -12,7 +12,7 @@ from market.domain.values import counted, parse_date
 from market.models import MarketHour
 from market.queries.stages import skipped_stages, stages
 from market.services import clock
-from market.services.stages import record_switches, take_up_skipped
+from market.services.stage_switches import record_switches, take_up_skipped
 
 BAD_INPUT = 2
 

@@ -11,7 +11,8 @@ from django.db.models import F
 from market.db.append_only import remove_triggers
 from market.domain.hours import Hour
 from market.models import Notification, User
-from market.services.stages import run_due_work, run_stage_again_in
+from market.services.stage_reruns import run_stage_again_in
+from market.services.stages import run_due_work
 from market.services.window_extensions import extend_window
 from portal.sandbox import feeder
 from portal.upkeep.exporting import why_a_replay_differs
