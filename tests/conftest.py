@@ -1,16 +1,19 @@
 import os
 from collections import Counter
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from django.db import connection
 from django.test import Client
+from django.test.utils import setup_databases, teardown_databases
 from hypothesis import settings
 
 from market.db.append_only import remove_triggers
 from market.services import clock
 from market.services.outbox import addresses
-from tests.support import MORNING, load_master_data, member
+from portal.schema import migrate
+from tests.support import MORNING, member, store_master_data
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -30,6 +33,29 @@ def pytest_terminal_summary(terminalreporter):
     reasons = Counter(each.longrepr[2].removeprefix("Skipped: ") for each in terminalreporter.stats.get("skipped", []))
     for reason, count in reasons.most_common():
         terminalreporter.line(f"Skipped {count}, each of which {reason}.")
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_test_environment, django_db_modify_db_settings, django_db_blocker):
+    """Makes the test database. SQLite's comes straight from the models, which is far quicker than migrating."""
+    if connection.vendor != "sqlite":
+        with django_db_blocker.unblock():
+            made = setup_databases(verbosity=0, interactive=False, serialized_aliases=[])
+        yield
+        with django_db_blocker.unblock():
+            teardown_databases(made, verbosity=0)
+        return
+
+    path = Path(connection.settings_dict["TEST"]["NAME"])
+    path.unlink(missing_ok=True)
+    with django_db_blocker.unblock():
+        connection.close()
+        connection.settings_dict["NAME"] = str(path)
+        migrate()
+    yield
+    connection.close()
+    for suffix in ("", "-wal", "-shm"):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +79,8 @@ def set_clock(monkeypatch):
 
 @pytest.fixture
 def market(db, set_clock):
-    load_master_data()
+    """The made-up market of tests.support, on the morning before its trade date."""
+    store_master_data()
     set_clock(MORNING)
 
 
@@ -66,6 +93,8 @@ def shared_market(transactional_db, market):
 
 @pytest.fixture
 def signed_in(market):
+    """Gives a client that is signed in as a user of those SCs. Its `user` is that user."""
+
     def client_for(*sc_ids, **options):
         client = Client()
         client.user = member(*sc_ids, **options)
