@@ -13,10 +13,10 @@ from market.views.shortcuts import Request, errors_on, id_in, page_of
 from settlement.forms import ReconcileForm
 from settlement.import_export.own_figures import MOST_BYTES
 from settlement.models import Line, Statement
+from settlement.queries import reconciliation
 from settlement.queries.arithmetic import working_of
 from settlement.queries.conversion import conversions
 from settlement.queries.obligations import allocations
-from settlement.queries.reconciliation import as_table
 from settlement.queries.statements import as_table, hours_waiting, lines_of
 from settlement.queries.totals import GROUPINGS, grand_total, totals_of
 from settlement.queries.versions import changes_between, earlier_version
@@ -132,11 +132,11 @@ def reconcile(request: Request, pk: int) -> HttpResponse:
             found = reconciling.reconcile(shown, file, positive_is_payment=flipped)
     name = f"differences from {shown}"
     if found and "download" in request.POST:
-        return download(name, "xlsx", *as_table(found))
+        return download(name, "xlsx", *reconciliation.as_table(found))
     context = _about(shown) | {"form": form, "found": found}
     if found and found.differing:
         # Nothing is stored, so the page itself carries the file.
         file_type = "xlsx" if len(found.differing) <= _MOST_IN_A_WORKBOOK else "csv"
-        context["differences_url"] = data_url(download(name, file_type, *as_table(found)))
+        context["differences_url"] = data_url(download(name, file_type, *reconciliation.as_table(found)))
         context["differences_name"] = f"{name}.{file_type}"
     return render(request, "settlement/reconcile.html", context)
