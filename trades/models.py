@@ -13,7 +13,7 @@ from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
 from trades.domain.codes import STATUS_CHOICES, Channel, SideRole, Step
 from trades.domain.drafts import CONTRACT_PRICE_PLACES
-from trades.domain.state import Figures, Terms, describe_trade
+from trades.domain.state import Figures, Terms, TradeRef, describe_trade
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
@@ -58,9 +58,20 @@ class Trade(models.Model):
 
     @property
     def terms(self) -> Terms:
-        parties = self.from_sc_id, self.to_sc_id
-        keys = self.name_key, self.former_key
-        return Terms(self.trade_date, self.market, self.product, *parties, self.location, *keys)
+        return Terms(
+            trade_date=self.trade_date,
+            market=self.market,
+            product=self.product,
+            from_sc=self.from_sc_id,
+            to_sc=self.to_sc_id,
+            location=self.location,
+            name_key=self.name_key,
+            former_key=self.former_key,
+        )
+
+    def as_ref(self) -> TradeRef:
+        """This trade as the plain value that the rules work on."""
+        return TradeRef(self.terms, self.name, self.pk)
 
 
 class HourFigures(models.Model):

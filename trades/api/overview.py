@@ -22,12 +22,12 @@ from trades.domain.codes import Wait
 from trades.domain.needs import Need
 from trades.models import Trade
 from trades.queries.at_risk import needing_attention
-from trades.queries.hour_views import with_hours
 from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 500
-_MOST_CHANGES, _ENOUGH_TRADES = 100, 500
+_MOST_CHANGES = 100
+_ENOUGH_TRADES = 500
 
 
 class ConcernSerializer(serializers.Serializer):
@@ -107,14 +107,15 @@ class ChangesView(APIView):
         """Every change to your trades, submissions and statements since you last asked. None is ever skipped."""
         user, since = user_of(request), query_of(request, ChangesQuerySerializer)["since"]
         position = latest_position(user) if since == "now" else int(since)
-        waiting, changes = changes_since(user, position, _MOST_CHANGES + 1), []
+        waiting = changes_since(user, position, _MOST_CHANGES + 1)
+        changes = []
         trade_ids: set[int] = set()
         for change in waiting[:_MOST_CHANGES]:
             if len(trade_ids) >= _ENOUGH_TRADES:
                 break
             changes.append(change)
             trade_ids.update(change.trade_ids)
-        own = with_hours(Trade.objects.visible_to(user)).order_by("pk")
+        own = Trade.objects.visible_to(user).order_by("pk")
         page: dict[str, Any] = {
             "changes": changes,
             "trades": [trade for some in batches(sorted(trade_ids)) for trade in own.filter(pk__in=some)],

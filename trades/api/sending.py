@@ -1,6 +1,6 @@
 """What every route that sends rows shares."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
@@ -20,10 +20,16 @@ FILE_RESPONSES = {(200, media_type): OpenApiTypes.BINARY for media_type in FILE_
 
 
 def trader_of(request: Request, body: dict[str, Any], now: datetime, parties: Collection[str] = ()) -> Trader:
-    """Where the user trades for just one of a trade's `parties`, the body need not name it."""
+    """The trader on whose behalf a request acts.
+
+    Where the user trades for just one of a trade's `parties`, the body need not name it.
+    """
     user = user_of(request)
-    own: Sequence[str] = [sc_id for sc_id in parties if sc_id in user.trades_for]
-    return Trader.checked(user, body["submitter"] or (own[0] if len(own) == 1 else ""), Channel.API, now)
+    sc_id = body["submitter"]
+    own_parties = [party for party in parties if party in user.trades_for]
+    if not sc_id and len(own_parties) == 1:
+        sc_id = own_parties[0]
+    return Trader.checked(user, sc_id or "", Channel.API, now)
 
 
 def receipt(submission: Submission) -> Response:

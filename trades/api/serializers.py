@@ -1,7 +1,11 @@
+"""The shapes of the trade API's requests and answers."""
+
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
+from django.db.models import Manager
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -16,10 +20,10 @@ from trades.domain.codes import STATUS_CHOICES, Step, Wait
 from trades.domain.drafts import CONTRACT_PRICE_PLACES
 from trades.domain.row_hours import HOUR_LABELS
 from trades.domain.rows import TradeRow
-from trades.domain.state import version_of
 from trades.import_export.exports import LAYOUTS
 from trades.models import Submission, Trade
-from trades.queries.hour_views import hours_seen_by
+from trades.queries.hour_views import hour_views
+from trades.queries.own_sides import OwnSide, own_sides_of
 from trades.queries.verdicts import Tally, verdicts
 from trades.queries.waiting import Waits
 from trades.services.amending import MOST_TRADES
@@ -305,6 +309,14 @@ class HistoryEntrySerializer(FiguresSerializer):
     why = serializers.CharField()
 
 
+class _TradeListSerializer(serializers.ListSerializer):
+    def to_representation(self, data: Any) -> Any:
+        # The sides of the whole list are loaded together, so the number of queries does not grow with it.
+        trades = list(data.all() if isinstance(data, Manager) else data)
+        cast(TradeSerializer, self.child).load_sides(trades)
+        return super().to_representation(trades)
+
+
 class TradeSerializer(serializers.ModelSerializer):
     version = serializers.SerializerMethodField(help_text="Changes when either side's MW change. Accept needs it.")
     hours = serializers.SerializerMethodField()
@@ -312,16 +324,33 @@ class TradeSerializer(serializers.ModelSerializer):
     class Meta:
         model = Trade
         fields = ["id", "trade_date", "market", "product", "from_sc", "to_sc", "location", "name", "version", "hours"]
+        list_serializer_class = _TradeListSerializer
 
     @cached_property
     def _waits(self) -> Waits:
-        # A list has one serializer for all its trades, so they share one reading.
+        # A list has one serializer for all its trades, so the waits are read once.
         return Waits(clock.now())
 
+    @cached_property
+    def _sides_by_trade(self) -> dict[int | None, list[OwnSide]]:
+        return {}
+
+    def load_sides(self, trades: Sequence[Trade]) -> None:
+        """Loads the user's sides of the trades that are about to be shown."""
+        for trade in trades:
+            self._sides_by_trade[trade.pk] = []
+        sc_ids = user_of(self.context["request"]).sc_ids
+        for own_side in own_sides_of([trade.as_ref() for trade in trades], sc_ids):
+            self._sides_by_trade[own_side.trade.id].append(own_side)
+
+    def _own_sides(self, trade: Trade) -> list[OwnSide]:
+        if trade.pk not in self._sides_by_trade:
+            self.load_sides([trade])
+        return self._sides_by_trade[trade.pk]
+
     def get_version(self, trade: Trade) -> str:
-        return version_of((each.hour, each.figures) for each in trade.hours.all())
+        return self._own_sides(trade)[0].version
 
     @extend_schema_field(TradeHourSerializer(many=True))
     def get_hours(self, trade: Trade) -> Any:
-        hours = hours_seen_by(user_of(self.context["request"]), trade, self._waits)
-        return TradeHourSerializer(hours, many=True).data
+        return TradeHourSerializer(hour_views(self._own_sides(trade), self._waits), many=True).data

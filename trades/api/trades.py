@@ -1,3 +1,5 @@
+"""The routes that read trades, and that accept, amend or cancel them."""
+
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -21,11 +23,10 @@ from trades.api.sending import FILE_RESPONSES, receipt, trader_of
 from trades.filters import TradeFilter
 from trades.import_export.exports import LAYOUTS
 from trades.models import Trade
-from trades.queries import history as reading
-from trades.queries.hour_views import own_roles, with_hours
+from trades.queries.history import history_seen_by
 from trades.queries.near_misses import near_misses_of
 from trades.queries.own_chain import own_chains
-from trades.queries.own_sides import load_own_sides
+from trades.queries.own_sides import load_own_sides, own_roles
 from trades.services.accepting import Acceptance, Seen, accept
 from trades.services.amending import Outcome, cancel_side, change_sides
 from trades.services.contract_prices import record_contract_price
@@ -49,14 +50,13 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     lookup_value_regex = ID
 
     def get_queryset(self) -> QuerySet[Trade]:
-        own = Trade.objects.visible_to(user_of(self.request))
-        return with_hours(own) if self.action in ("list", "retrieve") else own
+        return Trade.objects.visible_to(user_of(self.request))
 
     @extend_schema(responses=serializers.HistoryEntrySerializer(many=True))
     @action(detail=True, pagination_class=None, filter_backends=[])
     def history(self, request: Request, pk: str) -> Response:
         """Every change of status or MW, oldest first."""
-        entries = reading.history_seen_by(user_of(request), self.get_object())
+        entries = history_seen_by(user_of(request), self.get_object())
         return Response(serializers.HistoryEntrySerializer(entries, many=True).data)
 
     @extend_schema(responses=serializers.OwnChainSerializer(many=True))
@@ -80,8 +80,8 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def export(self, request: Request) -> HttpResponse:
         """Your sides of these trades, as a file that can be uploaded again."""
         query = query_of(request, serializers.TableQuerySerializer)
-        holdings = load_own_sides(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
-        return download("trades", query["file_type"], *LAYOUTS[query["layout"]](holdings))
+        own_sides = load_own_sides(self.filter_queryset(self.get_queryset()).order_by("pk"), user_of(request).sc_ids)
+        return download("trades", query["file_type"], *LAYOUTS[query["layout"]](own_sides))
 
     @extend_schema(request=serializers.ContractPriceSerializer, responses=serializers.TradeSerializer)
     @action(detail=True, methods=["put"], filter_backends=[], url_path="contract-price")
@@ -89,7 +89,7 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         """Records your private contract price, before or after the close. It changes no status and no statement."""
         trade, user = self.get_object(), user_of(request)
         record_contract_price(user=user, trade=trade, **body_of(request, serializers.ContractPriceSerializer))
-        return Response(self.get_serializer(with_hours(self.get_queryset()).get(pk=pk)).data)
+        return Response(self.get_serializer(trade).data)
 
     @extend_schema(request=serializers.CancelSerializer, responses={201: serializers.ReceiptSerializer})
     @action(detail=True, methods=["post"], filter_backends=[])
@@ -97,8 +97,8 @@ class Trades(viewsets.ReadOnlyModelViewSet):
     def cancel(self, request: Request, pk: str, now: datetime) -> Response:
         """Cancels your side of this trade."""
         trade, body = self.get_object(), body_of(request, serializers.CancelSerializer)
-        sender = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
-        return receipt(cancel_side(sender, trade, body.get("hours")))
+        trader = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        return receipt(cancel_side(trader, trade, body.get("hours")))
 
     @extend_schema(request=serializers.AcceptOneSerializer, responses={201: serializers.ReceiptSerializer})
     @action(detail=True, methods=["post"], filter_backends=[])
@@ -109,8 +109,8 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         409 if `version` is not the trade's, or if it would replace your trade with another seller.
         """
         trade, body = self.get_object(), body_of(request, serializers.AcceptOneSerializer)
-        sender = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
-        outcome = accept(sender, [_acceptance(trade.pk, body)])
+        trader = trader_of(request, body, now, [trade.from_sc_id, trade.to_sc_id])
+        outcome = accept(trader, [_acceptance(trade.pk, body)])
         if outcome.submission is None:
             raise ConflictError(outcome.skipped[0].message, outcome.skipped[0].code)
         return receipt(outcome.submission)

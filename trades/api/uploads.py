@@ -1,3 +1,6 @@
+"""The routes that preview a file or a copy of trades, and then send it."""
+
+from collections.abc import Collection
 from datetime import datetime
 
 from django.db.models import QuerySet
@@ -84,12 +87,15 @@ class Uploads(viewsets.GenericViewSet):
     @action(detail=False, methods=["post"])
     def copy(self, request: Request) -> Response:
         """Previews your sides of these trades on another trade date."""
-        user, now, body = user_of(request), clock.now(), body_of(request, CopySerializer)
-        sc_ids = (
-            [user.acting_as(ScRole.TRADER, body["submitter"])] if body["submitter"] else user.require(ScRole.TRADER)
-        )
-        holdings = load_own_sides(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
-        staged = uploads.stage_copies(user=user, holdings=holdings, trade_date=body["trade_date"], now=now)
+        user, now = user_of(request), clock.now()
+        body = body_of(request, CopySerializer)
+        sc_ids: Collection[str]
+        if body["submitter"]:
+            sc_ids = [user.acting_as(ScRole.TRADER, body["submitter"])]
+        else:
+            sc_ids = user.require(ScRole.TRADER)
+        own_sides = load_own_sides(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
+        staged = uploads.stage_copies(user=user, holdings=own_sides, trade_date=body["trade_date"], now=now)
         return self._shown(staged, now, status.HTTP_201_CREATED)
 
     def retrieve(self, request: Request, pk: str) -> Response:

@@ -1,4 +1,4 @@
-""""""
+"""What an open hour needs from one of its SCs, and how much is lost if it gets nothing."""
 
 from decimal import Decimal
 from enum import StrEnum
@@ -9,7 +9,7 @@ from trades.domain.state import Figures
 
 
 class Need(StrEnum):
-    """The most urgent first."""
+    """What is wrong with an open hour, as one side sees it. The most urgent comes first."""
 
     AWAITING_ME = "awaiting_me"
     MISMATCH = "mismatch"
@@ -22,10 +22,17 @@ class Need(StrEnum):
         return _LABELS[self]
 
 
-_LABELS = dict(zip(Need, ("Awaiting your side", "MW differ", "Invalid", "Cut", "Awaiting their side"), strict=True))
+_LABELS = {
+    Need.AWAITING_ME: "Awaiting your side",
+    Need.MISMATCH: "MW differ",
+    Need.INVALID: "Invalid",
+    Need.CUT: "Cut",
+    Need.AWAITING_THEM: "Awaiting their side",
+}
 
 
 def need_of(figures: Figures, role: SideRole) -> Need:
+    """One side's need in an hour that is unmatched, cut or invalid."""
     if figures.status != Status.UNMATCHED:
         return Need.CUT if figures.status == Status.CONDITIONALLY_MODIFIED else Need.INVALID
     if figures.side_mw(role) is None:
@@ -34,5 +41,5 @@ def need_of(figures: Figures, role: SideRole) -> Need:
 
 
 def mw_at_risk(figures: Figures) -> Decimal:
-    """An unmatched hour is rejected whole, and a cut never settles."""
+    """The MW that the close would take away. An unmatched hour is rejected whole, and a cut never settles."""
     return max(figures.from_mw or ZERO, figures.to_mw or ZERO) - (figures.supported_mw or ZERO)

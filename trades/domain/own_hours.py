@@ -1,4 +1,4 @@
-""""""
+"""The hours of an SC's own side, and the rows that would enter or cancel them."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,25 +20,41 @@ class OwnHour(NamedTuple):
     reference: str
     contract_price: str = ""
 
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """The values that only this SC sees, in the order of `OWN_TEXTS`."""
+        return self.depends_on, self.reference, self.contract_price
 
-OWN_TEXTS = OwnHour._fields[1:]
+
+OWN_TEXTS = ("depends_on", "reference", "contract_price")
 
 
 def row_like(trade: TradeRef, **changes: str) -> TradeRow:
     """A row with this trade's terms, and no hours yet."""
     terms = trade.terms
-    parties = {"from_sc": terms.from_sc, "to_sc": terms.to_sc, "location": terms.location, "name": trade.name}
-    usual = {"product": terms.product, "market": terms.market, "trade_date": str(terms.trade_date), **parties}
-    return TradeRow.from_json({"line": 1} | usual | changes)
+    row = TradeRow(
+        line=1,
+        product=terms.product,
+        market=terms.market,
+        trade_date=str(terms.trade_date),
+        from_sc=terms.from_sc,
+        to_sc=terms.to_sc,
+        location=terms.location,
+        name=trade.name,
+    )
+    return TradeRow.from_json(row.as_json() | changes)
 
 
-def rows_entering(trade: TradeRef, entries: Mapping[int, OwnHour]) -> Iterator[TradeRow]:
-    alike: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
-    for label, entry in entries.items():
-        alike[entry[1:]][label] = plain(entry.mw)
-    for texts, hourly_mw in alike.items():
-        yield row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True))).with_mw(trade.terms.trade_date, hourly_mw)
+def rows_entering(trade: TradeRef, own_hours: Mapping[int, OwnHour]) -> Iterator[TradeRow]:
+    """The rows that would enter these hours of a trade. Hours with the same private values share a row."""
+    mw_by_texts: dict[tuple[str, ...], dict[int, str]] = defaultdict(dict)
+    for label, own_hour in own_hours.items():
+        mw_by_texts[own_hour.texts][label] = plain(own_hour.mw)
+    for texts, hourly_mw in mw_by_texts.items():
+        row = row_like(trade, **dict(zip(OWN_TEXTS, texts, strict=True)))
+        yield row.with_mw(trade.terms.trade_date, hourly_mw)
 
 
 def row_cancelling(trade: TradeRef, labels: Iterable[int]) -> TradeRow:
+    """The row that would cancel a side of this trade in these hours."""
     return row_like(trade, action=Action.CANCEL.value, hour=describe_hours(trade.terms.trade_date, labels))

@@ -17,9 +17,11 @@ from trades.queries.verdicts import Verdict
 
 TradeTable = tuple[Sequence[str], Iterable[Sequence[object]]]
 
-_TERMS = ["submitter", "action", "product", "market", "trade_date", "from_sc", "to_sc", "location", "name"]
-_OWN = list(OWN_TEXTS)
-_NO_TEXTS = ("",) * len(_OWN)
+_WHAT_AND_WHEN = ["submitter", "action", "product", "market", "trade_date"]
+_WHO_AND_WHERE = ["from_sc", "to_sc", "location", "name"]
+_TERMS = [*_WHAT_AND_WHEN, *_WHO_AND_WHERE]
+_RESULTS = ["status", "counterparty_mw", "supported_mw", "valid_mw", "cpt_mw"]
+_NO_TEXTS = ("",) * len(OWN_TEXTS)
 _WIDE_HOURS = [column.upper() for column in HOUR_COLUMNS.values()]
 COLUMN_NOTES = {
     "submitter": "Your SC. Needed only if you trade for both parties.",
@@ -40,7 +42,7 @@ COLUMN_NOTES = {
 
 
 def _hours(day: date, labels: Iterable[int]) -> str:
-    """With HE before each number, because a spreadsheet takes 7-22 for a date."""
+    """Writes hours with HE before each number, because a spreadsheet takes 7-22 for a date."""
     return re.sub(r"\d+", r"HE\g<0>", describe_hours(day, labels))
 
 
@@ -48,87 +50,110 @@ def _number(mw: Decimal | None) -> Decimal | None:
     return None if mw is None else Decimal(plain(mw))
 
 
-def _terms(holding: OwnSide, stands: bool) -> list[object]:
-    terms, action = holding.trade.terms, Action.SUBMIT.value if stands else NO_ACTION
-    where = terms.from_sc, terms.to_sc, terms.location, holding.trade.name
-    return [holding.sc_id, action, terms.product, terms.market, terms.trade_date, *where]
+def _terms(own_side: OwnSide, *, stands: bool) -> list[object]:
+    """The cells under `_TERMS`. A row in which the SC has no side is marked not to be sent."""
+    terms = own_side.trade.terms
+    action = Action.SUBMIT.value if stands else NO_ACTION
+    what_and_when = [own_side.sc_id, action, terms.product, terms.market, terms.trade_date]
+    return [*what_and_when, terms.from_sc, terms.to_sc, terms.location, own_side.trade.name]
 
 
-def long_table(holdings: Iterable[OwnSide]) -> TradeTable:
-    """A row for the hours of a trade that stand alike. Those with no side of the SC's are marked not to be sent."""
-
-    def rows() -> Iterator[list[object]]:
-        for holding in holdings:
-            own, alike = holding.own_entries(holding.hours), defaultdict(list)
-            for state in holding.hours:
-                alike[own.get(state.hour.label), state.figures].append(state.hour.label)
-            for (entry, figures), labels in alike.items():
-                mw, texts = (entry.mw, entry[1:]) if entry else (None, _NO_TEXTS)
-                results = figures.side_mw(holding.role.other), figures.supported_mw, figures.valid_mw, figures.cpt_mw
-                hours = _hours(holding.trade.terms.trade_date, labels)
-                yield [
-                    *_terms(holding, bool(entry)),
-                    *texts,
-                    hours,
-                    _number(mw),
-                    figures.status,
-                    *map(_number, results),
-                ]
-
-    return [*_TERMS, *_OWN, "hour", "mw", "status", "counterparty_mw", "supported_mw", "valid_mw", "cpt_mw"], rows()
+def long_table(own_sides: Iterable[OwnSide]) -> TradeTable:
+    """A table with one row for all the hours of a trade that stand alike."""
+    header = [*_TERMS, *OWN_TEXTS, "hour", "mw", *_RESULTS]
+    return header, (row for own_side in own_sides for row in _long_rows(own_side))
 
 
-def wide_table(holdings: Iterable[OwnSide]) -> TradeTable:
-    """A row for each trade, with its hours as columns."""
+def _long_rows(own_side: OwnSide) -> Iterator[list[object]]:
+    own_hours = own_side.own_hours(own_side.hours)
+    alike = defaultdict(list)
+    for state in own_side.hours:
+        alike[own_hours.get(state.hour.label), state.figures].append(state.hour.label)
+    for (own_hour, figures), labels in alike.items():
+        yield [
+            *_terms(own_side, stands=own_hour is not None),
+            *(own_hour.texts if own_hour else _NO_TEXTS),
+            _hours(own_side.trade.terms.trade_date, labels),
+            _number(own_hour.mw) if own_hour else None,
+            figures.status,
+            _number(figures.side_mw(own_side.role.other)),
+            _number(figures.supported_mw),
+            _number(figures.valid_mw),
+            _number(figures.cpt_mw),
+        ]
 
-    def rows() -> Iterator[list[object]]:
-        for holding in holdings:
-            labels = defaultdict(list)
-            alike: dict[tuple[str, ...], dict[int, Decimal]] = defaultdict(dict)
-            for state in holding.hours:
-                labels[state.figures.status].append(state.hour.label)
-            status = "; ".join(
-                f"{code} {_hours(holding.trade.terms.trade_date, each)}" for code, each in labels.items()
-            )
-            for label, (mw, *texts) in holding.own_entries(holding.hours).items():
-                alike[tuple(texts)][label] = mw
-            for own_texts, sizes in (alike or {_NO_TEXTS: {}}).items():
-                yield [
-                    *_terms(holding, bool(sizes)),
-                    *own_texts,
-                    *(_number(sizes.get(h)) for h in HOUR_COLUMNS),
-                    status,
-                ]
 
-    return [*_TERMS, *_OWN, *_WIDE_HOURS, "status"], rows()
+def wide_table(own_sides: Iterable[OwnSide]) -> TradeTable:
+    """A table with a row for each trade, and its hours as columns."""
+    header = [*_TERMS, *OWN_TEXTS, *_WIDE_HOURS, "status"]
+    return header, (row for own_side in own_sides for row in _wide_rows(own_side))
+
+
+def _wide_rows(own_side: OwnSide) -> Iterator[list[object]]:
+    """A trade takes more than one row only if its hours differ in their private values."""
+    mw_by_texts: dict[tuple[str, ...], dict[int, Decimal]] = defaultdict(dict)
+    for label, own_hour in own_side.own_hours(own_side.hours).items():
+        mw_by_texts[own_hour.texts][label] = own_hour.mw
+    if not mw_by_texts:
+        mw_by_texts[_NO_TEXTS] = {}
+    statuses = _statuses(own_side)
+    for texts, hourly_mw in mw_by_texts.items():
+        cells = [_number(hourly_mw.get(label)) for label in HOUR_COLUMNS]
+        yield [*_terms(own_side, stands=bool(hourly_mw)), *texts, *cells, statuses]
+
+
+def _statuses(own_side: OwnSide) -> str:
+    """Each status with its hours, such as "MT HE1-HE6; U HE7"."""
+    labels_by_status = defaultdict(list)
+    for state in own_side.hours:
+        labels_by_status[state.figures.status].append(state.hour.label)
+    day = own_side.trade.terms.trade_date
+    return "; ".join(f"{status} {_hours(day, labels)}" for status, labels in labels_by_status.items())
 
 
 LAYOUTS = {"long": long_table, "wide": wide_table}
 
 
 def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -> TradeTable:
-    """Only the hours that failed, as they were typed, each with its reason. `submitters` are by line."""
+    """A table of the hours that failed, as they were typed, each with its reason. `submitters` are by line."""
     alike = defaultdict(list)
-    for each in (verdict for verdict in verdicts if verdict.trade is None):
-        alike[each.row.line, each.trade_date, each.mw, each.code, each.message].append(each)
+    for verdict in verdicts:
+        if verdict.trade is None:
+            alike[verdict.row.line, verdict.trade_date, verdict.mw, verdict.code, verdict.message].append(verdict)
+    groups = list(alike.values())
 
-    def rows() -> Iterator[list[object]]:
-        for (line, day, mw, code, message), group in alike.items():
-            row = group[0].row
-            if row.fault or row.ambiguous:
-                # Written out cleanly, such a row could pass with a meaning that its author never gave it.
-                row, message = row._replace(action="check"), f"{message} When it is right, correct its action."
-            if day:
-                when = {"trade_date": str(day), "end_date": "", "start_hour": "", "end_hour": ""}
-                row = row.from_json(row.as_json() | when | {"hourly_mw": None, "mw": mw})
-                row = row._replace(hour=_hours(day, (each.hour or 0 for each in group)))
-            cells = [(row.hourly_mw or {}).get(str(label), "") for label in HOUR_COLUMNS] * has_columns
-            yield [submitters[line], *(getattr(row, name) for name in TEXT_FIELDS), *cells, line, code, message]
+    # Only a row whose hours could not be read keeps them as columns.
+    has_hour_columns = any(group[0].row.hourly_mw and not group[0].trade_date for group in groups)
+    hour_headings = _WIDE_HOURS if has_hour_columns else []
+    header = ["submitter", *TEXT_FIELDS, *hour_headings, "line", "code", "reason"]
+    return header, (_rejected_row(group, submitters, has_hour_columns) for group in groups)
 
-    has_columns = any(group[0].row.hourly_mw and not group[0].trade_date for group in alike.values())
-    return ["submitter", *TEXT_FIELDS, *_WIDE_HOURS * has_columns, "line", "code", "reason"], rows()
+
+def _rejected_row(group: Sequence[Verdict], submitters: Mapping[int, str], has_hour_columns: bool) -> list[object]:
+    first = group[0]
+    row, message = first.row, first.message
+    if row.fault or row.ambiguous:
+        # Written out cleanly, such a row could pass with a meaning that its author never gave it.
+        row = row._replace(action="check")
+        message += " When it is right, correct its action."
+    if first.trade_date:
+        row = row._replace(
+            trade_date=str(first.trade_date),
+            end_date="",
+            hour=_hours(first.trade_date, (each.hour or 0 for each in group)),
+            start_hour="",
+            end_hour="",
+            mw=first.mw,
+            hourly_mw=None,
+        )
+    cells = [getattr(row, name) for name in TEXT_FIELDS]
+    if has_hour_columns:
+        hourly_mw = row.hourly_mw or {}
+        cells += [hourly_mw.get(str(label), "") for label in HOUR_COLUMNS]
+    return [submitters[row.line], *cells, row.line, first.code, message]
 
 
 def blank_header(layout: str) -> list[str]:
     """The headings of an empty file to fill in."""
-    return [*_TERMS[:5], "end_date", *_TERMS[5:], *_OWN, *(_WIDE_HOURS if layout == "wide" else ["hour", "mw"])]
+    hours = _WIDE_HOURS if layout == "wide" else ["hour", "mw"]
+    return [*_WHAT_AND_WHEN, "end_date", *_WHO_AND_WHERE, *OWN_TEXTS, *hours]

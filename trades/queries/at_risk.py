@@ -46,8 +46,10 @@ class Concern:
     @property
     def explanation(self) -> str:
         first = self.states[0]
-        varies = any(state.figures != first.figures for state in self.states)
-        return (f"HE{first.hour.label}: " if varies else "") + explain(self.trade.terms, first.figures)
+        explanation = explain(self.trade.terms, first.figures)
+        if any(state.figures != first.figures for state in self.states):
+            return f"HE{first.hour.label}: {explanation}"
+        return explanation
 
     @property
     def advice(self) -> str:
@@ -56,7 +58,10 @@ class Concern:
 
 @dataclass(frozen=True)
 class Attention:
-    """`concerns` are the first of `count`. The other figures cover them all."""
+    """What needs an SC's attention before the close.
+
+    `concerns` are the first few of the `count` that were asked for. The other figures cover every concern.
+    """
 
     concerns: Sequence[Concern]
     count: int
@@ -67,37 +72,62 @@ class Attention:
 
 
 def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook) -> list[Concern]:
+    """Gathers the hours by trade, side and need, the most pressing first."""
     found: dict[tuple[TradeRef, SideRole, Need], Concern] = {}
     for state in states:
         terms = state.trade.terms
-        for role in (each for each in SideRole if terms.party(each) in sc_ids):
-            if (key := (state.trade, role, need_of(state.figures, role))) not in found:
-                found[key] = Concern(*key, rulebook.on(terms.trade_date).closes_at(terms.market, state.hour))
+        for role in SideRole:
+            if terms.party(role) not in sc_ids:
+                continue
+            need = need_of(state.figures, role)
+            key = (state.trade, role, need)
+            if key not in found:
+                closes_at = rulebook.on(terms.trade_date).closes_at(terms.market, state.hour)
+                found[key] = Concern(state.trade, role, need, closes_at)
             found[key].states.append(state)
-    return sorted(found.values(), key=lambda c: (c.closes_at, list(Need).index(c.need), -c.mwh_at_risk, c.trade.id))
+    return sorted(found.values(), key=_urgency)
+
+
+def _urgency(concern: Concern) -> tuple[datetime, int, Decimal, int | None]:
+    return concern.closes_at, list(Need).index(concern.need), -concern.mwh_at_risk, concern.trade.id
+
+
+def _add_remedies(concerns: Sequence[Concern], states: Sequence[HourState], rulebook: Rulebook, now: datetime) -> None:
+    """Gives each unmatched concern its near miss and its offer, if it has them."""
+    unmatched = [each for each in concerns if each.need not in (Need.CUT, Need.INVALID)]
+    wanted = {(each.trade.id, each.sc_id) for each in unmatched}
+    near_misses, own_sides = find_near_misses(wanted, states, rulebook, now)
+    on_offer = offers(own_sides, rulebook, now)
+    for concern in unmatched:
+        concern.near_miss = near_misses.get((concern.trade.id, concern.sc_id))
+        if concern.need != Need.AWAITING_THEM:
+            concern.offer = on_offer.get((concern.trade.id, concern.sc_id))
 
 
 def needing_attention(
     sc_ids: Collection[str], rulebook: Rulebook, now: datetime, *, most: int, only: str = ""
 ) -> Attention:
-    """The soonest close first, then the most urgent need, then the most at risk."""
+    """Finds what these SCs stand to lose at the close, and lists at most `most` concerns.
+
+    The soonest close comes first, then the most urgent need, then the most MWh at risk. `only` narrows the list to one
+    need.
+    """
     states = troubled_hours(Trade.objects.of(sc_ids), rulebook, now)
     everything = _concerns(states, sc_ids, rulebook)
-    chosen = [concern for concern in everything if only in ("", concern.need)]
+    chosen = [concern for concern in everything if not only or concern.need == only]
     shown = chosen[:most]
-    unmatched = [each for each in shown if each.need not in (Need.CUT, Need.INVALID)]
-    near_misses, holdings = find_near_misses({(each.trade.id, each.sc_id) for each in unmatched}, states, rulebook, now)
-    on_offer = offers(holdings, rulebook, now)
-    for concern in unmatched:
-        concern.near_miss = near_misses.get((concern.trade.id, concern.sc_id))
-        if concern.need != Need.AWAITING_THEM:
-            concern.offer = on_offer.get((concern.trade.id, concern.sc_id))
-    at_risk: dict[Hour, Decimal] = defaultdict(Decimal)
+    _add_remedies(shown, states, rulebook, now)
+
+    mw_by_hour: dict[Hour, Decimal] = defaultdict(Decimal)
     for state in states:
-        at_risk[state.hour] += mw_at_risk(state.figures)
-    worst = max(at_risk, key=lambda hour: at_risk[hour], default=None)
+        mw_by_hour[state.hour] += mw_at_risk(state.figures)
+    worst_hour = max(mw_by_hour, key=lambda hour: mw_by_hour[hour], default=None)
     counts = Counter(concern.need for concern in everything)
-    total = sum(at_risk.values(), ZERO)
     return Attention(
-        shown, len(chosen), {need: counts[need] for need in Need}, total, worst, at_risk[worst] if worst else ZERO
+        concerns=shown,
+        count=len(chosen),
+        counts={need: counts[need] for need in Need},
+        mwh_at_risk=sum(mw_by_hour.values(), ZERO),
+        worst_hour=worst_hour,
+        worst_hour_mw=mw_by_hour[worst_hour] if worst_hour else ZERO,
     )

@@ -1,10 +1,11 @@
-"""A trade as one user may see it. Pages and the API both read it from here."""
+"""A trade's history, as one user may see it."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
+from typing import NamedTuple
 
 from market.domain.hours import describe_hours
 from market.models import User
@@ -15,6 +16,8 @@ from trades.models import Event, Trade
 
 @dataclass(frozen=True)
 class HistoryEntry:
+    """One change to one hour: when it happened, who made it, and why."""
+
     at: datetime
     hour: int
     step: str
@@ -24,6 +27,7 @@ class HistoryEntry:
 
 
 def _who(event: Event, trade: Trade, user: User) -> str:
+    """Names who made a change. A username shows only to those who act for the same SC."""
     if not event.side:
         return "ISO admin, on corrected data" if event.user else "InterSC"
     sc_id = trade.terms.party(event.side)
@@ -31,7 +35,7 @@ def _who(event: Event, trade: Trade, user: User) -> str:
 
 
 def history_seen_by(user: User, trade: Trade) -> list[HistoryEntry]:
-    """Oldest first."""
+    """Every change to the trade's hours, oldest first."""
     return [
         HistoryEntry(
             at=event.at,
@@ -45,15 +49,29 @@ def history_seen_by(user: User, trade: Trade) -> list[HistoryEntry]:
     ]
 
 
+class _Change(NamedTuple):
+    """What the hours on one line of the history share. `turn` counts an hour's changes within one instant."""
+
+    turn: int
+    who: str
+    why: str
+    status: str
+
+
 def condensed(trade: Trade, history: Iterable[HistoryEntry]) -> list[tuple[HistoryEntry, str]]:
-    """Newest first, with the hours to which one thing happened at once on one line."""
+    """The history, newest first, with one line for all the hours to which the same thing happened at once.
+
+    Each line is its first entry, and its hours as text.
+    """
     lines = []
     for _, entries in groupby(history, key=lambda entry: entry.at):
-        alike: dict[tuple[object, ...], list[HistoryEntry]] = defaultdict(list)
-        position: dict[int, int] = defaultdict(int)
+        alike: dict[_Change, list[HistoryEntry]] = defaultdict(list)
+        turns: dict[int, int] = defaultdict(int)
         for entry in entries:
-            position[entry.hour] += 1
-            alike[position[entry.hour], entry.who, entry.why, entry.figures.status].append(entry)
-        for key in sorted(alike, key=lambda key: key[:1]):
-            lines.append((alike[key][0], describe_hours(trade.trade_date, (e.hour for e in alike[key]))))
-    return lines[::-1]
+            turns[entry.hour] += 1
+            alike[_Change(turns[entry.hour], entry.who, entry.why, entry.figures.status)].append(entry)
+        for change in sorted(alike, key=lambda each: each.turn):
+            group = alike[change]
+            lines.append((group[0], describe_hours(trade.trade_date, (entry.hour for entry in group))))
+    lines.reverse()
+    return lines

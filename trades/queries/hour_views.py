@@ -1,5 +1,6 @@
-""""""
+"""A trade's hours as its page and the API show them: the figures, the user's private values, and the reasons."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -10,8 +11,9 @@ from market.domain.hours import Hour
 from market.models import User
 from trades.domain.codes import SideRole
 from trades.domain.explanations import explain_standing, reason_code, tariff_section
-from trades.domain.state import Figures
+from trades.domain.state import Figures, HourState
 from trades.models import ContractPrice, Side, Trade, TradeHour
+from trades.queries.own_sides import OwnSide, own_roles
 from trades.queries.waiting import Waits
 
 
@@ -23,14 +25,12 @@ def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
     )
 
 
-def own_roles(trade: Trade, user: User) -> dict[SideRole, str]:
-    """The sides that the user acts for, each with its SC."""
-    return {role: sc_id for role in SideRole if (sc_id := trade.terms.party(role)) in user.sc_ids}
-
-
 @dataclass(frozen=True)
 class HourView:
-    """`depends_on`, `reference` and `contract_price` are the user's own, never the other side's."""
+    """One hour of a trade, as one user sees it.
+
+    `depends_on`, `reference` and `contract_price` are the user's own, never the other side's.
+    """
 
     hour: int
     starts_at: datetime
@@ -42,6 +42,37 @@ class HourView:
     explanation: str
     tariff_section: str
     waiting_for: str = ""
+
+
+def hour_views(own_sides: Sequence[OwnSide], waits: Waits | None = None) -> list[HourView]:
+    """The hours of one trade, in time order. `own_sides` are the user's sides of it, from `load_own_sides`.
+
+    A user who acts for both SCs sees the seller's private values, or the buyer's where the seller has none. With
+    `waits`, an hour that is held up says what it waits for.
+    """
+    return [_hour_view(state, own_sides, waits) for state in own_sides[0].hours]
+
+
+def _hour_view(state: HourState, own_sides: Sequence[OwnSide], waits: Waits | None) -> HourView:
+    terms, figures, label = state.trade.terms, state.figures, state.hour.label
+    sells = any(own_side.role == SideRole.FROM for own_side in own_sides)
+    reference = price = ""
+    for own_side in own_sides:
+        reference = reference or own_side.references.get(label, "")
+        price = price or own_side.contract_prices.get(label, "")
+    wait = waits.of(terms, state.hour, figures) if waits else None
+    return HourView(
+        hour=label,
+        starts_at=state.hour.starts_at,
+        figures=figures,
+        depends_on=state.depends_on if sells else "",
+        reference=reference,
+        contract_price=Decimal(price) if price else None,
+        reason=reason_code(figures),
+        explanation=explain_standing(terms, figures, wait),
+        tariff_section=tariff_section(terms, figures),
+        waiting_for=wait or "",
+    )
 
 
 def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[HourView]:

@@ -1,4 +1,4 @@
-""""""
+"""Finds the near misses among stored trades. `trades.domain.near_misses` says what counts as one."""
 
 from collections.abc import Collection, Sequence
 from datetime import datetime
@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 
 from market.domain.hours import trade_date_at
 from market.domain.master_data import Rulebook
-from trades.domain.codes import NEEDS_ATTENTION, Status
-from trades.domain.near_misses import NearMiss, UnmatchedSides
+from trades.domain.codes import NEEDS_ATTENTION, SideRole, Status
+from trades.domain.near_misses import NearMiss, UnmatchedSide, UnmatchedSides
 from trades.domain.state import HourState
 from trades.models import Trade, TradeHour
 from trades.queries.own_sides import OwnSide, load_own_sides
@@ -29,32 +29,45 @@ def troubled_hours(trades: QuerySet[Trade], rulebook: Rulebook, now: datetime) -
 def find_near_misses(
     wanted: Collection[tuple[int | None, str]], states: Sequence[HourState], rulebook: Rulebook, now: datetime
 ) -> tuple[dict[tuple[int | None, str], NearMiss], list[OwnSide]]:
-    """By trade and SC, with the holdings of every trade concerned."""
-    sides = {sc_id: UnmatchedSides(sc_id, states) for sc_id in {sc_id for _, sc_id in wanted}}
-    found = {(trade_id, sc_id): miss for trade_id, sc_id in wanted if (miss := sides[sc_id].near_miss(trade_id))}
-    halves = (half for miss in found.values() for half in (miss.mine, miss.theirs))
-    trade_ids = {*(trade_id for trade_id, _ in wanted), *(half.trade.id for half in halves)}
-    holdings = load_own_sides(Trade.objects.filter(pk__in=trade_ids), sides)
-    whole = {(holding.trade.id, holding.sc_id): holding for holding in holdings}
+    """Looks among `states` for the near miss of each wanted trade id and SC.
+
+    It returns those that it finds, and the SCs' sides of every trade that was wanted or found.
+    """
+    sc_ids = {sc_id for _, sc_id in wanted}
+    unmatched = {sc_id: UnmatchedSides(sc_id, states) for sc_id in sc_ids}
+    trade_ids = {trade_id for trade_id, _ in wanted}
+    found = {}
+    for trade_id, sc_id in wanted:
+        if miss := unmatched[sc_id].near_miss(trade_id):
+            found[trade_id, sc_id] = miss
+            trade_ids |= {miss.mine.trade.id, miss.theirs.trade.id}
+
+    own_sides = load_own_sides(Trade.objects.filter(pk__in=trade_ids), sc_ids)
+    by_trade_and_sc = {(own_side.trade.id, own_side.sc_id): own_side for own_side in own_sides}
     for (_, sc_id), miss in found.items():
-        for half, is_mine in ((miss.mine, True), (miss.theirs, False)):
-            # The MW shown and the version accepted must come from one read.
-            holding = whole[half.trade.id, sc_id]
-            role = holding.role if is_mine else holding.role.other
-            unmatched = (s for s in holding.open_hours(rulebook, now) if s.figures.status == Status.UNMATCHED)
-            half.mw = {s.hour.label: mw for s in unmatched if (mw := s.figures.side_mw(role)) is not None}
-            half.version = holding.version
-    return found, holdings
+        mine = by_trade_and_sc[miss.mine.trade.id, sc_id]
+        theirs = by_trade_and_sc[miss.theirs.trade.id, sc_id]
+        _refresh(miss.mine, mine.role, mine.open_hours(rulebook, now), mine.version)
+        _refresh(miss.theirs, theirs.role.other, theirs.open_hours(rulebook, now), theirs.version)
+    return found, own_sides
+
+
+def _refresh(side: UnmatchedSide, role: SideRole, open_hours: Sequence[HourState], version: str) -> None:
+    """Gives a side the MW and the version of one read, so that what is shown is what would be accepted."""
+    side.version = version
+    side.mw = {}
+    for state in open_hours:
+        mw = state.figures.side_mw(role)
+        if state.figures.status == Status.UNMATCHED and mw is not None:
+            side.mw[state.hour.label] = mw
 
 
 def near_misses_of(trade: Trade, sc_ids: Collection[str], rulebook: Rulebook, now: datetime) -> dict[str, NearMiss]:
-    """By SC."""
+    """The near miss that each of these SCs has in this trade, by SC."""
     parties = [trade.from_sc_id, trade.to_sc_id]
-    alike = {"trade_date": trade.trade_date, "market": trade.market, "product": trade.product}
-    states = troubled_hours(Trade.objects.filter(from_sc__in=parties, to_sc__in=parties, **alike), rulebook, now)
-    return {
-        sc_id: miss
-        for (_, sc_id), miss in find_near_misses([(trade.pk, each) for each in sc_ids], states, rulebook, now)[
-            0
-        ].items()
-    }
+    alike = Trade.objects.filter(
+        from_sc__in=parties, to_sc__in=parties, trade_date=trade.trade_date, market=trade.market, product=trade.product
+    )
+    wanted = [(trade.pk, sc_id) for sc_id in sc_ids]
+    found, _ = find_near_misses(wanted, troubled_hours(alike, rulebook, now), rulebook, now)
+    return {sc_id: miss for (_, sc_id), miss in found.items()}

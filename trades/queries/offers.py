@@ -1,4 +1,4 @@
-""""""
+"""What accepting a trade would enter for an SC."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -13,7 +13,10 @@ from trades.queries.own_sides import OwnSide, lacks_supply
 
 @dataclass(frozen=True)
 class Offer:
-    """What accepting a trade would enter for an SC. Without a purchase named, a resale cannot be accepted."""
+    """The hours and MW that accepting a trade would enter.
+
+    `lacks_supply` marks a resale, which cannot be accepted until its purchase is named.
+    """
 
     version: str
     hours: str
@@ -22,13 +25,21 @@ class Offer:
     lacks_supply: bool
 
 
-def offers(holdings: Collection[OwnSide], rulebook: Rulebook, now: datetime) -> dict[tuple[int | None, str], Offer]:
+def offers(own_sides: Collection[OwnSide], rulebook: Rulebook, now: datetime) -> dict[tuple[int | None, str], Offer]:
     """By trade and SC."""
-    directory, found = load_directory(resources={each.trade.terms.location for each in holdings}), {}
-    for holding in holdings:
-        if entries := holding.offered_entries(holding.open_hours(rulebook, now)):
-            sizes = [entry.mw for entry in entries.values()]
-            hours = describe_hours(holding.trade.terms.trade_date, entries)
-            offer = Offer(holding.version, hours, min(sizes), max(sizes), lacks_supply(holding, entries, directory))
-            found[holding.trade.id, holding.sc_id] = offer
+    """The offer that is open to each of these sides, by trade id and SC. A side with nothing to accept is left out."""
+    directory = load_directory(resources={each.trade.terms.location for each in own_sides})
+    found = {}
+    for own_side in own_sides:
+        offered = own_side.offered_hours(own_side.open_hours(rulebook, now))
+        if not offered:
+            continue
+        sizes = [own_hour.mw for own_hour in offered.values()]
+        found[own_side.trade.id, own_side.sc_id] = Offer(
+            version=own_side.version,
+            hours=describe_hours(own_side.trade.terms.trade_date, offered),
+            least_mw=min(sizes),
+            most_mw=max(sizes),
+            lacks_supply=lacks_supply(own_side, offered, directory),
+        )
     return found

@@ -1,7 +1,11 @@
-"""Stored trades as one SC holds them, and the rows that would enter its side again."""
+"""Loads a trade as one of its SCs sees it. Pages, exports and the API all read trades from here.
+
+An `OwnSide` has the figures that both SCs share, and that SC's private reference and contract price. It never has
+those of the other SC.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -13,6 +17,7 @@ from market.domain.codes import Product
 from market.domain.hours import place_in_day
 from market.domain.master_data import Directory, Rulebook
 from market.domain.values import plain
+from market.models import User
 from trades.domain.codes import SideRole
 from trades.domain.own_hours import OwnHour
 from trades.domain.state import HourState, TradeRef, draws_on_resource, version_of
@@ -22,7 +27,10 @@ from trades.queries.states import load_trades, select_states
 
 @dataclass
 class OwnSide:
-    """One trade from one side. `hours` are in time order."""
+    """One trade, as the SC on one side of it sees it.
+
+    `hours` are all the trade's hours, in time order. `references` and `contract_prices` are by hour label.
+    """
 
     trade: TradeRef
     role: SideRole
@@ -43,51 +51,88 @@ class OwnSide:
         return version_of((state.hour.label, state.figures) for state in self.hours)
 
     def open_hours(self, rulebook: Rulebook, now: datetime) -> list[HourState]:
+        """The hours that can still be traded."""
         return [state for state in self.hours if rulebook.is_open(self.trade.terms.market, state.hour, now)]
 
-    def entry(self, state: HourState, mw: Decimal) -> OwnHour:
-        depends_on = state.depends_on if self.role == SideRole.FROM else ""
+    def own_hour(self, state: HourState, mw: Decimal) -> OwnHour:
+        """This side's private values in one hour, with the given MW."""
         label = state.hour.label
-        return OwnHour(mw, depends_on, self.references.get(label, ""), self.contract_prices.get(label, ""))
+        return OwnHour(
+            mw=mw,
+            depends_on=state.depends_on if self.role == SideRole.FROM else "",
+            reference=self.references.get(label, ""),
+            contract_price=self.contract_prices.get(label, ""),
+        )
 
-    def own_entries(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
-        sizes = ((state, state.figures.side_mw(self.role)) for state in hours)
-        return {state.hour.label: self.entry(state, mw) for state, mw in sizes if mw is not None}
+    def own_hours(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
+        """Those of the hours in which this side stands, by label."""
+        standing = {}
+        for state in hours:
+            mw = state.figures.side_mw(self.role)
+            if mw is not None:
+                standing[state.hour.label] = self.own_hour(state, mw)
+        return standing
 
-    def offered_entries(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
+    def offered_hours(self, hours: Iterable[HourState]) -> dict[int, OwnHour]:
         """The hours in which the counterparty has a side that this one does not match, at its MW."""
-        sizes = ((state, state.figures.side_mw(self.role.other)) for state in hours)
-        return {s.hour.label: self.entry(s, mw) for s, mw in sizes if mw not in (None, s.figures.side_mw(self.role))}
+        offered = {}
+        for state in hours:
+            their_mw = state.figures.side_mw(self.role.other)
+            if their_mw is not None and their_mw != state.figures.side_mw(self.role):
+                offered[state.hour.label] = self.own_hour(state, their_mw)
+        return offered
+
+    # Released names of the three methods above.
+    entry = own_hour
+    own_entries = own_hours
+    offered_entries = offered_hours
+
+
+def own_roles(trade: Trade, user: User) -> dict[SideRole, str]:
+    """The sides of a trade that the user acts for, each with its SC."""
+    parties = {role: trade.terms.party(role) for role in SideRole}
+    return {role: sc_id for role, sc_id in parties.items() if sc_id in user.sc_ids}
 
 
 def load_own_sides(trades: QuerySet[Trade], sc_ids: Collection[str]) -> list[OwnSide]:
-    """In the order of `trades`, one for each side that is one of these SCs."""
-    known = load_trades(trades)
-    holdings = {
-        (trade.id, role): OwnSide(trade, role)
-        for trade in known
-        for role in SideRole
-        if trade.terms.party(role) in sc_ids
-    }
-    ids, hours = [trade.id for trade in known], defaultdict(list)
-    for state in sorted(select_states(known, trade=ids), key=lambda each: place_in_day(each.hour.label)):
+    """Loads each side of these trades that belongs to one of these SCs.
+
+    They come in the order of `trades`, with the seller's side before the buyer's.
+    """
+    return own_sides_of(load_trades(trades), sc_ids)
+
+
+def own_sides_of(trades: Sequence[TradeRef], sc_ids: Collection[str]) -> list[OwnSide]:
+    """Does the work of `load_own_sides`, for trades whose terms have been read already."""
+    trade_ids = [trade.id for trade in trades]
+    hours = defaultdict(list)
+    for state in sorted(select_states(trades, trade=trade_ids), key=lambda each: place_in_day(each.hour.label)):
         hours[state.trade.id].append(state)
-    for (trade_id, _), each in holdings.items():
-        each.hours += hours[trade_id]
-    sides = select(Side, ("trade", "role", "hour", "reference"), trade=ids, ended_as=[""])
-    for trade_id, side, label, reference in sides:
-        if reference and (holding := holdings.get((trade_id, SideRole(side)))):
-            holding.references[label] = reference
-    for trade_id, side, label, price in select(ContractPrice, ("trade", "role", "hour", "price"), trade=ids):
-        if holding := holdings.get((trade_id, SideRole(side))):
-            holding.contract_prices[label] = plain(price)
-    return list(holdings.values())
+
+    own_sides: dict[tuple[int | None, str], OwnSide] = {}
+    for trade in trades:
+        for role in SideRole:
+            if trade.terms.party(role) in sc_ids:
+                own_sides[trade.id, role] = OwnSide(trade, role, list(hours[trade.id]))
+
+    references = select(Side, ("trade", "role", "hour", "reference"), trade=trade_ids, ended_as=[""])
+    for trade_id, role, label, reference in references:
+        if reference and (trade_id, role) in own_sides:
+            own_sides[trade_id, role].references[label] = reference
+
+    prices = select(ContractPrice, ("trade", "role", "hour", "price"), trade=trade_ids)
+    for trade_id, role, label, price in prices:
+        if (trade_id, role) in own_sides:
+            own_sides[trade_id, role].contract_prices[label] = plain(price)
+    return list(own_sides.values())
 
 
-def lacks_supply(holding: OwnSide, entries: Mapping[int, OwnHour], directory: Directory) -> bool:
+def lacks_supply(own_side: OwnSide, own_hours: Mapping[int, OwnHour], directory: Directory) -> bool:
     """Whether these hours would resell a PHY without naming the purchase behind it."""
-    terms = holding.trade.terms
-    if terms.product != Product.PHY or holding.role != SideRole.FROM:
+    terms = own_side.trade.terms
+    if terms.product != Product.PHY or own_side.role != SideRole.FROM:
         return False
     resource = directory.resource(terms.location, terms.trade_date)
-    return not draws_on_resource(terms.from_sc, "", resource) and not all(e.depends_on for e in entries.values())
+    if draws_on_resource(terms.from_sc, "", resource):
+        return False
+    return any(not own_hour.depends_on for own_hour in own_hours.values())

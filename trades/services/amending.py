@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 
-from market.domain.codes import ENERGY
+from market.domain.codes import ENERGY, name_key
 from market.domain.hour_selection import HourSelection
 from market.domain.hours import describe_hours
 from market.domain.roles import ScRole
@@ -21,7 +21,7 @@ from market.models import User
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import Channel, Status
 from trades.domain.own_hours import row_cancelling, rows_entering
-from trades.domain.rows import RowRefusedError, TradeRow, name_key, numbered
+from trades.domain.rows import RowRefusedError, TradeRow, numbered
 from trades.domain.state import Terms
 from trades.models import Submission, Trade
 from trades.services.locking import locked_own_sides
@@ -31,6 +31,8 @@ MOST_TRADES = 1000
 
 
 class Skipped(NamedTuple):
+    """A trade that an action on several trades left alone, and why."""
+
     trade_id: int
     code: str
     message: str
@@ -65,9 +67,11 @@ class Trader:
 
     @classmethod
     def checked(cls, user: User, sc_id: str, channel: Channel, received_at: datetime) -> "Trader":
+        """Makes a trader, or raises an error if the user does not trade for that SC."""
         return cls(user, user.acting_as(ScRole.TRADER, sc_id, field="submitter"), channel, received_at)
 
     def send(self, rows: Iterable[TradeRow], *, all_or_nothing: bool = False) -> Submission:
+        """Numbers the rows, and submits them."""
         return submit(
             submitter=self.sc_id,
             rows=numbered(rows),
@@ -78,59 +82,70 @@ class Trader:
         )
 
     def outcome(self, rows: Sequence[TradeRow], skipped: Sequence[Skipped], *, all_or_nothing: bool = False) -> Outcome:
-        return Outcome(self.send(rows, all_or_nothing=all_or_nothing) if rows else None, skipped)
+        """Sends the rows, if there are any, and reports them with the trades that were skipped."""
+        if not rows:
+            return Outcome(None, skipped)
+        return Outcome(self.send(rows, all_or_nothing=all_or_nothing), skipped)
 
     def not_a_party(self, trade_id: int) -> Skipped:
         return Skipped(trade_id, "not_found", f"{self.sc_id} is not a party to any such trade.")
 
 
 @transaction.atomic
-def cancel_side(sender: Trader, trade: Trade, labels: Collection[int] | None) -> Submission:
+def cancel_side(trader: Trader, trade: Trade, labels: Collection[int] | None) -> Submission:
     """Cancels the SC's side in those hours, or with None in every open hour in which it stands."""
-    holding = locked_own_sides([trade.pk], sender.sc_id).get(trade.pk)
-    if holding is None:
-        raise PermissionDenied(f"'{sender.sc_id}' is not a party to this trade.")
+    own_side = locked_own_sides([trade.pk], trader.sc_id).get(trade.pk)
+    if own_side is None:
+        raise PermissionDenied(f"'{trader.sc_id}' is not a party to this trade.")
     if labels is None:
-        labels = holding.own_entries(holding.open_hours(load_rulebook(), sender.received_at))
-    if absent := set(labels) - holding.own_entries(holding.hours).keys():
-        raise ValidationError(f"{sender.sc_id} has no side standing in HE {describe_hours(trade.trade_date, absent)}.")
+        labels = own_side.own_hours(own_side.open_hours(load_rulebook(), trader.received_at))
+    if absent := set(labels) - own_side.own_hours(own_side.hours).keys():
+        raise ValidationError(f"{trader.sc_id} has no side standing in HE {describe_hours(trade.trade_date, absent)}.")
     if not labels:
-        raise ValidationError(f"{sender.sc_id} has no open hour of this trade to cancel.")
-    return sender.send([row_cancelling(holding.trade, labels)])
+        raise ValidationError(f"{trader.sc_id} has no open hour of this trade to cancel.")
+    return trader.send([row_cancelling(own_side.trade, labels)])
 
 
 @transaction.atomic
-def change_sides(sender: Trader, trade_ids: Collection[int], hours: HourSelection, mw: Decimal | None) -> Outcome:
+def change_sides(trader: Trader, trade_ids: Collection[int], hours: HourSelection, mw: Decimal | None) -> Outcome:
     """Gives the SC's sides this MW, or with None cancels them, in those of the hours that are open and stand."""
-    holdings, rulebook = locked_own_sides(trade_ids, sender.sc_id), load_rulebook()
-    rows, skipped = [], []
+    own_sides = locked_own_sides(trade_ids, trader.sc_id)
+    rulebook = load_rulebook()
+    rows: list[TradeRow] = []
+    skipped = []
     closed_hours = 0
     unchanged: set[tuple[int, int]] = set()
     for trade_id in dict.fromkeys(trade_ids):
-        if (holding := holdings.get(trade_id)) is None:
-            skipped.append(sender.not_a_party(trade_id))
+        own_side = own_sides.get(trade_id)
+        if own_side is None:
+            skipped.append(trader.not_a_party(trade_id))
             continue
-        chosen = hours.labels_on(holding.trade.terms.trade_date)
-        entries = holding.own_entries(
-            s for s in holding.open_hours(rulebook, sender.received_at) if s.hour.label in chosen
-        )
-        if not entries:
-            skipped.append(Skipped(trade_id, "no_open_side", f"{sender.sc_id} has no side open in those hours."))
+
+        chosen = hours.labels_on(own_side.trade.terms.trade_date)
+        still_open = own_side.open_hours(rulebook, trader.received_at)
+        to_change = own_side.own_hours(state for state in still_open if state.hour.label in chosen)
+        if not to_change:
+            skipped.append(Skipped(trade_id, "no_open_side", f"{trader.sc_id} has no side open in those hours."))
             continue
-        standing = holding.own_entries(
-            s for s in holding.hours if s.hour.label in chosen and s.figures.status != Status.REJECTED
-        )
-        closed_hours += len(standing) - len(entries)
+
+        not_rejected = (state for state in own_side.hours if state.figures.status != Status.REJECTED)
+        standing = own_side.own_hours(state for state in not_rejected if state.hour.label in chosen)
+        closed_hours += len(standing) - len(to_change)
+
         if mw is None:
-            rows.append(row_cancelling(holding.trade, entries))
+            rows.append(row_cancelling(own_side.trade, to_change))
         else:
-            rows += rows_entering(holding.trade, {label: each._replace(mw=mw) for label, each in entries.items()})
-            unchanged.update((trade_id, label) for label, each in entries.items() if each.mw == mw)
-    return replace(sender.outcome(rows, skipped), closed_hours=closed_hours, unchanged=unchanged)
+            amended = {label: own_hour._replace(mw=mw) for label, own_hour in to_change.items()}
+            rows += rows_entering(own_side.trade, amended)
+            unchanged.update((trade_id, label) for label, own_hour in to_change.items() if own_hour.mw == mw)
+    return replace(trader.outcome(rows, skipped), closed_hours=closed_hours, unchanged=unchanged)
 
 
 def require_same_terms(terms: Terms, typed: Mapping[str, Any]) -> None:
-    """An amendment changes MW. With other terms, it would stand beside the trade that it was meant to replace."""
+    """Refuses an amendment whose typed terms are not those of the stored trade.
+
+    An amendment changes MW. With other terms, it would stand beside the trade that it was meant to replace.
+    """
     for name, stored in terms._asdict().items():
         if name == "former_key":  # not a term that anyone types
             continue

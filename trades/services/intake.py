@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from trades.domain.matching import Book, Standing, terms_of
 from trades.domain.row_hours import caution_on, hours_in
 from trades.domain.rows import Refusal, RowRefusedError, TradeRow
 from trades.domain.screening import Candidate, screen
-from trades.domain.state import History
+from trades.domain.state import History, Terms, TradeRef
 from trades.domain.twins import BookWithTwins
 from trades.queries.states import select_states, select_trades
 
@@ -30,21 +30,39 @@ _TOO_MANY_HOURS = Refusal(
 
 
 class Batch(NamedTuple):
-    """One SC's rows. Their lines differ."""
+    """The rows that one SC sends together. Each has its own line number."""
 
     submitter: str
     rows: Sequence[TradeRow]
 
 
 class Refused(NamedTuple):
+    """A rejected hour.
+
+    `hour` is None if the whole row was refused. `candidate` is set if a screening rule refused it.
+    """
+
     row: TradeRow
     hour: Hour | None
     refusal: Refusal
     candidate: Candidate | None = None
 
+    @property
+    def trade_date(self) -> date | None:
+        return self.hour.trade_date if self.hour else None
+
+    @property
+    def label(self) -> int | None:
+        return self.hour.label if self.hour else None
+
 
 @dataclass(slots=True)
 class Accepted:
+    """An accepted hour, and the side that it entered or cancelled.
+
+    A cancel has no MW. `ended_as` is set if the side has already ended within this submission.
+    """
+
     row: TradeRow
     side: Standing
     mw: Decimal | None
@@ -56,7 +74,11 @@ class Accepted:
 
 @dataclass
 class Intake:
-    """One batch on its way in. `ended` says how sides of earlier submissions ended."""
+    """One batch on its way in.
+
+    Screening fills `passed` and `refused`. Matching then moves each passed hour to `accepted` or `refused`, and notes
+    in `ended` how sides of earlier submissions ended.
+    """
 
     submitter: str
     is_known_sc: bool
@@ -68,16 +90,22 @@ class Intake:
 
 
 def screened(batches: Iterable[Batch], received_at: datetime, user: User | None) -> list[Intake]:
-    """Without a `user` the caller vouches for the submitters, as replay does."""
-    rulebook, intakes = load_rulebook(), []
+    """Screens every hour of each batch, by the rules that `intersc/registrations.py` lists.
+
+    Without a `user` the caller vouches for the submitters, as replay does.
+    """
+    rulebook = load_rulebook()
+    intakes = []
     for submitter, rows in batches:
         if user is not None:
             submitter = user.acting_as(ScRole.TRADER, submitter, field="submitter")
         places = {row.location for row in rows}
         named = {submitter, *(row.from_sc for row in rows), *(row.to_sc for row in rows)}
         directory = load_directory(coordinators=named, locations=places, resources=places)
-        intakes.append(Intake(coordinator_code(submitter, directory), bool(directory.coordinator(submitter)), rows))
-        _screen(intakes[-1], received_at, rulebook, directory)
+        is_known_sc = directory.coordinator(submitter) is not None
+        intake = Intake(coordinator_code(submitter, directory), is_known_sc, rows)
+        _screen(intake, received_at, rulebook, directory)
+        intakes.append(intake)
     return intakes
 
 
@@ -87,15 +115,18 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
     memo: dict[Hashable, Any] = {}
     for row in intake.rows:
         try:
-            if room < 0 or len(hours := hours_in(row)) > room:
-                room = -1  # the rest are refused without being expanded, which could take minutes
-                raise RowRefusedError(*_TOO_MANY_HOURS)
+            # Once the room is gone, rows are refused without being expanded, which could take minutes.
+            hours = hours_in(row) if room >= 0 else []
         except RowRefusedError as error:
             intake.refused.append(Refused(row, None, error.refusal))
             continue
         room -= len(hours)
+        if room < 0:
+            intake.refused.append(Refused(row, None, _TOO_MANY_HOURS))
+            continue
         for hour in hours:
-            if isinstance(draft := drafts.of(row, row.mw_in(hour.label)), Refusal):
+            draft = drafts.of(row, row.mw_in(hour.label))
+            if isinstance(draft, Refusal):
                 intake.refused.append(Refused(row, hour, draft))
                 continue
             rules = rulebook.on(hour.trade_date)
@@ -107,24 +138,32 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
 
 
 def load_book(intakes: Collection[Intake], history: History) -> Book:
+    """Loads the stored trades and hours that the screened hours could match, replace or cancel."""
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     submitters = {intake.submitter for intake in intakes}
-    terms = {terms_of(each.draft, each.hour) for each in candidates}
-    alike = {name: {getattr(each, name) for each in terms} for name in ("trade_date", "name_key")}
-    buyers = {each.to_sc for each in terms}
-    sales = select_trades(from_sc=submitters, **alike) if buyers - submitters else []
-    known = select_trades(to_sc=buyers & submitters, **alike) + [
-        each for each in sales if each.terms.to_sc not in submitters
-    ]
+    trades = _trades_like({terms_of(each.draft, each.hour) for each in candidates}, submitters)
     labels = {candidate.hour.label for candidate in candidates}
-    states = [state for state in select_states(known, trade=[each.id for each in known]) if state.hour.label in labels]
-    if any(each.terms.former_key for each in known):
-        return BookWithTwins(known, states, history)
-    return Book(known, states, history)
+    all_states = select_states(trades, trade=[trade.id for trade in trades])
+    states = [state for state in all_states if state.hour.label in labels]
+    if any(trade.terms.former_key for trade in trades):
+        return BookWithTwins(trades, states, history)
+    return Book(trades, states, history)
+
+
+def _trades_like(terms: Collection[Terms], submitters: set[str]) -> list[TradeRef]:
+    """The submitters' stored purchases and sales that have the date and the name of any of these terms."""
+    dates = {each.trade_date for each in terms}
+    name_keys = {each.name_key for each in terms}
+    buyers = {each.to_sc for each in terms}
+    trades = select_trades(to_sc=buyers & submitters, trade_date=dates, name_key=name_keys)
+    if buyers - submitters:
+        sales = select_trades(from_sc=submitters, trade_date=dates, name_key=name_keys)
+        trades += [sale for sale in sales if sale.terms.to_sc not in submitters]
+    return trades
 
 
 def match(intake: Intake, book: Book) -> None:
-    """Enters the hours that passed screening, in order."""
+    """Enters the hours that passed screening in the book, in order, and notes in the intake what became of each."""
     sent_here: dict[Standing, Accepted] = {}
 
     def end(side: Standing, outcome: Status) -> None:
@@ -155,5 +194,6 @@ def match(intake: Intake, book: Book) -> None:
 
 
 def with_nothing_accepted(intake: Intake) -> Intake:
+    """The intake with its good hours rejected too, as "all or nothing" asks."""
     good = [Refused(each.row, each.side.state.hour, ALL_OR_NOTHING) for each in intake.accepted]
     return replace(intake, passed=[], accepted=[], ended={}, refused=[*intake.refused, *good])

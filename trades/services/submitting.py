@@ -1,7 +1,13 @@
-"""The one way in for trades. A page, the API and replay each make one call here."""
+"""The one way in for trades. A page, the API and replay each make one call here.
+
+A submission is received, screened, matched, validated, recorded and notified, all in one transaction. The first two
+functions below are those six steps. `intersc/registrations.py` lists the screening rules and the validation that they
+call.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db import transaction
 
@@ -24,6 +30,56 @@ from trades.services.store_verdicts import store_rejections, store_sides
 chain_listeners: Registry[Callable[[Collection[tuple[str, Hour]], Journal], None]] = Registry("chain listener")
 
 
+class _Arrival(NamedTuple):
+    """When some rows came in, by which way, and from whom."""
+
+    received_at: datetime
+    channel: Channel
+    user: User | None
+
+
+@transaction.atomic
+def submit_together(
+    batches: Sequence[Batch], *, received_at: datetime, channel: Channel, user: User | None, all_or_nothing: bool
+) -> list[Submission]:
+    """Makes a submission of each batch. Under `all_or_nothing`, one rejected hour has every hour rejected."""
+    # 1. Receive. With this lock, a change of master data either counts these sides or comes before their screening.
+    lock_rules(shared=True)
+    arrival = _Arrival(received_at, channel, user)
+
+    # 2. Screen each hour by itself.
+    intakes = screened(batches, received_at, user)
+    _lock_and_refuse_closed(intakes)
+
+    # Matching can refuse an hour too, so "all or nothing" may have to undo the remaining steps and do them again.
+    with transaction.atomic(savepoint=all_or_nothing):
+        submissions = [_take_in(intake, arrival) for intake in intakes]
+        if not all_or_nothing or not any(intake.refused for intake in intakes):
+            return submissions
+        transaction.set_rollback(True)
+    return [_take_in(with_nothing_accepted(intake), arrival) for intake in intakes]
+
+
+def _take_in(intake: Intake, arrival: _Arrival) -> Submission:
+    journal = Journal(arrival.received_at, submitted_by=arrival.user)
+
+    # 3. Match. The sides are stored at once, because validation reads whole chains from the database.
+    _match(intake, journal)
+    changed_chains = journal.changed_chains
+    submission = _store_matched(intake, arrival, journal)
+
+    # 4. Validate the chains of PHYs that have changed.
+    _validate(changed_chains, journal)
+
+    # 5. Record the rejections, and the statuses that validation gave.
+    store_rejections(submission, intake.refused, journal)
+    journal.save()
+
+    # 6. Notify each SC whose trades have changed.
+    journal.notify()
+    return submission
+
+
 def submit(
     *,
     submitter: str,
@@ -33,69 +89,69 @@ def submit(
     user: User | None = None,
     all_or_nothing: bool = False,
 ) -> Submission:
-    """Screens, matches and validates one SC's rows, in order, and stores a verdict for every hour.
+    """Submits one SC's rows, in order, and stores a verdict for every hour.
 
     Without a `user` the caller vouches for the submitter, as replay does.
     """
-    batches = [Batch(submitter, rows)]
-    return submit_together(batches, received_at=received_at, channel=channel, user=user, all_or_nothing=all_or_nothing)[
-        0
-    ]
-
-
-@transaction.atomic
-def submit_together(
-    batches: Sequence[Batch], *, received_at: datetime, channel: Channel, user: User | None, all_or_nothing: bool
-) -> list[Submission]:
-    """A submission for each batch. Under `all_or_nothing`, one rejected hour has every hour rejected."""
-    lock_rules(shared=True)  # a change of master data either counts these sides, or comes before their screening
-    intakes = screened(batches, received_at, user)
-    _lock_and_refuse_closed(intakes)
-    with transaction.atomic(savepoint=all_or_nothing):
-        submissions = [_store(intake, received_at, channel, user) for intake in intakes]
-        if not (all_or_nothing and any(intake.refused for intake in intakes)):
-            return submissions
-        transaction.set_rollback(True)
-    return [_store(with_nothing_accepted(intake), received_at, channel, user) for intake in intakes]
+    [submission] = submit_together(
+        [Batch(submitter, rows)], received_at=received_at, channel=channel, user=user, all_or_nothing=all_or_nothing
+    )
+    return submission
 
 
 def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
-    """Refuses hours whose close got there first, so nothing is accepted and then ignored."""
+    """Takes the locks on the hours and trades, and refuses any hour whose close got there first.
+
+    Without this, an hour could be accepted and then ignored.
+    """
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     hours = {candidate.hour for candidate in candidates}
     lock_hours(hours, shared=True)
     lock_by_name({lock_name(candidate.draft) for candidate in candidates})
     closed = hours_past(CLOSE, hours)
-    for intake in intakes if any(hour in hours for _, hour in closed) else ():
-        late = [Refused(row, c.hour, too_late(c)) for row, c in intake.passed if (c.draft.market, c.hour) in closed]
-        intake.refused += late
-        intake.passed = [(row, c) for row, c in intake.passed if (c.draft.market, c.hour) not in closed]
+    if not any(hour in hours for _, hour in closed):
+        return
+    for intake in intakes:
+        in_time = []
+        for row, candidate in intake.passed:
+            if (candidate.draft.market, candidate.hour) in closed:
+                intake.refused.append(Refused(row, candidate.hour, too_late(candidate)))
+            else:
+                in_time.append((row, candidate))
+        intake.passed = in_time
 
 
-def _store(intake: Intake, received_at: datetime, channel: Channel, user: User | None) -> Submission:
-    journal = Journal(received_at, submitted_by=user)
+def _match(intake: Intake, journal: Journal) -> None:
+    """Matches the hours against the stored sides. Where the seller spells a name anew, its spelling is stored."""
     book = load_book([intake], journal)
     stored_names = {trade: trade.name for trade in book.trades}
     match(intake, book)
     respelled = [Trade(pk=trade.id, name=trade.name) for trade, name in stored_names.items() if trade.name != name]
     if respelled:
         Trade.objects.bulk_update(respelled, ["name"], batch_size=500)
+
+
+def _store_matched(intake: Intake, arrival: _Arrival, journal: Journal) -> Submission:
+    """Stores the submission word for word, with the trades, hours and sides that matching made of it."""
     submission = Submission.objects.create(
         sc_id=intake.submitter if intake.is_known_sc else None,
-        user=user,
-        received_at=received_at,
-        channel=channel,
+        user=arrival.user,
+        received_at=arrival.received_at,
+        channel=arrival.channel,
         rows=[row.as_json() for row in intake.rows],
         accepted_hours=len(intake.accepted),
         rejected_hours=len(intake.refused),
     )
     journal.notices.submission = submission
-    chains = journal.changed_chains
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
     store_sides(submission, intake.accepted, intake.ended)
-    store_rejections(submission, intake.refused, journal)
-    for listener in chain_listeners if chains else ():
-        listener(chains, journal)
-    journal.finish()
     return submission
+
+
+def _validate(changed_chains: Collection[tuple[str, Hour]], journal: Journal) -> None:
+    """Calls pre-market validation (`validation/services/pre_market.py`), which `intersc/registrations.py` registers."""
+    if not changed_chains:
+        return
+    for listener in chain_listeners:
+        listener(changed_chains, journal)

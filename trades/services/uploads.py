@@ -35,13 +35,21 @@ _MOST_UNREAD_KEPT = 50
 
 
 def _with_submitter(typed: str, row: TradeRow, own: dict[str, str], chosen: str) -> tuple[str, TradeRow]:
-    parties = [own[code] for code in dict.fromkeys(map(fold, (row.from_sc, row.to_sc))) if code in own]
-    usual = chosen or next(iter(parties or own.values()))
-    if typed and fold(typed) not in own:
+    """Decides which SC sends a row, and gives the row a fault if that cannot be told.
+
+    `typed` is the row's own submitter cell, and `chosen` is the SC picked for the whole file. `own` has the SCs that
+    the user trades for, by their folded codes.
+    """
+    party_codes = dict.fromkeys([fold(row.from_sc), fold(row.to_sc)])
+    own_parties = [own[code] for code in party_codes if code in own]
+    usual = chosen or next(iter(own_parties or own.values()))
+    if typed:
+        if fold(typed) in own:
+            return own[fold(typed)], row
         return usual, row._replace(fault=row.fault or f"You do not trade for '{typed}'. Correct the submitter.")
-    if not typed and not chosen and len(parties) > 1:
+    if not chosen and len(own_parties) > 1:
         return usual, row._replace(fault=row.fault or "You trade for both SCs. Name one in a submitter column.")
-    return own[fold(typed)] if typed else usual, row
+    return usual, row
 
 
 @transaction.atomic
@@ -54,6 +62,7 @@ def _stage(
     unread: Sequence[str] = (),
     notes: Sequence[str] = (),
 ) -> Upload:
+    """Stores rows, each given with its submitter, as an upload that has not been sent."""
     batches = defaultdict(list)
     for submitter, row in rows:
         batches[submitter].append(row.as_json())
@@ -71,9 +80,12 @@ def _stage(
 
 
 def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime) -> Upload:
-    """A row that names no submitter is `submitter`'s, or with that blank, whichever party the user trades for."""
+    """Reads a file of trades into an upload.
+
+    A row that names no submitter is `submitter`'s, or with that blank, whichever party the user trades for.
+    """
     own = {fold(sc_id): sc_id for sc_id in user.require(ScRole.TRADER)}
-    chosen = submitter and user.acting_as(ScRole.TRADER, submitter)
+    chosen = user.acting_as(ScRole.TRADER, submitter) if submitter else ""
     name = file.name or "upload"
     unread: list[str] = []
     source = InputFile.read(name, file, MOST_BYTES)
@@ -84,18 +96,20 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     if any(each.submitted_at for each in wanted):
         source.note("The times under submitted_at are not used. A row counts from when you send it.")
     rows = (_with_submitter(each.submitter, each.row, own, chosen) for each in wanted)
-    return _stage(user, name, rows, now, len(found) - len(wanted), unread, source.notes)
+    return _stage(user, name, rows, now, left_out=len(found) - len(wanted), unread=unread, notes=source.notes)
 
 
 def stage_copies(*, user: User, holdings: Sequence[OwnSide], trade_date: date, now: datetime) -> Upload:
-    """The user's sides of these trades, on another date. References are left behind."""
+    """Makes an upload that copies the user's sides to another date. References are left behind."""
     rows: list[tuple[str, TradeRow]] = []
-    for holding in holdings:
-        user.acting_as(ScRole.TRADER, holding.sc_id)
-        entries = carried_over(holding.own_entries(holding.hours), holding.trade.terms.trade_date, trade_date)
-        copy = TradeRef(holding.trade.terms._replace(trade_date=trade_date), holding.trade.name)
-        for row in rows_entering(copy, {label: entry._replace(reference="") for label, entry in entries.items()}):
-            rows.append((holding.sc_id, row._replace(line=len(rows) + 1)))
+    for own_side in holdings:
+        user.acting_as(ScRole.TRADER, own_side.sc_id)
+        terms = own_side.trade.terms
+        copy = TradeRef(terms._replace(trade_date=trade_date), own_side.trade.name)
+        carried = carried_over(own_side.own_hours(own_side.hours), terms.trade_date, trade_date)
+        own_hours = {label: own_hour._replace(reference="") for label, own_hour in carried.items()}
+        for row in rows_entering(copy, own_hours):
+            rows.append((own_side.sc_id, row._replace(line=len(rows) + 1)))
     if not rows:
         raise ValidationError("You have no side of those trades to copy.")
     return _stage(user, f"Copies for {trade_date}", rows, now)
@@ -114,6 +128,7 @@ def verdicts_on(upload: Upload, user: User, now: datetime) -> list[Verdict]:
 
 @transaction.atomic
 def send(upload: Upload, *, user: User, all_or_nothing: bool, now: datetime) -> list[Submission]:
+    """Submits an upload, as one submission for each of its SCs. An upload can be sent only once."""
     if not Upload.objects.filter(pk=upload.pk, sent_at=None).update(sent_at=now):
         raise ConflictError("This upload has been sent already.", "already_sent")
     sent = submit_together(
@@ -125,6 +140,7 @@ def send(upload: Upload, *, user: User, all_or_nothing: bool, now: datetime) -> 
 
 
 def discard_old_uploads(now: datetime) -> None:
-    """What was sent stays, in its submissions."""
-    if (old := Upload.objects.filter(created_at__lt=now - KEPT_FOR)).exists():
+    """Deletes the uploads that are older than `KEPT_FOR`. What was sent stays, in its submissions."""
+    old = Upload.objects.filter(created_at__lt=now - KEPT_FOR)
+    if old.exists():
         old.defer("batches").delete()
