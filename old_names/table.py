@@ -269,7 +269,7 @@ MOVED: dict[str, str] = {
     "trades.reading": "trades.queries.history",
     "trades.reading:HourView": "trades.queries.hour_views:HourView",
     "trades.reading:hours_seen_by": "trades.queries.hour_views:hours_seen_by",
-    "trades.reading:own_roles": "trades.queries.hour_views:own_roles",
+    "trades.reading:own_roles": "trades.queries.own_sides:own_roles",
     "trades.reading:with_hours": "trades.queries.hour_views:with_hours",
     "trades.receipts": "trades.queries.verdicts",
     "trades.reminders": "trades.services.reminders",
@@ -302,4 +302,13 @@ MOVED: dict[str, str] = {
 }
 
 # Under its old name, each of these functions still takes its old keywords.
-RENAMED_ARGUMENTS: dict[str, dict[str, str]] = {}
+RENAMED_ARGUMENTS: dict[str, dict[str, str]] = {
+    "trades.accepting:accept": {"sender": "trader"},
+    "trades.accepting:lacks_supply": {"holding": "own_side", "entries": "own_hours"},
+    "trades.amending:cancel_side": {"sender": "trader"},
+    "trades.amending:change_sides": {"sender": "trader"},
+    "trades.attention:offers": {"holdings": "own_sides"},
+    "trades.exports:long_table": {"holdings": "own_sides"},
+    "trades.exports:wide_table": {"holdings": "own_sides"},
+    "trades.holdings:rows_entering": {"entries": "own_hours"},
+}
