@@ -9,7 +9,7 @@ from market.models import Alert, User
 from market.services.stages import run_due_work
 from settlement.models import Line, Statement
 from settlement.queries.statements import lines_of
-from tests.portal.replay.test_scenario import replay, rows_of
+from tests.portal.replay.support import replay, rows_of
 from tests.support import DAY, HEADERS, SETTLED, get, load
 
 pytestmark = pytest.mark.skipif(

@@ -15,7 +15,7 @@ from intersc.interface import Page, Posting, Rules, Scope, Sender, SheetKind, St
 from market.import_export.errors import FileError
 from market.services.stages import run_due_work
 from settlement.models import Line, Statement
-from tests.portal.replay.test_scenario import SMALL, rows_of
+from tests.portal.replay.support import SMALL, rows_of
 from tests.support import INTERSC, ROOT, SETTLED, agree, converted_trade, load, send, statuses
 from trades.queries.verdicts import verdicts
 

@@ -10,18 +10,36 @@ from django.utils.html import strip_tags
 
 from market.models import Coordinator
 from tests.support import DAY, ROOT, converted_trade, load
+import re
+import pytest
+from django.contrib import admin
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.test import Client
+from knox.models import AuthToken
+from market.models import Bid, CompleteFeed, StageRerun
+from market.services import clock
+from settlement.models import Statement
+from tests.support import (
+    DA_CLOSE,
+    DAY,
+    HEADERS,
+    MORNING,
+    agree,
+    converted_trade,
+    load,
+    physical,
+    post,
+    send,
+    state,
+    statuses,
+)
+from trades.api.serializers import ActingSerializer
+from trades.models import Submission, Trade
 
 
-def mark_complete(client, hours):
-    asked = {"feed": "bids", "market": "DA", "trade_date": DAY, "hours": hours, "reason": "All in"}
-    return client.post(reverse("admin:market_completefeed_add"), asked, follow=True).text
 
 
-@pytest.mark.usefixtures("market")
-def test_marking_complete_counts_only_the_hours_that_were_not(admin_client):
-    load("bids", f"DA,{DAY},1,G,100")
-    assert "Marked 2 hours of DA bids complete. Complete already: HE 1." in mark_complete(admin_client, "1-3")
-    assert "Nothing was changed" in mark_complete(admin_client, "1-3")
 
 
 def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin_client, settings):
@@ -34,8 +52,8 @@ def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin
     assert admin_client.get(reverse("admin:index")).text.count("<b>Operations</b>") == 1
 
 
-@pytest.mark.usefixtures("market")
 def test_history_names_the_command_line_and_the_file(admin_client):
+    load_master_data()
     text = admin_client.get(reverse("admin:market_coordinator_history", args=["A"])).text
     assert "Command line" in text
     assert "coordinators.csv" in text
@@ -55,3 +73,14 @@ def test_no_page_shows_the_word_none(admin_client):
         paths = [reverse(f"{route}_{page}", args=[first.pk]) for page in ("change", "history")]
         for path in (reverse(f"{route}_changelist"), *paths):
             assert not re.search(r"\bNone\b", strip_tags(admin_client.get(path).text)), path
+
+
+
+def test_every_admin_page_opens(market, admin_client):
+    converted_trade()
+    for model in admin.site._registry:
+        root = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
+        assert admin_client.get(root).status_code == 200
+        assert admin_client.get(f"{root}add/").status_code in (200, 403)
+        if first := model._default_manager.first():
+            assert admin_client.get(f"{root}{first.pk}/change/", follow=True).status_code == 200

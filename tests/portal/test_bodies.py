@@ -15,6 +15,24 @@ from market.services.tokens import make_token
 from portal.guards import bodies, content_policy
 from tests.support import DAY, member, send, sides
 from trades.models import Trade
+import json
+import logging
+import socket
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+import pytest
+from kombu import Connection
+from prometheus_client.parser import text_string_to_metric_families
+from market.models import User
+from market.services.stages import overdue_hours, run_due_work
+from portal import tasks
+from portal.celery import app
+from portal.monitoring.logs import JsonFormatter
+from tests.production.support import intersc, on_postgresql
+from tests.support import as_sent, row
+from tests.support import DA_CLOSE, agree, physical, post
+from tests.production.support import PRODUCTION
 
 JSON, FORM = "application/json", "application/x-www-form-urlencoded"
 FEED_ROUTE, FEED_PAGE = "/api/v1/feeds/", "/admin/market/sourcefile/add/"
@@ -221,3 +239,8 @@ def test_no_other_token_raises_the_limit(loader, upload, token_of):
 
 def test_a_token_does_not_raise_the_limit_of_a_page(loader, upload):
     assert upload(program(make_token(loader)), FEED_PAGE) == 413
+
+
+
+def test_an_oversize_body_is_not_read(signed_in):
+    assert signed_in("A").post("/uploads/", CONTENT_LENGTH=str(70 * 2**20)).status_code == 413

@@ -1,4 +1,5 @@
-"""Tokens in either spelling, and headers that cannot be read."""
+"""Headers that cannot be read, and the policy that pages are sent with."""
+
 
 import logging
 from importlib import import_module
@@ -8,37 +9,35 @@ import pytest
 from market.services.tokens import make_token
 from portal.monitoring.logs import JsonFormatter, PlainFormatter
 from tests.support import member
-
-SECRET = "0123456789abcdef" * 4
-
-
-@pytest.mark.parametrize("scheme", ["Token", "Bearer", "bearer", "TOKEN "])
-def test_a_token_is_taken_in_either_spelling(client, market, scheme):
-    reply = client.get("/api/v1/me/", headers={"Authorization": f"{scheme} {make_token(member('A'))}"})
-    assert reply.json()["username"] == "user-of-A"
-
-
-def test_a_bearer_token_keeps_its_scope(client, market):
-    token = make_token(member("A"), is_read_only=True)
-    reply = client.post("/api/v1/submissions/", headers={"Authorization": f"Bearer {token}"})
-    assert reply.json()["message"] == "This token can only read."
-
-
-def test_prometheus_reads_the_metrics_with_a_bearer_token(client, admin_user, monkeypatch):
-    monkeypatch.setattr("portal.monitoring.views._broker_answers", lambda: True)
-    assert client.get("/metrics", headers={"Authorization": f"Bearer {make_token(admin_user)}"}).status_code == 200
-
-
-def test_the_schema_offers_either_spelling(admin_client):
-    schema = admin_client.get("/api/schema/", {"format": "json"}).json()
-    assert schema["components"]["securitySchemes"]["bearerToken"] == {"type": "http", "scheme": "bearer"}
-    assert schema["paths"]["/api/v1/me/"]["get"]["security"][:2] == [{"knoxApiToken": []}, {"bearerToken": []}]
+import json
+import logging
+import socket
+import sqlite3
+from contextlib import closing
+from datetime import timedelta
+import pytest
+from kombu import Connection
+from prometheus_client.parser import text_string_to_metric_families
+from market.models import User
+from market.services.stages import overdue_hours, run_due_work
+from portal import tasks
+from portal.celery import app
+from portal.monitoring.logs import JsonFormatter
+from tests.production.support import intersc, on_postgresql
+from tests.support import as_sent, row
+from tests.support import DA_CLOSE, agree, physical, post
+from tests.production.support import PRODUCTION
 
 
-@pytest.mark.parametrize("path", ["/api/v1/me/", "/metrics"])
-@pytest.mark.parametrize("header", ["Token \xff\xfe", "Bearer caf\xe9", "Bearer \u20ac", "Bearer", "Token a b"])
-def test_a_token_that_cannot_be_one_is_refused_even_beside_a_session(admin_client, path, header):
-    assert admin_client.get(path, HTTP_AUTHORIZATION=header).status_code == 401
+
+
+
+
+
+
+
+
+
 
 
 @pytest.mark.parametrize(
@@ -75,9 +74,11 @@ def test_a_header_that_the_portal_does_not_use_may_be_in_any_encoding(admin_clie
     assert admin_client.get("/api/v1/me/", HTTP_USER_AGENT="caf\xe9").status_code == 200
 
 
-@pytest.mark.parametrize("formatter", [JsonFormatter(), PlainFormatter()])
-@pytest.mark.parametrize("scheme", ["Token", "Bearer", "bearer", "BEARER "])
-def test_no_log_holds_a_token(formatter, scheme):
-    line = formatter.format(logging.makeLogRecord({"msg": f"CSRF token missing. Authorization: {scheme} {SECRET}"}))
-    assert f"CSRF token missing. Authorization: {scheme} ***" in line
-    assert SECRET not in line
+
+
+
+def test_pages_allow_no_inline_code(signed_in):
+    policy = signed_in("A").get("/")["Content-Security-Policy"]
+
+    assert policy.startswith("default-src 'self';")
+    assert "unsafe" not in policy

@@ -1,4 +1,5 @@
-"""An open page's poll stops being quiet as soon as its user's rights change."""
+"""An open page's poll is quiet until there is news, or its user's rights change."""
+
 
 import pytest
 from allauth.mfa.totp.internal.auth import TOTP
@@ -6,8 +7,19 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from market.models import Membership, User
-from tests.portal.test_query_counts import poll_path, queries_of
+from tests.portal.support import poll_path, queries_of
 from tests.support import member
+import re
+from datetime import timedelta
+from django.db import connection, transaction
+from django.test.utils import CaptureQueriesContext
+from market.models import Membership
+from market.services.stages import run_due_work
+from settlement.models import Statement
+from tests.busy_market import fill_market
+from tests.support import DAY, MORNING, SETTLED, send
+from trades.models import Trade
+from tests.portal.support import queries_of, poll_path
 
 HTMX = {"HX-Request": "true", "HX-Current-URL": "http://testserver/trades/"}
 CHANGES = {
@@ -59,3 +71,50 @@ def test_the_page_that_sets_up_a_second_factor_is_not_reloaded(signed_in, settin
     settings.REQUIRE_TOTP = "all"
     headers = HTMX | {"HX-Current-URL": "http://testserver/accounts/2fa/totp/activate/"}
     assert signed_in("A").get("/pulse/", headers=headers).status_code == 204
+
+
+
+def test_a_quiet_poll_takes_one_query_whatever_other_scs_do(signed_in):
+    client = signed_in("B")
+    path = poll_path(client)
+
+    send("A", to_sc="C")
+
+    assert queries_of(client, path, 204) == 1
+
+
+def test_news_ends_the_quiet(signed_in):
+    client = signed_in("B")
+    path = poll_path(client)
+
+    send("A")
+
+    assert client.get(path)["HX-Trigger"] == '{"market-changed": {}}'
+
+
+def test_the_next_minute_ends_the_quiet(signed_in, set_clock):
+    client = signed_in("B")
+    path = poll_path(client)
+
+    set_clock(MORNING + timedelta(minutes=1))
+
+    assert client.get(path).status_code == 200
+
+
+def test_what_a_page_has_seen_is_of_no_use_to_another_session(signed_in, client):
+    path = poll_path(signed_in("B"))
+
+    assert client.get(path).status_code == 302
+    assert signed_in("C").get(path).status_code == 200
+
+
+def test_a_poll_counts_no_news_of_an_sc_that_its_user_has_left(signed_in):
+    leaver = signed_in("B")
+    path = poll_path(leaver)
+    Membership.objects.filter(sc="B").delete()
+    send("A")
+
+    reply = leaver.get(path)
+
+    assert 'id="unread"' in reply.text
+    assert reply.context["header"]["unread"] == 0

@@ -1,4 +1,5 @@
-"""From the environment to the settings: secrets of any spelling, and servers that are not verified."""
+"""From the environment to the settings, with secrets of any spelling."""
+
 
 import runpy
 import ssl
@@ -13,6 +14,25 @@ from portal.servers import checks
 from portal.servers.brokers import broker_from_url
 from portal.servers.databases import database_from_url
 from tests.support import ROOT
+import re
+import runpy
+import time
+from datetime import timedelta
+from urllib.parse import urlsplit
+import pytest
+import requests
+from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
+from django.contrib.sessions.models import Session
+from django.core.exceptions import ImproperlyConfigured
+from django.test import Client
+from django.utils import timezone
+from knox.models import AuthToken
+from oidc_provider_mock import run_server_in_thread
+from market.models import Membership, User
+from market.services.tokens import make_token
+from portal.models import AuditEntry
+from tests.support import ROOT, get, member, post
+from tests.portal.signin.support import PASSWORD, sign_in, is_in
 
 
 @pytest.fixture
@@ -54,53 +74,20 @@ def test_a_worker_gets_the_password_and_the_tls_checks(settings_from, way):
     assert connection.ssl == {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
-@pytest.mark.parametrize(("written", "password"), [("plain", "plain"), ("a%2Fb", "a/b"), ("a@b", "a@b")])
-def test_a_password_may_be_in_the_database_url(written, password):
-    assert database_from_url(f"postgres://me:{written}@host/name")["PASSWORD"] == password
 
 
-@pytest.mark.parametrize("password", ["HUSH/more", "12/HUSH"])
-def test_a_database_url_that_its_password_breaks_is_refused(password):
-    with pytest.raises(ImproperlyConfigured, match="DATABASE_PASSWORD") as refusal:
-        database_from_url(f"postgres://me:{password}@host/name")
-    assert "HUSH" not in str(refusal.value)
 
 
-def test_two_different_database_passwords_are_refused():
-    with pytest.raises(ImproperlyConfigured, match="different passwords"):
-        database_from_url("postgres://me:one@host/name", "another")
 
 
-@pytest.mark.parametrize(
-    ("url", "notes"),
-    [
-        ("postgres://me@db.example/name", ["intersc.I001"]),
-        ("postgres://me@db.example/name?sslmode=require", ["intersc.I001"]),
-        ("postgres://me@db.example/name?sslmode=verify-full", []),
-        ("postgres://me@127.0.0.1/name", []),
-    ],
-)
-def test_the_deployment_check_notes_an_unverified_database(url, notes):
-    assert [note.id for note in checks.database_notes(database_from_url(url))] == notes
 
 
-@pytest.mark.parametrize(
-    ("url", "notes"),
-    [
-        ("redis://broker.example/0", ["intersc.I002"]),
-        ("rediss://broker.example/0?ssl_cert_reqs=none", ["intersc.I003"]),
-        ("amqps://broker.example?ssl_check_hostname=false", ["intersc.I003"]),
-        ("rediss://broker.example/0", []),
-        ("amqps://broker.example", []),
-        ("redis://localhost/0", []),
-    ],
-)
-def test_the_deployment_check_notes_an_unverified_broker(url, notes):
-    broker = broker_from_url(url)
-    assert [note.id for note in checks.broker_notes(broker.url, broker.tls)] == notes
 
 
-@pytest.mark.parametrize(("uses_tls", "notes"), [(False, ["intersc.I004"]), (True, [])])
-def test_the_deployment_check_notes_mail_without_tls(settings, uses_tls, notes):
-    settings.EMAIL_HOST, settings.EMAIL_USE_TLS = "mail.example", uses_tls
-    assert [note.id for note in checks.mail_notes()] == notes
+
+
+
+def test_a_misspelt_production_switch_does_not_start_the_portal_unguarded(monkeypatch):
+    monkeypatch.setenv("INTERSC_PRODUCTION", "ture")
+    with pytest.raises(ImproperlyConfigured, match="must be true or false"):
+        runpy.run_path(str(ROOT / "portal" / "settings.py"))

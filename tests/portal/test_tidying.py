@@ -1,3 +1,5 @@
+"""The clock clears what has expired."""
+
 from datetime import timedelta
 
 from django.contrib.sessions.models import Session

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.production.support import on_postgresql
-from tests.production.test_races import guarded, overlap  # noqa: F401
+from tests.production.support import overlap
 from tests.support import load, send
 
 pytestmark = [pytest.mark.usefixtures("shared_market"), on_postgresql]
@@ -13,11 +13,11 @@ def end_the_hub():
     return load("locations", "NP15,PNODE")
 
 
-def test_a_change_counts_the_side_that_it_crossed(guarded):  # noqa: F811
+def test_a_change_counts_the_side_that_it_crossed(guarded):
     _, loaded = overlap(lambda: send("A"), end_the_hub)
     assert ("1 standing side" in loaded.summary) == guarded
 
 
-def test_a_side_is_screened_by_the_change_that_it_crossed(guarded):  # noqa: F811
+def test_a_side_is_screened_by_the_change_that_it_crossed(guarded):
     _, sent = overlap(end_the_hub, lambda: send("A"))
     assert sent.rejected_hours == (1 if guarded else 0)

@@ -25,49 +25,17 @@ from portal.sandbox import made_up_files as made_up
 from settlement.models import Statement
 from settlement.services.reconciling import reconcile
 from tests.ibaa.support import three_buses
-from tests.market.import_export.test_price_reports import OASIS, xml, zipped
-from tests.portal.replay.test_scenario import SMALL, TRADES
+from tests.market.price_files import OASIS, xml, zipped
+from tests.portal.replay.support import SMALL, TRADES
 from tests.support import DAY, INTERSC, MORNING, converted_trade, send
 from trades.import_export.reader import read_trades
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 25))
-ODDITIES = [
-    *(
-        b"",
-        b",",
-        b";",
-        b"\t",
-        b'"',
-        b"\n",
-        b"\r",
-        b"\x00",
-        b"\xff",
-        b"-",
-        b".",
-        b"%",
-        b"[",
-        b"]",
-        b"<",
-        b"&",
-        b"=",
-        b"0",
-    ),
-    *(
-        b"25",
-        b"1-25",
-        b"1e999",
-        b"1e-999",
-        b"9" * 30,
-        b"NaN",
-        b"Inf",
-        b"NA",
-        b"-0",
-        b"999999",
-        b"0001-01-01",
-        b"9999-12-31",
-    ),
-    *("\u00b2".encode(), "\u0660".encode(), "\u0130".encode(), "\u00df".encode() * 40, b"\xed\xa0\x80", b"x" * 300),
-]
+MARKS = [b"", b",", b";", b"\t", b'"', b"\n", b"\r", b"\x00", b"\xff", b"-", b".", b"%", b"[", b"]", b"<", b"&", b"="]
+NUMBERS = [b"0", b"25", b"1-25", b"1e999", b"1e-999", b"9" * 30, b"NaN", b"Inf", b"NA", b"-0", b"999999"]
+DATES = [b"0001-01-01", b"9999-12-31"]
+LETTERS = ["\u00b2".encode(), "\u0660".encode(), "\u0130".encode(), "\u00df".encode() * 40, b"\xed\xa0\x80", b"x" * 300]
+ODDITIES = MARKS + NUMBERS + DATES + LETTERS
 
 
 def mutated(good, dice):
@@ -130,77 +98,48 @@ def test_every_kind_of_file_that_the_iso_loads(db):
         fuzz(f"{number} {kind}", good, lambda file, kind=kind: load_file(kind=kind, file=file, now=MORNING))
 
 
-def test_trades_reconciling_and_network_cases(market):
+def test_a_file_of_trades(market):
     def submit(file):
-        if rows := [each.row for each in read_trades(file, needs_sender=True)]:
-            assert (sent := send("A", *rows)).accepted_hours + sent.rejected_hours >= len(rows)
+        rows = [each.row for each in read_trades(file, needs_sender=True)]
+        if rows:
+            sent = send("A", *rows)
+            assert sent.accepted_hours + sent.rejected_hours >= len(rows)
 
     converted_trade()
-    statement = Statement.objects.get(sc="A")
+
     fuzz("trades", SMALL["trades.csv"].replace("07-15", "07-20").encode(), submit)
-    fuzz(
-        "own",
-        b"hour,side,mwh,price,amount\n1,FROM,60,10,600\n1,FROM,4,1,4",
-        lambda f: reconcile(statement, f, positive_is_payment=False),
-    )
-    case = three_buses((120, 90, 50), ("2 0 0 3 0.1 30 0", "1 0 0 2 0 0 400 4000"), 0.01).encode()
-    fuzz("case", case.replace(b" 0 ", b",0,"), lambda file: run_study(file, [2], None, losses=True))
-    limits = b"kind,name,from_bus,to_bus,circuit,coefficient,limit_mw\ngroup,G,2,1,1,1,100\nagreed,,2,3,,,"
-    fuzz("limits", limits, lambda file: run_study(InputFile("case", case), [2], file))
 
 
-def capped(*arguments):
-    """With 1 GB of address space, and a minute of processor time."""
+def test_an_scs_own_figures_to_reconcile(market):
+    converted_trade()
+    statement = Statement.objects.get(sc="A")
+    good = b"hour,side,mwh,price,amount\n1,FROM,60,10,600\n1,FROM,4,1,4"
 
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30))
-        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
-
-    return subprocess.run([*INTERSC, *arguments], preexec_fn=limit, capture_output=True, text=True)
+    fuzz("own", good, lambda file: reconcile(statement, file, positive_is_payment=False))
 
 
-def write_oversize(path):
-    with path.open("wb") as sparse:
-        sparse.truncate(600 * 2**20)
+CASE = three_buses((120, 90, 50), ("2 0 0 3 0.1 30 0", "1 0 0 2 0 0 400 4000"), 0.01).encode()
 
 
-def write_zip_bomb(path):
-    with (
-        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("p.csv", "w") as member,
-    ):
-        for _ in range(520):
-            member.write(b"0" * 2**20)
+def test_a_network_case(db):
+    fuzz("case", CASE.replace(b" 0 ", b",0,"), lambda file: run_study(file, [2], None, losses=True))
 
 
-def write_xml_bomb(path):
-    entities = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(9))
-    path.write_text(f'<?xml version="1.0"?><!DOCTYPE r [<!ENTITY e0 "ha">{entities}]><r>&e9;</r>')
+def test_a_networks_limits(db):
+    good = b"kind,name,from_bus,to_bus,circuit,coefficient,limit_mw\ngroup,G,2,1,1,1,100\nagreed,,2,3,,,"
+
+    fuzz("limits", good, lambda file: run_study(InputFile("case", CASE), [2], file))
 
 
-def write_deep_xml(path):
-    path.write_text('<?xml version="1.0"?>' + "<a>" * 8_000_000)
 
 
-@pytest.mark.parametrize("write", [write_oversize, write_zip_bomb, write_xml_bomb, write_deep_xml])
-def test_a_bomb_is_refused_within_the_caps(tmp_path, write):
-    write(tmp_path / "bomb")
-    ended = capped("read", "prices", tmp_path / "bomb")
-    assert (ended.returncode, "bomb" in ended.stderr, "Traceback" in ended.stderr) == (2, True, False), ended.stderr[
-        -500:
-    ]
 
 
-@pytest.mark.slow
-def test_a_chain_ten_thousand_deep_settles_within_the_caps(tmp_path):
-    links = [f"PHY,DA,{DAY},1,{'AB'[n % 2]},{'BA'[n % 2]},G,N{n},{f'N{n - 1}' * bool(n)},50" for n in range(10_000)]
-    files = SMALL | {
-        "resources.csv": "resource_id,sc_id,node,hub,pmax_mw\nG,A,NP15,NP15,100",
-        "bids.csv": f"market,trade_date,hour,resource_id,mw\nDA,{DAY},1,G,40",
-        "schedules.csv": f"market,trade_date,hour,resource_id,mw\nDA,{DAY},1,G,30",
-        "trades.csv": TRADES + "".join(f"2026-07-14T09:00-07:00,{sc},{link}\n" for sc in "AB" for link in links),
-    }
-    for name, text in files.items():
-        (tmp_path / name).write_text(text)
-    assert "20,000 M" in capped("replay", tmp_path, "--out", tmp_path / "out").stdout
-    assert ",N9999,50,M,30.000,10.000," in (tmp_path / "out/results.csv").read_text()
+
+
+
+
+
+
+
+

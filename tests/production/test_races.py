@@ -22,41 +22,17 @@ from tests.production.support import on_its_own_connection, on_postgresql
 from tests.support import DA_CLOSE, MORNING, SETTLED, agree, get, load, member, post, row, send, sides, state
 from trades.models import Event as Entry
 from trades.models import Submission, Trade
+from datetime import date
+from tests.production.support import overlap
 
 pytestmark = pytest.mark.usefixtures("shared_market")
 
-HE1 = Hour(SETTLED.date().replace(day=15), 1)
-ROW = {name: value for name, value in row().as_json().items() if name != "line"}
+HE1 = Hour(date(2026, 7, 15), 1)
+ROW = as_sent(row())
 
 
-def overlap(first, second):
-    """`second` starts when `first` has done all but commit, and goes as far as it can before `first` does."""
-    is_done, may_commit = Event(), Event()
-
-    def held_open():
-        with transaction.atomic():
-            try:
-                return first()
-            finally:
-                is_done.set()
-                may_commit.wait(30)
-
-    waiting = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND datname = current_database()"
-    with ThreadPoolExecutor(2) as pool, connection.cursor() as cursor:
-        early = pool.submit(on_its_own_connection(held_open))
-        is_done.wait(30)
-        late = pool.submit(on_its_own_connection(second))
-        while not late.done() and cursor.execute(waiting).fetchone() == (0,):
-            sleep(0.01)
-        may_commit.set()
-    return early.result(), late.result()
 
 
-@pytest.fixture(params=["guarded", "control"])
-def guarded(request, monkeypatch):
-    if request.param == "control":
-        monkeypatch.setattr(locks, "_take", lambda *arguments: None)
-    return request.param == "guarded"
 
 
 def close():
@@ -77,7 +53,8 @@ def test_an_accept_does_not_undo_the_amendment_that_it_crossed(guarded, signed_i
     buyer, path = signed_in("B"), f"trades/{Trade.objects.get().pk}"
     seen = get(buyer, path)["version"]
     _, reply = overlap(lambda: send("A", name="N", mw="20"), lambda: post(buyer, f"{path}/accept", version=seen))
-    assert (reply.status_code, sides("N")) == ((409, {1: 20}) if guarded else (201, {1: 10}))
+    assert reply.status_code == (409 if guarded else 201)
+    assert sides("N") == {1: 20 if guarded else 10}
 
 
 @on_postgresql
@@ -115,10 +92,8 @@ def test_two_beats_tell_each_sc_once(guarded, set_clock, monkeypatch):
 @on_postgresql
 def test_one_idempotency_key_twice_at_once_makes_one_submission(guarded, settings):
     settings.RATE_LIMIT = 0  # its counter would otherwise be held by the open transaction, and keep the two apart
-    client, (unique,) = (
-        Client(headers={"Authorization": f"Token {make_token(member('A'))}"}),
-        RememberedRequest._meta.constraints,
-    )
+    client = Client(headers={"Authorization": f"Token {make_token(member('A'))}"})
+    [unique] = RememberedRequest._meta.constraints
 
     def submit():
         return post(client, "submissions", {"Idempotency-Key": "k"}, rows=[ROW]).json()["id"]
@@ -129,7 +104,8 @@ def test_one_idempotency_key_twice_at_once_makes_one_submission(guarded, setting
             editor.remove_constraint(RememberedRequest, unique)
     try:
         first, second = overlap(submit, submit)
-        assert (first == second, Submission.objects.count()) == ((True, 2) if guarded else (False, 3))
+        assert len({first, second}) == (1 if guarded else 2)
+        assert Submission.objects.count() == (2 if guarded else 3)
     finally:
         if not guarded:
             RememberedRequest.objects.all().delete()
@@ -165,7 +141,8 @@ def test_the_changes_feed_does_not_skip_a_change_that_commits_late(signed_in):
 
     _, early = overlap(lambda: send("A", name="FIRST"), overtake)
     later = get(reader, "changes", since=early["next_since"])
-    assert [[each["name"] for each in page["trades"]] for page in (early, later)] == [["SECOND"], ["FIRST"]]
+    assert [each["name"] for each in early["trades"]] == ["SECOND"]
+    assert [each["name"] for each in later["trades"]] == ["FIRST"]
 
 
 def test_many_users_and_the_clock_at_once_meet_no_locked_database(signed_in):
@@ -181,11 +158,7 @@ def test_many_users_and_the_clock_at_once_meet_no_locked_database(signed_in):
     assert {state(f"N{n}")[0] for n in range(10)} == {"MT"}
 
 
-def test_closes_have_a_queue_to_themselves():
-    queues = {task: route["queue"] for task, route in app.conf.task_routes.items()}
-    assert {task for task, queue in queues.items() if queue == "intersc"} == {
-        "portal.tasks.retry_waiting",
-        "portal.tasks.tick",
-        "portal.tasks.run_stages",
-    }
-    assert queues.keys() == {name for name in app.tasks if name.startswith("portal.")}
+
+
+
+

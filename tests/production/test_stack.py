@@ -42,10 +42,11 @@ def test_the_model_shares_and_converts_as_on_paper():
 
 
 def test_the_judge_sees_a_late_submission_that_got_in():
-    late, rows = (
-        FIRST + timedelta(hours=1),
-        [{"reference": "A-0", "name": "AB", "market": "DA", "hour": "1-1", "mw": "1"}],
-    )
+    late = FIRST + timedelta(hours=1)
+    rows = [{"reference": "A-0", "name": "AB", "market": "DA", "hour": "1-1", "mw": "1"}]
     receipt = {"received_at": late.isoformat(), "verdicts": [{"line": 1, "hour": 1, "code": ""}]}
     client = Client("A", "", 0, None, [Sent(rows, FIRST, late, receipt, 1)])
-    assert ["outside its window" in each for each in judge.play_receipts(client, {}, Counter())] == [True]
+
+    [breach] = judge.play_receipts(client, {}, Counter())
+
+    assert "outside its window" in breach

@@ -1,4 +1,5 @@
-"""The ISO's work: extensions, stages, worker health, and master data that cannot rewrite the past."""
+"""The ISO's work: extensions, stages and worker health."""
+
 
 from contextlib import nullcontext
 from datetime import date, timedelta
@@ -41,16 +42,30 @@ from trades.models import Trade
 EXTENSION = {"market": "DA", "trade_date": DAY, "hours": "1", "minutes": 30, "reason": "an outage"}
 
 
-def test_an_extension_keeps_just_those_hours_open_and_tells_every_active_sc(market, admin_client):
-    first = send("A", hour="1-2")
+def test_an_extension_keeps_its_reason_and_tells_every_active_sc(market, admin_client):
     admin_client.post("/admin/market/windowextension/add/", EXTENSION)
+
+    told = Notification.objects.filter(topic="market").values_list("sc", flat=True)
+    assert sorted(told) == ["A", "B", "C", "D", "E"]
     assert WindowExtension.objects.get().reason == "an outage"
-    assert sorted(Notification.objects.filter(topic="market").values_list("sc", flat=True)) == list("ABCDE")
-    assert next_to_close(load_rulebook(), "DA", DA_CLOSE) == (Hour(date(2026, 7, 15), 1), at("07-14 12:30"))
+
+
+def test_an_extension_keeps_just_those_hours_open(market, admin_client):
+    he1, he2 = Hour(date(2026, 7, 15), 1), Hour(date(2026, 7, 15), 2)
+    first = send("A", hour="1-2")
+
+    admin_client.post("/admin/market/windowextension/add/", EXTENSION)
+    assert next_to_close(load_rulebook(), "DA", DA_CLOSE) == (he1, at("07-14 12:30"))
+
     # As a worker would that found the close due just before the extension was stored.
-    run_stage("close", StageCall("DA", [Hour(date(2026, 7, 15), label) for label in (1, 2)], DA_CLOSE))
-    assert statuses(first, send("B", hour="1-2", now=at("07-14 12:29"))) == ["MT", "RJ", "MT", "RJ"]
-    assert statuses(send("B", mw="5", now=at("07-14 12:30"))) == ["RJ"]
+    run_stage("close", StageCall("DA", [he1, he2], DA_CLOSE))
+    in_time = send("B", hour="1-2", now=at("07-14 12:29"))
+    assert statuses(first) == ["MT", "RJ"]
+    assert statuses(in_time) == ["MT", "RJ"]
+
+    too_late = send("B", mw="5", now=at("07-14 12:30"))
+    assert statuses(too_late) == ["RJ"]
+
     run_due_work(at("07-14 12:30"))
     assert statuses(first) == ["V", "RJ"]
 
@@ -63,34 +78,67 @@ def test_an_extension_keeps_just_those_hours_open_and_tells_every_active_sc(mark
         ({"reason": ""}, "reason"),
     ],
 )
-def test_an_extension_that_cannot_be_made(market, admin_client, changes, cause):
+def test_an_extension_that_cannot_be_made_is_refused_with_its_cause(market, admin_client, changes, cause):
     assert cause in post(admin_client, "operations/extend", **EXTENSION | changes).json()["message"]
     assert not WindowExtension.objects.exists()
 
 
-def test_operators_see_what_waits_and_release_it(market, admin_client, set_clock):
-    def first_hour():
-        hour = get(admin_client, "operations", trade_date=DAY)[0]
-        return [each["state"] for each in (*hour["feeds"], *hour["stages"][:3])]
+CHECKED = {"market": "DA", "trade_date": DAY, "reason": "checked"}
 
-    physical("A", "B", 60, "AB")
+
+@pytest.fixture
+def at_the_close(market, set_clock):
+    """A PHY stands at the day-ahead close, and no bids have come."""
+    physical("A", "B", mw=60, name="AB")
     set_clock(DA_CLOSE)
-    assert first_hour() == ["missing", "to come", "overdue", "overdue", "to come"]
+
+
+def first_hour(client):
+    """The states of HE1's feeds, and of its first three stages."""
+    hour = get(client, "operations", trade_date=DAY)[0]
+    return {
+        "feeds": [each["state"] for each in hour["feeds"]],
+        "stages": [each["state"] for each in hour["stages"][:3]],
+    }
+
+
+def test_operators_see_what_is_overdue(at_the_close, admin_client):
+    assert first_hour(admin_client) == {"feeds": ["missing", "to come"], "stages": ["overdue", "overdue", "to come"]}
+
+
+def test_operators_see_what_waits_for_a_feed(at_the_close, admin_client):
     tick()
-    assert first_hour() == ["missing", "to come", "done", "waiting", "to come"]
+
+    assert first_hour(admin_client) == {"feeds": ["missing", "to come"], "stages": ["done", "waiting", "to come"]}
     assert "waits for the DA bids" in admin_client.get("/admin/market/markethour/operations/").text
-    hours = {"market": "DA", "trade_date": DAY, "reason": "checked"}
-    post(admin_client, "operations/complete", feed="bids", **hours)
+
+
+@pytest.fixture
+def released(at_the_close, admin_client):
+    """The bids are marked complete, though none came."""
     tick()
-    assert (first_hour()[0], state("AB")[0]) == ("complete", "I")
+    post(admin_client, "operations/complete", feed="bids", **CHECKED)
+    tick()
+
+
+def test_marking_a_feed_complete_releases_what_waited(released, admin_client):
+    assert first_hour(admin_client)["feeds"][0] == "complete"
+    assert state("AB").status == "I"
+
+
+def test_after_late_bids_only_a_stage_that_has_run_can_be_run_again(released, admin_client):
     bids = SimpleUploadedFile("b.csv", f"{HEADERS['bids']}\nDA,{DAY},1,G,60".encode())
     assert admin_client.post("/api/v1/feeds/", {"kind": "bids", "file": bids}).status_code == 201
-    assert post(admin_client, "operations/rerun", stage="confirmation", **hours).status_code == 409
-    assert post(admin_client, "operations/rerun", stage="final_validation", **hours).json() == {"hours": [1]}
-    assert state("AB")[0] == "V"
+
+    not_yet_run = post(admin_client, "operations/rerun", stage="confirmation", **CHECKED)
+    run_before = post(admin_client, "operations/rerun", stage="final_validation", **CHECKED)
+
+    assert not_yet_run.status_code == 409
+    assert run_before.json() == {"hours": [1]}
+    assert state("AB").status == "V"
 
 
-def test_worker_health(market, admin_client):
+def test_a_worker_is_shown_as_never_run_ok_failing_or_silent(market, admin_client):
     def states():
         return [each["state"] for each in get(admin_client, "operations/workers")]
 
@@ -103,60 +151,22 @@ def test_worker_health(market, admin_client):
     assert states() == ["silent", "never run", "silent", "never run"]
 
 
-def test_a_new_sc_or_pmax_in_a_file_starts_after_the_closed_hours(signed_in):
-    converted_trade()
-    for _ in range(2):
-        load("resources", "G,C,NODE,NP15,50,GEN", now=SETTLED)
-    versions = Resource.objects.filter(resource_id="G").values_list("effective_from", "sc", "pmax_mw")
-    assert list(versions) == [(date(2026, 7, 16), "C", 50), (date(2000, 1, 1), "A", 200)]
-    assert get(signed_in("C"), "supply", trade_date=DAY) == []
 
 
-def test_a_file_cannot_reach_back_into_closed_hours(market):
-    converted_trade()
-    with pytest.raises(FileError, match="change da_close for hours that have closed"):
-        load("rules", 'da_close = "11:00"', f"effective_from = {DAY}", now=SETTLED)
-    assert load("rules", 'da_close = "11:00"', now=SETTLED).summary == "In force from trade date 2026-07-16."
-    with pytest.raises(FileError, match=r"line 2, effective_from: This would change pmax_mw"):
-        load(
-            "resources",
-            f"{HEADERS['resources']},effective_from",
-            f"G,A,NODE,NP15,50,GEN,{DAY}",
-            now=SETTLED,
-            header=False,
-        )
 
 
-def test_the_admin_corrects_a_past_price_location_with_a_reason_and_nothing_else(market, admin_client, set_clock):
-    converted_trade()
-    set_clock(SETTLED)
-    resource = Resource.objects.get(resource_id="G")
-
-    def change(**values):
-        return admin_client.post(f"/admin/market/resource/{resource.pk}/change/", model_to_dict(resource) | values)
-
-    for barred in ({"sc": "C"}, {"pmax_mw": 5}, {"effective_from": "2026-07-20"}):
-        assert "hours that have closed" in change(correction="a reason", **barred).text
-    assert "give a reason" in change(node="NP15").text
-    assert change(node="NP15", correction="wrong node").status_code == 302
-    assert change(sc="C", effective_from="2026-07-16", _saveasnew="").status_code == 302
-    run_due_work(SETTLED)
-    assert [each.net_amount for each in Statement.objects.filter(sc="A").order_by("version")] == [1080, 1200]
-    assert resource.history.first().history_change_reason == "wrong node"
 
 
-def test_staff_who_may_only_look_cannot_restore_an_old_copy(market, client):
-    client.force_login(looker := User.objects.create_user("looker", is_staff=True))
-    looker.user_permissions.add(Permission.objects.get(codename="view_resource"))
-    old = Resource.history.get(resource_id="G")
-    path = f"/admin/market/resource/{old.id}/history/{old.history_id}/"
-    assert (client.get(path).status_code, client.post(path, {"pmax_mw": 1}).status_code) == (200, 403)
 
 
-def test_prices_come_as_last_corrected(signed_in):
-    for lmp in ("10", "-1.25"):
-        load("prices", f"2026-07-15T07:00Z,NP15,DAM,LMP,{lmp}", "2026-07-16T07:00Z,NP15,DAM,LMP,3")
-    assert [each["lmp"] for each in get(signed_in("D"), "prices", location="np15", trade_date=DAY)] == ["-1.25"]
+
+
+
+
+
+
+
+
 
 
 def test_the_countdown_follows_an_extension_of_later_hours(market, admin_client):
@@ -166,11 +176,12 @@ def test_the_countdown_follows_an_extension_of_later_hours(market, admin_client)
 
 def test_1_to_25_is_refused_wherever_it_would_silently_mean_three_hours(signed_in, admin_client):
     send("A", hour="all")
-    replies = [
-        post(signed_in("A"), "trades/bulk-cancel", trade_ids=[Trade.objects.get().pk], hours="1-25"),
-        post(admin_client, "operations/extend", **EXTENSION | {"trade_date": "2026-11-01", "hours": "1-25"}),
-    ]
-    assert ["A whole day is 1-24" in reply.json()["message"] for reply in replies] == [True, True]
+
+    cancelled = post(signed_in("A"), "trades/bulk-cancel", trade_ids=[Trade.objects.get().pk], hours="1-25")
+    extended = post(admin_client, "operations/extend", **EXTENSION | {"trade_date": "2026-11-01", "hours": "1-25"})
+
+    assert "A whole day is 1-24" in cancelled.json()["message"]
+    assert "A whole day is 1-24" in extended.json()["message"]
     assert len(sides("")) == 24
 
 
@@ -183,7 +194,3 @@ def test_a_feed_is_not_marked_complete_ahead_of_its_queued_file(market, admin_cl
     assert post(admin_client, "operations/complete", feed="schedules", **marking).status_code == 200
 
 
-def test_a_pass_that_finds_its_chore_taken_leaves_no_heartbeat(db, monkeypatch):
-    monkeypatch.setattr(tasks, "unless_taken", lambda chore: nullcontext(False))
-    tasks.sweep()
-    assert not Heartbeat.objects.exists()

@@ -1,3 +1,5 @@
+"""Which hours a text such as "1-24" or "peak" picks."""
+
 from datetime import date
 
 import pytest
@@ -23,7 +25,7 @@ LONG, SHORT, MONDAY = date(2026, 11, 1), date(2026, 3, 8), date(2026, 7, 13)
         ("peak", LONG, []),
     ],
 )
-def test_selections(text, day, labels):
+def test_a_selection_gives_the_days_hours_in_clock_order(text, day, labels):
     assert parse_hour_selection(text).labels_on(day) == labels
 
 
@@ -32,6 +34,5 @@ def test_nerc_holidays_move_from_a_sunday_but_not_from_a_saturday():
     assert found == ["01-01", "05-31", "07-04", "07-05", "09-06", "11-25", "12-25"]
 
 
-def test_real_time_opens_24_elapsed_hours_before_across_a_clock_change():
-    assert pacific_text(Rules().opens_at("RT", Hour(LONG, 12))) == "2026-10-31 12:00 PDT"
-    assert pacific_text(Rules().closes_at("RT", Hour(LONG, 25))) == "2026-11-01 01:15 PDT"
+
+

@@ -91,11 +91,20 @@ def test_a_declared_sheets_receipt_has_the_notes(market):
     assert receive(COMPLETE_FEEDS, COMPLETE_FEEDS.read(file), Sender(None, None, MORNING)).summary.endswith(SAID)
 
 
-@pytest.mark.parametrize(("dates", "is_said"), [(["3/7/2026"], True), (["3/7/2026", "3/17/2026"], False)])
-def test_the_month_is_said_to_come_first_unless_the_file_shows_it(dates, is_said):
-    file = InputFile("t.csv", "\n".join([TRADES, *(TRADE.replace(str(DAY), day) for day in dates)]).encode())
+@pytest.mark.parametrize(
+    ("dates", "notes"),
+    [
+        (["3/7/2026"], ["Dates were read with the month first, so that 3/7 is March 7."]),
+        (["3/7/2026", "3/17/2026"], []),
+    ],
+)
+def test_the_month_is_said_to_come_first_unless_the_file_shows_it(dates, notes):
+    lines = [TRADES, *(TRADE.replace(DAY, day) for day in dates)]
+    file = InputFile("t.csv", "\n".join(lines).encode())
+
     read_trades(file, needs_sender=False)
-    assert file.notes == ["Dates were read with the month first, so that 3/7 is March 7."] * is_said
+
+    assert file.notes == notes
 
 
 def test_an_na_that_was_emptied_is_said():

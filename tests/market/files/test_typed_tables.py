@@ -71,15 +71,13 @@ def understood(kind, content):
 @pytest.mark.parametrize("kind", TABLES)
 def test_a_table_reads_the_same_however_it_is_saved(market, kind):
     _, header, cells = TABLES[kind]
-    clean = understood(kind, saved([header.split(","), cells], ",", "utf-8"))
-    assert any(word in str(clean) for word in ("1234.5", "NEW"))
-    for way, (changes, delimiter, encoding) in WAYS.items():
-        titled = [
-            ["Our table"],
-            [],
-            [f" {name.replace('_', ' ').title()}" for name in header.split(",")],
-            [""] * len(cells),
-        ]
-        assert (
-            understood(kind, saved([*titled, [changes.get(c, c) for c in cells], []], delimiter, encoding)) == clean
-        ), way
+    headings = header.split(",")
+    title_and_header = [["Our table"], [], [f" {name.replace('_', ' ').title()}" for name in headings], [""] * len(cells)]
+
+    clean = understood(kind, saved([headings, cells], ",", "utf-8"))
+    assert "1234.5" in str(clean) or "NEW" in str(clean)
+
+    for way, (spellings, delimiter, encoding) in WAYS.items():
+        respelt = [spellings.get(cell, cell) for cell in cells]
+        content = saved([*title_and_header, respelt, []], delimiter, encoding)
+        assert understood(kind, content) == clean, way

@@ -8,7 +8,7 @@ import pytest
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from tests.market.import_export.test_price_reports import OASIS, START, xml, zipped
+from tests.market.price_files import OASIS, START, xml, zipped
 
 ROW = {"INTERVALSTARTTIME_GMT": START, "NODE": "N", "MARKET_RUN_ID": "DAM", "LMP_TYPE": "LMP", "MW": "31.5"}
 FRAME = {"interval_start_utc": START, "location": "N", "market": "DAM"}

@@ -1,3 +1,5 @@
+"""Price reports, however they were saved. The prices are made up, but for those of the real downloads."""
+
 import csv
 import gzip
 import io
@@ -16,35 +18,23 @@ from market.import_export.price_reports import read_prices
 from market.models import Price
 from market.services.loading.kinds import load_file
 from tests.support import HEADERS, INTERSC, MORNING, shared
-
-START, END = "2026-07-15T07:00:00-00:00", "2026-07-15T08:00:00-00:00"
-OASIS = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,NODE_ID,NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,MW\n" + "".join(
-    f"{START},{END},N 1,N 1,DAM,{item},{value}\n"
-    for item, value in (("MCC,LMP_CONG_PRC", "-0.00001"), ("LMP,LMP_PRC", "1031.5"), ("MCE,LMP_ENE_PRC", "30"))
-)
-XML = """<?xml version="1.0"?><m:R xmlns:m="x"><m:REPORT_HEADER><m:REPORT>{}</m:REPORT><m:MKT_TYPE>{}</m:MKT_TYPE>
-</m:REPORT_HEADER>{}</m:R>"""
-
-
-def xml(
-    report="PRC_LMP",
-    market="DAM",
-    end=END,
-    items=(("LMP_PRC", "1031.5"), ("LMP_ENE_PRC", 30), ("LMP_CONG_PRC", "-1E-5")),
-):
-    names = ("DATA_ITEM", "VALUE", "RESOURCE_NAME", "INTERVAL_START_GMT", "INTERVAL_END_GMT")
-    fields = (
-        "".join(f"<m:{n}>{v}</m:{n}>" for n, v in zip(names, (*item, "N 1", START, end), strict=True)) for item in items
-    )
-    return XML.format(report, market, "".join(f"\n<m:REPORT_DATA>{each}</m:REPORT_DATA>" for each in fields))
+from tests.market.price_files import START, END, OASIS, xml, zipped, XML
+from tests.market.price_files import load_prices
+import gzip
+from decimal import Decimal
+import pytest
+from django.db import IntegrityError, connection
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
+from market.models import Coordinator, Cost, ListedNode, Price, Resource
+from tests.support import DAY, HEADERS, converted_trade, load
+from trades.import_export.reader import read_trades
 
 
-def zipped(**members):
-    saved = io.BytesIO()
-    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return saved.getvalue()
+
+
+
 
 
 def workbook():
@@ -60,10 +50,11 @@ def read(content, name="prices.csv"):
 
 
 def numbered(text, delimiter=",", heading=True):
-    lines = text.splitlines()
-    return "\n".join(
-        [delimiter * heading + lines[0], *(f"{n}{delimiter}{line}" for n, line in enumerate(lines[1:], 1))]
-    )
+    """The table with a first column of row numbers, as pandas and R write it."""
+    header, *rows = text.splitlines()
+    if heading:
+        header = delimiter + header
+    return "\n".join([header, *(f"{number}{delimiter}{row}" for number, row in enumerate(rows, 1))])
 
 
 FRAME = "{},Market,Location,LMP,Energy,Congestion,Loss\n{},DAY_AHEAD_HOURLY,N 1,1031.5,30.0,-1e-05,{}\n"
@@ -161,20 +152,10 @@ def test_a_row_may_straddle_the_chunks_in_which_a_file_is_read(monkeypatch):
     assert sum(values[0] for _, values in read(f"{HEADERS['prices']}\r\n{rows}")) == 299 * 300 // 2
 
 
-def test_overlaps_double_nothing_and_a_correction_is_a_version_with_its_source(market):
-    def loaded(name, text):
-        return load_file(kind="prices", file=InputFile(name, text.encode()), now=MORNING).summary
 
-    only_lmp = f"{HEADERS['prices']}\n{START},N 1,DAM,LMP,1031.5\n{END},N 1,DAM,LMP,\n"
-    first = loaded("first", only_lmp)
-    assert "1 new prices" in first
-    assert "1 intervals have no LMP" in first
-    assert "1 of the nodes are not locations in the portal (N 1)" in first
-    assert "1 have new components" in loaded("fuller", OASIS)
-    assert "0 new prices, 0 corrected, 1 already stored" in loaded("again", only_lmp)
-    assert "1 corrected" in loaded("correction", only_lmp.replace("1031.5", "0"))
-    stored = list(Price.objects.order_by("id").values_list("source__name", "lmp", "energy"))
-    assert stored == [("first", Decimal("1031.5"), None), ("fuller", Decimal("1031.5"), 30), ("correction", 0, None)]
+
+
+
 
 
 @pytest.mark.slow
@@ -185,9 +166,9 @@ def test_read_prices_gives_the_figures_of_every_real_file():
         )
         rows = list(csv.DictReader(printed.splitlines()))
         starts = sorted(row["start"] for row in rows)
-        assert [str(len(rows)), starts[0], starts[-1]] == [
-            expected[name] for name in ("lmps", "first_start", "last_start")
-        ]
+        assert str(len(rows)) == expected["lmps"]
+        assert starts[0] == expected["first_start"]
+        assert starts[-1] == expected["last_start"]
         assert sum(Decimal(row["lmp"]) for row in rows) == Decimal(expected["sum_of_lmps"])
 
 
@@ -202,3 +183,8 @@ def test_read_prices_gives_the_figures_of_every_real_file():
 def test_real_files_that_hold_no_prices(pattern, cause):
     with pytest.raises(FileError, match=cause):
         read_prices(InputFile.from_path(next(shared("oasis").glob(pattern))))
+
+
+
+def test_a_zip_of_zips_is_read():
+    assert len(read_prices(InputFile("all.zip", zipped(**{"july.zip": zipped(**{"p.csv": OASIS})}))).series) == 1

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.portal.monitoring.test_views import PRODUCTION
-from tests.portal.replay.test_scenario import TRADES, replay
+from tests.production.support import PRODUCTION
+from tests.portal.replay.support import TRADES, replay
 from tests.production.support import intersc, on_postgresql
 from tests.support import DAY, HEADERS, ROOT
 

@@ -10,7 +10,7 @@ from django.core.management import call_command
 from market.models import User
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
-from tests.portal.replay.test_scenario import rows_of
+from tests.portal.replay.support import rows_of
 from tests.support import ROOT, get, member
 
 EXAMPLES = ROOT / "examples"

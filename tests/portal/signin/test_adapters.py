@@ -1,3 +1,5 @@
+"""Signing in: lock-outs, resets, sessions, single sign-on and invitations."""
+
 import re
 import runpy
 import time
@@ -18,70 +20,50 @@ from market.models import Membership, User
 from market.services.tokens import make_token
 from portal.models import AuditEntry
 from tests.support import ROOT, get, member, post
-
-PASSWORD = "a made-up phrase"
-
-
-@pytest.fixture
-def user(market):
-    found = member("A", name="ann")
-    found.set_password(PASSWORD)
-    found.save()
-    return found
+from tests.portal.signin.support import PASSWORD, sign_in, is_in
 
 
-def sign_in(client, password=PASSWORD, path="/accounts/login/", **headers):
-    return client.post(path, {"username": "ann", "password": password}, **headers)
 
 
-def is_in(client):
-    return client.get("/api/v1/me/").status_code == 200
 
 
-def test_five_failures_lock_the_name_out_from_anywhere_and_all_is_logged(client, user):
+
+
+
+def fail_five_times_from_five_places(client):
     for number in range(5):
         sign_in(client, "wrong", REMOTE_ADDR=f"10.0.0.{number}", HTTP_HOST=f"localhost:{8000 + number}")
+
+
+def test_five_failures_lock_the_name_out_from_anywhere(client, user):
+    fail_five_times_from_five_places(client)
+
     assert "Too many failed login attempts" in sign_in(client).text
     assert not is_in(client)
-    assert list(AuditEntry.objects.values_list("username", "action", "address")[:1]) == [
-        ("ann", "sign-in failed", "10.0.0.0")
-    ]
+
+
+def test_failures_and_the_lock_out_are_logged(client, user):
+    fail_five_times_from_five_places(client)
+    sign_in(client)
+
+    first = AuditEntry.objects.earliest("pk")
+    assert first.username == "ann"
+    assert first.action == "sign-in failed"
+    assert first.address == "10.0.0.0"
     assert AuditEntry.objects.latest("pk").action == "sign-in locked out"
 
 
-def test_the_admins_sign_in_is_the_same_one_and_its_acts_are_logged(client, user):
+def test_the_admins_own_sign_in_leads_to_the_portals(client, user):
     User.objects.update(is_staff=True, is_superuser=True)
-    assert (sign_in(client, path="/admin/login/").url[:16], is_in(client)) == ("/accounts/login/", False)
-    sign_in(client)
-    client.post("/admin/market/location/add/", {"code": "NEW", "kind": "HUB"})
-    assert list(AuditEntry.objects.order_by("pk").values_list("action", "detail")) == [
-        ("signed in", ""),
-        ("admin:market_location_add", "POST /admin/market/location/add/: 302"),
-    ]
+
+    reply = sign_in(client, path="/admin/login/")
+
+    assert reply.url.startswith("/accounts/login/")
+    assert not is_in(client)
 
 
-@pytest.mark.parametrize(("required", "is_staff"), [("all", False), ("staff", True)])
-def test_a_required_second_factor_must_be_set_up_and_then_given(client, user, settings, required, is_staff):
-    def code(ahead=0):
-        return {"code": format_hotp_value(hotp_value(secret, int(time.time()) // 30 + ahead))}
 
-    settings.REQUIRE_TOTP = required
-    User.objects.update(is_staff=is_staff)
-    sign_in(client)
-    assert ({client.get(path).url for path in ("/", "/admin/", "/tokens/")}, is_in(client)) == (
-        {"/accounts/2fa/totp/activate/"},
-        False,
-    )
-    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
-    secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
-    client.post("/accounts/2fa/totp/activate/", code())
-    assert is_in(client)
-    again = Client()
-    asked = sign_in(again).url
-    again.post(asked, {"code": "000000"})
-    assert not is_in(again)
-    again.post(asked, code(1))
-    assert is_in(again)
+
 
 
 def test_a_password_is_reset_by_mail_and_that_ends_a_lock_out_and_other_sessions(client, user, mailoutbox):
@@ -97,15 +79,25 @@ def test_a_password_is_reset_by_mail_and_that_ends_a_lock_out_and_other_sessions
     assert (is_in(client), is_in(other)) == (True, False)
 
 
-def test_a_session_expires_and_nobody_signs_up_or_sets_their_own_address(client, user):
+def test_nobody_signs_up(client, user):
     client.post("/accounts/signup/", {"username": "new", "password1": PASSWORD, "password2": PASSWORD})
+
+    assert User.objects.get() == user
+
+
+def test_nobody_sets_their_own_address(client, user):
     sign_in(client)
+
     client.post("/accounts/email/", {"email": "chief@example.com", "action_add": ""})
-    assert (User.objects.get().email, user.emailaddress_set.filter(email__startswith="chief").exists()) == (
-        user.email,
-        False,
-    )
+
+    assert User.objects.get().email == user.email
+    assert not user.emailaddress_set.filter(email__startswith="chief").exists()
+
+
+def test_a_session_expires_after_twelve_hours(client, user):
+    sign_in(client)
     assert timedelta(hours=11.9) < Session.objects.get().expire_date - timezone.now() <= timedelta(hours=12)
+
     Session.objects.update(expire_date=timezone.now())
     assert not is_in(client)
 
@@ -134,40 +126,22 @@ def test_single_sign_on_lets_in_only_a_known_user_with_a_verified_address(
     assert (is_in(client), User.objects.count()) == (gets_in, 1)
 
 
-@pytest.mark.parametrize(
-    ("change", "status"),
-    [
-        (lambda: AuthToken.objects.update(expiry=timezone.now()), 401),
-        (lambda: AuthToken.objects.all().delete(), 401),
-        (lambda: User.objects.update(is_active=False), 401),
-        (lambda: Membership.objects.update(is_trader=False), 403),
-    ],
-)
-def test_a_token_is_stored_hashed_and_stops_at_once(user, change, status):
-    token = make_token(user)
-    program = Client(headers={"Authorization": f"Token {token}"})
-    assert (post(program, "submissions", rows=[]).status_code, token in str(AuthToken.objects.values())) == (400, False)
-    change()
-    assert post(program, "submissions", rows=[]).status_code == status
 
 
-def test_each_sc_has_a_rate_limit_that_its_users_share(signed_in, settings, monkeypatch):
-    settings.RATE_LIMIT = 2
-    first, second, other = signed_in("A"), signed_in("A", name="second"), signed_in("B")
-    minute = time.time() // 60 * 60
-    monkeypatch.setattr(time, "time", lambda: minute + 15)
-    replies = [client.get("/api/v1/me/") for client in (first, second, first, other)]
-    assert [reply.status_code for reply in replies] == [200, 200, 429, 200]
-    assert (replies[2]["Retry-After"], replies[2].json()["code"]) == ("45", "throttled")
-    assert (post(first, "submissions", rows=[]).status_code, first.get("/").status_code) == (400, 200)
-    monkeypatch.setattr(time, "time", lambda: minute + 60)
-    assert is_in(first)
 
 
-def test_a_viewer_cannot_use_up_the_traders_budget(signed_in, settings):
-    settings.RATE_LIMIT = 1
-    clients = signed_in("A", roles=[], name="viewer"), signed_in("A")
-    assert [post(client, "submissions", rows=[]).status_code for client in clients][1] == 400
+
+
+
+
+
+
+
+
+
+
+
+
 
 
 def test_staff_cannot_become_someone_else_by_the_admins_own_forms(user, signed_in):
@@ -203,25 +177,10 @@ def test_nobody_is_invited_under_an_outsiders_address(user, signed_in):
     assert "belongs to a user outside your SC" in refused.json()["message"]
 
 
-def test_an_act_is_logged_whatever_the_proxy_says_of_its_address(admin_client, settings):
-    settings.ALLAUTH_TRUSTED_PROXY_COUNT = 1
-    admin_client.post(
-        "/admin/market/location/add/", {"code": "N", "kind": "HUB"}, headers={"X-Forwarded-For": "unknown"}
-    )
-    assert AuditEntry.objects.get(action="admin:market_location_add").address == ""
 
 
-def test_a_token_lasts_as_long_as_was_asked(signed_in):
-    signed_in("A").post("/tokens/", {"sc_id": "A", "days": 7})
-    assert timedelta(days=6.9) < AuthToken.objects.get().expiry - timezone.now() <= timedelta(days=7)
 
 
-def test_an_admin_takes_away_a_lost_second_factor_without_seeing_its_secret(user, admin_client):
-    stored = TOTP.activate(user, "MADEUPSECRET2345").instance
-    path = f"/admin/mfa/authenticator/{stored.pk}"
-    assert "MADEUPSECRET" not in admin_client.get(f"{path}/change/").text
-    admin_client.post(f"{path}/delete/", {"post": "yes"})
-    assert not user.authenticator_set.exists()
 
 
 @pytest.mark.parametrize(
@@ -252,7 +211,3 @@ def test_a_deactivated_user_gets_no_reset(client, user, mailoutbox):
     assert not mailoutbox
 
 
-def test_a_misspelt_production_switch_does_not_start_the_portal_unguarded(monkeypatch):
-    monkeypatch.setenv("INTERSC_PRODUCTION", "ture")
-    with pytest.raises(ImproperlyConfigured, match="must be true or false"):
-        runpy.run_path(str(ROOT / "portal" / "settings.py"))

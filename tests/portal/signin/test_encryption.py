@@ -14,7 +14,7 @@ from django.core.management.sql import emit_post_migrate_signal
 from django.db import connection
 from django.test import Client
 
-from tests.portal.signin.test_adapters import PASSWORD, is_in, sign_in
+from tests.portal.signin.support import PASSWORD, is_in, sign_in
 from tests.support import member
 
 SECRET, SEED = "MADEUPSECRET2345", "0123456789" * 8

@@ -14,7 +14,7 @@ from market.domain.codes import PriceMarket
 from market.models import Alert, Price
 from market.services.loading import oasis
 from portal.tasks import fetch_prices
-from tests.market.import_export.test_price_reports import OASIS, zipped
+from tests.market.price_files import OASIS, zipped
 from tests.support import DAY, agree, physical
 
 PRICES = 200, {}, zipped(a=OASIS)

@@ -9,26 +9,16 @@ from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
 from market.models import Price, PriceSpan
 from market.services.loading.kinds import load_file
-from tests.market.import_export.test_price_reports import END, OASIS, START, xml, zipped
+from tests.market.price_files import END, OASIS, START, xml, zipped
 from tests.support import HEADERS, MORNING
-
-# By name, the latest download sorts first.
-EARLY = "20260715_20260716_PRC_LMP_DAM_20260714_14_00_00_v12.csv"
-MIDDLE = "20260710_20260720_PRC_LMP_DAM_20260721_09_00_00_v12.csv"
-LATE = "20260701_20260731_PRC_LMP_DAM_20260805_09_00_00_v12.csv"
+from tests.market.price_files import EARLY, MIDDLE, LATE, stated, assumed, load_prices
 
 
-def stated(lmp, *, starts=(START,)):
-    return "\n".join([HEADERS["prices"], *(f"{start},NODE,DAM,LMP,{lmp}" for start in starts)])
 
 
-def assumed(lmp):
-    return f"interval_start_utc,interval_end_utc,location,lmp\n{START},{END},NODE,{lmp}"
 
 
-def load(name, content):
-    file = InputFile(name, content.encode() if isinstance(content, str) else content)
-    return load_file(kind="prices", file=file, now=MORNING).summary
+
 
 
 def holding():
@@ -40,42 +30,42 @@ def holding():
 @pytest.mark.parametrize("order", list(permutations([EARLY, MIDDLE, LATE])))
 def test_the_latest_download_holds_in_any_order_even_where_it_changed_nothing(market, order):
     for name in order:
-        load(name, stated({EARLY: 30, MIDDLE: 45, LATE: 30}[name]))
+        load_prices(name, stated({EARLY: 30, MIDDLE: 45, LATE: 30}[name]))
     assert holding() == [30]
 
 
 def test_an_older_download_is_left_out_and_both_files_are_named(market):
-    load(LATE, stated(45))
-    summary = load(EARLY, stated(30))
+    load_prices(LATE, stated(45))
+    summary = load_prices(EARLY, stated(30))
     assert "0 corrected, 0 already stored, 1 left out" in summary
     assert f"{EARLY} is an older download than {LATE}" in summary
 
 
 def test_an_older_download_still_corrects_what_a_later_one_did_not_cover(market):
-    load(EARLY, stated(30, starts=[END]))
-    load(LATE, stated(50, starts=[START, "2026-07-15T09:00Z"]))
-    load(MIDDLE, stated(45, starts=[START, END]))
+    load_prices(EARLY, stated(30, starts=[END]))
+    load_prices(LATE, stated(50, starts=[START, "2026-07-15T09:00Z"]))
+    load_prices(MIDDLE, stated(45, starts=[START, END]))
     assert holding() == [50, 45, 50]
 
 
 def test_an_older_download_does_not_change_a_component(market):
-    load(LATE, OASIS)
-    load(EARLY, OASIS.replace(",30\n", ",29\n"))
+    load_prices(LATE, OASIS)
+    load_prices(EARLY, OASIS.replace(",30\n", ",29\n"))
     assert Price.objects.get().energy == 30
 
 
 def test_a_price_stored_with_no_span_goes_by_its_files_name(market):
-    load(LATE, stated(45))
+    load_prices(LATE, stated(45))
     PriceSpan.objects.all().delete()
-    load(EARLY, stated(30))
+    load_prices(EARLY, stated(30))
     assert holding() == [45]
 
 
 @pytest.mark.parametrize("names", [("a.csv", "b.csv"), (LATE, "b.csv"), ("a.csv", EARLY)])
 def test_where_nothing_gives_the_order_the_last_holds_and_both_are_named(market, names):
     first, second = names
-    load(first, stated(30))
-    assert f"{second} and {first} disagree on 1 price" in load(second, stated(45))
+    load_prices(first, stated(30))
+    assert f"{second} and {first} disagree on 1 price" in load_prices(second, stated(45))
     assert holding() == [45]
 
 
@@ -83,27 +73,27 @@ def test_an_xml_reports_header_gives_its_time(market):
     def made(day, lmp):
         return xml(items=[("LMP_PRC", lmp)]).replace('"x">', f'"x"><m:TimeDate>2026-07-{day}T12:00:00Z</m:TimeDate>')
 
-    load("a.xml", made(20, 45))
-    load("b.xml", made(16, 30))
+    load_prices("a.xml", made(20, 45))
+    load_prices("b.xml", made(16, 30))
     assert holding() == [45]
 
 
 @pytest.mark.parametrize("order", [(EARLY, LATE), (LATE, EARLY)])
 def test_in_a_zip_the_later_download_holds(market, order):
-    summary = load("all.zip", zipped(**{name: stated(45 if name == LATE else 30) for name in order}))
+    summary = load_prices("all.zip", zipped(**{name: stated(45 if name == LATE else 30) for name in order}))
     assert holding() == [45]
     assert f"all.zip/{LATE} is a later download than all.zip/{EARLY}, and corrects 1 price" in summary
 
 
 def test_each_member_of_a_zip_keeps_its_own_time(market):
-    load("all.zip", zipped(**{EARLY: stated(30, starts=[START]), LATE: stated(50, starts=[END])}))
-    load(MIDDLE, stated(45, starts=[START, END]))
+    load_prices("all.zip", zipped(**{EARLY: stated(30, starts=[START]), LATE: stated(50, starts=[END])}))
+    load_prices(MIDDLE, stated(45, starts=[START, END]))
     assert holding() == [45, 50]
 
 
 def test_a_renamed_member_takes_its_archives_time(market):
-    load(LATE.replace(".csv", ".zip"), zipped(prices=stated(45)))
-    load(EARLY, stated(30))
+    load_prices(LATE.replace(".csv", ".zip"), zipped(prices=stated(45)))
+    load_prices(EARLY, stated(30))
     assert holding() == [45]
 
 
@@ -119,28 +109,28 @@ def test_a_later_download_that_contradicts_itself_is_refused():
         read_prices(InputFile("all.zip", zipped(**files)))
 
 
-@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("step", [1, -1], ids=["stated first", "assumed first"])
 def test_a_stated_market_beats_an_assumed_one_however_late_that_was_downloaded(market, step):
-    summaries = [load(name, text) for name, text in [(EARLY, stated(30)), (LATE, assumed(88))][::step]]
+    summaries = [load_prices(name, text) for name, text in [(EARLY, stated(30)), (LATE, assumed(88))][::step]]
     assert holding() == [30]
     assert f"{LATE} does not state its market, and differs from {EARLY}" in summaries[-1]
 
 
-@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("step", [1, -1], ids=["stated first", "assumed first"])
 def test_in_a_zip_a_stated_market_beats_an_assumed_one(market, step):
-    load("all.zip", zipped(**dict([("a", stated(30)), ("b", assumed(88))][::step])))
+    load_prices("all.zip", zipped(**dict([("a", stated(30)), ("b", assumed(88))][::step])))
     assert holding() == [30]
 
 
 def test_an_assumed_market_is_said(market):
-    assert "the 60-minute prices were assumed to be DA" in load("a.csv", assumed(88))
+    assert "the 60-minute prices were assumed to be DA" in load_prices("a.csv", assumed(88))
 
 
 def test_a_name_that_goes_against_the_assumed_market_is_pointed_out(market):
-    assert "The name suggests real time" in load("lmp_real_time_hourly.csv", assumed(88))
+    assert "The name suggests real time" in load_prices("lmp_real_time_hourly.csv", assumed(88))
 
 
 def test_an_assumed_market_does_not_change_a_price_that_was_itself_assumed(market):
-    load("a.csv", assumed(30))
-    assert "What was stored holds" in load("b.csv", assumed(88))
+    load_prices("a.csv", assumed(30))
+    assert "What was stored holds" in load_prices("b.csv", assumed(88))
     assert holding() == [30]

@@ -1,3 +1,5 @@
+"""A large file waits in a queue for a worker."""
+
 from datetime import timedelta
 from decimal import Decimal
 
@@ -11,6 +13,7 @@ from market.services.loading import queue
 from portal.tasks import load_files
 from tests.support import DAY, HEADERS, get, row, send, shared
 from trades.queries.verdicts import verdicts
+from dataclasses import replace
 
 
 def receive(client, kind, content):
@@ -21,23 +24,36 @@ def bids(*lines, padding=2**20):
     return "\n".join([HEADERS["bids"], *lines, "\n" * padding]).encode()
 
 
-def test_the_real_day_of_1700_nodes_loads_in_the_worker_with_its_progress(market, admin_client, monkeypatch):
-    reply = receive(admin_client, "prices", shared("oasis/PRC_LMP_DAM_20200101_all_apnodes.zip").read_bytes())
-    assert (reply.status_code, reply.json()["state"], Price.objects.count()) == (202, "queued", 0)
-    seen, read_file = set(), queue.read_file
+@pytest.fixture
+def percents_seen(monkeypatch):
+    """Each figure of progress that is stored while a queued file is read."""
+    seen = set()
+    read_file = queue.read_file
 
     def watched(*, load, **rest):
         def on_progress(fraction):
             load.file.on_progress(fraction)
             seen.add(QueuedFile.objects.get().percent_read)
 
-        return read_file(load=queue.replace(load, file=queue.replace(load.file, on_progress=on_progress)), **rest)
+        return read_file(load=replace(load, file=replace(load.file, on_progress=on_progress)), **rest)
 
     monkeypatch.setattr(queue, "read_file", watched)
+    return seen
+
+
+def test_the_real_day_of_1700_nodes_loads_in_the_worker_with_its_progress(market, admin_client, percents_seen):
+    reply = receive(admin_client, "prices", shared("oasis/PRC_LMP_DAM_20200101_all_apnodes.zip").read_bytes())
+    assert reply.status_code == 202
+    assert reply.json()["state"] == "queued"
+    assert Price.objects.count() == 0
+
     load_files()
-    assert len(seen) > 20
+
     done = get(admin_client, f"queued-files/{reply.json()['id']}")
-    assert (done["state"], done["messages"][0][:17], QueuedPart.objects.count()) == ("loaded", "40,712 new prices", 0)
+    assert done["state"] == "loaded"
+    assert done["messages"][0].startswith("40,712 new prices")
+    assert len(percents_seen) > 20
+    assert QueuedPart.objects.count() == 0
     assert Price.objects.aggregate(all=Sum("lmp"))["all"] == Decimal("1246075.66961")
 
 
@@ -67,17 +83,5 @@ def test_a_file_whose_worker_died_is_taken_over(market, admin_client, deaths, st
     assert (QueuedFile.objects.get().state, SourceFile.objects.filter(kind="bids").count()) == (state, loaded)
 
 
-def test_rows_past_the_limit_on_hours_are_refused_unexpanded(market, monkeypatch):
-    monkeypatch.setattr("trades.services.intake.MAX_HOURS", 30)
-    sent = send("A", row(1, hour="all"), row(2, hour="all", name="2"), row(3, name="3"))
-    assert [(each.row.line, each.hour, each.code) for each in verdicts([sent])][-2:] == [
-        (2, None, "TOO_MANY_HOURS"),
-        (3, None, "TOO_MANY_HOURS"),
-    ]
 
 
-def test_the_limit_on_an_uploads_rows(signed_in, monkeypatch):
-    monkeypatch.setattr("trades.services.uploads.MOST_ROWS", 2)
-    text = "product,market,trade_date,hour,from_sc,to_sc,location,name,mw\n" + f"APN,DA,{DAY},1,A,B,NP15,,1\n" * 3
-    reply = signed_in("A").post("/api/v1/uploads/file/", {"file": SimpleUploadedFile("t.csv", text.encode())})
-    assert "more than the limit of 2 rows" in reply.json()["message"]

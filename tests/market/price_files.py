@@ -1,0 +1,83 @@
+"""Made-up price files, in the shapes in which OASIS sends them."""
+
+import csv
+import gzip
+import io
+import subprocess
+import zipfile
+from datetime import datetime
+from decimal import Decimal
+import pytest
+from openpyxl import Workbook
+from market.import_export import input_file, price_table
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
+from market.models import Price
+from market.services.loading.kinds import load_file
+from tests.support import HEADERS, INTERSC, MORNING, shared
+from itertools import permutations
+import pytest
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.import_export.price_reports import read_prices
+from market.models import Price, PriceSpan
+from market.services.loading.kinds import load_file
+from tests.market.price_files import END, OASIS, START, xml, zipped
+from tests.support import HEADERS, MORNING
+
+START, END = "2026-07-15T07:00:00-00:00", "2026-07-15T08:00:00-00:00"
+OASIS = f"""\
+INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,NODE_ID,NODE,MARKET_RUN_ID,LMP_TYPE,XML_DATA_ITEM,MW
+{START},{END},N 1,N 1,DAM,MCC,LMP_CONG_PRC,-0.00001
+{START},{END},N 1,N 1,DAM,LMP,LMP_PRC,1031.5
+{START},{END},N 1,N 1,DAM,MCE,LMP_ENE_PRC,30
+"""
+XML = """<?xml version="1.0"?><m:R xmlns:m="x"><m:REPORT_HEADER><m:REPORT>{}</m:REPORT><m:MKT_TYPE>{}</m:MKT_TYPE>
+</m:REPORT_HEADER>{}</m:R>"""
+
+
+def xml(
+    report="PRC_LMP",
+    market="DAM",
+    end=END,
+    items=(("LMP_PRC", "1031.5"), ("LMP_ENE_PRC", 30), ("LMP_CONG_PRC", "-1E-5")),
+):
+    rows = ""
+    for item, value in items:
+        fields = {
+            "DATA_ITEM": item,
+            "VALUE": value,
+            "RESOURCE_NAME": "N 1",
+            "INTERVAL_START_GMT": START,
+            "INTERVAL_END_GMT": end,
+        }
+        elements = "".join(f"<m:{name}>{text}</m:{name}>" for name, text in fields.items())
+        rows += f"\n<m:REPORT_DATA>{elements}</m:REPORT_DATA>"
+    return XML.format(report, market, rows)
+
+
+def zipped(**members):
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return saved.getvalue()
+
+# By name, the latest download sorts first.
+EARLY = "20260715_20260716_PRC_LMP_DAM_20260714_14_00_00_v12.csv"
+MIDDLE = "20260710_20260720_PRC_LMP_DAM_20260721_09_00_00_v12.csv"
+LATE = "20260701_20260731_PRC_LMP_DAM_20260805_09_00_00_v12.csv"
+
+
+def stated(lmp, *, starts=(START,)):
+    return "\n".join([HEADERS["prices"], *(f"{start},NODE,DAM,LMP,{lmp}" for start in starts)])
+
+
+def assumed(lmp):
+    return f"interval_start_utc,interval_end_utc,location,lmp\n{START},{END},NODE,{lmp}"
+
+
+def load_prices(name, content):
+    file = InputFile(name, content.encode() if isinstance(content, str) else content)
+    return load_file(kind="prices", file=file, now=MORNING).summary

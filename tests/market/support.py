@@ -1,0 +1,48 @@
+"""Shorthand for the tests of changes to rules and master data."""
+
+from datetime import date
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+from django.forms import model_to_dict
+from ibaa.models import Area
+from market.domain.hours import Hour
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from market.models import Coordinator, Location, Notification, Resource, RuleSet, WindowExtension
+from market.queries.lookups import load_rulebook
+from market.services.loading.kinds import Completes, Load, read_file
+from market.services.stages import run_due_work
+from portal.upkeep.verifying import verify
+from settlement.models import Line
+from tests.ibaa.support import load_ibaa, table
+from tests.support import DAY, HEADERS, MORNING, SETTLED, agree, at, load, physical, post, send, state, statuses
+from trades.models import Trade, TradeHour
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+LATE_MORNING = at("07-14 10:40")
+TRADE_DATE = date.fromisoformat(DAY)
+
+
+def day_ahead_is_open(now=LATE_MORNING):
+    return load_rulebook().is_open("DA", Hour(TRADE_DATE, 1), now)
+
+
+def edit(client, stored, **changes):
+    """Posts the admin's form for a row."""
+    values = {name: value for name, value in model_to_dict(stored).items() if value not in (None, False)}
+    values |= {"memberships-TOTAL_FORMS": 0, "memberships-INITIAL_FORMS": 0}
+    path = f"/admin/{stored._meta.app_label}/{stored._meta.model_name}/{stored.pk}/change/"
+    return client.post(path, values | changes)
+
+
+def confirm(client, asked):
+    fields = dict(asked.context["fields"]) | {"agreed_sides": asked.context["count"]}
+    return client.post(asked.request["PATH_INFO"], fields, follow=True)
+
+
+def told(sc_id):
+    notices = Notification.objects.filter(sc=sc_id, title__contains="fail screening")
+    return " ".join(line["text"] for each in notices for line in each.lines)
