@@ -1,29 +1,10 @@
 """Made-up price files, in the shapes in which OASIS sends them."""
 
-import csv
-import gzip
 import io
-import subprocess
 import zipfile
-from datetime import datetime
-from decimal import Decimal
-import pytest
-from openpyxl import Workbook
-from market.import_export import input_file, price_table
-from market.import_export.errors import FileError
+
 from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Price
 from market.services.loading.kinds import load_file
-from tests.support import HEADERS, INTERSC, MORNING, shared
-from itertools import permutations
-import pytest
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Price, PriceSpan
-from market.services.loading.kinds import load_file
-from tests.market.price_files import END, OASIS, START, xml, zipped
 from tests.support import HEADERS, MORNING
 
 START, END = "2026-07-15T07:00:00-00:00", "2026-07-15T08:00:00-00:00"
@@ -63,6 +44,7 @@ def zipped(**members):
         for name, text in members.items():
             archive.writestr(name, text)
     return saved.getvalue()
+
 
 # By name, the latest download sorts first.
 EARLY = "20260715_20260716_PRC_LMP_DAM_20260714_14_00_00_v12.csv"

@@ -1,26 +1,13 @@
 """Shorthand for the tests of changes to rules and master data."""
 
 from datetime import date
-import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
+
 from django.forms import model_to_dict
-from ibaa.models import Area
+
 from market.domain.hours import Hour
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.models import Coordinator, Location, Notification, Resource, RuleSet, WindowExtension
+from market.models import Notification
 from market.queries.lookups import load_rulebook
-from market.services.loading.kinds import Completes, Load, read_file
-from market.services.stages import run_due_work
-from portal.upkeep.verifying import verify
-from settlement.models import Line
-from tests.ibaa.support import load_ibaa, table
-from tests.support import DAY, HEADERS, MORNING, SETTLED, agree, at, load, physical, post, send, state, statuses
-from trades.models import Trade, TradeHour
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from tests.support import DAY, at
 
 LATE_MORNING = at("07-14 10:40")
 TRADE_DATE = date.fromisoformat(DAY)

@@ -1,16 +1,9 @@
 """Shorthand for the tests of the portal."""
 
 import re
-from datetime import timedelta
-from django.db import connection, transaction
-from django.test.utils import CaptureQueriesContext
-from market.models import Membership
-from market.services.stages import run_due_work
-from settlement.models import Statement
-from tests.busy_market import fill_market
-from tests.support import DAY, MORNING, SETTLED, send
-from trades.models import Trade
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 
 def queries_of(client, path, status=200):

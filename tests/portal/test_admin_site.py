@@ -8,38 +8,14 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from market.models import Coordinator
-from tests.support import DAY, ROOT, converted_trade, load
-import re
-import pytest
-from django.contrib import admin
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.test import Client
-from knox.models import AuthToken
-from market.models import Bid, CompleteFeed, StageRerun
-from market.services import clock
-from settlement.models import Statement
+from market.models import Coordinator, Resource
 from tests.support import (
-    DA_CLOSE,
-    DAY,
-    HEADERS,
-    MORNING,
-    agree,
+    ROOT,
     converted_trade,
-    load,
-    physical,
-    post,
-    send,
-    state,
-    statuses,
+    html_of,
+    load_master_data,
 )
-from trades.api.serializers import ActingSerializer
-from trades.models import Submission, Trade
-
-
-
-
+from trades.models import Trade
 
 
 def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin_client, settings):
@@ -49,23 +25,33 @@ def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin
     engine["APP_DIRS"] = False
     engine["OPTIONS"]["loaders"] = [again, again, "django.template.loaders.app_directories.Loader"]
     settings.TEMPLATES = [engine]
+
     assert admin_client.get(reverse("admin:index")).text.count("<b>Operations</b>") == 1
 
 
 def test_history_names_the_command_line_and_the_file(admin_client):
     load_master_data()
-    text = admin_client.get(reverse("admin:market_coordinator_history", args=["A"])).text
+    text = html_of(admin_client.get(reverse("admin:market_coordinator_history", args=["A"])))
+
     assert "Command line" in text
     assert "coordinators.csv" in text
 
 
-@pytest.mark.usefixtures("market")
-def test_no_page_shows_the_word_none(admin_client):
+@pytest.mark.parametrize(
+    "models",
+    [
+        pytest.param([Coordinator, Resource, Trade], id="a few"),
+        pytest.param(list(admin.site._registry), id="all", marks=pytest.mark.slow),
+    ],
+)
+def test_no_page_shows_the_word_none(admin_client, models):
+    load_master_data()
     converted_trade()
     changed = Coordinator.objects.get(pk="A")
     changed.active_to = "2030-01-01"
     changed.save()
-    for model in admin.site._registry:
+
+    for model in models:
         route = f"admin:{model._meta.app_label}_{model._meta.model_name}"
         first = model._default_manager.order_by("pk").first()
         if first is None:
@@ -73,7 +59,6 @@ def test_no_page_shows_the_word_none(admin_client):
         paths = [reverse(f"{route}_{page}", args=[first.pk]) for page in ("change", "history")]
         for path in (reverse(f"{route}_changelist"), *paths):
             assert not re.search(r"\bNone\b", strip_tags(admin_client.get(path).text)), path
-
 
 
 def test_every_admin_page_opens(market, admin_client):

@@ -23,6 +23,7 @@ def set_celerys_clock(monkeypatch):
 def test_a_task_expires_a_minute_after_it_is_sent(set_celerys_clock, instant):
     set_celerys_clock(instant)
     message = app.amqp.create_task_message("made-up-id", "portal.tasks.tick", expires=60)
+
     assert datetime.fromisoformat(message.headers["expires"]) == instant + timedelta(seconds=60)
 
 
@@ -31,6 +32,7 @@ def test_beat_ticks_every_five_seconds(set_celerys_clock, instant, seconds_later
     set_celerys_clock(instant)
     entry = ScheduleEntry("tick", "portal.tasks.tick", schedule=5, app=app)
     set_celerys_clock(instant + timedelta(seconds=seconds_later))
+
     assert entry.is_due().is_due is is_due
 
 

@@ -1,5 +1,6 @@
 """An open page's poll is quiet until there is news, or its user's rights change."""
 
+from datetime import timedelta
 
 import pytest
 from allauth.mfa.totp.internal.auth import TOTP
@@ -8,18 +9,7 @@ from django.utils import timezone
 
 from market.models import Membership, User
 from tests.portal.support import poll_path, queries_of
-from tests.support import member
-import re
-from datetime import timedelta
-from django.db import connection, transaction
-from django.test.utils import CaptureQueriesContext
-from market.models import Membership
-from market.services.stages import run_due_work
-from settlement.models import Statement
-from tests.busy_market import fill_market
-from tests.support import DAY, MORNING, SETTLED, send
-from trades.models import Trade
-from tests.portal.support import queries_of, poll_path
+from tests.support import MORNING, member, send
 
 HTMX = {"HX-Request": "true", "HX-Current-URL": "http://testserver/trades/"}
 CHANGES = {
@@ -41,6 +31,7 @@ def test_a_change_of_rights_ends_the_quiet_at_once(signed_in, change, status):
     client = signed_in("A", "B", name="ann")
     path = poll_path(client)
     assert queries_of(client, path, 204) == 1
+
     change()
     assert client.get(path, headers=HTMX).status_code == status
 
@@ -48,6 +39,7 @@ def test_a_change_of_rights_ends_the_quiet_at_once(signed_in, change, status):
 def test_staff_with_no_sc_poll_quietly_until_they_are_deactivated(market, admin_client):
     path = poll_path(admin_client)
     assert queries_of(admin_client, path, 204) == 1
+
     User.objects.update(is_active=False)
     assert admin_client.get(path, headers=HTMX).status_code == 401
 
@@ -58,20 +50,22 @@ def test_losing_a_required_second_factor_ends_the_quiet(signed_in, settings):
     factor = TOTP.activate(client.user, "MADEUPSECRET2345").instance
     path = poll_path(client)
     assert queries_of(client, path, 204) == 1
+
     factor.delete()
     assert client.get(path, headers=HTMX).status_code == 401
 
 
 def test_an_act_without_a_required_second_factor_does_not_pass_for_done(signed_in, settings):
     settings.REQUIRE_TOTP = "all"
+
     assert signed_in("A").post("/trades/act/", {"do": "cancel"}, headers=HTMX).status_code == 401
 
 
 def test_the_page_that_sets_up_a_second_factor_is_not_reloaded(signed_in, settings):
     settings.REQUIRE_TOTP = "all"
     headers = HTMX | {"HX-Current-URL": "http://testserver/accounts/2fa/totp/activate/"}
-    assert signed_in("A").get("/pulse/", headers=headers).status_code == 204
 
+    assert signed_in("A").get("/pulse/", headers=headers).status_code == 204
 
 
 def test_a_quiet_poll_takes_one_query_whatever_other_scs_do(signed_in):

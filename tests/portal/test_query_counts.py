@@ -1,20 +1,13 @@
 """Pages take as many queries with much stored as with little."""
 
-import re
-from datetime import timedelta
+from django.db import transaction
 
-from django.db import connection, transaction
-from django.test.utils import CaptureQueriesContext
-
-from market.models import Membership
 from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.busy_market import fill_market
-from tests.support import DAY, MORNING, SETTLED, send
+from tests.portal.support import queries_of
+from tests.support import DAY, SETTLED
 from trades.models import Trade
-from tests.portal.support import queries_of, poll_path
-
-
 
 
 def queries_by_page(client, *, trades):
@@ -41,15 +34,3 @@ def test_the_main_pages_take_a_fixed_number_of_queries(signed_in):
 
     for page, count in with_many.items():
         assert count <= with_few[page], page
-
-
-
-
-
-
-
-
-
-
-
-

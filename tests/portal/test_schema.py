@@ -4,34 +4,9 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from django.core.management import call_command
 
 from tests.production.support import intersc
-import re
-import pytest
-from django.contrib import admin
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.test import Client
-from knox.models import AuthToken
-from market.models import Bid, CompleteFeed, StageRerun
-from market.services import clock
-from settlement.models import Statement
-from tests.support import (
-    DA_CLOSE,
-    DAY,
-    HEADERS,
-    MORNING,
-    agree,
-    converted_trade,
-    load,
-    physical,
-    post,
-    send,
-    state,
-    statuses,
-)
-from trades.api.serializers import ActingSerializer
-from trades.models import Submission, Trade
 
 
 def described(path):
@@ -55,11 +30,11 @@ def test_tables_made_from_the_models_are_those_that_the_migrations_make(tmp_path
     quick = ["shell", "-c", "from portal.schema import migrate; migrate()"]
     for name, command in (("quick", quick), ("full", ["migrate"])):
         assert intersc(*command, DATABASE_URL=f"sqlite:///{tmp_path}/{name}").returncode == 0
+
     quick, full = described(tmp_path / "quick"), described(tmp_path / "full")
     # Today's model gives the two shipped rule sets a first entry in their history, where the migration's gives none.
     assert quick.pop("market_historicalruleset")[:2] == full.pop("market_historicalruleset")[:2]
     assert [name for name in quick | full if quick.get(name) != full.get(name)] == []
-
 
 
 def test_the_migrations_are_in_step_with_the_models(db, capsys):

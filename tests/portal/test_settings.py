@@ -1,6 +1,5 @@
 """From the environment to the settings, with secrets of any spelling."""
 
-
 import runpy
 import ssl
 
@@ -10,39 +9,7 @@ from celery import Celery
 from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
 
-from portal.servers import checks
-from portal.servers.brokers import broker_from_url
-from portal.servers.databases import database_from_url
 from tests.support import ROOT
-import re
-import runpy
-import time
-from datetime import timedelta
-from urllib.parse import urlsplit
-import pytest
-import requests
-from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
-from django.contrib.sessions.models import Session
-from django.core.exceptions import ImproperlyConfigured
-from django.test import Client
-from django.utils import timezone
-from knox.models import AuthToken
-from oidc_provider_mock import run_server_in_thread
-from market.models import Membership, User
-from market.services.tokens import make_token
-from portal.models import AuditEntry
-from tests.support import ROOT, get, member, post
-from tests.portal.signin.support import PASSWORD, sign_in, is_in
-
-
-@pytest.fixture
-def settings_from(monkeypatch):
-    def read(**environment):
-        for name, value in environment.items():
-            monkeypatch.setenv(name, value)
-        return runpy.run_path(str(ROOT / "portal/settings.py"))
-
-    return read
 
 
 @pytest.mark.parametrize("password", ["a@b", "a/b", "a#b", "a%41b", "$HOME", "a?b;c: +'\\é"])
@@ -53,6 +20,7 @@ def test_the_compose_file_takes_any_password(settings_from, password):
         for name, value in web["environment"].items()
     }
     found = settings_from(**environment)
+
     assert found["DATABASES"]["default"]["PASSWORD"] == password
     assert found["DATABASES"]["default"]["HOST"] == "postgres"
     assert Connection(found["CELERY_BROKER_URL"]).password == password
@@ -70,24 +38,13 @@ def test_a_worker_gets_the_password_and_the_tls_checks(settings_from, way):
     app = Celery(set_as_current=False, fixups=[])
     app.config_from_object(found, namespace="CELERY")
     connection = getattr(app, way)()
+
     assert connection.password == "made/up"
     assert connection.ssl == {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
-
-
-
-
-
-
-
-
-
-
-
-
-
 def test_a_misspelt_production_switch_does_not_start_the_portal_unguarded(monkeypatch):
     monkeypatch.setenv("INTERSC_PRODUCTION", "ture")
+
     with pytest.raises(ImproperlyConfigured, match="must be true or false"):
         runpy.run_path(str(ROOT / "portal" / "settings.py"))

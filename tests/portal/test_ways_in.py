@@ -3,27 +3,23 @@
 import re
 
 import pytest
-from django.contrib import admin
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
 from django.test import Client
 from knox.models import AuthToken
 
-from market.models import Bid, CompleteFeed, StageRerun
 from market.services import clock
 from settlement.models import Statement
 from tests.support import (
     DA_CLOSE,
     DAY,
-    HEADERS,
     MORNING,
     agree,
     converted_trade,
-    load,
+    get,
+    html_of,
+    load_bids,
     physical,
     post,
     send,
-    state,
     statuses,
 )
 from trades.api.serializers import ActingSerializer
@@ -58,13 +54,17 @@ def test_a_program_cancels_a_matched_hour_and_reads_its_history(program, signed_
     cancelled = post(program, f"{trade}/cancel", hours=[2])
 
     assert cancelled.status_code == 201
-    assert [(each["status"], each["from_mw"]) for each in get(program, trade)["hours"]] == [("MT", "12.500"), ("U", None)]
+    assert [(each["status"], each["from_mw"]) for each in get(program, trade)["hours"]] == [
+        ("MT", "12.500"),
+        ("U", None),
+    ]
     history = [(entry["status"], entry["who"]) for entry in get(program, f"{trade}/history") if entry["hour"] == 2]
     assert history == [("U", "A (user-of-A)"), ("MT", "B"), ("CX", "A (user-of-A)"), ("U", "A (user-of-A)")]
 
 
 def test_a_user_acts_only_for_its_own_scs(signed_in):
     desk = signed_in("A", "C")
+
     assert post(desk, "submissions", rows=[ROW]).json()["problems"][0]["field"] == "submitter"
     assert post(desk, "submissions", rows=[ROW], submitter="B").status_code == 403
     assert post(desk, "submissions", rows=[ROW], submitter="a").status_code == 201
@@ -74,7 +74,7 @@ def test_the_form_keeps_what_was_typed(signed_in):
     page = signed_in("A").post("/trades/new/", ROW | {"submitter": "A", "location": "TIE"})
 
     assert 'value="TIE"' in page.text
-    assert "Name one." in page.text
+    assert "Name one." in html_of(page)
 
 
 def test_a_typed_name_stays_text(signed_in):
@@ -96,6 +96,7 @@ def test_the_trade_page_cancels_the_hours_that_are_ticked(signed_in):
 def test_cancelling_a_trade_that_the_buyer_has_left_spares_its_new_one(signed_in):
     agree()
     later = send("B", from_sc="C")
+
     assert post(signed_in("B"), f"trades/{Trade.objects.get(from_sc='A').pk}/cancel", hours=[1]).status_code == 400
     assert statuses(later) == ["U"]
 
@@ -108,7 +109,12 @@ def paths_of_a(market):
     submission = Submission.objects.get(sc="A").pk
     statement = Statement.objects.get(sc="A").pk
     pages = [f"/trades/{trade}/", f"/submissions/{submission}/", f"/statements/{statement}/"]
-    return [*pages, *(f"/api/v1{page}" for page in pages), f"/api/v1/trades/{trade}/history/", f"/statements/{statement}.csv"]
+    return [
+        *pages,
+        *(f"/api/v1{page}" for page in pages),
+        f"/api/v1/trades/{trade}/history/",
+        f"/statements/{statement}.csv",
+    ]
 
 
 def test_an_sc_opens_its_own_things_and_every_list(paths_of_a, signed_in):
@@ -150,12 +156,13 @@ def test_a_stranger_must_sign_in(paths_of_a, client):
 
 
 def test_a_buyer_learns_of_its_cut_but_nothing_upstream(signed_in):
-    load("bids", f"DA,{DAY},1,G,77.7")
-    physical("A", "B", 155.4, "UPSTREAM-DEAL")
-    physical("B", "C", 50, "SIBLING-DEAL", "UPSTREAM-DEAL")
-    physical("B", "D", 50, "BD", "UPSTREAM-DEAL")
+    load_bids(mw="77.7")
+    physical("A", "B", mw=155.4, name="UPSTREAM-DEAL")
+    physical("B", "C", mw=50, name="SIBLING-DEAL", depends_on="UPSTREAM-DEAL")
+    physical("B", "D", mw=50, name="BD", depends_on="UPSTREAM-DEAL")
     path, buyer = f"trades/{Trade.objects.get(name='BD').pk}/", signed_in("D")
     seen = "".join(buyer.get(each).text for each in [*LISTS, f"/{path}", f"/api/v1/{path}history/"])
+
     assert "38.85 of 50 MW supported (factor 0.777): an upstream trade was cut" in seen
     assert [secret for secret in ("UPSTREAM-DEAL", "SIBLING-DEAL", "77.7", "155.4") if secret in seen] == []
 
@@ -164,28 +171,11 @@ def test_the_clock_cannot_be_moved_outside_the_sandbox(signed_in):
     assert signed_in("A").post("/sandbox/jump/").status_code == 404
 
 
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
 @pytest.mark.parametrize("bad", [{"mv": 1}, {"mw": True}, {"hour": [1]}, {"name": "x" * 201}, {"name": "\0"}, None, 7])
 def test_a_row_of_the_wrong_shape_does_not_cost_the_good_ones(signed_in, bad):
     receipt = post(signed_in("A"), "submissions", rows=[bad, ROW]).json()
+
     assert [(v["status"], v["code"]) for v in receipt["verdicts"]] == [("RJ", "BAD_ROW"), ("U", ""), ("U", "")]
-
-
 
 
 def test_time_spent_reading_a_request_does_not_make_it_late(signed_in, monkeypatch):

@@ -1,30 +1,13 @@
 """Huge inputs are refused, or worked through, within caps on memory and processor time."""
 
-import gzip
-import os
 import resource
 import subprocess
 import zipfile
-from contextlib import suppress
-from datetime import date
-from random import Random
-import pytest
-from django.db import transaction
-from ibaa.services.studies import run_study
-from market.import_export.demo import demos
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.workbooks import write_xlsx
-from market.services.loading.kinds import file_kinds, load_file
-from portal.sandbox import made_up_files as made_up
-from settlement.models import Statement
-from settlement.services.reconciling import reconcile
-from tests.ibaa.support import three_buses
-from tests.market.price_files import OASIS, xml, zipped
-from tests.portal.replay.support import SMALL, TRADES
-from tests.support import DAY, INTERSC, MORNING, converted_trade, send
-from trades.import_export.reader import read_trades
 
+import pytest
+
+from tests.portal.replay.support import SMALL, TRADES
+from tests.support import DAY, INTERSC
 
 
 def capped(*arguments):
@@ -60,7 +43,13 @@ def write_deep_xml(path):
     path.write_text('<?xml version="1.0"?>' + "<a>" * 8_000_000)
 
 
-@pytest.mark.parametrize("write", [write_oversize, write_zip_bomb, write_xml_bomb, write_deep_xml])
+@pytest.mark.parametrize(
+    "write",
+    [
+        write_xml_bomb,
+        *(pytest.param(each, marks=pytest.mark.slow) for each in (write_oversize, write_zip_bomb, write_deep_xml)),
+    ],
+)
 def test_a_bomb_is_refused_within_the_caps(tmp_path, write):
     write(tmp_path / "bomb")
 
@@ -82,5 +71,6 @@ def test_a_chain_ten_thousand_deep_settles_within_the_caps(tmp_path):
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text)
+
     assert "20,000 M" in capped("replay", tmp_path, "--out", tmp_path / "out").stdout
     assert ",N9999,50,M,30.000,10.000," in (tmp_path / "out/results.csv").read_text()

@@ -5,14 +5,10 @@
 
 import gzip
 import os
-import resource
-import subprocess
-import zipfile
 from contextlib import suppress
 from datetime import date
 from random import Random
 
-import pytest
 from django.db import transaction
 
 from ibaa.services.studies import run_study
@@ -26,8 +22,8 @@ from settlement.models import Statement
 from settlement.services.reconciling import reconcile
 from tests.ibaa.support import three_buses
 from tests.market.price_files import OASIS, xml, zipped
-from tests.portal.replay.support import SMALL, TRADES
-from tests.support import DAY, INTERSC, MORNING, converted_trade, send
+from tests.portal.replay.support import SMALL
+from tests.support import DAY, MORNING, converted_trade, send
 from trades.import_export.reader import read_trades
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 25))
@@ -93,7 +89,9 @@ def test_every_kind_of_file_that_the_iso_loads(db):
                 f"trade_date,hour,limit,resource_id,mw,reason\n{DAY},19,NORTH_TIE,ALDER_WHEEL_OUT,1,r".encode(),
             )
         )
+
     assert {kind for kind, _ in goods} | {"plugin_settings"} == dict(file_kinds.items()).keys()
+
     for number, (kind, good) in enumerate(goods):
         fuzz(f"{number} {kind}", good, lambda file, kind=kind: load_file(kind=kind, file=file, now=MORNING))
 
@@ -129,17 +127,3 @@ def test_a_networks_limits(db):
     good = b"kind,name,from_bus,to_bus,circuit,coefficient,limit_mw\ngroup,G,2,1,1,1,100\nagreed,,2,3,,,"
 
     fuzz("limits", good, lambda file: run_study(InputFile("case", CASE), [2], file))
-
-
-
-
-
-
-
-
-
-
-
-
-
-

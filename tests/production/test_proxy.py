@@ -110,6 +110,7 @@ def test_a_user_signs_in_on_a_port_of_its_own(proxy):
     browser.get(page)
     form = {"login": "A", "password": "made-up words", "csrfmiddlewaretoken": browser.cookies["csrftoken"]}
     answer = browser.post(page, form, headers={"Origin": proxy.url("")})
+
     assert answer.status_code == 200
     assert answer.url == proxy.url("/")
 
@@ -117,6 +118,7 @@ def test_a_user_signs_in_on_a_port_of_its_own(proxy):
 def test_a_file_of_over_a_megabyte_is_read_to_its_end(proxy, program):
     lines = [",".join(ROW), *[" " * 50_000] * 40, ",".join(ROW.values())]
     answer = program.post(proxy.url("/api/v1/uploads/file/"), files={"file": ("made-up.csv", "\n".join(lines))})
+
     assert answer.status_code == 201, answer.text
     assert [verdict["line"] for verdict in answer.json()["verdicts"]] == [42]
 
@@ -125,6 +127,7 @@ def test_a_chunked_body_arrives_whole(proxy, program):
     body = json.dumps({"rows": [ROW]}).encode()
     chunks = iter([body[:20], body[20:]])
     answer = program.post(proxy.url("/api/v1/submissions/"), chunks, headers={"Content-Type": "application/json"})
+
     assert answer.request.headers["Transfer-Encoding"] == "chunked"
     assert answer.status_code == 201, answer.text
     assert [verdict["hour"] for verdict in answer.json()["verdicts"]] == [7]
@@ -147,6 +150,7 @@ def answer_to_an_offer(proxy, path, size):
 )
 def test_the_body_limits_are_the_portals(proxy, path, limit):
     assert answer_to_an_offer(proxy, path, limit + MB).startswith("HTTP/1.1 100")
+
     head, _, body = answer_to_an_offer(proxy, path, limit + MB + 1).partition("\r\n\r\n")
     assert head.startswith("HTTP/1.1 413")
     assert json.loads(body)["message"] == f"The request is larger than the limit of {limit // MB} MB. Split it."
@@ -154,6 +158,7 @@ def test_the_body_limits_are_the_portals(proxy, path, limit):
 
 def test_both_logs_have_the_request_id_and_neither_has_the_path(proxy):
     request_id = proxy.session().get(proxy.url("/accounts/invitation/MQ/HUSH/")).headers["X-Request-ID"]
+
     for log in (proxy.folder / "intersc.log", proxy.folder / "web.log"):
         wait_until(lambda log=log: request_id in log.read_text(), f"the line in {log.name}", 10)
         assert "HUSH" not in log.read_text()
@@ -161,4 +166,5 @@ def test_both_logs_have_the_request_id_and_neither_has_the_path(proxy):
 
 def test_plain_http_is_sent_to_https(proxy):
     answer = proxy.session().get(f"http://127.0.0.1:{proxy.plain_port}/trades/?a=1", allow_redirects=False)
+
     assert answer.headers["Location"] == "https://127.0.0.1/trades/?a=1"

@@ -1,38 +1,43 @@
 """Each race is run twice, on two real connections: with its guard, and as a control without it."""
 
 from concurrent.futures import ThreadPoolExecutor
-from threading import Event
-from time import sleep
+from datetime import date
 
 import pytest
-from django.db import IntegrityError, connection, transaction
+from django.db import IntegrityError, connection
 from django.test import Client
 
-from market.db import locks
 from market.domain.hours import Hour
 from market.models import Notification, RememberedRequest
 from market.queries.stages import StageCall
 from market.services.stages import run_stage
 from market.services.tokens import make_token
 from portal import tasks
-from portal.celery import app
 from settlement.models import Run, Statement
 from settlement.services import runs
-from tests.production.support import on_its_own_connection, on_postgresql
-from tests.support import DA_CLOSE, MORNING, SETTLED, agree, get, load, member, post, row, send, sides, state
+from tests.production.support import on_its_own_connection, on_postgresql, overlap
+from tests.support import (
+    DA_CLOSE,
+    MORNING,
+    SETTLED,
+    agree,
+    as_sent,
+    get,
+    load_lmps,
+    member,
+    post,
+    row,
+    send,
+    sides,
+    state,
+)
 from trades.models import Event as Entry
 from trades.models import Submission, Trade
-from datetime import date
-from tests.production.support import overlap
 
 pytestmark = pytest.mark.usefixtures("shared_market")
 
 HE1 = Hour(date(2026, 7, 15), 1)
 ROW = as_sent(row())
-
-
-
-
 
 
 def close():
@@ -44,7 +49,8 @@ def test_both_sides_at_once_match(guarded):
     send("A", name="N")
     send("A", name="N", action="cancel")
     overlap(lambda: send("A", name="N"), lambda: send("B", name="N"))
-    assert state("N")[0] == ("MT" if guarded else "U")
+
+    assert state("N").status == ("MT" if guarded else "U")
 
 
 @on_postgresql
@@ -53,6 +59,7 @@ def test_an_accept_does_not_undo_the_amendment_that_it_crossed(guarded, signed_i
     buyer, path = signed_in("B"), f"trades/{Trade.objects.get().pk}"
     seen = get(buyer, path)["version"]
     _, reply = overlap(lambda: send("A", name="N", mw="20"), lambda: post(buyer, f"{path}/accept", version=seen))
+
     assert reply.status_code == (409 if guarded else 201)
     assert sides("N") == {1: 20 if guarded else 10}
 
@@ -61,13 +68,15 @@ def test_an_accept_does_not_undo_the_amendment_that_it_crossed(guarded, signed_i
 def test_a_submission_that_was_acknowledged_is_in_the_close(guarded):
     agree(name="EARLY")
     overlap(lambda: agree(name="N"), close)
-    assert state("N")[0] == ("V" if guarded else "MT")
+
+    assert state("N").status == ("V" if guarded else "MT")
 
 
 @on_postgresql
 def test_a_submission_that_the_close_got_ahead_of_is_refused(guarded):
     agree(name="EARLY")
     _, late = overlap(close, lambda: send("A", name="N", now=MORNING))
+
     assert late.accepted_hours == (0 if guarded else 1)
 
 
@@ -75,6 +84,7 @@ def test_a_submission_that_the_close_got_ahead_of_is_refused(guarded):
 def test_two_workers_run_a_stage_once(guarded):
     agree()
     overlap(close, close)
+
     assert Entry.objects.filter(step="closed").count() == (1 if guarded else 2)
 
 
@@ -86,6 +96,7 @@ def test_two_beats_tell_each_sc_once(guarded, set_clock, monkeypatch):
     tasks.tick()
     set_clock(DA_CLOSE)
     overlap(tasks.tick, tasks.tick)
+
     assert Notification.objects.filter(sc="A", title="1 hour valid").count() == (1 if guarded else 2)
 
 
@@ -117,7 +128,7 @@ def test_one_idempotency_key_twice_at_once_makes_one_submission(guarded, setting
 def test_two_settlement_runs_publish_one_version(guarded, monkeypatch):
     agree()
     close()
-    load("prices", "2026-07-15T07:00Z,NP15,DAM,LMP,10")
+    load_lmps(lmp=10)
 
     def settle():
         return runs.settle(HE1.trade_date, SETTLED)
@@ -128,7 +139,8 @@ def test_two_settlement_runs_publish_one_version(guarded, monkeypatch):
         monkeypatch.setattr(runs, "_claim", lambda trade_date: None)
         with pytest.raises(IntegrityError):
             overlap(settle, settle)
-    assert (Run.objects.count(), Statement.objects.count()) == (1, 2)
+    assert Run.objects.count() == 1
+    assert Statement.objects.count() == 2
 
 
 @on_postgresql
@@ -155,10 +167,4 @@ def test_many_users_and_the_clock_at_once_meet_no_locked_database(signed_in):
     clients = [signed_in(sc, name=f"{sc}{n}") for sc in "AB" for n in range(4)]
     with ThreadPoolExecutor(len(clients)) as pool:
         assert list(pool.map(on_its_own_connection(trade), clients)) == [{200, 201}] * 8
-    assert {state(f"N{n}")[0] for n in range(10)} == {"MT"}
-
-
-
-
-
-
+    assert {state(f"N{n}").status for n in range(10)} == {"MT"}

@@ -20,6 +20,7 @@ from tests.support import ROOT, skip_outside_ci
 
 def test_compose_and_the_dockerfile_run_what_the_systemd_units_run():
     services = yaml.safe_load((ROOT / "deploy/compose.yaml").read_text())["services"]
+
     assert [shlex.split(services[name]["command"]) for name in SERVICES] == [command_of(name) for name in SERVICES]
     assert yaml.safe_load((ROOT / "deploy/Dockerfile").read_text().rpartition("CMD")[2]) == command_of("web")
 
@@ -31,6 +32,7 @@ def test_a_short_soak_has_no_breach():
         skip_outside_ci("needs PostgreSQL's and Redis's server programs")
     command = [sys.executable, "-m", "soak", "--faults", "8", "--seconds", "45"]
     ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
     assert ended.stdout.endswith("\n0 breaches.\n"), ended.stdout + ended.stderr
 
 
@@ -38,6 +40,7 @@ def test_the_model_shares_and_converts_as_on_paper():
     """60 MW are sold on a bid of 50 and a schedule of 35. The node is at $21.37, and the hub at $28.48."""
     sides = {(sc, name, "DA", 1): 30 for name in ("AB", "AC") for sc in name}
     lines = {line[4]: (line[5], float(line[6])) for line in model.statements(sides) if line[:2] == ("A", "AB")}
+
     assert lines == {"ENERGY": (17.5, 373.98), "CPT": (7.5, 213.6)}
 
 

@@ -1,62 +1,24 @@
 """Dated rows in the admin cannot reach into open windows or closed hours."""
 
-from datetime import date
-import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.forms import model_to_dict
-from ibaa.models import Area
-from market.domain.hours import Hour
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.models import Coordinator, Location, Notification, Resource, RuleSet, WindowExtension
-from market.queries.lookups import load_rulebook
-from market.services.loading.kinds import Completes, Load, read_file
-from market.services.stages import run_due_work
-from portal.upkeep.verifying import verify
-from settlement.models import Line
-from tests.ibaa.support import load_ibaa, table
-from tests.support import DAY, HEADERS, MORNING, SETTLED, agree, at, load, physical, post, send, state, statuses
-from trades.models import Trade, TradeHour
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
-from tests.market.support import day_ahead_is_open, edit, confirm, told, LATE_MORNING, TRADE_DATE
-from contextlib import nullcontext
-from datetime import date, timedelta
 import pytest
 from django.contrib.auth.models import Permission
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.forms import model_to_dict
-from django.utils import timezone
-from market.domain.hours import Hour
-from market.domain.timeline import next_to_close
-from market.import_export.errors import FileError
-from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
-from market.queries.lookups import load_rulebook
-from market.queries.stages import StageCall
-from market.services.health import heartbeat
-from market.services.stages import run_due_work, run_stage
-from portal import tasks
-from portal.tasks import empty_outbox, tick
-from settlement.models import Statement
-from tests.support import (
-    DA_CLOSE,
-    DAY,
-    HEADERS,
-    SETTLED,
-    at,
-    converted_trade,
-    get,
-    load,
-    physical,
-    post,
-    send,
-    sides,
-    state,
-    statuses,
+
+from market.models import (
+    Resource,
+    RuleSet,
+    User,
 )
-from trades.models import Trade
+from market.services.stages import run_due_work
+from settlement.models import Statement
+from tests.market.support import LATE_MORNING, day_ahead_is_open, edit
+from tests.support import (
+    DAY,
+    SETTLED,
+    converted_trade,
+    html_of,
+    load,
+)
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -66,9 +28,9 @@ def test_the_admin_cannot_cut_a_window_short(admin_client, set_clock, changes):
     load("rules", 'da_close = "10:15"', "effective_from = 2026-07-01")
     load("rules", 'name = "Noon"', f"effective_from = {DAY}")
     set_clock(LATE_MORNING)
-    assert "could hold is 2026-07-16" in edit(admin_client, RuleSet.objects.get(name="Noon"), **changes).text
-    assert day_ahead_is_open()
 
+    assert "could hold is 2026-07-16" in html_of(edit(admin_client, RuleSet.objects.get(name="Noon"), **changes))
+    assert day_ahead_is_open()
 
 
 @pytest.fixture
@@ -83,11 +45,11 @@ def change_g(market, admin_client, set_clock):
 
 def test_the_admin_cannot_change_a_past_sc_pmax_or_start_even_with_a_reason(change_g):
     for barred in ({"sc": "C"}, {"pmax_mw": 5}, {"effective_from": "2026-07-20"}):
-        assert "hours that have closed" in change_g(correction="a reason", **barred).text
+        assert "hours that have closed" in html_of(change_g(correction="a reason", **barred))
 
 
 def test_the_admin_needs_a_reason_to_correct_a_past_price_location(change_g):
-    assert "give a reason" in change_g(node="NP15").text
+    assert "give a reason" in html_of(change_g(node="NP15"))
 
 
 def test_a_corrected_price_location_is_settled_again_and_a_later_version_is_not(change_g):
@@ -109,4 +71,6 @@ def test_staff_who_may_only_look_cannot_restore_an_old_copy(market, client):
     looker.user_permissions.add(Permission.objects.get(codename="view_resource"))
     old = Resource.history.filter(resource_id="G").earliest()
     path = f"/admin/market/resource/{old.id}/history/{old.history_id}/"
-    assert (client.get(path).status_code, client.post(path, {"pmax_mw": 1}).status_code) == (200, 403)
+
+    assert client.get(path).status_code == 200
+    assert client.post(path, {"pmax_mw": 1}).status_code == 403

@@ -1,66 +1,18 @@
 """Loading feeds in the admin, and marking them complete."""
 
-import re
 import pytest
-from django.contrib import admin
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.test import Client
-from knox.models import AuthToken
-from market.models import Bid, CompleteFeed, StageRerun
-from market.services import clock
-from settlement.models import Statement
-from tests.support import (
-    DA_CLOSE,
-    DAY,
-    HEADERS,
-    MORNING,
-    agree,
-    converted_trade,
-    load,
-    physical,
-    post,
-    send,
-    state,
-    statuses,
-)
-from trades.api.serializers import ActingSerializer
-from trades.models import Submission, Trade
-import re
-from copy import deepcopy
-import pytest
-from django.contrib import admin
 from django.urls import reverse
-from django.utils.html import strip_tags
-from market.models import Coordinator
-from tests.support import DAY, ROOT, converted_trade, load
-import re
-import pytest
-from django.contrib import admin
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.test import Client
-from knox.models import AuthToken
-from market.models import Bid, CompleteFeed, StageRerun
-from market.services import clock
-from settlement.models import Statement
+
+from market.models import Bid, CompleteFeed
 from tests.support import (
-    DA_CLOSE,
     DAY,
     HEADERS,
-    MORNING,
-    agree,
-    converted_trade,
+    html_of,
     load,
     physical,
-    post,
-    send,
     state,
-    statuses,
 )
-from trades.api.serializers import ActingSerializer
-from trades.models import Submission, Trade
-
 
 
 def upload_bids(client, line):
@@ -71,7 +23,7 @@ def upload_bids(client, line):
 def test_an_admin_is_shown_the_fault_in_a_file_of_bids(market, admin_client):
     page = upload_bids(admin_client, f"DA,{DAY},1,X,30")
 
-    assert "b.csv, line 2, resource_id" in page.text
+    assert "b.csv, line 2, resource_id" in html_of(page)
     assert not Bid.objects.exists()
 
 
@@ -93,14 +45,14 @@ def test_an_admin_marks_schedules_complete(market, admin_client):
     assert CompleteFeed.objects.count() == 3
 
 
-
 def mark_complete(client, hours):
     asked = {"feed": "bids", "market": "DA", "trade_date": DAY, "hours": hours, "reason": "All in"}
-    return client.post(reverse("admin:market_completefeed_add"), asked, follow=True).text
+    return html_of(client.post(reverse("admin:market_completefeed_add"), asked, follow=True))
 
 
 @pytest.mark.usefixtures("market")
 def test_marking_complete_counts_only_the_hours_that_were_not(admin_client):
     load("bids", f"DA,{DAY},1,G,100")
+
     assert "Marked 2 hours of DA bids complete. Complete already: HE 1." in mark_complete(admin_client, "1-3")
     assert "Nothing was changed" in mark_complete(admin_client, "1-3")

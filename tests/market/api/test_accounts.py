@@ -1,11 +1,11 @@
 """Members, invitations and tokens, through the API."""
 
+import pytest
 from django.test import Client
 
 from market.models import Membership, User
 from market.services.tokens import make_token
-from tests.support import converted_trade, get, member, post, send
-import pytest
+from tests.support import converted_trade, get, html_of, member, post, send
 
 
 def with_token(user, **scope):
@@ -17,9 +17,10 @@ def test_an_invited_user_chooses_a_password_once(signed_in):
     path = post(admin, "members", username="newcomer", roles=["trader"]).json()["invitation_path"]
     newcomer = Client()
     newcomer.post(newcomer.get(path).url, {"new_password1": "a long phrase", "new_password2": "a long phrase"})
+
     assert newcomer.login(username="newcomer", password="a long phrase")
     assert get(newcomer, "me")["roles"] == {"A": ["viewer", "trader"]}
-    assert "has been used" in Client().get(path).text
+    assert "has been used" in html_of(Client().get(path))
 
 
 @pytest.fixture
@@ -48,10 +49,10 @@ def test_an_invitation_ends_for_good_once_its_user_has_rights_elsewhere(sc_admin
 
     Membership.objects.create(user=User.objects.get(username="shared"), sc_id="B")
     assert "/invitation/" not in sc_admin.get("/team/").text
-    assert "has been used" in Client().get(path).text
+    assert "has been used" in html_of(Client().get(path))
 
     Membership.objects.filter(user__username="shared", sc="A").delete()
-    assert "has been used" in Client().get(path).text
+    assert "has been used" in html_of(Client().get(path))
 
 
 def test_an_sc_keeps_its_last_admin(sc_admin):
@@ -110,6 +111,7 @@ def test_an_sc_admin_revokes_the_tokens_that_reach_its_sc(signed_in):
     admin = signed_in("A", roles=["sc_admin"])
     for token in get(admin, "tokens"):
         admin.delete(f"/api/v1/tokens/{token['token_key']}/")
+
     assert here.get("/api/v1/me/").status_code == 401
     assert elsewhere.get("/api/v1/me/").status_code == 200
     assert everywhere.get("/api/v1/me/").status_code == 401

@@ -1,65 +1,34 @@
 """Tokens: either spelling, how long they last, and when they stop."""
 
-import logging
-from importlib import import_module
-import pytest
-from market.services.tokens import make_token
-from portal.monitoring.logs import JsonFormatter, PlainFormatter
-from tests.support import member
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
 from datetime import timedelta
+
 import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-import re
-import runpy
-import time
-from datetime import timedelta
-from urllib.parse import urlsplit
-import pytest
-import requests
-from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
-from django.contrib.sessions.models import Session
-from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 from django.utils import timezone
 from knox.models import AuthToken
-from oidc_provider_mock import run_server_in_thread
+
 from market.models import Membership, User
 from market.services.tokens import make_token
-from portal.models import AuditEntry
-from tests.support import ROOT, get, member, post
-from tests.portal.signin.support import PASSWORD, sign_in, is_in
-
+from tests.support import member, post
 
 
 @pytest.mark.parametrize("scheme", ["Token", "Bearer", "bearer", "TOKEN "])
 def test_a_token_is_taken_in_either_spelling(client, market, scheme):
     reply = client.get("/api/v1/me/", headers={"Authorization": f"{scheme} {make_token(member('A'))}"})
+
     assert reply.json()["username"] == "user-of-A"
 
 
 def test_a_bearer_token_keeps_its_scope(client, market):
     token = make_token(member("A"), is_read_only=True)
     reply = client.post("/api/v1/submissions/", headers={"Authorization": f"Bearer {token}"})
+
     assert reply.json()["message"] == "This token can only read."
 
 
 def test_the_schema_offers_either_spelling(admin_client):
     schema = admin_client.get("/api/schema/", {"format": "json"}).json()
+
     assert schema["components"]["securitySchemes"]["bearerToken"] == {"type": "http", "scheme": "bearer"}
     assert schema["paths"]["/api/v1/me/"]["get"]["security"][:2] == [{"knoxApiToken": []}, {"bearerToken": []}]
 
@@ -68,7 +37,6 @@ def test_the_schema_offers_either_spelling(admin_client):
 @pytest.mark.parametrize("header", ["Token \xff\xfe", "Bearer caf\xe9", "Bearer \u20ac", "Bearer", "Token a b"])
 def test_a_token_that_cannot_be_one_is_refused_even_beside_a_session(admin_client, path, header):
     assert admin_client.get(path, HTTP_AUTHORIZATION=header).status_code == 401
-
 
 
 def test_a_token_is_stored_hashed(market):
@@ -98,4 +66,5 @@ def test_a_token_stops_at_once(market, change, status):
 
 def test_a_token_lasts_as_long_as_was_asked(signed_in):
     signed_in("A").post("/tokens/", {"sc_id": "A", "days": 7})
+
     assert timedelta(days=6.9) < AuthToken.objects.get().expiry - timezone.now() <= timedelta(days=7)

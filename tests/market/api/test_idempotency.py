@@ -1,27 +1,8 @@
 """A request with an Idempotency-Key is done once."""
 
-import json
-import os
-import re
-import subprocess
-import sys
-from unittest import SkipTest
-import pytest
-import schemathesis
-from django.core.signals import request_finished, request_started
-from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections, transaction
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis.errors import Unsatisfiable
-from hypothesis.strategies import booleans
-from schemathesis.specs.openapi import checks
-from market.models import Membership, User
-from market.services.loading.kinds import load_file
-from market.services.tokens import make_token
-from portal.sandbox.made_up_files import master_data
-from settlement.models import Statement
-from tests.support import DAY, MORNING, ROOT, agree, converted_trade, get, member, post, row, send
-from trades.models import Submission, Trade
+from market.models import Membership
+from tests.support import as_sent, post, row, send
+from trades.models import Submission
 
 ROW = as_sent(row())
 KEY = {"Idempotency-Key": "k-1"}

@@ -1,34 +1,27 @@
 """The ISO's work: extensions, stages and worker health."""
 
-
-from contextlib import nullcontext
 from datetime import date, timedelta
 
 import pytest
-from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
-from django.forms import model_to_dict
 from django.utils import timezone
 
 from market.domain.hours import Hour
 from market.domain.timeline import next_to_close
 from market.import_export.errors import FileError
-from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
+from market.models import Heartbeat, Notification, QueuedFile, WindowExtension
 from market.queries.lookups import load_rulebook
 from market.queries.stages import StageCall
 from market.services.health import heartbeat
 from market.services.stages import run_due_work, run_stage
-from portal import tasks
 from portal.tasks import empty_outbox, tick
-from settlement.models import Statement
 from tests.support import (
     DA_CLOSE,
     DAY,
     HEADERS,
-    SETTLED,
     at,
-    converted_trade,
     get,
+    html_of,
     load,
     physical,
     post,
@@ -110,7 +103,7 @@ def test_operators_see_what_waits_for_a_feed(at_the_close, admin_client):
     tick()
 
     assert first_hour(admin_client) == {"feeds": ["missing", "to come"], "stages": ["done", "waiting", "to come"]}
-    assert "waits for the DA bids" in admin_client.get("/admin/market/markethour/operations/").text
+    assert "waits for the DA bids" in html_of(admin_client.get("/admin/market/markethour/operations/"))
 
 
 @pytest.fixture
@@ -151,26 +144,9 @@ def test_a_worker_is_shown_as_never_run_ok_failing_or_silent(market, admin_clien
     assert states() == ["silent", "never run", "silent", "never run"]
 
 
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
 def test_the_countdown_follows_an_extension_of_later_hours(market, admin_client):
     post(admin_client, "operations/extend", **EXTENSION | {"hours": "7-22"})
+
     assert next_to_close(load_rulebook(), "DA", at("07-14 12:10"))[1] == at("07-14 12:30")
 
 
@@ -188,9 +164,9 @@ def test_1_to_25_is_refused_wherever_it_would_silently_mean_three_hours(signed_i
 def test_a_feed_is_not_marked_complete_ahead_of_its_queued_file(market, admin_client, admin_user):
     QueuedFile.objects.create(kind="bids", name="big.csv", user=admin_user, received_at=DA_CLOSE)
     marking = {"market": "DA", "trade_date": DAY, "reason": "all in"}
+
     assert post(admin_client, "operations/complete", feed="bids", **marking).json()["code"] == "file_queued"
     with pytest.raises(FileError, match=r"big\.csv is still being loaded"):
         load("complete_feeds", "market,trade_date,hour,feed", f"DA,{DAY},1,bids")
+
     assert post(admin_client, "operations/complete", feed="schedules", **marking).status_code == 200
-
-

@@ -113,6 +113,7 @@ def test_a_filter_is_right(condition, hours):
 
 def test_an_ordering_is_right():
     rows = PARTS.order_by(Case(When(hour=1, then=Value(5)), default="mw"))
+
     assert list(rows.values_list("hour", flat=True)) == [2, 1]
 
 
@@ -133,6 +134,7 @@ def test_arithmetic_on_a_subquery_is_right():
 )
 def test_an_update_is_right(field, expression, expected):
     PARTS.update(**{field: expression})
+
     assert list(PARTS.values_list(field, flat=True)) == numbers(expected)
 
 
@@ -141,6 +143,7 @@ def test_saving_an_expression_is_right():
     first.mw, second.mw = F("mw") + 1, F("mw") + 2
     first.save()
     PARTS.bulk_update([second], ["mw"])
+
     assert list(PARTS.values_list("mw", flat=True)) == numbers("2.5 6")
 
 

@@ -5,8 +5,7 @@ from datetime import date
 import pytest
 
 from market.domain.hour_selection import is_nerc_holiday, parse_hour_selection
-from market.domain.hours import Hour, dates_through, pacific_text
-from market.domain.rule_set import Rules
+from market.domain.hours import dates_through
 
 LONG, SHORT, MONDAY = date(2026, 11, 1), date(2026, 3, 8), date(2026, 7, 13)
 
@@ -31,8 +30,5 @@ def test_a_selection_gives_the_days_hours_in_clock_order(text, day, labels):
 
 def test_nerc_holidays_move_from_a_sunday_but_not_from_a_saturday():
     found = [f"{day:%m-%d}" for day in dates_through(date(2027, 1, 1), date(2027, 12, 31)) if is_nerc_holiday(day)]
+
     assert found == ["01-01", "05-31", "07-04", "07-05", "09-06", "11-25", "12-25"]
-
-
-
-

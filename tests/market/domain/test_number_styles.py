@@ -1,17 +1,8 @@
 """Numbers in which a comma or a point could mark either thousands or decimals."""
 
 import pytest
-from market.domain.number_styles import AmbiguousNumberError, NumberStyle
-from market.domain.values import parse_date
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.table import Table
-from market.models import Bid
-from market.queries.lookups import load_rulebook
-from market.services.loading.feeds import BIDS
-from market.services.loading.kinds import load_file
-from tests.support import DAY, HEADERS, MORNING, load
 
+from market.domain.number_styles import AmbiguousNumberError, NumberStyle
 
 
 @pytest.mark.parametrize(

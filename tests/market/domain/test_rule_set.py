@@ -1,9 +1,8 @@
 """Windows on the day when the clocks go back."""
 
 from datetime import date
-import pytest
-from market.domain.hour_selection import is_nerc_holiday, parse_hour_selection
-from market.domain.hours import Hour, dates_through, pacific_text
+
+from market.domain.hours import Hour, pacific_text
 from market.domain.rule_set import Rules
 
 LONG = date(2026, 11, 1)

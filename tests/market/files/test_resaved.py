@@ -1,17 +1,13 @@
 """What R, pandas and a broken download do to a file."""
 
-import gzip
 from decimal import Decimal
 
 import pytest
-from django.db import IntegrityError, connection
 
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.price_files import OASIS, zipped
-from tests.support import DAY, HEADERS, converted_trade, load
+from market.models import Price
+from tests.support import DAY, HEADERS, load
 from trades.import_export.reader import read_trades
 
 TRADES = "product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw,reference"
@@ -74,29 +70,15 @@ def test_an_unquoted_thousands_comma_before_an_empty_last_cell_fails_a_feed(mark
         load("costs", f"{DAY},1,SPT,12,500,")
 
 
-
-
-
-
 def test_joined_reports_each_keep_their_price_column(market):
     rows = ["2026-07-15T07:00Z,NODE,DAM,LMP,10,", "2026-07-15T07:00Z,NODE,RTPD,LMP,,20"]
     load("prices", f"{HEADERS['prices']},PRC", *rows, header=False)
+
     assert dict(Price.objects.values_list("market", "lmp")) == {"DA": 10, "FMM": 20}
 
 
 def test_many_decimal_commas_settle_a_doubtful_one(market):
     rows = [f'2026-07-15T{hour:02}:00Z,NODE,DAM,LMP,"39,69493"' for hour in range(23)]
     load("prices", *rows, '2026-07-15T23:00Z,NODE,DAM,LMP,"52,168"')
+
     assert Price.objects.latest("starts_at").lmp == Decimal("52.168")
-
-
-
-
-
-
-
-
-
-
-
-

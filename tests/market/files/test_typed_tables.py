@@ -72,7 +72,12 @@ def understood(kind, content):
 def test_a_table_reads_the_same_however_it_is_saved(market, kind):
     _, header, cells = TABLES[kind]
     headings = header.split(",")
-    title_and_header = [["Our table"], [], [f" {name.replace('_', ' ').title()}" for name in headings], [""] * len(cells)]
+    title_and_header = [
+        ["Our table"],
+        [],
+        [f" {name.replace('_', ' ').title()}" for name in headings],
+        [""] * len(cells),
+    ]
 
     clean = understood(kind, saved([headings, cells], ",", "utf-8"))
     assert "1234.5" in str(clean) or "NEW" in str(clean)

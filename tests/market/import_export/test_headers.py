@@ -53,6 +53,7 @@ def test_hours_that_pandas_wrote_as_floats_are_not_ten_times_later():
 )
 def test_the_second_of_two_he2s_is_hour_25(pair):
     file = file_of(f"{TERMS},HE1,{pair},HE3", f"{DEAL},10,20,25,30")
+
     assert rows_in(file)[0].hourly_mw == {"1": "10", "2": "20", "25": "25", "3": "30"}
     assert "was read as hour 25" in file.notes[0]
 
@@ -96,6 +97,7 @@ def test_a_column_that_comes_twice_is_refused(headings):
 
 def test_columns_that_only_mention_hours_are_named():
     file = file_of(f"{TERMS},HE1,Total HE1-24,Cache 2,3rd party", f"{DEAL},5,5,5,5")
+
     assert rows_in(file)[0].hourly_mw == {"1": "5"}
     assert file.notes == ["Columns that were not read: 'Total HE1-24', 'Cache 2', '3rd party'."]
 
@@ -117,6 +119,7 @@ def test_a_price_per_mwh_is_no_quantity():
 
 def test_a_column_with_values_and_no_heading_is_named():
     rows_in(file := file_of(f"{TERMS},,hour,,mw", f"{DEAL},,7,x,5"))
+
     assert file.notes == ["Column J has no heading, and was not read."]
 
 
@@ -126,6 +129,7 @@ def test_a_value_under_no_heading_among_the_hours_fails_its_row():
 
 def test_a_row_above_the_header_is_named_and_a_title_is_not():
     rows_in(file := file_of("Our trades,July", f"{DEAL},7,5", f"{TERMS},hour,mw", f"{DEAL},8,5"))
+
     assert file.notes == ["Lines above the header were not read: 2."]
 
 
@@ -138,5 +142,6 @@ def test_rows_under_a_second_header_are_not_read_by_the_first():
 @pytest.mark.parametrize("delimiter", ",;\t")
 def test_a_header_in_other_words_is_quoted_with_its_own_line(title, delimiter):
     lines = ["Deal,Side,Cpty,Volume", "1,Buyer,Oak,12.5", "2,Seller,Elm,25"]
+
     with pytest.raises(FileError, match=f"line {len(title) + 1}: .* headings are 'Deal', 'Side', 'Cpty', 'Volume'"):
         rows_in(file_of(*title, *(line.replace(",", delimiter) for line in lines)))

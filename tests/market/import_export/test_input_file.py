@@ -10,28 +10,6 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
 from trades.import_export.reader import read_trades
-import pytest
-from market.domain.number_styles import AmbiguousNumberError, NumberStyle
-from market.domain.values import parse_date
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.table import Table
-from market.models import Bid
-from market.queries.lookups import load_rulebook
-from market.services.loading.feeds import BIDS
-from market.services.loading.kinds import load_file
-from tests.support import DAY, HEADERS, MORNING, load
-import gzip
-from decimal import Decimal
-import pytest
-from django.db import IntegrityError, connection
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.price_files import OASIS, zipped
-from tests.support import DAY, HEADERS, converted_trade, load
-from trades.import_export.reader import read_trades
 
 PAGE = b"<html><head><style>p {}</style></head><body><p>Please sign in.</p></body></html>"
 
@@ -86,14 +64,13 @@ def test_four_times_the_members_are_four_times_the_work(pack):
 def test_a_member_whose_bytes_have_changed_is_refused():
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("p.csv", "start,node,market,lmp\n2026-07-15T07:00Z,N,DAM,31.5\n")
+
     with pytest.raises(FileError, match="is a damaged archive"):
         read_prices(InputFile("p.zip", content.getvalue().replace(b"31.5", b"91.5")))
 
 
-
 def test_a_stray_windows_byte_does_not_garble_utf8():
     assert InputFile("names.csv", "caf\xe9 ".encode() + b"\x92").text() == "caf\xe9 \u2019"
-
 
 
 def test_a_callers_limit_holds_for_what_a_file_unpacks_to():

@@ -41,6 +41,7 @@ def test_a_second_price_column_may_agree_or_be_empty(other):
 
 def test_a_frames_mw_is_a_quantity_and_is_said_to_be_unread():
     file = table(FRAME | {"LMP": "31.5", "MW": "50"})
+
     assert lmps(file) == [Decimal("31.5")]
     assert "'MW' was not read" in file.notes[0]
 
@@ -87,12 +88,14 @@ def test_another_unit_is_not_taken_for_dollars_a_megawatt_hour():
 )
 def test_a_column_that_contradicts_the_start_is_refused(cells):
     heading, text = next(iter(cells.items()))
+
     with pytest.raises(FileError, match=f"line 2, INTERVALSTARTTIME_GMT: .* HE1.*, but {heading} says {text}"):
         read_prices(table(ROW | cells))
 
 
 def test_an_xml_items_date_and_hour_are_checked_too():
     text = xml().replace("<m:VALUE>", "<m:INTERVAL_NUM>8</m:INTERVAL_NUM><m:VALUE>")
+
     with pytest.raises(FileError, match="but INTERVAL_NUM says 8"):
         read_prices(InputFile("prices.xml", text.encode()))
 
@@ -113,6 +116,7 @@ def test_an_xml_items_date_and_hour_are_checked_too():
 )
 def test_every_fair_way_of_numbering_hours_is_taken(start, cells):
     file = table(ROW | {"INTERVALSTARTTIME_GMT": start} | cells)
+
     assert lmps(file) == [Decimal("31.5")]
     assert file.notes == []
 
@@ -120,12 +124,14 @@ def test_every_fair_way_of_numbering_hours_is_taken(start, cells):
 def test_a_date_column_that_cannot_be_checked_is_named():
     file = table(ROW | {"OPR_DT": "Wednesday"})
     read_prices(file)
+
     assert file.notes == ["Cells under 'OPR_DT' were not understood, so they were not read."]
 
 
 @pytest.mark.parametrize("start", ["2026-07-15 07:04:59.995", "2026-07-15T07:05:00.004Z"])
 def test_a_spreadsheets_drift_is_rounded_away(start):
     [(interval, _)] = read_prices(table(ROW | {"INTERVALSTARTTIME_GMT": start, "MARKET_RUN_ID": "RTM"}))
+
     assert interval.starts_at == datetime.fromisoformat("2026-07-15T07:05Z")
 
 
@@ -154,6 +160,7 @@ def test_a_name_that_only_resembles_another_reports_is_read(name):
 def test_only_columns_that_oasis_does_not_write_are_named_as_unread():
     file = table(ROW | {"NODE_ID": "N", "GRP_TYPE": "ALL", "POS": "1", "GROUP": "1", "RT LMP": "50"})
     read_prices(file)
+
     assert len(file.notes) == 1
     assert "RT LMP" in file.notes[0]
     assert "POS" not in file.notes[0]

@@ -4,7 +4,6 @@ import csv
 import gzip
 import io
 import subprocess
-import zipfile
 from datetime import datetime
 from decimal import Decimal
 
@@ -15,26 +14,8 @@ from market.import_export import input_file, price_table
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_reports import read_prices
-from market.models import Price
-from market.services.loading.kinds import load_file
-from tests.support import HEADERS, INTERSC, MORNING, shared
-from tests.market.price_files import START, END, OASIS, xml, zipped, XML
-from tests.market.price_files import load_prices
-import gzip
-from decimal import Decimal
-import pytest
-from django.db import IntegrityError, connection
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.support import DAY, HEADERS, converted_trade, load
-from trades.import_export.reader import read_trades
-
-
-
-
-
+from tests.market.price_files import END, OASIS, START, xml, zipped
+from tests.support import HEADERS, INTERSC, shared
 
 
 def workbook():
@@ -90,6 +71,7 @@ WAYS = {
 @pytest.mark.parametrize("way", WAYS)
 def test_every_way_of_saving_gives_the_same_price_and_components(way):
     components = (Decimal("1031.5"), 30, Decimal("-0.00001"), None, None)
+
     assert dict(read(WAYS[way])) == {("N 1", "DA", datetime.fromisoformat(START)): components}
 
 
@@ -134,12 +116,14 @@ def test_a_refusal_names_its_cause(cause):
 @pytest.mark.parametrize("pack", [lambda text: zipped(a=text), lambda text: gzip.compress(text.encode())])
 def test_the_limit_on_unpacked_size(monkeypatch, pack):
     monkeypatch.setattr(input_file, "MAX_BYTES", 2**20)
+
     with pytest.raises(FileError, match="larger than the limit of 1 MB"):
         read(pack(OASIS + "\n" * 2**20))
 
 
 def test_the_limit_on_prices(monkeypatch):
     monkeypatch.setattr(price_table, "MOST_INTERVALS", 1)
+
     with pytest.raises(FileError, match="more than the limit of"):
         read(OASIS + OASIS.replace("N 1", "N 2"))
 
@@ -147,15 +131,11 @@ def test_the_limit_on_prices(monkeypatch):
 def test_a_row_may_straddle_the_chunks_in_which_a_file_is_read(monkeypatch):
     monkeypatch.setattr(input_file, "_CHUNK", 211)
     rows = "".join(f"{START},N\xe9{n},DAM,LMP,{n}\r\n" for n in range(300))
+
     with pytest.raises(FileError, match="line 302, MW"):
         read(f"{HEADERS['prices']}\r\n{rows}{START},N,DAM,LMP,x")
+
     assert sum(values[0] for _, values in read(f"{HEADERS['prices']}\r\n{rows}")) == 299 * 300 // 2
-
-
-
-
-
-
 
 
 @pytest.mark.slow
@@ -183,7 +163,6 @@ def test_read_prices_gives_the_figures_of_every_real_file():
 def test_real_files_that_hold_no_prices(pattern, cause):
     with pytest.raises(FileError, match=cause):
         read_prices(InputFile.from_path(next(shared("oasis").glob(pattern))))
-
 
 
 def test_a_zip_of_zips_is_read():

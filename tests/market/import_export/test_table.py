@@ -2,37 +2,22 @@
 
 import pytest
 
-from market.domain.number_styles import AmbiguousNumberError, NumberStyle
 from market.domain.values import parse_date
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.table import Table
 from market.models import Bid
-from market.queries.lookups import load_rulebook
 from market.services.loading.feeds import BIDS
 from market.services.loading.kinds import load_file
 from tests.support import DAY, HEADERS, MORNING, load
 
 
-
-
-
-
-
-
-
-
 @pytest.mark.parametrize("cost", ["10.000", "10,000"])
 def test_a_number_that_could_be_ten_or_ten_thousand_is_refused(market, cost):
     text = f"trade_date;hour;product;cost;quantity_mw\n{DAY};1;SPT;{cost};900"
+
     with pytest.raises(FileError, match=r"line 2, cost: this could be 10\.000 or 10000"):
         load_file(kind="costs", file=InputFile("costs.csv", text.encode()), now=MORNING)
-
-
-
-
-
-
 
 
 def bids_with(*, note):

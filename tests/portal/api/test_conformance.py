@@ -1,15 +1,11 @@
 """The API answers as its schema says, whatever it is sent."""
 
-
-import json
 import os
-import re
-import subprocess
-import sys
 from unittest import SkipTest
 
 import pytest
 import schemathesis
+from django.core.management import call_command
 from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections, transaction
@@ -18,62 +14,15 @@ from hypothesis.errors import Unsatisfiable
 from hypothesis.strategies import booleans
 from schemathesis.specs.openapi import checks
 
-from market.models import Membership, User
-from market.services.loading.kinds import load_file
+from market.models import User
 from market.services.tokens import make_token
-from portal.sandbox.made_up_files import master_data
-from settlement.models import Statement
-from tests.support import DAY, MORNING, ROOT, agree, converted_trade, get, member, post, row, send
-from trades.models import Submission, Trade
-import re
-import pytest
-from django.contrib import admin
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.test import Client
-from knox.models import AuthToken
-from market.models import Bid, CompleteFeed, StageRerun
-from market.services import clock
 from settlement.models import Statement
 from tests.support import (
-    DA_CLOSE,
-    DAY,
-    HEADERS,
-    MORNING,
-    agree,
     converted_trade,
-    load,
-    physical,
-    post,
+    member,
     send,
-    state,
-    statuses,
 )
-from trades.api.serializers import ActingSerializer
 from trades.models import Submission, Trade
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
 
 
 @pytest.mark.slow
@@ -118,11 +67,6 @@ def test_schemathesis_finds_no_500_and_no_departure_from_the_schema(market, requ
                 faults.append(f"{operation.label}: {found}")
     assert not faults, "\n".join(faults)
     assert statuses >= {200, 201, 400, 404}
-
-
-
-
-
 
 
 def test_the_apis_schema_is_in_step_with_the_code(db, capsys):

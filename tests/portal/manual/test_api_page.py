@@ -5,24 +5,11 @@ import os
 import re
 import subprocess
 import sys
-from unittest import SkipTest
-import pytest
-import schemathesis
-from django.core.signals import request_finished, request_started
-from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections, transaction
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis.errors import Unsatisfiable
-from hypothesis.strategies import booleans
-from schemathesis.specs.openapi import checks
-from market.models import Membership, User
+
 from market.services.loading.kinds import load_file
 from market.services.tokens import make_token
 from portal.sandbox.made_up_files import master_data
-from settlement.models import Statement
-from tests.support import DAY, MORNING, ROOT, agree, converted_trade, get, member, post, row, send
-from trades.models import Submission, Trade
-
+from tests.support import DAY, MORNING, ROOT, member
 
 
 def holds(found, shown):
@@ -40,6 +27,7 @@ def test_the_manuals_examples_give_the_answers_that_it_shows(live_server, shared
     tokens = {name: make_token(member(sc)) for name, sc in (("TOKEN", "ALDER"), ("BUYER_TOKEN", "BIRCH"))}
     environment = os.environ | tokens | {"API": f"{live_server.url}/api/v1", "DAY": DAY, "no_proxy": "*"}
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs/api.md").read_text(), re.MULTILINE | re.DOTALL)
+
     assert len(blocks) >= 10
     for (language, example), (_, shown) in zip(blocks[::2], blocks[1::2], strict=True):
         runner = {"sh": ["sh", "-e"], "python": [sys.executable]}[language]

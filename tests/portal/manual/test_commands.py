@@ -9,9 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.production.support import PRODUCTION
 from tests.portal.replay.support import TRADES, replay
-from tests.production.support import intersc, on_postgresql
+from tests.production.support import PRODUCTION, intersc, on_postgresql
 from tests.support import DAY, HEADERS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted((ROOT / "examples").rglob("*.md"))]
@@ -55,6 +54,7 @@ def run(script, folder, **settings):
 def test_every_page_with_commands_is_run_by_a_test():
     with_a_market = {"docs/deployment.md", "docs/prices.md", "docs/runbook.md"}
     elsewhere = {"docs/api.md", "docs/plugins.md"}
+
     assert {name_of(page) for page in PAGES if blocks_of(page)} == {*IN_A_CLONE, *with_a_market, *elsewhere}
 
 
@@ -76,6 +76,7 @@ def test_the_commands_that_need_no_market(tmp_path, page):
     for name in ("Makefile", "pyproject.toml", "constraints.txt"):
         shutil.copy(ROOT / name, tmp_path)
     script = "export INTERSC_PLUGINS=convergence,priorities\n" + "".join(blocks_of(ROOT / page))
+
     assert IN_A_CLONE[page] in run(script, tmp_path)
 
 
@@ -93,6 +94,7 @@ def test_the_runbook_and_the_price_download(tmp_path):
     (tmp_path / "prices").mkdir()
     urls = {"DATABASE_URL": f"sqlite:///{tmp_path}/live", "NEW_DATABASE_URL": f"sqlite:///{tmp_path}/new"}
     assert replay(tmp_path, files, "--database", urls["DATABASE_URL"]).returncode == 3
+
     (tmp_path / "schedules.csv").write_text(f"{HEADERS['schedules']}\nDA,{DAY},1,,G,60")
     (tmp_path / "corrected.csv").write_text(PRICES.replace(",30", ",31"))
     for block in blocks_of(ROOT / "docs/runbook.md"):
@@ -100,6 +102,7 @@ def test_the_runbook_and_the_price_download(tmp_path):
         if " load " in block:
             intersc("shell", "-c", "from portal.tasks import tick; tick()", **urls)
     assert "$1,840.00 charged" in printed  # 60 MW at $10, and 40 at $31
+
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     assert "TH_NP15_GEN-APND" in run("".join(blocks_of(ROOT / "docs/prices.md")), tmp_path, **urls)
 
@@ -108,4 +111,5 @@ def test_the_runbook_and_the_price_download(tmp_path):
 @on_postgresql
 def test_installing(tmp_path, new_database):
     settings = PRODUCTION | {"DATABASE_URL": new_database()}
+
     assert "no issues" in run("".join(blocks_of(ROOT / "docs/deployment.md")), tmp_path, **settings)

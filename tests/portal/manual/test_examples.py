@@ -59,6 +59,7 @@ def replay(example, out):
 
 def test_every_example_has_a_test():
     folders = {path.name for path in EXAMPLES.iterdir() if path.is_dir()}
+
     assert folders == {"trades", "ibaa", "network", "convergence", "priorities"}
 
 
@@ -66,6 +67,7 @@ def test_every_example_has_a_test():
 def test_the_statement_has_the_amounts_worked_on_paper(db, tmp_path, example):
     replay(example, tmp_path)
     lines = rows_of(tmp_path / "statement.csv")
+
     assert Counter((line["sc_id"], line["charge"], Decimal(line["amount"])) for line in lines) == paper_lines(example)
 
 
@@ -74,6 +76,7 @@ def test_each_trade_ends_as_worked_on_paper(db, tmp_path):
     results = rows_of(tmp_path / "results.csv")
     paper = paper_table("trades", first_heading="name")
     found = {(row["name"], row["status"], mw(row["valid_mw"]), mw(row["cpt_mw"])) for row in results}
+
     assert found == {(row["name"], row["status"], mw(row["MW kept"]), mw(row["MW converted"])) for row in paper}
 
 
@@ -86,12 +89,14 @@ def study(tmp_path):
 def test_the_network_has_the_flows_worked_on_paper(study):
     found = {(row["from_bus"], row["to_bus"]): float(row["mw"]) for row in rows_of(study / "flows.csv")}
     paper = paper_table("network", first_heading="from bus")
+
     assert found == pytest.approx({(row["from bus"], row["to bus"]): float(row["MW"]) for row in paper})
 
 
 def test_the_network_has_the_prices_worked_on_paper(study):
     found = {row["bus"]: float(row["lmp"]) for row in rows_of(study / "prices.csv")}
     paper = paper_table("network", first_heading="bus")
+
     assert found == pytest.approx({row["bus"]: float(row["$/MWh"]) for row in paper})
 
 
@@ -104,4 +109,5 @@ def test_each_export_has_the_priority_worked_on_paper(db, tmp_path, client):
     shown = get(client, "priorities/schedules", trade_date="2026-07-15")["priorities"]
     paper = paper_table("priorities", first_heading="resource")
     found = Counter((row["resource_id"], row["priority"], mw(row["mw"])) for row in shown)
+
     assert found == Counter((row["resource"], row["priority"], mw(row["MW"])) for row in paper)

@@ -32,5 +32,6 @@ def exists(reference):
 def test_every_path_function_and_test_that_the_map_names_exists():
     page = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
     references = REFERENCE.findall(page)
+
     assert 0 < len(references) == page.count(".py"), "Write each as `path.py` or `path.py::name`."
     assert [each for each in references if not exists(each)] == []

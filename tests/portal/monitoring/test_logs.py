@@ -2,47 +2,10 @@
 
 import json
 import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
-import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-import logging
-from importlib import import_module
-import pytest
-from market.services.tokens import make_token
-from portal.monitoring.logs import JsonFormatter, PlainFormatter
-from tests.support import member
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
-import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
 
+import pytest
+
+from portal.monitoring.logs import JsonFormatter, PlainFormatter
 
 
 def test_logs_have_the_request_id_and_no_secret(client, market, caplog):
@@ -52,8 +15,12 @@ def test_logs_have_the_request_id_and_no_secret(client, market, caplog):
     missing = client.get("/accounts/password/reset/key/HUSH/more/", headers={"X-Request-ID": "no\tgood"})
     logging.getLogger("celery").error("Cannot connect to amqp://user:HUSH@host/ with Token HUSH")
     lines = [json.loads(line) for line in caplog.text.splitlines()]
+
     assert [line["request_id"] for line in lines] == ["from-the-proxy", missing["X-Request-ID"], ""]
-    assert (lines[0]["message"], lines[0]["status"], "HUSH" in caplog.text) == ("invitation", 200, False)
+    assert lines[0]["message"] == "invitation"
+    assert lines[0]["status"] == 200
+    assert "HUSH" not in caplog.text
+
 
 SECRET = "0123456789abcdef" * 4
 
@@ -62,5 +29,6 @@ SECRET = "0123456789abcdef" * 4
 @pytest.mark.parametrize("scheme", ["Token", "Bearer", "bearer", "BEARER "])
 def test_no_log_holds_a_token(formatter, scheme):
     line = formatter.format(logging.makeLogRecord({"msg": f"CSRF token missing. Authorization: {scheme} {SECRET}"}))
+
     assert f"CSRF token missing. Authorization: {scheme} ***" in line
     assert SECRET not in line

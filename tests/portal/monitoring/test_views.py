@@ -1,62 +1,22 @@
 """Liveness, readiness and metrics."""
 
-import json
-import logging
 import socket
-import sqlite3
-from contextlib import closing
 from datetime import timedelta
 
 import pytest
-from kombu import Connection
 from prometheus_client.parser import text_string_to_metric_families
 
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-import logging
-from importlib import import_module
-import pytest
+from market.services.stages import run_due_work
 from market.services.tokens import make_token
-from portal.monitoring.logs import JsonFormatter, PlainFormatter
-from tests.support import member
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
-import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-
-
-
-
-
-
-
+from tests.support import DA_CLOSE, agree, as_sent, physical, post, row
 
 
 def test_readiness_sees_an_overdue_stage_but_not_one_that_waits_for_a_feed(client, market, broker, set_clock):
-    physical("A", "B", 1, "N")
+    physical("A", "B", mw=1, name="N")
     set_clock(late := DA_CLOSE + timedelta(hours=2))
-    assert (client.get("/readyz").status_code, client.get("/readyz").json()["stages"]) == (503, "failing")
+    assert client.get("/readyz").status_code == 503
+    assert client.get("/readyz").json()["stages"] == "failing"
+
     run_due_work(late)
     assert client.get("/readyz").json() == {"database": "ok", "broker": "ok", "stages": "ok"}
 
@@ -66,10 +26,6 @@ def test_a_probe_may_ask_by_address(client):
 
     assert client.get("/healthz", headers=by_address).status_code == 200
     assert client.get("/", headers=by_address).status_code == 400
-
-
-
-
 
 
 @pytest.mark.parametrize("hangs", [False, True])
@@ -97,13 +53,7 @@ def test_the_metrics_say_how_long_a_stage_is_overdue(market, admin_client, broke
     assert samples["intersc_stage_overdue_seconds"][0].value == 2 * 3600  # since the bid close
 
 
-
-
-
-
-
-
-
 def test_prometheus_reads_the_metrics_with_a_bearer_token(client, admin_user, monkeypatch):
     monkeypatch.setattr("portal.monitoring.views._broker_answers", lambda: True)
+
     assert client.get("/metrics", headers={"Authorization": f"Bearer {make_token(admin_user)}"}).status_code == 200

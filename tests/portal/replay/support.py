@@ -1,17 +1,9 @@
 """A small made-up scenario, and shorthand for replaying it."""
 
 import csv
-import os
 import subprocess
-from collections import Counter
-import pytest
-from market.import_export.errors import FileError
-from market.import_export.workbooks import write_xlsx
-from portal.replay.folder import unread_files
-from portal.replay.outputs import write_outputs
-from portal.replay.scenario import play
-from tests.market.services.loading.test_price_history import EARLY, LATE, assumed, stated
-from tests.support import HEADERS, INTERSC, shared
+
+from tests.support import INTERSC
 
 TRADES = "submitted_at,submitter,product,market,trade_date,hour,from_sc,to_sc,location,name,depends_on,mw\n"
 SMALL = {

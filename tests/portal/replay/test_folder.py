@@ -1,19 +1,15 @@
 """Which of a scenario's files are read."""
 
 import csv
-import os
-import subprocess
-from collections import Counter
+
 import pytest
+
 from market.import_export.errors import FileError
 from market.import_export.workbooks import write_xlsx
 from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
-from tests.market.price_files import EARLY, LATE, assumed, stated
-from tests.support import HEADERS, INTERSC, shared
-from tests.portal.replay.support import TRADES, SMALL, rows_of, write, replay
-
+from tests.portal.replay.support import SMALL, write
 
 
 @pytest.fixture
@@ -43,4 +39,5 @@ def test_every_file_that_is_not_read_is_named(tmp_path):
     unlisted = [".DS_Store", "README.md", "expected/results.csv", "out/a.csv", "prices/a.csv"]
     write(tmp_path, dict.fromkeys(unread + unlisted, ""))
     (tmp_path / "prices/shortcut").symlink_to(tmp_path / "gone")
+
     assert unread_files(tmp_path, outputs=[tmp_path / "out"]) == [*unread, "prices/shortcut"]

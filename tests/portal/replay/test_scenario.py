@@ -1,27 +1,14 @@
 """Playing a folder of files from its first submission to its statements."""
 
-import csv
-import os
-import subprocess
 from collections import Counter
 
 import pytest
 
-from market.import_export.errors import FileError
-from market.import_export.workbooks import write_xlsx
-from portal.replay.folder import unread_files
 from portal.replay.outputs import write_outputs
 from portal.replay.scenario import play
 from tests.market.price_files import EARLY, LATE, assumed, stated
-from tests.support import HEADERS, INTERSC, shared
-from tests.portal.replay.support import TRADES, SMALL, rows_of, write, replay
-
-
-
-
-
-
-
+from tests.portal.replay.support import SMALL, TRADES, rows_of, write
+from tests.support import HEADERS, shared
 
 
 @pytest.mark.parametrize(
@@ -30,14 +17,13 @@ from tests.portal.replay.support import TRADES, SMALL, rows_of, write, replay
 )
 def test_every_status_mw_and_cent_is_as_expected(db, tmp_path, scenario):
     folder = shared(f"scenarios/{scenario}")
+
     assert write_outputs(play(folder, lambda *_: None), tmp_path).is_complete
     for name in ("results.csv", "statement.csv"):
         expected, found = rows_of(folder / "expected" / name), rows_of(tmp_path / name)
         columns = list(expected[0])
         found_rows = Counter(tuple(row[column] for column in columns) for row in found)
         assert found_rows == Counter(tuple(row.values()) for row in expected)
-
-
 
 
 def played_to_the_end(folder, files):
@@ -56,12 +42,6 @@ def test_rules_move_the_close_and_a_bad_row_falls_alone(db, tmp_path):
     assert codes == {"2": "WINDOW_CLOSED", "3": "WINDOW_CLOSED", "4": "BAD_ROW"}
 
 
-
-
-
-
-
-
 def test_the_short_day_settles_each_hour_at_its_own_price(db, tmp_path):
     sides = (f"2026-03-07T09:00-08:00,{sc},APN,DA,2026-03-08,2-4,A,B,NP15,,,1\n" for sc in "AB")
     # 01:00 PST and 03:00 PDT are one hour apart.
@@ -74,12 +54,6 @@ def test_the_short_day_settles_each_hour_at_its_own_price(db, tmp_path):
     assert charged == {"2": "20.00", "4": "40.00"}
 
 
-
-
-
-
-
-
 def played_with(folder, prices):
     """What A is charged for its 5 MWh on those price files, and the replay's notes."""
     write(folder, {f"prices/{name}": text.replace(",NODE,DAM", ",NP15,DAM") for name, text in prices.items()})
@@ -89,21 +63,20 @@ def played_with(folder, prices):
 
 def test_the_later_download_is_settled_on_whatever_its_folder(db, tmp_path):
     charged, notes = played_with(tmp_path, {f"a/{LATE}": stated(45), f"b/{EARLY}": stated(30)})
+
     assert charged == 225
     assert f"prices/a/{LATE} is a later download than prices/b/{EARLY}" in notes
 
 
 def test_two_files_in_no_order_are_said_to_disagree(db, tmp_path):
     _, notes = played_with(tmp_path, {"a/dam.csv": stated(45), "b/dam.csv": stated(30)})
+
     assert "prices/b/dam.csv and prices/a/dam.csv disagree on 1 price" in notes
 
 
 @pytest.mark.parametrize("name", ["a.csv", "z.csv"])
 def test_an_assumed_market_does_not_replace_the_day_ahead_price(db, tmp_path, name):
     charged, notes = played_with(tmp_path, {"dam.csv": stated(30), name: assumed(88).replace("NODE", "NP15")})
+
     assert charged == 150
     assert f"prices/{name}: No market is stated" in notes
-
-
-
-

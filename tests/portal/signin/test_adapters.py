@@ -1,33 +1,20 @@
 """Signing in: lock-outs, resets, sessions, single sign-on and invitations."""
 
 import re
-import runpy
-import time
 from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
 import requests
-from allauth.mfa.totp.internal.auth import TOTP, format_hotp_value, hotp_value
 from django.contrib.sessions.models import Session
-from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 from django.utils import timezone
-from knox.models import AuthToken
 from oidc_provider_mock import run_server_in_thread
 
 from market.models import Membership, User
-from market.services.tokens import make_token
 from portal.models import AuditEntry
-from tests.support import ROOT, get, member, post
-from tests.portal.signin.support import PASSWORD, sign_in, is_in
-
-
-
-
-
-
-
+from tests.portal.signin.support import PASSWORD, is_in, sign_in
+from tests.support import get, html_of, post
 
 
 def fail_five_times_from_five_places(client):
@@ -38,7 +25,7 @@ def fail_five_times_from_five_places(client):
 def test_five_failures_lock_the_name_out_from_anywhere(client, user):
     fail_five_times_from_five_places(client)
 
-    assert "Too many failed login attempts" in sign_in(client).text
+    assert "Too many failed login attempts" in html_of(sign_in(client))
     assert not is_in(client)
 
 
@@ -62,10 +49,6 @@ def test_the_admins_own_sign_in_leads_to_the_portals(client, user):
     assert not is_in(client)
 
 
-
-
-
-
 def test_a_password_is_reset_by_mail_and_that_ends_a_lock_out_and_other_sessions(client, user, mailoutbox):
     sign_in(other := Client())
     for _ in range(5):
@@ -76,7 +59,9 @@ def test_a_password_is_reset_by_mail_and_that_ends_a_lock_out_and_other_sessions
     form = client.get(urlsplit(re.search(r"http\S+", mail.body)[0]).path).url
     client.post(form, {"password1": "another phrase", "password2": "another phrase"})
     sign_in(client, "another phrase")
-    assert (is_in(client), is_in(other)) == (True, False)
+
+    assert is_in(client)
+    assert not is_in(other)
 
 
 def test_nobody_signs_up(client, user):
@@ -120,34 +105,19 @@ def test_single_sign_on_lets_in_only_a_known_user_with_a_verified_address(
         }
         settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [app]}}
         browser.put(f"{issuer}/users/subject", json={"email": email, "email_verified": is_verified})
-        assert "Use single sign-on" in client.get("/accounts/login/").text
+        assert "Use single sign-on" in html_of(client.get("/accounts/login/"))
         asked = client.post("/accounts/oidc/sso/login/").url
         client.get(browser.post(asked, data={"sub": "subject"}, allow_redirects=False).headers["Location"])
-    assert (is_in(client), User.objects.count()) == (gets_in, 1)
 
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
+    assert is_in(client) == gets_in
+    assert User.objects.count() == 1
 
 
 def test_staff_cannot_become_someone_else_by_the_admins_own_forms(user, signed_in):
     clerk = signed_in(name="clerk")
     User.objects.update(is_staff=True)
     sign_in(clerk, path="/admin/login/")
+
     assert get(clerk, "me")["username"] == "clerk"
     assert clerk.post("/admin/password_change/").url == "/accounts/password/change/"
 
@@ -157,6 +127,7 @@ def test_an_old_address_resets_nothing(client, user, mailoutbox):
         user.email = new_address
         user.save()
         client.post("/accounts/password/reset/", {"email": "ann@example.com"})
+
     assert len(mailoutbox) == 1
 
 
@@ -168,19 +139,15 @@ def test_an_invitation_dies_with_the_role_of_the_admin_who_was_given_it(client, 
     ]
     Membership.objects.filter(user=leaver.user).delete()
     assert client.get(paths[0]).context["validlink"] is False
+
     client.post(client.get(paths[1]).url, dict.fromkeys(("new_password1", "new_password2"), PASSWORD))
     assert AuditEntry.objects.get(action="invitation accepted").username == "of-stayer"
 
 
 def test_nobody_is_invited_under_an_outsiders_address(user, signed_in):
     refused = post(signed_in("B", roles=["sc_admin"]), "members", username="new", email="ANN@example.com", roles=[])
+
     assert "belongs to a user outside your SC" in refused.json()["message"]
-
-
-
-
-
-
 
 
 @pytest.mark.parametrize(
@@ -199,6 +166,7 @@ def test_an_address_with_a_capital_gets_its_reset_and_that_ends_a_lock_out(clien
     client.post("/accounts/password/reset/", {"email": typed})
     (mail,) = mailoutbox
     assert mail.to == [stored]
+
     form = client.get(urlsplit(re.search(r"http\S+", mail.body)[0]).path).url
     client.post(form, {"password1": "another phrase", "password2": "another phrase"})
     sign_in(client, "another phrase")
@@ -208,6 +176,5 @@ def test_an_address_with_a_capital_gets_its_reset_and_that_ends_a_lock_out(clien
 def test_a_deactivated_user_gets_no_reset(client, user, mailoutbox):
     User.objects.update(email="Ann@example.com", is_active=False)
     client.post("/accounts/password/reset/", {"email": "Ann@example.com"})
+
     assert not mailoutbox
-
-

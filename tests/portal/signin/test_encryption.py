@@ -15,7 +15,7 @@ from django.db import connection
 from django.test import Client
 
 from tests.portal.signin.support import PASSWORD, is_in, sign_in
-from tests.support import member
+from tests.support import html_of, member
 
 SECRET, SEED = "MADEUPSECRET2345", "0123456789" * 8
 OLD_KEY, NEW_KEY = "a made-up key", "another, made up too"
@@ -78,6 +78,7 @@ def test_a_new_second_factor_is_never_in_the_database_in_the_clear(client, ann):
     client.post("/accounts/reauthenticate/", {"password": PASSWORD})
     secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
     assert secret not in str(Session.objects.get().get_decoded())
+
     client.post("/accounts/2fa/totp/activate/", {"code": code_of(secret)})
     assert secret not in stored()
     assert Authenticator.objects.get(type="recovery_codes").data["seed"].startswith("fernet:")
@@ -102,6 +103,7 @@ def test_what_is_stored_today_can_be_read_by_every_later_release(ann):
         "WRfxc8jaeel69AKgsUNpa6ZDl1q_Zd4xH7zBzmCZyBh601dxQwKEj3-rXB8="
     )
     ann.authenticator_set.create(type="totp", data={"secret": f"fernet:{token}"})
+
     assert signs_in_with(code_of(SECRET))
 
 
@@ -109,6 +111,7 @@ def test_the_migration_can_be_undone(unencrypted):
     before = stored()
     migrate(migration.encrypt)
     migrate(migration.decrypt)
+
     assert stored() == before
 
 
@@ -119,12 +122,14 @@ def test_without_a_key_migrate_changes_nothing_and_says_what_to_do(unencrypted, 
     emit_post_migrate_signal(0, False, "default")
     assert stored() == before
     assert "of ann are stored unencrypted. They still work. Set SECRET_KEY" in capsys.readouterr().err
+
     use_key(OLD_KEY)
     assert signs_in_with(code_of(SECRET))
 
 
 def test_the_next_migrate_with_a_key_encrypts_what_was_left(unencrypted):
     emit_post_migrate_signal(0, False, "default")
+
     assert SECRET not in stored()
 
 
@@ -134,6 +139,7 @@ def test_nothing_is_encrypted_with_the_throw_away_key(ann, use_key, caplog):
     assert "stored unencrypted" in caplog.text
     with pytest.raises(CommandError, match="Set SECRET_KEY"):
         call_command("encrypt_second_factors")
+
     use_key(OLD_KEY)
     assert signs_in_with(code_of(SECRET))
 
@@ -141,6 +147,7 @@ def test_nothing_is_encrypted_with_the_throw_away_key(ann, use_key, caplog):
 def test_the_key_is_changed_and_nobody_is_shut_out_meanwhile(encrypted, use_key):
     use_key(NEW_KEY, OLD_KEY)
     assert signs_in_with(encrypted[1])
+
     call_command("encrypt_second_factors")
     use_key(NEW_KEY)
     assert signs_in_with(encrypted[2])
@@ -150,8 +157,9 @@ def test_the_key_is_changed_and_nobody_is_shut_out_meanwhile(encrypted, use_key)
 def test_with_the_wrong_key_nobody_gets_in_and_the_page_says_why(client, encrypted, use_key):
     use_key(NEW_KEY)
     reply = client.post(sign_in(client).url, {"code": code_of(SECRET)})
+
     assert reply.status_code == 403
-    assert "key is not the one that encrypted it" in reply.text
+    assert "key is not the one that encrypted it" in html_of(reply)
     assert not is_in(client)
 
 
@@ -160,6 +168,7 @@ def test_a_key_that_fails_on_one_secret_encrypts_no_other(encrypted, use_key):
     use_key(NEW_KEY)
     with pytest.raises(CommandError, match="of ann cannot be decrypted"):
         call_command("encrypt_second_factors")
+
     emit_post_migrate_signal(0, False, "default")
     first.refresh_from_db()
     assert first.data == {"secret": SECRET}
@@ -167,8 +176,10 @@ def test_a_key_that_fails_on_one_secret_encrypts_no_other(encrypted, use_key):
 
 def test_verify_fails_under_the_wrong_key(encrypted, use_key, capsys):
     use_key(NEW_KEY)
+
     with pytest.raises(CommandError):
         call_command("verify")
+
     assert "Damage: The second factors of ann cannot be decrypted" in capsys.readouterr().out
 
 
@@ -176,4 +187,5 @@ def test_verify_fails_under_the_wrong_key(encrypted, use_key, capsys):
 def test_verify_notes_a_missing_or_an_old_key(encrypted, use_key, capsys, keys, note):
     use_key(*keys)
     call_command("verify")
+
     assert note in capsys.readouterr().out

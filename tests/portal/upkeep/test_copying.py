@@ -1,25 +1,10 @@
 """Backing up, restoring and moving a market."""
 
-from collections import Counter
-from datetime import date, timedelta
 import pytest
-from django.core.management import CommandError, call_command
-from django.db import connection
-from django.db.models import F
-from market.db.append_only import remove_triggers
-from market.domain.hours import Hour
-from market.models import Notification, User
-from market.services.stages import run_due_work, run_stage_again_in
-from market.services.window_extensions import extend_window
-from portal.sandbox import feeder
-from portal.upkeep.exporting import why_a_replay_differs
-from portal.upkeep.verifying import verify
-from settlement.models import Line, Run, Statement
-from settlement.queries.statements import CSV_COLUMNS, both_sides
-from tests.portal.replay.support import replay, rows_of
+
+from tests.portal.replay.support import replay
 from tests.production.support import intersc, on_postgresql
-from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
-from trades.models import Event, Side, Trade, TradeHour
+from tests.support import HEADERS
 
 STATEMENTS = (
     "from settlement.models import *; from settlement.queries.statements import lines_of;"
@@ -50,6 +35,7 @@ def backed_up(tmp_path):
 @pytest.mark.slow
 def test_a_sqlite_backup_restores_the_same_statements_and_overwrites_nothing(backed_up, tmp_path):
     backup, statements = backed_up
+
     assert restored(backup, url := f"sqlite:///{tmp_path}/new.sqlite3") == statements
     assert "has tables already" in intersc("restore", backup, DATABASE_URL=url).stderr
     assert "exists already" in intersc("backup", backup, DATABASE_URL=url).stderr
@@ -62,7 +48,9 @@ def test_a_market_moves_to_postgresql_and_is_backed_up_and_restored_there(backed
     assert restored(backup, moved := new_database()) == statements
     assert intersc("backup", tmp_path / "dump", DATABASE_URL=moved).returncode == 0
     assert restored(tmp_path / "dump", again := new_database()) == statements
+
     (tmp_path / "more.csv").write_text(f"{HEADERS['prices']}\n2026-07-15T07:00Z,NP15,DAM,LMP,1")
     assert "1 corrected" in intersc("load", "prices", tmp_path / "more.csv", DATABASE_URL=again).stdout
+
     tampering = "from settlement.models import Line; Line.objects.update(amount=0)"
     assert "never changed" in intersc("shell", "-c", tampering, DATABASE_URL=moved).stderr

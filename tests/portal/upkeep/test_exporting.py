@@ -2,34 +2,46 @@
 
 from collections import Counter
 from datetime import date, timedelta
+
 import pytest
-from django.core.management import CommandError, call_command
-from django.db import connection
-from django.db.models import F
-from market.db.append_only import remove_triggers
+from django.core.management import call_command
+
 from market.domain.hours import Hour
-from market.models import Notification, User
-from market.services.stages import run_due_work, run_stage_again_in
+from market.models import User
+from market.services.stages import run_due_work
 from market.services.window_extensions import extend_window
 from portal.sandbox import feeder
 from portal.upkeep.exporting import why_a_replay_differs
 from portal.upkeep.verifying import verify
-from settlement.models import Line, Run, Statement
+from settlement.models import Run
 from settlement.queries.statements import CSV_COLUMNS, both_sides
-from tests.portal.replay.support import replay, rows_of
-from tests.production.support import intersc, on_postgresql
-from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
-from trades.models import Event, Side, Trade, TradeHour
+from tests.portal.replay.support import rows_of
+from tests.production.support import intersc
+from tests.support import (
+    DA_CLOSE,
+    DAY,
+    MORNING,
+    SETTLED,
+    agree,
+    at,
+    converted_trade,
+    load,
+    load_bids,
+    load_lmps,
+    load_resources,
+    physical,
+)
 
 TRADE_DATE = date(2026, 7, 15)
 
 
 def test_export_says_why_a_replay_would_differ(market):
-    physical("A", "B", 100, "AB")
-    load("resources", "G,C,NODE,NP15,200,GEN")
+    physical("A", "B", mw=100, name="AB")
+    load_resources(sc_id="C")
     run_due_work(SETTLED)
-    load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,11")
+    load_lmps(node="NODE", lmp=11)
     unsettled, refused = why_a_replay_differs(TRADE_DATE)
+
     assert "not settled yet" in unsettled
     assert "rejected. A does not schedule G" in refused
 
@@ -48,15 +60,16 @@ def test_an_export_keeps_an_extension_an_incomplete_feed_and_a_corrected_price_a
     admin = User.objects.create_user("admin")
     extend_window(market="DA", hours=[Hour(TRADE_DATE, 2)], minutes=30, admin=admin, reason="Outage", now=MORNING)
     agree(name="late, \u00fc", hour="1-2", now=DA_CLOSE + timedelta(minutes=5))
-    load("bids", f"DA,{DAY},3,G,100", completes="nothing")
+    load_bids(hour=3, mw=100, completes="nothing")
     load("schedules", f"DA,{DAY},3,,G,100", *(f"RT,{DAY},3,{n},G,0.00000000{n}" for n in (1, 2, 3, 4)))
     agree(product="PHY", location="G", name="WAITS", hour="3")
     agree("E", product="PHY", location="H", name="LOWERED", mw="150")
-    load("resources", "H,E,NODE,NP15,100,PSP")
-    load("bids", f"DA,{DAY},1,H,100")
+    load_resources(resource_id="H", sc_id="E", pmax_mw=100, kind="PSP")
+    load_bids(resource_id="H", mw=100)
     converted_trade()
-    load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,11")
+    load_lmps(node="NODE", lmp=11)
     run_due_work(SETTLED)
+
     assert replayed(TRADE_DATE, tmp_path) == {"ENERGY", "CPT"}
 
 
@@ -66,5 +79,6 @@ def test_the_sandboxs_long_day_replays_to_the_same_statement_with_ibaas_and_plug
     feeder.set_up_demos()
     feeder.feed_through(now)
     run_due_work(now)
+
     assert replayed(day := date(2026, 11, 1), tmp_path) >= {"CPT", "SPT", "IBAA_INTERTIE", "IBAA_ENERGY"}
     assert verify(day) == []

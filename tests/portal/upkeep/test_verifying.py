@@ -1,7 +1,5 @@
 """`verify` finds each kind of damage to a stored market."""
 
-
-from collections import Counter
 from datetime import date, timedelta
 
 import pytest
@@ -13,16 +11,9 @@ from market.db.append_only import remove_triggers
 from market.domain.hours import Hour
 from market.models import Notification, User
 from market.services.stage_reruns import run_stage_again_in
-from market.services.stages import run_due_work
-from market.services.window_extensions import extend_window
-from portal.sandbox import feeder
-from portal.upkeep.exporting import why_a_replay_differs
 from portal.upkeep.verifying import verify
 from settlement.models import Line, Run, Statement
-from settlement.queries.statements import CSV_COLUMNS, both_sides
-from tests.portal.replay.support import replay, rows_of
-from tests.production.support import intersc, on_postgresql
-from tests.support import DA_CLOSE, DAY, HEADERS, MORNING, SETTLED, agree, at, converted_trade, load, physical, send
+from tests.support import DAY, SETTLED, converted_trade, load_schedules, send
 from trades.models import Event, Side, Trade, TradeHour
 
 TRADE_DATE = date(2026, 7, 15)
@@ -59,41 +50,26 @@ def test_verify_catches_each_kind_of_damage(market, damage, finding, capsys):
     send("A", name="GONE", hour="2", action="cancel")
     converted_trade()
     assert verify(TRADE_DATE) == []
+
     connection.check_constraints()
     remove_triggers(using="default")
     damage()
     with pytest.raises(CommandError, match="Damage found"):
         call_command("verify")
+
     assert finding in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("began_minutes_later", [1, -1])
 def test_a_feed_that_was_corrected_after_its_stage_is_no_damage_and_export_warns(market, tmp_path, began_minutes_later):
     converted_trade()
-    load("schedules", f"DA,{DAY},1,,G,70", now=SETTLED + timedelta(minutes=began_minutes_later))
+    load_schedules(mw=70, now=SETTLED + timedelta(minutes=began_minutes_later))
     assert [each.is_damage for each in verify(TRADE_DATE)] == [False]
     with pytest.raises(SystemExit, match="3"):
         call_command("export", DAY, "--out", tmp_path)
+
     admin = User.objects.create_user("admin")
     run_stage_again_in(
         stage="confirmation", market="DA", hours=[Hour(TRADE_DATE, 1)], admin=admin, reason="r", now=SETTLED
     )
     assert verify(TRADE_DATE) == []
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-

@@ -1,21 +1,11 @@
 """OASIS's lists of resources and of nodes by hub."""
 
+import pytest
+
 from market.import_export.input_file import InputFile
-from market.models import ListedResource, Location, Resource
+from market.models import ListedNode, ListedResource, Location, Resource
 from market.services.loading.kinds import load_file
-from tests.support import MORNING, get, load, shared
-import gzip
-from decimal import Decimal
-import pytest
-from django.db import IntegrityError, connection
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.price_files import OASIS, zipped
-from tests.support import DAY, HEADERS, converted_trade, load
-from trades.import_export.reader import read_trades
-import pytest
+from tests.support import MORNING, get, html_of, load, load_rows, shared
 
 LISTED = "RESOURCE_ID,NODE_ID,RESOURCE_TYPE,EFF_START_DT,EFF_END_DT"
 
@@ -26,8 +16,10 @@ def test_the_real_lists_add_locations_and_say_what_they_cannot_give(market):
         summary = load_file(kind=kind, file=file, now=MORNING).summary
     # Counted in the files: 3,437 resources, of which 115 are tie generators, and 1,745 mapped nodes.
     assert "1,745 nodes mapped to hubs, and 3 hubs added. 3,322 generators need an SC and a PMax" in summary
+
     listed = ListedResource.objects.with_status()
-    assert (listed.count(), listed.filter(hub__isnull=False).count()) == (3437, 705)
+    assert listed.count() == 3437
+    assert listed.filter(hub__isnull=False).count() == 705
     assert Location.objects.get(code="MALIN_5_N101").kind == "SCHEDULING_POINT"
     assert Resource.objects.count() == 3
 
@@ -48,13 +40,15 @@ def listed(market):
 
 
 def test_the_summary_says_what_the_list_lacks_and_where_it_differs(listed):
-    assert "2 generators need an SC and a PMax, and 1 of them a hub. 1 of the portal's resources differ" in listed.summary
+    assert (
+        "2 generators need an SC and a PMax, and 1 of them a hub. 1 of the portal's resources differ" in listed.summary
+    )
 
 
 def test_the_admin_shows_the_resources_that_need_a_hub(listed, admin_client):
     page = admin_client.get("/admin/market/listedresource/?state=no-hub")
 
-    assert "SC, PMax and hub" in page.text
+    assert "SC, PMax and hub" in html_of(page)
 
 
 def test_an_admin_fills_in_some_of_the_list_and_loads_it(listed, admin_client):
@@ -65,12 +59,14 @@ def test_an_admin_fills_in_some_of_the_list_and_loads_it(listed, admin_client):
     summary = load("resources", filled, header=False).summary
 
     assert summary == "1 added, 0 changed, 0 unchanged, 1 still to fill in. Left out: 1 row with no SC and no PMax."
-    assert get(admin_client, "resources-to-complete")["results"] == [{"resource_id": "LATER", "node": "N3", "hub": None}]
+    assert get(admin_client, "resources-to-complete")["results"] == [
+        {"resource_id": "LATER", "node": "N3", "hub": None}
+    ]
     assert Resource.objects.get(resource_id="G").node_id == "NODE"
-
 
 
 def test_the_hub_map_in_force_beats_a_later_and_an_ended_one(market):
     rows = ["TH_OLD,N,2019-01-01,2020-01-01", "TH_NOW,N,2018-01-01,2029-12-31", "TH_NEXT,N,2030-01-01,2099-01-01"]
     load("atl_pnode_map", "APNODE_ID,PNODE_ID,EFF_START_DT,EFF_END_DT", *rows)
+
     assert ListedNode.objects.values_list("hub", flat=True).get() == "TH_NOW"

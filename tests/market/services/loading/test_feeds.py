@@ -1,28 +1,12 @@
 """Loading bids, schedules and costs."""
 
-import pytest
-from market.domain.number_styles import AmbiguousNumberError, NumberStyle
-from market.domain.values import parse_date
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.table import Table
-from market.models import Bid
-from market.queries.lookups import load_rulebook
-from market.services.loading.feeds import BIDS
-from market.services.loading.kinds import load_file
-from tests.support import DAY, HEADERS, MORNING, load
-import gzip
 from decimal import Decimal
-import pytest
-from django.db import IntegrityError, connection
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.price_files import OASIS, zipped
-from tests.support import DAY, HEADERS, converted_trade, load
-from trades.import_export.reader import read_trades
 
+import pytest
+
+from market.import_export.errors import FileError
+from market.models import Bid, Cost
+from tests.support import DAY, load
 
 
 @pytest.mark.parametrize(
@@ -42,7 +26,7 @@ def test_a_bad_file_is_refused_whole(market, kind, lines, message):
     assert not Bid.objects.exists()
 
 
-
 def test_a_computed_cost_loads(market):
     load("costs", f"{DAY},1,SPT,333.3333333333333,1")
+
     assert Cost.objects.get().cost == Decimal("333.333333")

@@ -60,6 +60,7 @@ def test_it_is_off_by_default(market, settings):
 def test_queries_keep_to_ten_nodes_and_thirty_pacific_days():
     nodes = [f"N {number:02}" for number in range(11)]
     queries = list(oasis.queries_for(PriceMarket.DA, nodes, date(2026, 10, 3), date(2026, 11, 2)))
+
     assert [(len(each.nodes), each.first.day, each.last.day) for each in queries] == [
         (10, 3, 1),
         (1, 3, 1),
@@ -73,14 +74,16 @@ def test_queries_keep_to_ten_nodes_and_thirty_pacific_days():
 
 
 def test_the_task_fetches_what_trades_need_five_seconds_apart(server):
-    physical("A", "B", 10, "AB")
+    physical("A", "B", mw=10, name="AB")
     agree(market="RT", location="LAP")
     fetch_prices()
+
     assert [(each["queryname"], each["node"]) for each in server.asked] == [
         ("PRC_LMP", "NODE,NP15"),
         ("PRC_INTVL_LMP", "LAP"),
     ]
-    assert (server.waits, Price.objects.count()) == ([0, 5], 1)
+    assert server.waits == [0, 5]
+    assert Price.objects.count() == 1
 
 
 def test_passing_failures_are_tried_again_later_and_later(server):
@@ -92,22 +95,27 @@ def test_passing_failures_are_tried_again_later_and_later(server):
         cut_short,
     ]
     call_command("fetch_prices", DAY, "--node", "N 1")
-    assert (server.waits, Price.objects.count()) == ([0, 60, 30, 90, 270], 1)
+
+    assert server.waits == [0, 60, 30, 90, 270]
+    assert Price.objects.count() == 1
 
 
 @pytest.mark.parametrize("market_name", ["HASP", "FMM", "RTD"])
 def test_real_time_reports_are_asked_for_in_a_version_with_greenhouse_gas(server, market_name):
     call_command("fetch_prices", DAY, "--node", "N 1", "--market", market_name)
+
     assert server.asked[0]["version"] == "3"
 
 
 def test_a_list_of_nodes_counts_towards_the_limit_name_by_name(server):
     call_command("fetch_prices", DAY, "--node", ",".join(f"N{number}" for number in range(11)))
+
     assert [len(each["node"].split(",")) for each in server.asked] == [10, 1]
 
 
 def test_a_node_that_oasis_leaves_out_is_named(server, capsys):
     call_command("fetch_prices", DAY, "--node", "N 1", "--node", "MISSPELT")
+
     assert "OASIS sent no DA price for MISSPELT." in capsys.readouterr().out
 
 
@@ -115,26 +123,32 @@ def test_a_node_that_oasis_leaves_out_is_named(server, capsys):
 def test_a_time_out_is_tried_again(server, reply):
     server.replies.append(reply)
     call_command("fetch_prices", DAY, "--node", "N 1")
+
     assert Price.objects.count() == 1
 
 
 def test_a_server_may_name_the_time_at_which_to_try_again(server):
     server.replies.append((503, {"Retry-After": http_date(timezone.now().timestamp() + 200)}, b""))
     call_command("fetch_prices", DAY, "--node", "N 1")
+
     assert server.waits[1] == pytest.approx(200, abs=1)
 
 
 def test_giving_up_says_how_much_was_not_asked_for(server):
     server.replies.append((403, {}, b""))
+
     with pytest.raises(CommandError, match="That left 2 requests unsent"):
         call_command("fetch_prices", "2026-07-01", "2026-07-21", "--node", "N 1", "--market", "RTD")
 
 
 def test_no_data_is_no_error_and_a_refusal_does_not_stop_the_rest(server):
     server.replies += [error(1000), error(1004)]
+
     with pytest.raises(CommandError, match="error 1004: Some text"):
         call_command("fetch_prices", "2026-07-01", "2026-07-21", "--node", "N 1", "--market", "RTD")
-    assert (len(server.asked), Price.objects.count()) == (3, 1)
+
+    assert len(server.asked) == 3
+    assert Price.objects.count() == 1
 
 
 def test_it_gives_up_on_a_server_that_stays_down_and_alerts_the_admins(server):
@@ -142,5 +156,6 @@ def test_it_gives_up_on_a_server_that_stays_down_and_alerts_the_admins(server):
     agree(market="RT")
     server.replies += [(503, {}, b"")] * 9
     fetch_prices()
+
     assert len(server.asked) == 5
     assert "gave up after 5 tries. The last: HTTP 503" in Alert.objects.get(sc=None).title

@@ -1,34 +1,10 @@
 """Storing prices, and their corrections. The prices are made up."""
 
-import csv
-import gzip
-import io
-import subprocess
-import zipfile
-from datetime import datetime
 from decimal import Decimal
-import pytest
-from openpyxl import Workbook
-from market.import_export import input_file, price_table
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
+
 from market.models import Price
-from market.services.loading.kinds import load_file
-from tests.support import HEADERS, INTERSC, MORNING, shared
-from tests.market.price_files import START, END, OASIS, xml, zipped, XML
-from tests.market.price_files import load_prices
-import gzip
-from decimal import Decimal
-import pytest
-from django.db import IntegrityError, connection
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.import_export.price_reports import read_prices
-from market.models import Coordinator, Cost, ListedNode, Price, Resource
-from tests.market.price_files import OASIS, zipped
-from tests.support import DAY, HEADERS, converted_trade, load
-from trades.import_export.reader import read_trades
+from tests.market.price_files import END, OASIS, START, load_prices
+from tests.support import HEADERS, load_lmps
 
 ONLY_LMP = f"{HEADERS['prices']}\n{START},N 1,DAM,LMP,1031.5\n{END},N 1,DAM,LMP,\n"
 
@@ -56,7 +32,6 @@ def test_overlaps_double_nothing_and_a_correction_is_a_version_with_its_source(m
         ("fuller", Decimal("1031.5"), 30),
         ("correction", 0, None),
     ]
-
 
 
 def test_an_old_file_that_undoes_a_correction_says_so(market):

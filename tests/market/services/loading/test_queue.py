@@ -1,5 +1,6 @@
 """A large file waits in a queue for a worker."""
 
+from dataclasses import replace
 from datetime import timedelta
 from decimal import Decimal
 
@@ -11,9 +12,7 @@ from django.utils import timezone
 from market.models import Alert, Bid, Price, QueuedFile, QueuedPart, SourceFile
 from market.services.loading import queue
 from portal.tasks import load_files
-from tests.support import DAY, HEADERS, get, row, send, shared
-from trades.queries.verdicts import verdicts
-from dataclasses import replace
+from tests.support import DAY, HEADERS, get, shared
 
 
 def receive(client, kind, content):
@@ -21,7 +20,8 @@ def receive(client, kind, content):
 
 
 def bids(*lines, padding=2**20):
-    return "\n".join([HEADERS["bids"], *lines, "\n" * padding]).encode()
+    """A file of bids that blank lines make large enough to be queued."""
+    return "\n".join([HEADERS["bids"], *lines, *[" " * 1023] * (padding // 1024)]).encode()
 
 
 @pytest.fixture
@@ -61,6 +61,7 @@ def test_a_small_correction_waits_for_the_large_file_before_it(market, admin_cli
     receive(admin_client, "bids", bids(f"DA,{DAY},1,G,10"))
     assert receive(admin_client, "bids", bids(f"DA,{DAY},1,G,20", padding=0)).status_code == 202
     assert 'http-equiv="refresh"' in admin_client.get("/admin/market/queuedfile/").text
+
     load_files()
     assert Bid.objects.get().mw == 20
 
@@ -68,7 +69,9 @@ def test_a_small_correction_waits_for_the_large_file_before_it(market, admin_cli
 def test_a_large_file_with_one_bad_row_loads_nothing_and_says_so(market, admin_client):
     receive(admin_client, "bids", bids(f"DA,{DAY},1,G,10", f"DA,{DAY},2,G,ten"))
     load_files()
-    assert (Bid.objects.count(), QueuedFile.objects.get().state) == (0, "refused")
+
+    assert Bid.objects.count() == 0
+    assert QueuedFile.objects.get().state == "refused"
     assert Alert.objects.get(sc=None).title == "Nothing was loaded. f.csv, line 3, mw: 'ten' is not a number."
 
 
@@ -78,10 +81,8 @@ def test_a_file_whose_worker_died_is_taken_over(market, admin_client, deaths, st
     QueuedFile.objects.update(state="reading", tries=deaths, leased_until=timezone.now() + timedelta(minutes=1))
     load_files()
     assert QueuedFile.objects.get().state == "reading"
+
     QueuedFile.objects.update(leased_until=timezone.now())
     load_files()
-    assert (QueuedFile.objects.get().state, SourceFile.objects.filter(kind="bids").count()) == (state, loaded)
-
-
-
-
+    assert QueuedFile.objects.get().state == state
+    assert SourceFile.objects.filter(kind="bids").count() == loaded

@@ -1,79 +1,33 @@
 """Loading a file of rules."""
 
 import pytest
-from market.domain.number_styles import AmbiguousNumberError, NumberStyle
+
 from market.domain.values import parse_date
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
-from market.import_export.table import Table
-from market.models import Bid
-from market.queries.lookups import load_rulebook
-from market.services.loading.feeds import BIDS
-from market.services.loading.kinds import load_file
-from tests.support import DAY, HEADERS, MORNING, load
-from datetime import date
-import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.core.management import call_command
-from django.forms import model_to_dict
-from ibaa.models import Area
-from market.domain.hours import Hour
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
-from market.models import Coordinator, Location, Notification, Resource, RuleSet, WindowExtension
+from market.models import (
+    Bid,
+    WindowExtension,
+)
 from market.queries.lookups import load_rulebook
 from market.services.loading.kinds import Completes, Load, read_file
-from market.services.stages import run_due_work
-from portal.upkeep.verifying import verify
-from settlement.models import Line
-from tests.ibaa.support import load_ibaa, table
-from tests.support import DAY, HEADERS, MORNING, SETTLED, agree, at, load, physical, post, send, state, statuses
-from trades.models import Trade, TradeHour
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
-from tests.market.support import day_ahead_is_open, edit, confirm, told, LATE_MORNING, TRADE_DATE
-from contextlib import nullcontext
-from datetime import date, timedelta
-import pytest
-from django.contrib.auth.models import Permission
-from django.core.files.uploadedfile import SimpleUploadedFile
-from django.forms import model_to_dict
-from django.utils import timezone
-from market.domain.hours import Hour
-from market.domain.timeline import next_to_close
-from market.import_export.errors import FileError
-from market.models import Heartbeat, Notification, QueuedFile, Resource, User, WindowExtension
-from market.queries.lookups import load_rulebook
-from market.queries.stages import StageCall
-from market.services.health import heartbeat
-from market.services.stages import run_due_work, run_stage
-from portal import tasks
-from portal.tasks import empty_outbox, tick
-from settlement.models import Statement
+from tests.market.support import LATE_MORNING, day_ahead_is_open
 from tests.support import (
-    DA_CLOSE,
     DAY,
-    HEADERS,
+    MORNING,
     SETTLED,
     at,
     converted_trade,
-    get,
     load,
-    physical,
-    post,
-    send,
-    sides,
-    state,
-    statuses,
 )
-from trades.models import Trade
-
 
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [('da_close = "09:00"', "line 1, da_close: must lie between"), ("da_clsoe = 1", "line 1, da_clsoe: is not a setting")],
+    [
+        ('da_close = "09:00"', "line 1, da_close: must lie between"),
+        ("da_clsoe = 1", "line 1, da_clsoe: is not a setting"),
+    ],
 )
 def test_a_bad_setting_is_refused(market, line, message):
     with pytest.raises(FileError, match=message):
@@ -84,13 +38,18 @@ def test_a_bad_setting_is_refused(market, line, message):
 
 def test_a_rule_file_as_people_type_it(market):
     load("rules", 'rt_price_minutes\xa0= "15"\rda_close = "11:00"')
+
     assert load_rulebook().on(parse_date(DAY)).rt_price_minutes == 15
 
 
 def test_the_second_rule_set_takes_effect_from_a_date(market):
     load("rules", 'rule_set = "Later CAISO texts"', f"effective_from = {DAY}")
     before, after = (load_rulebook().on(parse_date(day)) for day in ("2026-07-14", DAY))
-    assert (before.da_close.hour, after.da_close.hour, after.rt_price_minutes) == (12, 11, 15)
+
+    assert before.da_close.hour == 12
+    assert after.da_close.hour == 11
+    assert after.rt_price_minutes == 15
+
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -107,30 +66,36 @@ pytestmark = pytest.mark.usefixtures("market")
 )
 def test_a_file_that_would_cut_a_window_short_is_refused(setting, first, cause, holds_from):
     now = at("07-14 10:45") if "rt_close" in setting else LATE_MORNING
+
     with pytest.raises(FileError, match=f"line 2, effective_from: This would {cause}.* could hold is {holds_from}"):
         load("rules", setting, f"effective_from = {first}", now=now)
+
     assert load("rules", setting, f"effective_from = {holds_from}", now=now)
 
 
 def test_a_close_may_move_to_a_time_still_to_come():
     load("rules", 'da_close = "10:41"', f"effective_from = {DAY}", now=LATE_MORNING)
+
     assert not day_ahead_is_open(at("07-14 10:41"))
 
 
 def test_a_file_with_no_date_gets_the_first_that_can_hold_and_says_so():
     summary = load("rules", 'da_close = "10:15"', now=LATE_MORNING).summary
+
     assert summary.startswith("In force from trade date 2026-07-16. The file gives no date")
     assert day_ahead_is_open()
 
 
 def test_a_file_says_when_a_later_set_takes_over():
     load("rules", 'name = "July"', "effective_from = 2026-07-01")
+
     assert "From 2026-07-01, 'July' holds instead." in load("rules", "rt_price_minutes = 15").summary
 
 
 def test_a_queued_file_is_judged_when_it_is_stored():
     file = InputFile("rules.toml", f'da_close = "10:15"\neffective_from = {DAY}'.encode())
     commit = read_file(kind="rules", load=Load(file, MORNING, Completes.NOTHING), user=None)
+
     with pytest.raises(FileError, match="could hold is 2026-07-16"):
         commit(LATE_MORNING)
 
@@ -140,8 +105,8 @@ def test_an_extended_window_outlasts_an_earlier_close():
         where = {"market": "DA", "trade_date": DAY, "hour": label}
         WindowExtension.objects.create(**where, closes_at=at("07-14 12:30"), made_at=MORNING)
     load("rules", 'da_close = "10:15"', f"effective_from = {DAY}", now=LATE_MORNING)
-    assert day_ahead_is_open(at("07-14 12:29"))
 
+    assert day_ahead_is_open(at("07-14 12:29"))
 
 
 def test_a_rule_file_cannot_reach_back_into_closed_hours(market):

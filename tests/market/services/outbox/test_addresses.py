@@ -1,23 +1,10 @@
 """Which addresses a webhook may have. They are only classified here, never called."""
 
-import ssl
-import sys
-from contextlib import contextmanager, suppress
-from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from ipaddress import ip_address, ip_network
-from threading import Event, Thread
+from ipaddress import ip_address
+
 import pytest
-import trustme
-from django.db import transaction
-from standardwebhooks import Webhook as Verifier
-from market.models import Delivery, Membership, Notification
-from market.services.outbox import senders
+
 from market.services.outbox.addresses import is_public
-from market.services.outbox.delivering import LEASE, deliver_due
-from market.services.stages import run_due_work
-from tests.support import DAY, MORNING, agree, at, converted_trade, get, load, member, physical, post, row, send
-from typing import NamedTuple
 
 PRIVATE = [
     *("127.0.0.1", "10.0.0.1", "172.16.0.1", "192.168.0.1", "169.254.0.1", "100.64.0.1", "0.0.0.0", "224.0.0.1"),

@@ -5,21 +5,19 @@ import sys
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from ipaddress import ip_address, ip_network
+from ipaddress import ip_network
 from threading import Event, Thread
+from typing import NamedTuple
 
 import pytest
 import trustme
 from django.db import transaction
 from standardwebhooks import Webhook as Verifier
 
-from market.models import Delivery, Membership, Notification
+from market.models import Delivery
 from market.services.outbox import senders
-from market.services.outbox.addresses import is_public
 from market.services.outbox.delivering import LEASE, deliver_due
-from market.services.stages import run_due_work
-from tests.support import DAY, MORNING, agree, at, converted_trade, get, load, member, physical, post, row, send
-from typing import NamedTuple
+from tests.support import MORNING, agree, get, post, row, send
 
 
 class Receiver(BaseHTTPRequestHandler):
@@ -87,12 +85,11 @@ def test_one_submission_makes_one_signed_call(receiver, sc_admin):
         deliver_due(MORNING)
     [(path, headers, body)] = receiver.calls
     message = Verifier(receiver.hook["secret"]).verify(body, headers)
-    assert (path, message["sc_id"], message["title"], len(message["trade_ids"])) == (
-        "/in?desk=1",
-        "B",
-        "25 hours unmatched",
-        2,
-    )
+
+    assert path == "/in?desk=1"
+    assert message["sc_id"] == "B"
+    assert message["title"] == "25 hours unmatched"
+    assert len(message["trade_ids"]) == 2
     assert message["submission_id"] is None
     assert b"PRIVATE" not in body
 
@@ -106,6 +103,7 @@ def test_a_transaction_that_fails_queues_nothing(receiver):
         send("A")
         assert Delivery.objects.count() == 1
         transaction.set_rollback(True)
+
     assert not Delivery.objects.exists()
 
 
@@ -113,6 +111,7 @@ def test_a_failure_is_tried_again_later_and_a_redirect_is_not_followed(receiver,
     send("A")
     for receiver.status, seconds in ((500, 0), (200, 29), (302, 30), (200, 149), (200, 150)):
         deliver_due(MORNING + timedelta(seconds=seconds))
+
     assert outcomes(sc_admin) == [("delivered", ["HTTP 500", "HTTP 302", "HTTP 200"])]
     assert len({headers["webhook-id"] for _, headers, _ in receiver.calls}) == 1
 
@@ -122,6 +121,7 @@ def test_it_gives_up_after_nine_tries_until_it_is_asked_again(receiver, sc_admin
     for days in range(12):
         deliver_due(MORNING + timedelta(days=days))
     assert outcomes(sc_admin) == [("failed", ["HTTP 503"] * 9)]
+
     receiver.status = 200
     post(sc_admin, f"deliveries/{queued['id']}/retry")
     deliver_due(MORNING)
@@ -135,6 +135,7 @@ def test_a_worker_that_dies_while_sending_loses_nothing(receiver, monkeypatch):
         with pytest.raises(SystemExit):
             deliver_due(MORNING)
     deliver_due(MORNING + LEASE)
+
     assert len(receiver.calls) == 1
 
 
@@ -145,13 +146,16 @@ def test_a_receiver_that_never_finishes_is_cut_off_and_holds_up_no_other(receive
         post(sc_admin, "webhooks", url=healthy.url)
         agree()
         deliver_due(MORNING)
-    assert (len(receiver.calls), len(healthy.calls)) == (1, 2)
+
+    assert len(receiver.calls) == 1
+    assert len(healthy.calls) == 2
 
 
 def test_a_private_address_is_refused_when_added_and_again_when_called(receiver, sc_admin, settings):
     send("A")
     settings.WEBHOOK_NETWORKS = []
     assert "private address" in post(sc_admin, "webhooks", url=receiver.url).json()["message"]
+
     deliver_due(MORNING)
     assert receiver.calls == []
     assert "private address" in outcomes(sc_admin)[0].attempts[0]
@@ -159,13 +163,8 @@ def test_a_private_address_is_refused_when_added_and_again_when_called(receiver,
 
 def test_one_private_address_among_a_names_others_is_enough(receiver, sc_admin, names):
     names["hooks.test"] = ["127.0.0.1", "127.0.0.2"]
+
     assert "private address" in post(sc_admin, "webhooks", url=receiver.url).json()["message"]
-
-
-
-
-
-
 
 
 @pytest.mark.parametrize(
@@ -187,6 +186,7 @@ def test_https_checks_the_certificate_against_the_name(sc_admin, monkeypatch, ce
         post(sc_admin, "webhooks", url=server.url)
         send("A")
         deliver_due(MORNING)
+
     assert outcomes(sc_admin)[0].attempts[0].startswith(outcome)
 
 
@@ -194,8 +194,6 @@ def test_a_removed_webhook_gets_nothing_more(receiver, sc_admin):
     send("A")
     sc_admin.delete(f"/api/v1/webhooks/{receiver.hook['id']}/")
     deliver_due(MORNING)
-    assert (receiver.calls, outcomes(sc_admin)[0].state) == ([], "withdrawn")
 
-
-
-
+    assert receiver.calls == []
+    assert outcomes(sc_admin)[0].state == "withdrawn"

@@ -1,24 +1,9 @@
 """Who is told, and of what."""
 
-import ssl
-import sys
-from contextlib import contextmanager, suppress
-from datetime import timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from ipaddress import ip_address, ip_network
-from threading import Event, Thread
-import pytest
-import trustme
-from django.db import transaction
-from standardwebhooks import Webhook as Verifier
-from market.models import Delivery, Membership, Notification
-from market.services.outbox import senders
-from market.services.outbox.addresses import is_public
-from market.services.outbox.delivering import LEASE, deliver_due
+from market.models import Membership, Notification
+from market.services.outbox.delivering import deliver_due
 from market.services.stages import run_due_work
-from tests.support import DAY, MORNING, agree, at, converted_trade, get, load, member, physical, post, row, send
-from typing import NamedTuple
-
+from tests.support import DAY, agree, at, converted_trade, load_bids, member, physical, post, send
 
 
 def test_email_goes_by_role_and_choice_to_those_who_are_still_members(signed_in, mailoutbox):
@@ -30,6 +15,7 @@ def test_email_goes_by_role_and_choice_to_those_who_are_still_members(signed_in,
     Membership.objects.filter(user__username="leaver").delete()
     deliver_due(at("07-17 00:00"))
     converted, statement = "[InterSC] A: 1 hour modified", f"[InterSC] A: Statement for {DAY}, version 1"
+
     assert sorted((*each.to, each.subject) for each in mailoutbox) == [
         ("analyst@example.com", converted),
         ("analyst@example.com", statement),
@@ -40,13 +26,14 @@ def test_email_goes_by_role_and_choice_to_those_who_are_still_members(signed_in,
 
 
 def test_both_scs_are_reminded_once_of_what_is_unmatched_or_cut(market):
-    load("bids", f"DA,{DAY},1,G,50")
-    physical("A", "B", 100, "CUT")
+    load_bids(mw=50)
+    physical("A", "B", mw=100, name="CUT")
     send("A", to_sc="C", hour="1-3")
     agree("D", "E")
     reminders = Notification.objects.filter(topic="reminder").order_by("sc")
     run_due_work(at("07-14 10:59"))
     assert not reminders.exists()
+
     for minute in ("00", "01", "59"):
         run_due_work(at(f"07-14 11:{minute}"))
     close = "DA closes at 2026-07-14 12:00 PDT"

@@ -12,27 +12,9 @@ from knox.models import AuthToken
 
 from market.models import Location, User
 from market.services.tokens import make_token
-from portal.guards import bodies, content_policy
+from portal.guards import bodies, sizes
 from tests.support import DAY, member, send, sides
 from trades.models import Trade
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
-import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
 
 JSON, FORM = "application/json", "application/x-www-form-urlencoded"
 FEED_ROUTE, FEED_PAGE = "/api/v1/feeds/", "/admin/market/sourcefile/add/"
@@ -92,9 +74,9 @@ def loader(market):
 @pytest.fixture
 def small_limits(monkeypatch):
     """1,000 bytes for anyone, and 5,000 for whoever loads feeds."""
-    monkeypatch.setattr(content_policy, "_MOST_BYTES", 1000)
-    monkeypatch.setattr(content_policy, "MAX_BYTES", 5000)
-    for module in (middleware, bodies):
+    monkeypatch.setattr(sizes, "_MOST_BYTES", 1000)
+    monkeypatch.setattr(sizes, "MAX_BYTES", 5000)
+    for module in (sizes, bodies):
         monkeypatch.setattr(module, "ROOM_FOR_FORM", 0)
 
 
@@ -110,11 +92,13 @@ def test_a_chunked_cancel_cancels_only_the_hours_that_it_names(trader, cancel):
 def test_a_body_with_no_length_and_no_chunks_is_read_as_http_2_sends_it(trader, cancel):
     environ = {"CONTENT_TYPE": JSON, "wsgi.input": BytesIO(b'{"hours": [7]}'), "wsgi.input_terminated": True}
     trader.generic("POST", cancel, **environ)
+
     assert standing() == [6, 8]
 
 
 def test_a_chunked_form_is_read(trader):
     chunked(trader, f"/trades/{Trade.objects.get().pk}/cancel/", b"sc_id=A&hours=7", FORM)
+
     assert standing() == [6, 8]
 
 
@@ -125,12 +109,14 @@ def test_a_chunked_file_is_read(loader):
 
 def test_a_retry_in_chunks_is_the_same_request(trader, cancel):
     trader.post(cancel, {"hours": [7]}, JSON, HTTP_IDEMPOTENCY_KEY="k")
+
     assert chunked(trader, cancel, b'{"hours": [7]}', HTTP_IDEMPOTENCY_KEY="k")["Idempotent-Replayed"] == "true"
 
 
 @pytest.mark.parametrize("body", [b"", b"{}"])
 def test_a_cancel_that_names_no_hour_on_purpose_cancels_them_all(trader, cancel, body):
     environ = {"wsgi.input": BytesIO(body), "wsgi.input_terminated": True}
+
     assert trader.generic("POST", cancel, body, JSON, **environ).status_code == 201
     assert standing() == []
 
@@ -161,6 +147,7 @@ def test_a_body_that_is_not_as_long_as_was_said_cancels_nothing(trader, cancel, 
 @pytest.mark.parametrize("content_type", [FORM, MULTIPART_CONTENT, "text/plain", ""])
 def test_a_cancel_that_is_not_json_cancels_nothing(trader, cancel, content_type):
     body = encode_multipart(BOUNDARY, {"hours": 7}) if content_type == MULTIPART_CONTENT else b"hours=7"
+
     assert chunked(trader, cancel, body, content_type).status_code == 415
     assert standing() == EVERY_HOUR
 
@@ -175,6 +162,7 @@ def test_a_form_that_is_cut_off_before_its_hours_cancels_nothing(trader):
     whole = urlencode({"do": "cancel", "pick": f"A:{Trade.objects.get().pk}:{version}", "hours": "7"}).encode()
     assert declared(trader, "/trades/act/", whole.removesuffix(b"&hours=7"), FORM, len(whole)).status_code == 400
     assert standing() == EVERY_HOUR
+
     declared(trader, "/trades/act/", whole, FORM, len(whole))
     assert standing() == [6, 8]
 
@@ -195,6 +183,7 @@ def test_a_form_that_cannot_be_read_does_not_make_a_token_with_no_limits(trader,
 
 def test_a_chunked_body_is_read_no_further_than_the_limit(trader, cancel, small_limits):
     stream = BytesIO(b" " * 2**20)
+
     assert chunked(trader, cancel, stream).status_code == 413
     assert stream.tell() < 2**17
 
@@ -218,6 +207,7 @@ def test_whoever_loads_feeds_has_the_higher_limit(loader, upload):
 def test_the_admins_page_has_the_higher_limit_once_a_required_second_factor_is_set_up(client, loader, upload, settings):
     client.force_login(loader)
     assert upload(client, FEED_PAGE) == 302
+
     settings.REQUIRE_TOTP = "staff"
     assert upload(client, FEED_PAGE) == 413
 
@@ -239,7 +229,6 @@ def test_no_other_token_raises_the_limit(loader, upload, token_of):
 
 def test_a_token_does_not_raise_the_limit_of_a_page(loader, upload):
     assert upload(program(make_token(loader)), FEED_PAGE) == 413
-
 
 
 def test_an_oversize_body_is_not_read(signed_in):

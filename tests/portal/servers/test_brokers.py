@@ -75,6 +75,7 @@ def readiness(client, market, monkeypatch):
 @CASES
 def test_redis_must_prove_who_it_is(readiness, redis_port, files, caplog, host, query, is_accepted):
     state = readiness(f"rediss://{host}:{redis_port}/0?{query.format(**files)}", PASSWORD)
+
     assert state == ("ok" if is_accepted else "failing")
     assert ("CERTIFICATE_VERIFY_FAILED" in caplog.text) is not is_accepted
 
@@ -106,6 +107,7 @@ def test_rabbitmq_is_spoken_to_only_once_it_proves_who_it_is(readiness, files, h
 def test_a_password_arrives_as_typed(url):
     connection = Connection(broker_from_url(url, PASSWORD).url)
     assert connection.password == PASSWORD
+
     connection.maybe_switch_next()
     assert connection.password == PASSWORD
 
@@ -123,6 +125,7 @@ def test_a_password_arrives_as_typed(url):
 )
 def test_a_url_without_tls_is_left_as_it_is(url):
     broker = broker_from_url(url)
+
     assert broker.url == url
     assert broker.tls is None
 
@@ -148,6 +151,7 @@ def test_tls_that_is_asked_for_by_an_option_is_checked_too():
 def test_a_wrong_url_is_refused_without_its_password(url, message):
     with pytest.raises(ImproperlyConfigured, match=message) as refusal:
         broker_from_url(url)
+
     assert "HUSH" not in str(refusal.value)
 
 

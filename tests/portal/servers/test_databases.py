@@ -1,17 +1,9 @@
 """The database's URL and its password."""
 
-import runpy
-import ssl
 import pytest
-import yaml
-from celery import Celery
 from django.core.exceptions import ImproperlyConfigured
-from kombu import Connection
-from portal import checks
-from portal.brokers import broker_from_url
-from portal.databases import database_from_url
-from tests.support import ROOT
 
+from portal.databases import database_from_url
 
 
 @pytest.mark.parametrize(("written", "password"), [("plain", "plain"), ("a%2Fb", "a/b"), ("a@b", "a@b")])
@@ -23,6 +15,7 @@ def test_a_password_may_be_in_the_database_url(written, password):
 def test_a_database_url_that_its_password_breaks_is_refused(password):
     with pytest.raises(ImproperlyConfigured, match="DATABASE_PASSWORD") as refusal:
         database_from_url(f"postgres://me:{password}@host/name")
+
     assert "HUSH" not in str(refusal.value)
 
 

@@ -20,6 +20,7 @@ def test_the_clock_clears_expired_sessions(market):
     Session.objects.create(session_key="over", expire_date=timezone.now() - HOUR)
     Session.objects.create(session_key="live", expire_date=timezone.now() + HOUR)
     run_due_work(MORNING)
+
     assert list(Session.objects.values_list("session_key", flat=True)) == ["live"]
 
 
@@ -29,6 +30,7 @@ def test_the_clock_clears_expired_tokens(market):
     AuthToken.objects.filter(scope__name="over").update(expiry=timezone.now() - HOUR)
     AuthToken.objects.filter(scope__name="endless").update(expiry=None)
     run_due_work(MORNING)
+
     assert AuthToken.objects.count() == 2
     assert set(TokenScope.objects.values_list("name", flat=True)) == {"live", "endless"}
 
@@ -45,4 +47,5 @@ def test_the_clock_clears_the_cache_of_what_has_expired(market):
 def test_a_sandbox_clock_that_runs_ahead_signs_nobody_out(signed_in):
     client = signed_in("A")
     run_due_work(timezone.now() + timedelta(days=30))
+
     assert client.get("/").status_code == 200

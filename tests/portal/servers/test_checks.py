@@ -1,35 +1,12 @@
 """What production refuses to start with, and what the deployment check notes."""
 
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
 import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-import runpy
-import ssl
-import pytest
-import yaml
-from celery import Celery
 from django.core.exceptions import ImproperlyConfigured
-from kombu import Connection
+
 from portal import checks
 from portal.brokers import broker_from_url
 from portal.databases import database_from_url
-from tests.support import ROOT
-
+from tests.production.support import PRODUCTION, intersc
 
 
 def test_the_deployment_checks_are_clean():
@@ -45,12 +22,17 @@ def test_the_deployment_checks_are_clean():
         ({"DATABASE_URL": ""}, "needs a PostgreSQL DATABASE_URL"),
     ],
 )
-def test_production_refuses_to_start_when_it_is_unsafe(change, message):
-    ended = intersc("check", **PRODUCTION | change)
-    assert ended.returncode == 1
-    assert message in ended.stderr
-    assert "Traceback" not in ended.stderr
+def test_unsafe_settings_are_refused_in_production(settings_from, change, message):
+    with pytest.raises(ImproperlyConfigured, match=message):
+        settings_from(**PRODUCTION | change)
 
+
+def test_a_refusal_to_start_is_a_message_and_exit_code_1():
+    ended = intersc("check", **PRODUCTION | {"SECRET_KEY": ""})
+
+    assert ended.returncode == 1
+    assert "needs a SECRET_KEY" in ended.stderr
+    assert "Traceback" not in ended.stderr
 
 
 @pytest.mark.parametrize(
@@ -79,10 +61,12 @@ def test_the_deployment_check_notes_an_unverified_database(url, notes):
 )
 def test_the_deployment_check_notes_an_unverified_broker(url, notes):
     broker = broker_from_url(url)
+
     assert [note.id for note in checks.broker_notes(broker.url, broker.tls)] == notes
 
 
 @pytest.mark.parametrize(("uses_tls", "notes"), [(False, ["intersc.I004"]), (True, [])])
 def test_the_deployment_check_notes_mail_without_tls(settings, uses_tls, notes):
     settings.EMAIL_HOST, settings.EMAIL_USE_TLS = "mail.example", uses_tls
+
     assert [note.id for note in checks.mail_notes()] == notes

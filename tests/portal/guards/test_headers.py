@@ -1,43 +1,8 @@
 """Headers that cannot be read, and the policy that pages are sent with."""
 
-
-import logging
 from importlib import import_module
 
 import pytest
-
-from market.services.tokens import make_token
-from portal.monitoring.logs import JsonFormatter, PlainFormatter
-from tests.support import member
-import json
-import logging
-import socket
-import sqlite3
-from contextlib import closing
-from datetime import timedelta
-import pytest
-from kombu import Connection
-from prometheus_client.parser import text_string_to_metric_families
-from market.models import User
-from market.services.stages import overdue_hours, run_due_work
-from portal import tasks
-from portal.celery import app
-from portal.monitoring.logs import JsonFormatter
-from tests.production.support import intersc, on_postgresql
-from tests.support import as_sent, row
-from tests.support import DA_CLOSE, agree, physical, post
-from tests.production.support import PRODUCTION
-
-
-
-
-
-
-
-
-
-
-
 
 
 @pytest.mark.parametrize(
@@ -63,6 +28,7 @@ def test_a_content_type_that_django_fails_on_is_refused(rf, settings, parameter)
     settings.HAS_SECRET_KEY = True
     application = import_module("portal.wsgi").application
     request = application.request_class(rf.post("/").environ | {"CONTENT_TYPE": f"application/json; {parameter}"})
+
     assert application.get_response(request).status_code == 400
 
 
@@ -72,9 +38,6 @@ def test_the_refusal_names_the_header(client):
 
 def test_a_header_that_the_portal_does_not_use_may_be_in_any_encoding(admin_client):
     assert admin_client.get("/api/v1/me/", HTTP_USER_AGENT="caf\xe9").status_code == 200
-
-
-
 
 
 def test_pages_allow_no_inline_code(signed_in):

@@ -1,0 +1,238 @@
+"""Every route of the portal, with who may use each method and a good request.
+
+To add a route, add a row to `route_table`. If its path has an id, say in `about` what it is the id of, and make one of
+A's in the fixture `things` of test_every_route.py. A declared page needs no row, and a declared sheet needs only an
+entry in `SHEET_ROWS`. Whatever is A's has SECRET in its name, so that a leak shows.
+"""
+
+from typing import NamedTuple
+
+from market.reports.pages import sections
+from tests.ibaa.support import three_buses
+from tests.support import DAY, HEADERS
+
+# Who is tried. The first four are users of A. The outsider has every role at D, and the stranger is not signed in.
+ROLES = {"viewer": [], "trader": ["trader"], "analyst": ["settlement_analyst"], "sc_admin": ["sc_admin"]}
+NOBODY = frozenset()
+TRADER = frozenset({"trader"})
+ANALYST = frozenset({"analyst"})
+SC_ADMIN = frozenset({"sc_admin"})
+OPERATOR = frozenset({"operator"})
+OUTSIDER = frozenset({"outsider"})
+MEMBERS = frozenset(ROLES)
+SIGNED_IN = MEMBERS | OUTSIDER | OPERATOR
+ANYONE = SIGNED_IN | {"stranger"}
+# The outsider may use these routes, but never on A's things.
+ANY_TRADER = TRADER | OUTSIDER
+ANY_ANALYST = ANALYST | OUTSIDER
+ANY_SC_ADMIN = SC_ADMIN | OUTSIDER
+
+# Routes that begin so have tests of their own: the admin, sign-in and monitoring.
+TESTED_ELSEWHERE = ("admin:", "account_", "mfa_", "socialaccount_", "openid_connect_", "readyz", "metrics")
+
+OPEN_DAY = "2026-07-20"
+DAY_ONLY = {"trade_date": DAY}
+USUAL_QUERY = DAY_ONLY | {"sc_id": "A", "location": "NP15", "date_from": DAY, "date_to": DAY}
+WHEN = {"trade_date": OPEN_DAY, "hour": "1"}
+ROW = WHEN | {"product": "APN", "market": "DA", "from_sc": "A", "to_sc": "B", "location": "NP15", "mw": "1"}
+VIRTUAL_MW = [
+    "internal_demand_mw",
+    "internal_supply_mw",
+    "intertie_demand_mw",
+    "intertie_supply_mw",
+    "import_cut_mw",
+    "export_cut_mw",
+]
+# A good row of each declared sheet.
+SHEET_ROWS = {
+    "virtuals": WHEN | {"sc_id": "A"} | dict.fromkeys(VIRTUAL_MW, "1"),
+    "self_schedules": WHEN | {"market": "DA", "resource_id": "SECRET-OUT", "type": "LPT", "mw": "1"},
+    "outages": WHEN | {"resource_id": "G", "outage_mw": "1"},
+    "grdt": {"res_id": "G", "exp_support": "Y"},
+    "irdt": {"res_id": "SECRET-OUT", "pt_wheel_sched": "N"},
+    "allocation_overrides": WHEN | {"limit": "T", "resource_id": "H", "reason": "r"},
+    "ibaa_schedules": WHEN | {"market": "DA", "resource_id": "SECRET", "component": "IMPORT", "mw": "1"},
+}
+
+
+def as_csv(cells):
+    return f"{','.join(cells)}\n{','.join(cells.values())}".encode()
+
+
+SHEET = as_csv(ROW | {"name": "SECRET"})
+BIDS = f"{HEADERS['bids']}\nDA,{DAY},2,G,1".encode()
+
+
+class Route(NamedTuple):
+    """A route by its name, and who may use each method. A method that is left out must refuse everyone."""
+
+    name: str
+    about: str = ""  # what the id in its path is the id of: a key of `things`
+    get: frozenset = NOBODY
+    post: frozenset = NOBODY
+    put: frozenset = NOBODY
+    delete: frozenset = NOBODY
+    query: dict = USUAL_QUERY  # sent with GET
+    body: dict = {}  # sent with the other methods that someone may use. A value in bytes goes as a file
+
+
+def route_table(*, trade=0, version=0, notification=0):
+    """The keywords are A's open trade, that trade's version and one of A's notifications."""
+    as_a = {"submitter": "A"}
+    ids = as_a | {"trade_ids": [trade]}
+    hours = {"market": "DA", "trade_date": OPEN_DAY, "reason": "r"}
+    hook = {"sc_id": "A", "url": "https://hooks.test/"}
+    template = {"sc_id": "A", "title": "t", "terms": {}, "hourly_mw": {}}
+    through = {"through": notification}
+    return [
+        # Pages
+        Route("dashboard", get=SIGNED_IN),
+        Route("trades", get=SIGNED_IN),
+        Route("export", get=SIGNED_IN),
+        Route("keep-view", post=SIGNED_IN, body={"title": "t"}),
+        Route("delete-view", about="saved view", post=TRADER),
+        Route("act", post=TRADER, body={"do": "accept", "pick": f"A:{trade}:{version}"}),
+        Route("entry", get=ANY_TRADER, post=ANY_TRADER, body=ROW | as_a),
+        Route("earlier-trades", get=ANY_TRADER),
+        Route("delete-template", about="template", post=TRADER),
+        Route("trade", about="trade", get=MEMBERS),
+        Route("cancel", about="trade", post=TRADER, body={"sc_id": "A", "hours": [1]}),
+        Route("trade-contract-price", about="trade", post=TRADER | ANALYST, body={"sc_id": "A", "price": "15"}),
+        Route("trade-lines", about="trade", get=ANALYST),
+        Route("new-upload", get=ANY_TRADER, post=ANY_TRADER, body={"file": SHEET.replace(b"SECRET", b"N")}),
+        Route("upload-template", get=SIGNED_IN),
+        Route("upload", about="upload", get=TRADER, post=TRADER),
+        Route("upload-rejected", about="upload", get=TRADER),
+        Route("submissions", get=SIGNED_IN),
+        Route("submission", about="submission", get=MEMBERS),
+        Route("submission-rejected", about="submission", get=MEMBERS),
+        Route("statements", get=ANY_ANALYST),
+        Route("statement", about="statement", get=ANALYST),
+        Route("statement-csv", about="statement", get=ANALYST),
+        Route("statement-xlsx", about="statement", get=ANALYST),
+        Route("statement-print", about="statement", get=ANALYST),
+        Route("statement-changes", about="statement", get=ANALYST),
+        Route("statement-reconcile", about="statement", get=ANALYST, post=ANALYST, body={"file": b"amount\n1"}),
+        Route("statement-line", about="statement", get=ANALYST),
+        Route("totals", get=ANY_ANALYST),
+        Route("position", get=ANY_ANALYST),
+        Route("obligations", get=ANY_ANALYST),
+        Route("resources", get=SIGNED_IN),
+        Route("notifications", get=SIGNED_IN, post=MEMBERS, body=through),
+        Route("email-choice", post=MEMBERS, body={"sc_id": "A", "emails": "all"}),
+        Route("team", get=ANY_SC_ADMIN, post=ANY_SC_ADMIN, body={"sc_id": "A", "username": "new"}),
+        Route("change-member", about="member", post=SC_ADMIN),
+        Route("tokens", get=SIGNED_IN, post=SIGNED_IN, body={"sc_id": "A"}),
+        Route("revoke-token", about="token", post=TRADER | SC_ADMIN),
+        Route("webhooks", get=ANY_SC_ADMIN, post=ANY_SC_ADMIN, body=hook),
+        Route("change-webhook", about="webhook", post=SC_ADMIN),
+        Route("retry-delivery", about="delivery", post=SC_ADMIN),
+        Route("pulse", get=SIGNED_IN),
+        Route("jump", post=NOBODY),
+        Route("invitation", get=ANYONE, post=ANYONE, put=ANYONE, delete=ANYONE),
+        Route("schema", get=ANYONE),
+        Route("healthz", get=ANYONE),
+        # The API
+        Route("api-me", get=SIGNED_IN),
+        Route("api-attention", get=SIGNED_IN),
+        Route("api-position", get=MEMBERS),
+        Route("api-totals", get=ANALYST),
+        Route("api-obligations", get=ANALYST),
+        Route("api-financial-position", get=ANALYST),
+        Route("api-changes", get=SIGNED_IN),
+        Route("api-submission-list", get=SIGNED_IN, post=TRADER, body=as_a | {"rows": [ROW]}),
+        Route("api-submission-dry-run", post=TRADER, body=as_a | {"rows": [ROW]}),
+        Route("api-submission-detail", about="submission", get=MEMBERS, query={}),
+        Route("api-trade-list", get=SIGNED_IN),
+        Route("api-trade-bulk-accept", post=TRADER, body=as_a | {"trades": [{"trade_id": trade, "version": version}]}),
+        Route("api-trade-bulk-amend", post=TRADER, body=ids | {"mw": "1"}),
+        Route("api-trade-bulk-cancel", post=TRADER, body=ids),
+        Route("api-trade-export", get=SIGNED_IN),
+        Route("api-trade-detail", about="trade", get=MEMBERS, query={}),
+        Route("api-trade-accept", about="trade", post=TRADER, body={"version": version}),
+        Route("api-trade-cancel", about="trade", post=TRADER),
+        Route("api-trade-chain", about="trade", get=MEMBERS),
+        Route("api-trade-contract-price", about="trade", put=TRADER | ANALYST, body={"price": "15"}),
+        Route("api-trade-history", about="trade", get=MEMBERS),
+        Route("api-trade-near-misses", about="trade", get=MEMBERS),
+        Route("api-upload-copy", post=TRADER, body=ids | DAY_ONLY),
+        Route("api-upload-file", post=TRADER, body=as_a | {"file": SHEET}),
+        Route("api-upload-template", get=SIGNED_IN),
+        Route("api-upload-detail", about="upload", get=TRADER, query={}),
+        Route("api-upload-rejected", about="upload", get=TRADER),
+        Route("api-upload-send", about="upload", post=TRADER),
+        Route("api-template-list", get=SIGNED_IN, post=TRADER, body=template),
+        Route("api-template-detail", about="template", delete=TRADER),
+        Route("api-view-list", get=SIGNED_IN, post=SIGNED_IN, body={"title": "t", "query": ""}),
+        Route("api-view-detail", about="saved view", delete=TRADER),
+        Route("api-statement-list", get=ANY_ANALYST),
+        Route("api-statement-detail", about="statement", get=ANALYST, query={}),
+        Route("api-statement-changes", about="statement", get=ANALYST),
+        Route("api-statement-conversions", about="statement", get=ANALYST),
+        Route("api-statement-export", about="statement", get=ANALYST),
+        Route("api-statement-line", about="statement", get=ANALYST),
+        Route("api-statement-reconcile", about="statement", post=ANALYST, body={"file": b"amount\n1"}),
+        Route("api-notification-list", get=SIGNED_IN),
+        Route("api-notification-read", post=MEMBERS, body=through),
+        Route("api-email-choice-list", get=SIGNED_IN, post=MEMBERS, body={"sc_id": "A", "emails": "all"}),
+        Route("api-webhook-list", get=ANY_SC_ADMIN, post=SC_ADMIN, body=hook),
+        Route("api-webhook-detail", about="webhook", get=SC_ADMIN, delete=SC_ADMIN, query={}),
+        Route("api-webhook-test", about="webhook", post=SC_ADMIN),
+        Route("api-delivery-list", get=ANY_SC_ADMIN),
+        Route("api-delivery-detail", about="delivery", get=SC_ADMIN, query={}),
+        Route("api-delivery-retry", about="delivery", post=SC_ADMIN),
+        Route("api-member-list", get=ANY_SC_ADMIN, post=SC_ADMIN, body={"sc_id": "A", "username": "new", "roles": []}),
+        Route("api-member-detail", about="member", put=SC_ADMIN, delete=SC_ADMIN, body={"roles": []}),
+        Route("api-token-list", get=SIGNED_IN),
+        Route("api-token-detail", about="token", delete=TRADER | SC_ADMIN),
+        Route("api-coordinator-list", get=SIGNED_IN),
+        Route("api-location-list", get=SIGNED_IN),
+        Route("api-resource-list", get=SIGNED_IN),
+        Route("api-supply-list", get=SIGNED_IN),
+        Route("api-timeline-list", get=SIGNED_IN),
+        Route("api-price-list", get=SIGNED_IN),
+        Route("api-feed-list", get=OPERATOR, post=OPERATOR, body={"kind": "bids", "file": BIDS}),
+        Route("api-queued-file-list", get=OPERATOR),
+        Route("api-queued-file-detail", about="queued file", get=OPERATOR, query={}),
+        Route("api-resource-to-complete-list", get=OPERATOR),
+        Route("api-study-list", get=OPERATOR, post=OPERATOR, body={"case": three_buses().encode()}),
+        Route("api-operation-list", get=OPERATOR),
+        Route("api-operation-complete", post=OPERATOR, body=hours | {"feed": "bids"}),
+        Route("api-operation-extend", post=OPERATOR, body=hours | {"minutes": 5}),
+        Route("api-operation-rerun", post=OPERATOR, body=hours | DAY_ONLY | {"stage": "close"}),
+        Route("api-operation-workers", get=OPERATOR),
+        Route("api-root", get=SIGNED_IN),
+        Route("api-no-such-route", get=NOBODY),
+        Route("api-docs", get=ANYONE),
+        *declared_routes(),
+    ]
+
+
+def declared_routes():
+    """The routes of the pages and sheets that the core and the plugins declare."""
+    for section in sections:
+        for page in section.pages:
+            yield from routes_of_page(section.route_of(page), page.role)
+            for sheet in page.sheets:
+                yield from routes_of_sheet(sheet)
+
+
+def routes_of_page(name, role):
+    if role is None:
+        return [Route(name, get=OPERATOR, query=DAY_ONLY), Route(f"api-{name}")]
+    members = MEMBERS if role == "viewer" else ANALYST
+    # With no SC named, the outsider gets its own and the operator the whole market.
+    return [Route(name, get=members | OUTSIDER | OPERATOR, query=DAY_ONLY), Route(f"api-{name}", get=members)]
+
+
+def routes_of_sheet(sheet):
+    assert sheet.name in SHEET_ROWS, (
+        f"Add a good row of the sheet {sheet.name} to SHEET_ROWS in tests/portal/routes.py."
+    )
+    cells = SHEET_ROWS[sheet.name]
+    senders = TRADER if sheet.role else OPERATOR
+    whose = {"sc_id": "A" if sheet.role else "*", "attested": True}
+    return [
+        Route(f"api-sheet-{sheet.name}", post=senders, body=whose | {"rows": [cells]}),
+        Route(f"api-sheet-{sheet.name}-file", post=senders, body=whose | {"file": as_csv(cells)}),
+    ]
