@@ -9,12 +9,7 @@ from django.urls import reverse
 from django.utils.html import strip_tags
 
 from market.models import Coordinator, Resource
-from tests.support import (
-    ROOT,
-    converted_trade,
-    html_of,
-    load_master_data,
-)
+from tests.support import ROOT, converted_trade, html_of, load_master_data
 from trades.models import Trade
 
 

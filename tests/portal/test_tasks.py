@@ -11,11 +11,7 @@ from market.services.stages import overdue_hours, run_due_work
 from portal import tasks
 from portal.celery import app
 from tests.production.support import on_postgresql
-from tests.support import (
-    DA_CLOSE,
-    agree,
-    physical,
-)
+from tests.support import DA_CLOSE, agree, physical
 
 
 def test_a_pass_that_finds_its_chore_taken_leaves_no_heartbeat(db, monkeypatch):

@@ -7,9 +7,7 @@ from time import sleep
 import pytest
 from django.db import connection, transaction
 
-from tests.support import (
-    INTERSC,
-)
+from tests.support import INTERSC
 
 on_postgresql = pytest.mark.skipif(
     connection.vendor != "postgresql", reason="needs PostgreSQL: set DATABASE_URL=postgres://USER@HOST/NAME"

@@ -34,19 +34,27 @@ LETTERS = ["\u00b2".encode(), "\u0660".encode(), "\u0130".encode(), "\u00df".enc
 ODDITIES = MARKS + NUMBERS + DATES + LETTERS
 
 
+def with_cells_changed(good, dice):
+    rows = [line.split(b",") for line in good.split(b"\n")]
+    for _ in range(dice.randint(1, 2)):
+        row = dice.choice(rows[1:] or rows)
+        row[dice.randrange(len(row))] = dice.choice([*ODDITIES, dice.choice(dice.choice(rows))])
+    return b"\n".join(map(b",".join, rows))
+
+
+def with_bytes_changed(content, dice):
+    for _ in range(dice.randint(1, 3)):
+        at = dice.randrange(len(content) + 1)
+        put_in = dice.choice([*ODDITIES, dice.randbytes(2)])
+        taken_out = dice.choice((0, 0, 1, 3, 10, 10**6))
+        content = content[:at] + put_in + content[at + taken_out :]
+    return content
+
+
 def mutated(good, dice):
     if dice.random() < 0.6 and b"," in good and good.isascii():
-        rows = [line.split(b",") for line in good.split(b"\n")]
-        for _ in range(dice.randint(1, 2)):
-            row = dice.choice(rows[1:] or rows)
-            row[dice.randrange(len(row))] = dice.choice([*ODDITIES, dice.choice(dice.choice(rows))])
-        return b"\n".join(map(b",".join, rows))
-    for _ in range(dice.randint(1, 3)):
-        at = dice.randrange(len(good) + 1)
-        good = (
-            good[:at] + dice.choice([*ODDITIES, dice.randbytes(2)]) + good[at + dice.choice((0, 0, 1, 3, 10, 10**6)) :]
-        )
-    return good
+        return with_cells_changed(good, dice)
+    return with_bytes_changed(good, dice)
 
 
 def fuzz(name, good, read):

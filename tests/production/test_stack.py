@@ -39,7 +39,12 @@ def test_a_short_soak_has_no_breach():
 def test_the_model_shares_and_converts_as_on_paper():
     """60 MW are sold on a bid of 50 and a schedule of 35. The node is at $21.37, and the hub at $28.48."""
     sides = {(sc, name, "DA", 1): 30 for name in ("AB", "AC") for sc in name}
-    lines = {line[4]: (line[5], float(line[6])) for line in model.statements(sides) if line[:2] == ("A", "AB")}
+
+    lines = {
+        charge: (mwh, float(amount))
+        for sc, name, _, _, charge, mwh, amount, *_ in model.statements(sides)
+        if sc == "A" and name == "AB"
+    }
 
     assert lines == {"ENERGY": (17.5, 373.98), "CPT": (7.5, 213.6)}
 

@@ -4,21 +4,11 @@ import pytest
 from django.contrib.auth.models import Permission
 from django.forms import model_to_dict
 
-from market.models import (
-    Resource,
-    RuleSet,
-    User,
-)
+from market.models import Resource, RuleSet, User
 from market.services.stages import run_due_work
 from settlement.models import Statement
 from tests.market.support import LATE_MORNING, day_ahead_is_open, edit
-from tests.support import (
-    DAY,
-    SETTLED,
-    converted_trade,
-    html_of,
-    load,
-)
+from tests.support import DAY, SETTLED, converted_trade, html_of, load
 
 pytestmark = pytest.mark.usefixtures("market")
 

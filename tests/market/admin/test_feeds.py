@@ -5,14 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from market.models import Bid, CompleteFeed
-from tests.support import (
-    DAY,
-    HEADERS,
-    html_of,
-    load,
-    physical,
-    state,
-)
+from tests.support import DAY, HEADERS, html_of, load_bids, physical, state
 
 
 def upload_bids(client, line):
@@ -52,7 +45,7 @@ def mark_complete(client, hours):
 
 @pytest.mark.usefixtures("market")
 def test_marking_complete_counts_only_the_hours_that_were_not(admin_client):
-    load("bids", f"DA,{DAY},1,G,100")
+    load_bids(mw=100)
 
     assert "Marked 2 hours of DA bids complete. Complete already: HE 1." in mark_complete(admin_client, "1-3")
     assert "Nothing was changed" in mark_complete(admin_client, "1-3")

@@ -1,10 +1,7 @@
 """Running a stage again from the admin."""
 
 from market.models import StageRerun
-from tests.support import (
-    DAY,
-    converted_trade,
-)
+from tests.support import DAY, converted_trade
 
 
 def test_an_admin_needs_a_reason_to_run_a_stage_again(market, admin_client):

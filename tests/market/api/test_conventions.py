@@ -1,9 +1,6 @@
 """What holds for every route of the API."""
 
-from tests.support import (
-    as_sent,
-    row,
-)
+from tests.support import as_sent, row
 
 
 def test_a_get_without_its_slash_is_redirected(signed_in):

@@ -22,7 +22,7 @@ from tests.support import (
     at,
     get,
     html_of,
-    load,
+    load_rows,
     physical,
     post,
     send,
@@ -167,6 +167,6 @@ def test_a_feed_is_not_marked_complete_ahead_of_its_queued_file(market, admin_cl
 
     assert post(admin_client, "operations/complete", feed="bids", **marking).json()["code"] == "file_queued"
     with pytest.raises(FileError, match=r"big\.csv is still being loaded"):
-        load("complete_feeds", "market,trade_date,hour,feed", f"DA,{DAY},1,bids")
+        load_rows("complete_feeds", market="DA", trade_date=DAY, hour=1, feed="bids")
 
     assert post(admin_client, "operations/complete", feed="schedules", **marking).status_code == 200

@@ -17,11 +17,7 @@ from schemathesis.specs.openapi import checks
 from market.models import User
 from market.services.tokens import make_token
 from settlement.models import Statement
-from tests.support import (
-    converted_trade,
-    member,
-    send,
-)
+from tests.support import converted_trade, member, send
 from trades.models import Submission, Trade
 
 

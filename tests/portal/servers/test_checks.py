@@ -3,9 +3,9 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import checks
-from portal.brokers import broker_from_url
-from portal.databases import database_from_url
+from portal.servers import checks
+from portal.servers.brokers import broker_from_url
+from portal.servers.databases import database_from_url
 from tests.production.support import PRODUCTION, intersc
 
 

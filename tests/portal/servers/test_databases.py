@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from portal.databases import database_from_url
+from portal.servers.databases import database_from_url
 
 
 @pytest.mark.parametrize(("written", "password"), [("plain", "plain"), ("a%2Fb", "a/b"), ("a@b", "a@b")])

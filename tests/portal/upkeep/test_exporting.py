@@ -19,16 +19,15 @@ from tests.portal.replay.support import rows_of
 from tests.production.support import intersc
 from tests.support import (
     DA_CLOSE,
-    DAY,
     MORNING,
     SETTLED,
     agree,
     at,
     converted_trade,
-    load,
     load_bids,
     load_lmps,
     load_resources,
+    load_schedules,
     physical,
 )
 
@@ -61,7 +60,8 @@ def test_an_export_keeps_an_extension_an_incomplete_feed_and_a_corrected_price_a
     extend_window(market="DA", hours=[Hour(TRADE_DATE, 2)], minutes=30, admin=admin, reason="Outage", now=MORNING)
     agree(name="late, \u00fc", hour="1-2", now=DA_CLOSE + timedelta(minutes=5))
     load_bids(hour=3, mw=100, completes="nothing")
-    load("schedules", f"DA,{DAY},3,,G,100", *(f"RT,{DAY},3,{n},G,0.00000000{n}" for n in (1, 2, 3, 4)))
+    tiny_quarters = [{"market": "RT", "interval": n, "mw": f"0.00000000{n}"} for n in (1, 2, 3, 4)]
+    load_schedules({"mw": 100}, *tiny_quarters, hour=3)
     agree(product="PHY", location="G", name="WAITS", hour="3")
     agree("E", product="PHY", location="H", name="LOWERED", mw="150")
     load_resources(resource_id="H", sc_id="E", pmax_mw=100, kind="PSP")

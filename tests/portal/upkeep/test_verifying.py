@@ -19,8 +19,12 @@ from trades.models import Event, Side, Trade, TradeHour
 TRADE_DATE = date(2026, 7, 15)
 
 
-def change(model, **values):
-    return lambda: model.objects.update(**values)
+def change(*models, **values):
+    def damage():
+        for model in models:
+            model.objects.update(**values)
+
+    return damage
 
 
 @pytest.mark.parametrize(
@@ -30,11 +34,8 @@ def change(model, **values):
         (lambda: Event.objects.latest("pk").delete(), "not those of the last entry in its history"),
         (lambda: TradeHour.objects.all().delete(), "has a history, and no hour"),
         (change(Side, ended_as="O"), "not those of its one standing side"),
-        (
-            lambda: [model.objects.update(valid_mw=61, cpt_mw=39) for model in (TradeHour, Event)],
-            "its supply does not give",
-        ),
-        (lambda: [model.objects.update(supported_mw=99) for model in (TradeHour, Event)], "its supply does not give"),
+        (change(TradeHour, Event, valid_mw=61, cpt_mw=39), "its supply does not give"),
+        (change(TradeHour, Event, supported_mw=99), "its supply does not give"),
         (change(Statement, net_amount=F("net_amount") + 1), "is out of balance"),
         (lambda: Statement.objects.filter(sc="B").delete(), "is out of balance"),
         (change(Line, price=9), "is not its MWh times its price"),

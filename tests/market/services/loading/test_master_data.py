@@ -5,19 +5,8 @@ from datetime import date
 import pytest
 
 from market.import_export.errors import FileError
-from market.models import (
-    Coordinator,
-    Resource,
-)
-from tests.support import (
-    DAY,
-    SETTLED,
-    converted_trade,
-    get,
-    load,
-    load_resources,
-    load_rows,
-)
+from market.models import Coordinator, Resource
+from tests.support import DAY, SETTLED, converted_trade, get, load, load_resources, load_rows
 
 
 def test_an_sc_keeps_the_columns_that_a_file_lacks(market):

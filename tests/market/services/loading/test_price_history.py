@@ -110,17 +110,21 @@ def test_a_later_download_that_contradicts_itself_is_refused():
         read_prices(InputFile("all.zip", zipped(**files)))
 
 
-@pytest.mark.parametrize("step", [1, -1], ids=["stated first", "assumed first"])
-def test_a_stated_market_beats_an_assumed_one_however_late_that_was_downloaded(market, step):
-    summaries = [load_prices(name, text) for name, text in [(EARLY, stated(30)), (LATE, assumed(88))][::step]]
+@pytest.mark.parametrize("order", [(EARLY, LATE), (LATE, EARLY)], ids=["stated first", "assumed first"])
+def test_a_stated_market_beats_an_assumed_one_however_late_that_was_downloaded(market, order):
+    files = {EARLY: stated(30), LATE: assumed(88)}
+
+    _, summary = [load_prices(name, files[name]) for name in order]
 
     assert holding() == [30]
-    assert f"{LATE} does not state its market, and differs from {EARLY}" in summaries[-1]
+    assert f"{LATE} does not state its market, and differs from {EARLY}" in summary
 
 
-@pytest.mark.parametrize("step", [1, -1], ids=["stated first", "assumed first"])
-def test_in_a_zip_a_stated_market_beats_an_assumed_one(market, step):
-    load_prices("all.zip", zipped(**dict([("a", stated(30)), ("b", assumed(88))][::step])))
+@pytest.mark.parametrize("order", [("a", "b"), ("b", "a")], ids=["stated first", "assumed first"])
+def test_in_a_zip_a_stated_market_beats_an_assumed_one(market, order):
+    files = {"a": stated(30), "b": assumed(88)}
+
+    load_prices("all.zip", zipped(**{name: files[name] for name in order}))
 
     assert holding() == [30]
 

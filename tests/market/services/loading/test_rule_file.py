@@ -5,21 +5,11 @@ import pytest
 from market.domain.values import parse_date
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
-from market.models import (
-    Bid,
-    WindowExtension,
-)
+from market.models import Bid, WindowExtension
 from market.queries.lookups import load_rulebook
 from market.services.loading.kinds import Completes, Load, read_file
 from tests.market.support import LATE_MORNING, day_ahead_is_open
-from tests.support import (
-    DAY,
-    MORNING,
-    SETTLED,
-    at,
-    converted_trade,
-    load,
-)
+from tests.support import DAY, MORNING, SETTLED, at, converted_trade, load
 
 
 @pytest.mark.parametrize(

@@ -109,7 +109,10 @@ def test_a_transaction_that_fails_queues_nothing(receiver):
 
 def test_a_failure_is_tried_again_later_and_a_redirect_is_not_followed(receiver, sc_admin):
     send("A")
-    for receiver.status, seconds in ((500, 0), (200, 29), (302, 30), (200, 149), (200, 150)):
+
+    # No try is due at 29 or at 149 seconds.
+    for seconds, status in {0: 500, 29: 200, 30: 302, 149: 200, 150: 200}.items():
+        receiver.status = status
         deliver_due(MORNING + timedelta(seconds=seconds))
 
     assert outcomes(sc_admin) == [("delivered", ["HTTP 500", "HTTP 302", "HTTP 200"])]
@@ -117,7 +120,8 @@ def test_a_failure_is_tried_again_later_and_a_redirect_is_not_followed(receiver,
 
 
 def test_it_gives_up_after_nine_tries_until_it_is_asked_again(receiver, sc_admin):
-    queued, receiver.status = post(sc_admin, f"webhooks/{receiver.hook['id']}/test").json(), 503
+    queued = post(sc_admin, f"webhooks/{receiver.hook['id']}/test").json()
+    receiver.status = 503
     for days in range(12):
         deliver_due(MORNING + timedelta(days=days))
     assert outcomes(sc_admin) == [("failed", ["HTTP 503"] * 9)]
