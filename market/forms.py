@@ -1,3 +1,5 @@
+"""Fields that every app's forms share, and the forms of the account pages."""
+
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -28,7 +30,7 @@ class DayForm(forms.Form):
 
 
 class ScForm(forms.Form):
-    """Asks which SC only of a user who has several."""
+    """A form about one SC. It asks which only of a user who has several."""
 
     sc_id = forms.ChoiceField(label="SC")
 
@@ -77,9 +79,8 @@ class TokenForm(forms.Form):
     def __init__(self, *args: Any, sc_ids: Sequence[str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         choices = [*((sc_id, sc_id) for sc_id in sc_ids), ("", "All that I can do")]
-        self.fields["sc_id"] = forms.ChoiceField(
-            label="Acts for", choices=choices, initial=choices[0][0], required=False
-        )
+        first_sc = sc_ids[0] if sc_ids else ""
+        self.fields["sc_id"] = forms.ChoiceField(label="Acts for", choices=choices, initial=first_sc, required=False)
 
 
 class EmailChoiceForm(forms.Form):

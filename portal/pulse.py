@@ -27,7 +27,8 @@ from portal.guards.refusals import Handler
 from portal.guards.sign_in import must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 
-PATH, _MOST_COUNTED = "/pulse/", 100
+PATH = "/pulse/"
+_MOST_COUNTED = 100
 
 # A row for each of the user's SCs, and none at all once the user is deactivated or the session has ended.
 _QUIET_POLL = f"""
@@ -42,22 +43,27 @@ _QUIET_POLL = f"""
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
+    """What the frame of every page shows. The header and the menu are read only if the page uses them."""
+
     def header() -> dict[str, Any]:
         assert isinstance(request.user, User)
         now = clock.now()
         unread = sum(each > request.user.notifications_read_through for each in latest_ids(request.user, _MOST_COUNTED))
         shown: dict[str, Any] = {"now": now, "unread": "99+" if unread == _MOST_COUNTED else unread}
         if settings.SANDBOX:
-            shown |= {"events": upcoming(request.user, now), "catching_up": is_catching_up(now)}
+            shown["next_event"] = next(iter(upcoming(request.user, now)), None)
+            shown["catching_up"] = is_catching_up(now)
         return shown
 
     def menu() -> list[dict[str, Any]]:
         assert isinstance(request.user, User)
-        return [
-            {"route": pages[0][0], "title": each.title, "is_current": request.path.startswith(f"/{each.name}/")}
-            for each in sections
-            if (pages := each.menu_for(request.user))
-        ]
+        links = []
+        for section in sections:
+            if pages := section.menu_for(request.user):
+                first_route, _title = pages[0]
+                is_current = request.path.startswith(f"/{section.name}/")
+                links.append({"route": first_route, "title": section.title, "is_current": is_current})
+        return links
 
     return {
         "sandbox": settings.SANDBOX,
@@ -105,13 +111,15 @@ def _is_quiet(request: HttpRequest) -> bool:
     sum_of_ids, has_second_factor, viewer.password, viewer.is_staff, viewer.is_superuser, *_ = rows[0]
     if must_have_second_factor(viewer) and not has_second_factor:
         return False
-    memberships = [row[-1 - len(GRANTED_ROLES) :] for row in rows]
-    viewer.roles = {sc_id: [ScRole.VIEWER, *compress(GRANTED_ROLES, flags)] for sc_id, *flags in memberships if sc_id}
+    viewer.roles = {}
+    for _sum, _second_factor, _password, _staff, _superuser, sc_id, *has_role in rows:
+        if sc_id:
+            viewer.roles[sc_id] = [ScRole.VIEWER, *compress(GRANTED_ROLES, has_role)]
     return bool(version == _version(viewer, int(sum_of_ids)))
 
 
 def answer_quiet_polls(get_response: Handler) -> Handler:
-    """Most polls find nothing new, and are answered in one query, before the session and the user are loaded.
+    """Middleware that answers a poll with no news in one query, before the session and the user are loaded.
 
     What a page has seen is signed for its session, with the user and the roles that it was seen under.
     """
@@ -126,7 +134,10 @@ def answer_quiet_polls(get_response: Handler) -> Handler:
 
 @require_safe
 def pulse(request: Request) -> HttpResponse:
-    """A page's first poll has seen nothing, so a change made while the page was being built is not missed."""
+    """Answers a poll that has news, and so makes the page reload its live parts.
+
+    A page's first poll has seen nothing, so a change made while the page was being built is not missed.
+    """
     user = request.user
     version = _version(user, sum(latest_ids(user, _MOST_COUNTED)))
     seen = _signer(request).sign_object([version, user.pk, user.roles], compress=True)

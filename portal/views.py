@@ -1,9 +1,15 @@
+"""The dashboard."""
+
+from datetime import datetime
+from typing import NamedTuple
+from urllib.parse import urlencode
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from market.domain.codes import Market
-from market.domain.hours import ONE_DAY, dates_through, trade_date_at
+from market.domain.hours import ONE_DAY, Hour, dates_through, trade_date_at
 from market.domain.timeline import next_to_close
 from market.forms import DayForm
 from market.models import Notification
@@ -20,15 +26,39 @@ from trades.queries.waiting import Waits
 _MOST_CONCERNS = 25
 
 
+class _NextClose(NamedTuple):
+    """The first hour of a market that is still open, and when it closes."""
+
+    market: str
+    hour: Hour
+    at: datetime
+
+
+# The entry page, filled in with the sandbox's first trade.
+_PRACTICE_QUERY = urlencode(
+    {
+        "product": "PHY",
+        "from_sc": "ALDER",
+        "to_sc": "BIRCH",
+        "location": SUNNY.resource_id,
+        "name": "MY-FIRST",
+        "hour": "12-13",
+        "mw": SUNNY.bid_mw,
+    }
+)
+
+
 @require_safe
 def dashboard(request: Request) -> HttpResponse:
-    user, now, rulebook = request.user, clock.now(), load_rulebook()
-    closes = {market.value: next_to_close(rulebook, market, now) for market in Market}
-    asked, today = DayForm(request.GET), trade_date_at(now)
-    day = asked.cleaned_data["trade_date"] if asked.is_valid() else closes[Market.DA][0].trade_date
+    user = request.user
+    now, rulebook = clock.now(), load_rulebook()
+    today = trade_date_at(now)
+    closes = {market: _NextClose(market.value, *next_to_close(rulebook, market, now)) for market in Market}
+    asked = DayForm(request.GET)
+    day = asked.cleaned_data["trade_date"] if asked.is_valid() else closes[Market.DA].hour.trade_date
     context = {
         "now": now,
-        "closes": closes,
+        "closes": closes.values(),
         "attention": needing_attention(
             user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=request.GET.get("need", "")
         ),
@@ -39,5 +69,6 @@ def dashboard(request: Request) -> HttpResponse:
         "notifications": Notification.objects.visible_to(user).defer("trade_ids").order_by("-id")[:4],
         "statements": Statement.objects.visible_to(user).latest_versions().order_by("-trade_date", "sc")[:3],
         "practice_resource": SUNNY,
+        "practice_query": _PRACTICE_QUERY,
     }
     return render(request, "portal/dashboard.html", context)

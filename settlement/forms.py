@@ -1,3 +1,5 @@
+"""The settlement pages' forms."""
+
 from django import forms
 
 from market.forms import ScForm, TradeDateField

@@ -19,6 +19,7 @@ from trades.services.accepting import Acceptance, Seen
 from trades.services.amending import MOST_TRADES
 
 T = TypeVar("T")
+_MOST_ID_DIGITS = 18
 
 
 def _text(label: str, help_text: str = "", **attrs: str) -> forms.CharField:
@@ -31,7 +32,7 @@ def _date(label: str) -> forms.CharField:
 
 
 class EntryForm(forms.Form):
-    """`mw` and the hours beside it fill the grid, and are then emptied."""
+    """The terms of one side of a trade. `mw` and the hours beside it fill the grid, and are then emptied."""
 
     FILL = ("mw", "hour", "start_hour", "end_hour")
 
@@ -59,6 +60,7 @@ class EntryForm(forms.Form):
         self.fields["submitter"] = sc_choice("Acting for", sc_ids)
 
     def row(self, *names: str) -> TradeRow:
+        """These fields as a row, with its other cells blank."""
         return TradeRow.from_json({"line": 1} | {name: self.cleaned_data.get(name, "") for name in names})
 
 
@@ -79,21 +81,31 @@ class Pick(NamedTuple):
 
 
 class PicksField(forms.Field):
+    """The ticked trades."""
+
     widget = forms.MultipleHiddenInput
     default_error_messages = {"required": "tick some first.", "invalid": "reload the page, and tick them again."}
 
     def to_python(self, value: Any) -> list[Pick]:
-        picks = []
-        for text in value or ():
-            sc_id, *parts = text.split(":")
-            ids, versions = parts[::2], parts[1::2]
-            if len(parts) not in (2, 4) or not all(each.isdecimal() and len(each) < 19 for each in ids):
-                raise forms.ValidationError(self.error_messages["invalid"])
-            theirs, *mine = map(Seen, map(int, ids), versions)
-            picks.append(Pick(sc_id, Acceptance(theirs, instead_of=next(iter(mine), None))))
+        picks = [self._pick(text) for text in value or ()]
         if len(picks) > MOST_TRADES:
             raise forms.ValidationError(f"tick at most {MOST_TRADES:,} at a time.")
         return picks
+
+    def _pick(self, text: str) -> Pick:
+        match text.split(":"):
+            case [sc_id, trade_id, version]:
+                return Pick(sc_id, Acceptance(self._seen(trade_id, version)))
+            case [sc_id, trade_id, version, own_id, own_version]:
+                return Pick(
+                    sc_id, Acceptance(self._seen(trade_id, version), instead_of=self._seen(own_id, own_version))
+                )
+        raise forms.ValidationError(self.error_messages["invalid"])
+
+    def _seen(self, trade_id: str, version: str) -> Seen:
+        if not trade_id.isdecimal() or len(trade_id) > _MOST_ID_DIGITS:
+            raise forms.ValidationError(self.error_messages["invalid"])
+        return Seen(int(trade_id), version)
 
 
 def _read(text: str, parse: Callable[[str], T]) -> T:
@@ -120,6 +132,8 @@ class ContractPriceForm(HoursForm):
 
 
 class ActionForm(HoursForm):
+    """An action on the ticked trades."""
+
     do = forms.ChoiceField(choices=[(name, name) for name in ("accept", "amend", "cancel", "copy")])
     pick = PicksField(label="Trades")
     depends_on = _text("Depends on")
@@ -127,11 +141,9 @@ class ActionForm(HoursForm):
     copy_to = TradeDateField(label="Copy to", required=False)
 
     def clean_mw(self) -> Decimal | None:
-        return (
-            _read(self.cleaned_data["mw"], partial(parse_decimal, places=MW_PLACES))
-            if self.data.get("do") == "amend"
-            else None
-        )
+        if self.data.get("do") != "amend":
+            return None
+        return _read(self.cleaned_data["mw"], partial(parse_decimal, places=MW_PLACES))
 
     def clean_copy_to(self) -> Any:
         if self.data.get("do") == "copy" and not self.cleaned_data["copy_to"]:
@@ -151,15 +163,20 @@ class UploadForm(forms.Form):
             )
 
 
+class TableFormat(NamedTuple):
+    file_type: str
+    layout: str
+
+
 class TableForm(forms.Form):
-    """A wrong value in a link falls back to long CSV."""
+    """The format of a download. A wrong value in a link falls back to long CSV."""
 
     file_type = forms.ChoiceField(choices=[(each, each) for each in FILE_TYPES])
     layout = forms.ChoiceField(choices=[(each, each) for each in LAYOUTS])
 
-    def chosen(self) -> tuple[str, str]:
+    def chosen(self) -> TableFormat:
         self.is_valid()
-        return self.cleaned_data.get("file_type", "csv"), self.cleaned_data.get("layout", "long")
+        return TableFormat(self.cleaned_data.get("file_type", "csv"), self.cleaned_data.get("layout", "long"))
 
 
 class SaveViewForm(forms.Form):

@@ -1,13 +1,18 @@
+"""Tags and filters that every page can use: times, numbers, form controls and links."""
+
 from datetime import datetime
 
 from django import template
 from django.forms import BoundField, CheckboxInput, CheckboxSelectMultiple, Select
 from django.forms.utils import flatatt
 from django.urls import reverse
+from django.utils.formats import localize
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.timezone import template_localtime
 
 from market.domain.hours import PACIFIC
+from market.queries.operations import StageStatus
 from market.queries.stages import waiting_stages
 from market.reports.formats import DASH, fixed, minus, mw
 
@@ -27,17 +32,22 @@ def pacific(instant: datetime | None, form: str = "%a %b %-d %H:%M") -> str:
 def control(field: BoundField) -> SafeString:
     """A form field's widget, dressed for Bootstrap."""
     widget = field.field.widget
-    style = "form-select form-select-sm" if isinstance(widget, Select) else "form-control form-control-sm"
-    if isinstance(widget, CheckboxInput):
-        style = "form-check-input"
     if isinstance(widget, CheckboxSelectMultiple):
         return field.as_widget(attrs={"class": "choices"})
-    return field.as_widget(attrs={"class": style + " is-invalid" * bool(field.errors)})
+    if isinstance(widget, CheckboxInput):
+        style = "form-check-input"
+    elif isinstance(widget, Select):
+        style = "form-select form-select-sm"
+    else:
+        style = "form-control form-control-sm"
+    if field.errors:
+        style += " is-invalid"
+    return field.as_widget(attrs={"class": style})
 
 
 @register.simple_tag
 def countdown(until: datetime, now: datetime) -> SafeString:
-    """The page's script keeps it running from the market's time, whatever the browser's clock says."""
+    """The time left. The page's script keeps it running from the market's time, whatever the browser's clock says."""
     minutes, seconds = divmod(max(0, int((until - now).total_seconds())), 60)
     left = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return format_html('<span role="timer" data-seconds-left="{}">{}</span>', (until - now).total_seconds(), left)
@@ -45,14 +55,38 @@ def countdown(until: datetime, now: datetime) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, label: str, key: str = "", **arguments: object) -> SafeString:
+    """A menu's link, marked if it leads to this page. `key` is its keyboard shortcut."""
     path = reverse(route, kwargs=arguments)
-    attributes = {"href": path, "aria-current": context["request"].path == path and "page", "data-key": key or False}
+    attributes = {"href": path}
+    if context["request"].path == path:
+        attributes["aria-current"] = "page"
+    if key:
+        attributes["data-key"] = key
     return format_html("<a{}>{}</a>", flatatt(attributes), label)
 
 
 @register.filter
 def lower_first(title: str) -> str:
-    return title if title[1:2].isupper() else title[:1].lower() + title[1:]
+    """A title as it stands inside a sentence. An acronym keeps its capitals."""
+    if title[1:2].isupper():
+        return title
+    return title[:1].lower() + title[1:]
+
+
+@register.filter
+def stage_hint(stage: StageStatus) -> str:
+    """What the operations page says of one hour's stage when the pointer rests on it."""
+    if stage.done_at:
+        return _as_shown(stage.done_at)
+    if stage.state == "skipped":
+        return "It fell due while its plugin was off"
+    if stage.waiting_for:
+        return f"For {stage.waiting_for}"
+    return f"Due {_as_shown(stage.due_at)}"
+
+
+def _as_shown(instant: datetime) -> str:
+    return str(localize(template_localtime(instant)))
 
 
 @register.filter

@@ -1,3 +1,5 @@
+"""The page on which an SC admin adds and removes users, and sets their roles."""
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -7,9 +9,9 @@ from django.views.decorators.http import require_http_methods, require_POST
 from market.domain.roles import ScRole
 from market.domain.values import counted
 from market.forms import InvitationForm, RolesForm
-from market.models import TokenScope
+from market.models import Membership, TokenScope
 from market.queries.members import members_managed_by
-from market.services import members as team
+from market.services.members import invitation_path, invite, remove_member, set_roles
 from market.views.shortcuts import Request, cleaned, errors_on, refusals_shown
 
 
@@ -19,14 +21,18 @@ def members(request: Request) -> HttpResponse:
     form = InvitationForm(request.POST or None, sc_ids=request.user.require(ScRole.SC_ADMIN))
     if form.is_valid():
         with errors_on(form):
-            invited = team.invite(admin=request.user, **form.cleaned_data)
+            invited = invite(admin=request.user, **form.cleaned_data)
             messages.success(request, f"Added {invited.user}. Give them the link in their row, to choose a password.")
             return redirect("team")
-    rows = [
-        (each, (path := team.invitation_path(each, request.user)) and request.build_absolute_uri(path))
-        for each in members_managed_by(request.user).order_by("sc", "user__username")
-    ]
+    managed = members_managed_by(request.user).order_by("sc", "user__username")
+    rows = [(membership, _invitation_url(request, membership)) for membership in managed]
     return render(request, "market/team.html", {"form": form, "members": rows, "roles": RolesForm.base_fields["roles"]})
+
+
+def _invitation_url(request: Request, membership: Membership) -> str | None:
+    """The link at which a new user chooses a password, if this admin may hand it out."""
+    path = invitation_path(membership, request.user)
+    return request.build_absolute_uri(path) if path else None
 
 
 @require_POST
@@ -35,10 +41,11 @@ def change_member(request: Request, pk: int) -> HttpResponse:
     with refusals_shown(request):
         if "remove" in request.POST:
             tokens = TokenScope.objects.filter(token__user=membership.user, sc=membership.sc_id).count()
-            team.remove_member(membership)
+            remove_member(membership)
             revoked = f" Revoked {counted(tokens, 'API tokens')} made for that SC." if tokens else ""
             messages.success(request, f"{membership.user} no longer acts for {membership.sc_id}.{revoked}")
         else:
-            team.set_roles(membership, **cleaned(RolesForm(request.POST)))
+            set_roles(membership, **cleaned(RolesForm(request.POST)))
             messages.success(request, f"Saved the roles of {membership.user}.")
-    return redirect("team" if request.user.memberships.filter(is_sc_admin=True).exists() else "dashboard")
+    is_still_admin = request.user.memberships.filter(is_sc_admin=True).exists()
+    return redirect("team" if is_still_admin else "dashboard")

@@ -1,3 +1,5 @@
+"""The list of a user's notifications, and the choice of which come by e-mail."""
+
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
@@ -14,13 +16,18 @@ from market.views.shortcuts import Request, cleaned, id_in, page_of, refusals_sh
 def notifications(request: Request) -> HttpResponse:
     own = Notification.objects.visible_to(request.user).defer("trade_ids").order_by("-id")
     if request.method == "POST":
-        request.user.mark_notifications_read(through=get_object_or_404(own, pk=id_in(request.POST.get("through"))).pk)
+        through = get_object_or_404(own, pk=id_in(request.POST.get("through")))
+        request.user.mark_notifications_read(through=through.pk)
         return redirect("notifications")
+    if "important" in request.GET:
+        own = own.filter(is_important=True)
+    page = page_of(request, own, 25)
     context = {
-        "page": page_of(request, own.filter(is_important=True) if "important" in request.GET else own, 25),
+        "page": page,
+        "newest": page[0] if page else None,
         "sends_email": settings.SENDS_EMAIL,
         "email_forms": [
-            EmailChoiceForm(initial=vars(each), auto_id=f"%s-{each.pk}")
+            EmailChoiceForm(initial={"sc_id": each.sc_id, "emails": each.emails}, auto_id=f"%s-{each.pk}")
             for each in request.user.memberships.order_by("sc")
         ],
     }

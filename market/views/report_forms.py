@@ -12,18 +12,27 @@ from market.sheets.columns import Column, label_of
 from market.sheets.kinds import SheetKind
 
 
-def _field(column: Column) -> forms.CharField:
-    widget: forms.Widget = forms.TextInput({"size": 8, "inputmode": "decimal"} if column.kind == "number" else {})
+def _widget(column: Column) -> forms.Widget:
     if column.kind == "date":
-        widget = forms.TextInput({"type": "date"})
-    elif choices := ("Y", "N") if column.kind == "flag" else column.choices:
-        widget = forms.Select(choices=[("", ""), *((each, each) for each in choices)])
+        return forms.TextInput({"type": "date"})
+    choices = ("Y", "N") if column.kind == "flag" else column.choices
+    if choices:
+        return forms.Select(choices=[("", ""), *((each, each) for each in choices)])
+    if column.kind == "number":
+        return forms.TextInput({"size": 8, "inputmode": "decimal"})
+    return forms.TextInput()
+
+
+def _field(column: Column) -> forms.CharField:
+    widget = _widget(column)
     if column.help:
         widget.attrs["title"] = column.help
     return forms.CharField(label=label_of(column.name), required=False, widget=widget)
 
 
 class ScopeForm(DayForm):
+    """What a report is about: a trade date, an SC or the whole market, and whatever else its page asks."""
+
     def __init__(self, data: Mapping[str, str], *, viewpoints: Sequence[str], asks: Sequence[Column]) -> None:
         super().__init__(data)
         choices = [(each, "The whole market" if each == WHOLE_MARKET else each) for each in viewpoints]
@@ -48,7 +57,8 @@ class RowsForm(forms.Form):
 
     def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, scope: Scope) -> None:
         super().__init__(data, files, prefix=kind.name)
-        self.kind, self._usual = kind, {"trade_date": str(scope.trade_date)}
+        self.kind = kind
+        self._usual = {"trade_date": str(scope.trade_date)}
         self.suggestions = kind.suggest(scope.sc_id, scope.trade_date)
         if kind.attestation and scope.sc_id:
             self.fields["attested"] = forms.BooleanField(label=f"I attest: {kind.attestation}", required=False)
@@ -68,13 +78,14 @@ class RowsForm(forms.Form):
         return [[self[f"{line}-{name}"] for name in self.kind.header] for line in self._lines]
 
     def typed_rows(self) -> Iterator[tuple[int, dict[str, str]]]:
-        """Those in which something was typed beyond what the form came with."""
+        """The rows in which something was typed beyond what the form came with."""
         for line in self._lines:
             cells = {name: self.cleaned_data[f"{line}-{name}"] for name in self.kind.header}
             if any(cell for name, cell in cells.items() if name not in self._usual):
                 yield line, cells
 
     def show(self, error: FileError) -> None:
+        """Puts each problem on its cell, or on the whole form if a file was sent."""
         if self.cleaned_data.get("file"):
             self.add_error(None, forms.ValidationError(error.messages))
             return

@@ -24,15 +24,29 @@ from market.views.shortcuts import Request
 
 
 def _may_send(kind: SheetKind, user: User, sc_id: str | None) -> bool:
-    return user.is_operator(kind.permission) if sc_id is None else kind.role in user.roles[sc_id]
+    if sc_id is None:
+        return user.is_operator(kind.permission)
+    return kind.role in user.roles[sc_id]
+
+
+def _rows_form(request: Request, kind: SheetKind, scope: Scope) -> RowsForm:
+    """The form for one kind of sheet, filled in if it is the one that was posted."""
+    if request.POST.get("sheet") == kind.name:
+        return RowsForm(request.POST, request.FILES, kind=kind, scope=scope)
+    return RowsForm(kind=kind, scope=scope)
 
 
 def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
+    """Sends the form's rows or file, and says whether they were stored. If not, the form has the errors."""
     if not form.is_valid():
         return False
-    kind, upload, typed = form.kind, form.cleaned_data["file"], list(form.typed_rows())
-    if bool(upload) == bool(typed):
-        form.add_error(None, "Type a row or choose a file" + (", not both." if upload else "."))
+    kind, upload = form.kind, form.cleaned_data["file"]
+    typed = list(form.typed_rows())
+    if upload and typed:
+        form.add_error(None, "Type a row or choose a file, not both.")
+        return False
+    if not upload and not typed:
+        form.add_error(None, "Type a row or choose a file.")
         return False
     try:
         sheet = kind.read(InputFile.read(upload.name, upload, MOST_SENT_BYTES)) if upload else kind.typed(typed)
@@ -49,11 +63,14 @@ def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
 
 
 def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
+    """One of the report's tables, or the blank template of one of its sheets."""
     name, file_type = request.GET["download"], request.GET.get("file_type", "csv")
-    if file_type in FILE_TYPES and name in table_names(page.shape):
+    if file_type not in FILE_TYPES:
+        raise Http404
+    if name in table_names(page.shape):
         return download(f"{name} {scope.trade_date}", file_type, *flat(page.report(scope), name))
     for kind in page.sheets:
-        if file_type in FILE_TYPES and name == kind.name:
+        if name == kind.name:
             return download(name, file_type, kind.header, [])
     raise Http404
 
@@ -61,7 +78,8 @@ def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def report(request: Request, section: Section, page: Page) -> HttpResponse:
     _ = request.POST  # the whole body must be in before the clock is read
-    now, user, viewpoints = clock.now(), request.user, page.viewpoints(request.user)
+    now, user = clock.now(), request.user
+    viewpoints = page.viewpoints(user)
     sc_id = page.viewer(user, request.GET.get("sc_id") or next(iter(viewpoints), ""))
     usual = {"trade_date": str(page.usual_date(now))}
     usual |= {column.name: str(column.default) for column in page.asks if column.default is not None}
@@ -81,12 +99,12 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
     if "download" in request.GET and request.method != "POST":
         return _download(request, page, scope)
     kinds = [kind for kind in page.sheets if _may_send(kind, user, sc_id)]
-    sent = request.POST.get("sheet")
-    entries = [RowsForm(*(request.POST, request.FILES) * (kind.name == sent), kind=kind, scope=scope) for kind in kinds]
+    entries = [_rows_form(request, kind, scope) for kind in kinds]
     if request.method == "POST":
-        if not (bound := [each for each in entries if each.is_bound]):
+        sent = next((each for each in entries if each.is_bound), None)
+        if sent is None:
             raise PermissionDenied("Your role does not let you send that.")
-        if _send(request, bound[0], scope):
+        if _send(request, sent, scope):
             return redirect(request.get_full_path())
     found = page.report(scope)
     receipts = Receipt.objects.filter(sc=sc_id, kind__in=[kind.name for kind in kinds]).select_related("user")

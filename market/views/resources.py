@@ -1,3 +1,5 @@
+"""The page that shows an SC's own resources, with their bids and schedules."""
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -11,13 +13,13 @@ from market.views.shortcuts import Request
 
 @require_safe
 def resources(request: Request) -> HttpResponse:
-    form = DayForm({"trade_date": request.GET.get("trade_date") or trade_date_at(clock.now()) + ONE_DAY})
-    day = form.cleaned_data["trade_date"] if form.is_valid() else None
-    own = resources_visible_to(request.user, day) if day else []
-    chosen = next((each for each in own if each.resource_id == request.GET.get("resource")), own[0] if own else None)
-    hours = supply_of(chosen, day) if chosen and day else []
-    return render(
-        request,
-        "market/resources.html",
-        {"form": form, "day": day, "own": own, "chosen": chosen, "hours": hours},
-    )
+    tomorrow = trade_date_at(clock.now()) + ONE_DAY
+    form = DayForm({"trade_date": request.GET.get("trade_date") or tomorrow})
+    context: dict[str, object] = {"form": form}
+    if form.is_valid():
+        day = form.cleaned_data["trade_date"]
+        if own := resources_visible_to(request.user, day):
+            asked = request.GET.get("resource")
+            chosen = next((each for each in own if each.resource_id == asked), own[0])
+            context |= {"own": own, "chosen": chosen, "hours": supply_of(chosen, day)}
+    return render(request, "market/resources.html", context)

@@ -31,21 +31,20 @@ def page_of(request: Request, rows: QuerySet | Sequence, size: int = 50) -> Page
 
 
 def redirect_back(request: Request) -> HttpResponse:
+    """A redirect to the page that sent the request, or to the dashboard if that is not ours."""
     came_from = request.headers.get("Referer", "")
     return redirect(came_from if url_has_allowed_host_and_scheme(came_from, {request.get_host()}) else "dashboard")
 
 
 def cleaned(form: BaseForm) -> dict[str, Any]:
     """The values of a form that is not shown again, so its errors must name their fields."""
-    if not form.is_valid():
-        raise ValidationError(
-            [
-                f"{form[name].label}: {error}" if name in form.fields else error
-                for name in form.errors
-                for error in form.errors[name]
-            ]
-        )
-    return form.cleaned_data
+    if form.is_valid():
+        return form.cleaned_data
+    problems = []
+    for name, errors in form.errors.items():
+        for error in errors:
+            problems.append(f"{form[name].label}: {error}" if name in form.fields else error)
+    raise ValidationError(problems)
 
 
 @contextmanager
@@ -75,6 +74,7 @@ def go_to(request: Request, url: str) -> HttpResponse:
 
 
 def id_in(text: object) -> int:
+    """The id that a query string or a form gives. Anything else is not found."""
     if not isinstance(text, str) or not text.isdecimal() or len(text) > 18:
         raise Http404
     return int(text)

@@ -1,3 +1,5 @@
+"""The page on which a user makes and revokes API tokens."""
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render

@@ -1,3 +1,5 @@
+"""The page on which an SC admin manages webhooks, and reads the delivery log."""
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -17,7 +19,8 @@ from market.views.shortcuts import Request, errors_on, page_of, refusals_shown
 @never_cache
 @require_http_methods(["GET", "HEAD", "POST"])
 def webhooks(request: Request) -> HttpResponse:
-    form, made = WebhookForm(request.POST or None, sc_ids=request.user.require(ScRole.SC_ADMIN)), None
+    form = WebhookForm(request.POST or None, sc_ids=request.user.require(ScRole.SC_ADMIN))
+    made = None
     if form.is_valid():
         with errors_on(form):
             made = add_webhook(user=request.user, now=clock.now(), **form.cleaned_data)

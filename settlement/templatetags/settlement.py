@@ -1,3 +1,6 @@
+"""Tags and filters of the settlement pages."""
+
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -5,8 +8,27 @@ from django import template
 
 from market.reports.charts import HourChart
 from settlement.queries.conversion import Conversion
+from settlement.queries.statements import StatementLine
 
 register = template.Library()
+
+
+@register.filter
+def whose_line(line: StatementLine) -> str:
+    """The SC of a statement's line, with its side and counterparty, or else its location."""
+    if line.side:
+        return f"{line.sc_id} as {line.side.title()}-SC with {line.counterparty}"
+    if line.location:
+        return f"{line.sc_id}, {line.location}"
+    return line.sc_id
+
+
+@register.filter
+def row_key(key: Mapping[str, object]) -> str:
+    """What a reconciled row is about: its value in each column that the rows were matched on."""
+    if not key:
+        return "The day"
+    return " ".join(f"HE{value}" if column == "hour" else str(value) for column, value in key.items())
 
 
 @register.inclusion_tag("settlement/price_chart.html")

@@ -23,28 +23,32 @@ from settlement.queries.totals import as_table, grand_total, totals_between
 
 @require_safe
 def totals(request: Request) -> HttpResponse:
-    sc_ids, today = request.user.require(ScRole.SETTLEMENT_ANALYST), trade_date_at(clock.now())
-    usual = {"sc_id": sc_ids[0], "date_from": str((today - ONE_DAY).replace(day=1)), "date_to": str(today), "by": "day"}
+    sc_ids = request.user.require(ScRole.SETTLEMENT_ANALYST)
+    today = trade_date_at(clock.now())
+    first_of_month = (today - ONE_DAY).replace(day=1)
+    usual = {"sc_id": sc_ids[0], "date_from": str(first_of_month), "date_to": str(today), "by": "day"}
     form = TotalsForm(usual | request.GET.dict(), sc_ids=sc_ids)
     found, waiting = [], []
     if form.is_valid():
         asked = form.cleaned_data | {"sc_id": form.cleaned_data["sc_id"] or sc_ids[0]}
         found = totals_between(**asked)
+        file_type = request.GET.get("file_type", "")
+        if file_type in FILE_TYPES:
+            return download("totals", file_type, *as_table(found, asked["by"]))
         waiting = hours_waiting([asked["sc_id"]], clock.now(), asked["date_from"], asked["date_to"])
-    if form.is_valid() and (file_type := request.GET.get("file_type", "")) in FILE_TYPES:
-        return download("totals", file_type, *as_table(found, form.cleaned_data["by"]))
     context = {"form": form, "totals": found, "whole": grand_total(found), "waiting": waiting}
     return render(request, "settlement/totals.html", context)
 
 
 def _one_day(request: Request, figures: Callable[[str, date], Any]) -> dict[str, Any]:
+    """The context of a page about one SC and one trade date. `figures` reads what it shows."""
     sc_ids = request.user.require(ScRole.SETTLEMENT_ANALYST)
-    form = ScDayForm(
-        {"sc_id": sc_ids[0], "trade_date": str(trade_date_at(clock.now()))} | request.GET.dict(), sc_ids=sc_ids
-    )
+    usual = {"sc_id": sc_ids[0], "trade_date": str(trade_date_at(clock.now()))}
+    form = ScDayForm(usual | request.GET.dict(), sc_ids=sc_ids)
     if not form.is_valid():
         return {"form": form}
-    sc_id, day = form.cleaned_data["sc_id"] or sc_ids[0], form.cleaned_data["trade_date"]
+    sc_id = form.cleaned_data["sc_id"] or sc_ids[0]
+    day = form.cleaned_data["trade_date"]
     statement = Statement.objects.visible_to(request.user).filter(sc=sc_id, trade_date=day).order_by("version").last()
     days = {"day": day, "day_before": day - ONE_DAY, "day_after": day + ONE_DAY}
     return {"form": form, "sc_id": sc_id, "statement": statement, "found": figures(sc_id, day), **days}
@@ -58,5 +62,6 @@ def obligations(request: Request) -> HttpResponse:
 @require_safe
 def position(request: Request) -> HttpResponse:
     context = _one_day(request, financial_position_of)
-    page = page_of(request, context["found"].entries if "found" in context else [], 200)
+    entries = context["found"].entries if "found" in context else []
+    page = page_of(request, entries, 200)
     return render(request, "settlement/position.html", context | {"page": page})

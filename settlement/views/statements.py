@@ -1,3 +1,7 @@
+"""A statement's pages: its lines, their arithmetic, what changed, reconciling, and its files."""
+
+from collections.abc import Sequence
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,7 +19,7 @@ from settlement.import_export.own_figures import MOST_BYTES
 from settlement.models import Line, Statement
 from settlement.queries import reconciliation
 from settlement.queries.arithmetic import working_of
-from settlement.queries.conversion import conversions
+from settlement.queries.conversion import Conversion, conversions
 from settlement.queries.obligations import allocations
 from settlement.queries.statements import as_table, hours_waiting, lines_of
 from settlement.queries.totals import GROUPINGS, grand_total, totals_of
@@ -23,7 +27,7 @@ from settlement.queries.versions import changes_between, earlier_version
 from settlement.services import reconciling
 from trades.models import Trade
 
-_WITHIN_A_DAY = GROUPINGS[2:]
+_WITHIN_A_DAY = tuple(each for each in GROUPINGS if each not in ("day", "month"))
 # A larger workbook would keep the page waiting for seconds.
 _MOST_IN_A_WORKBOOK = 10_000
 
@@ -33,9 +37,19 @@ def _own(request: Request, pk: int) -> Statement:
 
 
 def _about(statement: Statement) -> dict[str, object]:
-    versions = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date).order_by("-version")
+    """The context that all of a statement's pages share."""
+    same_day = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date)
+    versions = list(same_day.order_by("-version"))
     waiting = hours_waiting([statement.sc_id], clock.now(), statement.trade_date, statement.trade_date)
-    return {"statement": statement, "versions": list(versions), "waiting": waiting}
+    return {"statement": statement, "versions": versions, "latest": versions[0], "waiting": waiting}
+
+
+def _conversion_to_chart(request: Request, physical: Sequence[Conversion]) -> Conversion | None:
+    """The one asked for, or else the first."""
+    for each in physical:
+        if request.GET.get("resource") == f"{each.market} {each.resource_id}":
+            return each
+    return physical[0] if physical else None
 
 
 @require_safe
@@ -55,18 +69,20 @@ def statement(request: Request, pk: int) -> HttpResponse:
     lines = lines_of(shown)
     only = {name: request.GET[name] for name in (*_WITHIN_A_DAY, "trade_id") if name in request.GET}
     chosen = [line for line in lines if all(str(getattr(line, name)) == value for name, value in only.items())]
+    if "held" in request.GET:
+        chosen = [line for line in chosen if line.amount is None]
     by = request.GET["by"] if request.GET.get("by") in _WITHIN_A_DAY else "charge"
-    physical, totals = conversions(shown, lines), totals_of(shown.sc_id, [shown], by)
-    charted = [each for each in physical if f"{each.market} {each.resource_id}" == request.GET.get("resource")]
+    physical = conversions(shown, lines)
+    totals = totals_of(shown.sc_id, [shown], by)
     context = {
         "only": only,
-        "page": page_of(request, [line for line in chosen if line.amount is None or "held" not in request.GET], 200),
+        "page": page_of(request, chosen, 200),
         "by": by,
         "groupings": _WITHIN_A_DAY,
         "totals": totals,
         "whole": grand_total(totals),
         "conversions": physical,
-        "charted": next(iter(charted or physical), None),
+        "charted": _conversion_to_chart(request, physical),
     }
     return render(request, "settlement/statement.html", _about(shown) | context)
 
@@ -88,7 +104,8 @@ def lines_of_trade(request: Request, pk: int) -> HttpResponse:
 @require_safe
 def printable(request: Request, pk: int) -> HttpResponse:
     shown = _own(request, pk)
-    lines, totals = lines_of(shown), totals_of(shown.sc_id, [shown], "charge")
+    lines = lines_of(shown)
+    totals = totals_of(shown.sc_id, [shown], "charge")
     context = {"lines": lines, "totals": totals, "whole": grand_total(totals), "allocations": allocations(shown, lines)}
     return render(request, "settlement/print.html", _about(shown) | context)
 
@@ -102,11 +119,12 @@ def statement_file(request: Request, pk: int, file_type: str) -> HttpResponse:
 @require_safe
 def line(request: Request, pk: int, line_id: int) -> HttpResponse:
     shown = _own(request, pk)
-    if not (found := lines_of(shown, Line.objects.filter(pk=line_id))):
+    found = lines_of(shown, Line.objects.filter(pk=line_id))
+    if not found:
         raise Http404
-    return render(
-        request, "settlement/line.html", _about(shown) | {"working": working_of(shown, found[0]), "line": found[0]}
-    )
+    asked = found[0]
+    context = {"line": asked, "working": working_of(shown, asked)}
+    return render(request, "settlement/line.html", _about(shown) | context)
 
 
 @require_safe
@@ -116,14 +134,15 @@ def changes(request: Request, pk: int) -> HttpResponse:
     context = {
         "earlier": earlier,
         "page": page_of(request, changes_between(earlier, shown) if earlier else [], 200),
-        "change": earlier and shown.net_amount - earlier.net_amount,
+        "change": shown.net_amount - earlier.net_amount if earlier else None,
     }
     return render(request, "settlement/changes.html", _about(shown) | context)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def reconcile(request: Request, pk: int) -> HttpResponse:
-    shown, found = _own(request, pk), None
+    shown = _own(request, pk)
+    found = None
     form = ReconcileForm(request.POST, request.FILES) if request.method == "POST" else ReconcileForm()
     if form.is_valid():
         with errors_on(form):

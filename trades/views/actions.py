@@ -37,7 +37,8 @@ def _report(request: Request, do: str, outcome: Outcome) -> None:
         messages.error(request, f"Not {_DONE[do].lower()}: {names.get(each.trade_id, 'a trade')}. {each.message}")
     if more := len(outcome.skipped) - len(skipped):
         messages.error(request, f"Not {_DONE[do].lower()}: {counted(more, 'more trades')}.")
-    if not (sent := outcome.submission):
+    sent = outcome.submission
+    if not sent:
         return
     found = list(verdicts([sent]))
     if accepted := [each for each in found if each.trade]:
@@ -48,6 +49,7 @@ def _report(request: Request, do: str, outcome: Outcome) -> None:
 
 
 def _report_accepted(request: Request, do: str, outcome: Outcome, accepted: Sequence[Verdict]) -> None:
+    """Says what became of the accepted hours. It is a warning unless all went as asked."""
     cancelled = sum(each.is_cancel for each in accepted)
     unchanged = sum((each.trade.id, each.hour) in outcome.unchanged for each in accepted if each.trade)
     done = cancelled if do == "cancel" else len(accepted) - cancelled - unchanged
@@ -69,31 +71,37 @@ def _report_accepted(request: Request, do: str, outcome: Outcome, accepted: Sequ
 
 
 def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -> Upload:
+    """Stages the picked sides on another date, as an upload to preview."""
     wanted = {(pick.acceptance.theirs.trade_id, pick.sc_id) for pick in picks}
     trades = Trade.objects.visible_to(request.user).filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
-    holdings = [h for h in load_own_sides(trades, request.user.trades_for) if (h.trade.id, h.sc_id) in wanted]
-    upload = stage_copies(user=request.user, holdings=holdings, trade_date=day, now=now)
-    if left_out := len(wanted) - sum(bool(each.own_entries(each.hours)) for each in holdings):
+    own_sides = load_own_sides(trades, request.user.trades_for)
+    own_sides = [each for each in own_sides if (each.trade.id, each.sc_id) in wanted]
+    upload = stage_copies(user=request.user, holdings=own_sides, trade_date=day, now=now)
+    copied = [each for each in own_sides if each.own_hours(each.hours)]
+    if left_out := len(wanted) - len(copied):
         messages.warning(request, f"Not copied: {counted(left_out, 'trades')} in which you have no side.")
     return upload
 
 
 def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:
+    """Accepts, amends or cancels the picked trades, in one submission for each SC."""
+    is_wary = "compared" not in request.POST  # only a trade's own page shows a near miss side by side
     picked: dict[Trader, list[Acceptance]] = defaultdict(list)
     for sc_id, acceptance in asked["pick"]:
-        sender = Trader.checked(request.user, sc_id, Channel.PAGE, now)
-        picked[sender].append(acceptance._replace(depends_on=asked["depends_on"], wary="compared" not in request.POST))
-    for sender, acceptances in picked.items():
+        trader = Trader.checked(request.user, sc_id, Channel.PAGE, now)
+        picked[trader].append(acceptance._replace(depends_on=asked["depends_on"], wary=is_wary))
+    for trader, acceptances in picked.items():
         if asked["do"] == "accept":
-            outcome = accept(sender, acceptances)
+            outcome = accept(trader, acceptances)
         else:
-            outcome = change_sides(sender, [each.theirs.trade_id for each in acceptances], asked["hours"], asked["mw"])
+            outcome = change_sides(trader, [each.theirs.trade_id for each in acceptances], asked["hours"], asked["mw"])
         _report(request, asked["do"], outcome)
 
 
 @require_POST
 def act(request: Request) -> HttpResponse:
-    form, now, was_done = ActionForm(request.POST), clock.now(), False
+    form, now = ActionForm(request.POST), clock.now()
+    was_done = False
     request.user.require(ScRole.TRADER)
     with refusals_shown(request):
         asked = cleaned(form)

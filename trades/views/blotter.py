@@ -1,46 +1,91 @@
-from collections import defaultdict
+"""The blotter: the list of a user's trades, with its filters, saved views and export."""
+
+from dataclasses import dataclass, field
 
 from django.contrib import messages
+from django.forms import BoundField
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from market.models import User
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, cleaned, page_of, refusals_shown
 from trades.domain.codes import Status
+from trades.domain.state import TradeRef
 from trades.filters import BlotterFilter, filters_in
 from trades.forms import SaveViewForm, TableForm
 from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
-from trades.queries.offers import offers
-from trades.queries.own_sides import load_own_sides
-from trades.queries.waiting import Waits
+from trades.queries.offers import Offer, offers
+from trades.queries.own_sides import OwnSide, load_own_sides
+from trades.queries.waiting import WaitingTrade, Waits
 from trades.services.presets import save_view
+from trades.templatetags.trades import distinct
+
+_PAGE_SIZE = 100
+# These filters come from links on other pages, and are shown only while they are set.
+_SHOWN_WHEN_SET = ("trade_date", "reference")
+
+
+@dataclass
+class _Row:
+    """One trade in the blotter. A user who acts for both of its SCs may have a tick and an offer for each."""
+
+    own_side: OwnSide
+    waits: list[WaitingTrade]
+    tickable: list[OwnSide] = field(default_factory=list)
+    offers: dict[str, Offer] = field(default_factory=dict)
+
+    @property
+    def trade(self) -> TradeRef:
+        return self.own_side.trade
+
+    @property
+    def references(self) -> str:
+        return distinct(self.own_side.references.values())
+
+
+def _rows(user: User, trade_ids: list[int]) -> list[_Row]:
+    own_sides = load_own_sides(Trade.objects.filter(pk__in=trade_ids), user.sc_ids)
+    now = clock.now()
+    on_offer = offers(own_sides, load_rulebook(), now)
+    waits = Waits(now)
+    rows: dict[int, _Row] = {}
+    for own_side in own_sides:
+        trade_id = own_side.trade.id
+        if trade_id not in rows:
+            rows[trade_id] = _Row(own_side, waits.among(own_side.hours))
+        if own_side.sc_id in user.trades_for:
+            rows[trade_id].tickable.append(own_side)
+            if offer := on_offer.get((trade_id, own_side.sc_id)):
+                rows[trade_id].offers[own_side.sc_id] = offer
+    return [rows[trade_id] for trade_id in trade_ids]
 
 
 def _filtered(request: Request) -> BlotterFilter:
     return BlotterFilter(request.GET, Trade.objects.visible_to(request.user), request=request)
 
 
+def _is_shown(filter_field: BoundField) -> bool:
+    if filter_field.name in _SHOWN_WHEN_SET:
+        return bool(filter_field.value())
+    return filter_field.name != "sort"  # the table's headings set it
+
+
 @require_safe
 def blotter(request: Request) -> HttpResponse:
     filters = _filtered(request)
-    page = page_of(request, filters.qs.values_list("pk", flat=True), 100)
-    holdings = load_own_sides(Trade.objects.filter(pk__in=list(page)), request.user.sc_ids)
-    now = clock.now()
-    on_offer, sides = offers(holdings, load_rulebook(), now), defaultdict(list)
-    waits = Waits(now)
-    for holding in holdings:
-        sides[holding.trade.id].append((holding, on_offer.get((holding.trade.id, holding.sc_id))))
-    hours = {holding.trade.id: holding.hours for holding in holdings}
+    page = page_of(request, filters.qs.values_list("pk", flat=True), _PAGE_SIZE)
     context = {
         "form": filters.form,
+        "filter_fields": [each for each in filters.form if _is_shown(each)],
         "labels": range(1, 25),
         "page": page,
-        "rows": [(sides[trade_id], waits.among(hours[trade_id])) for trade_id in page],
+        "rows": _rows(request.user, list(page)),
         "views": SavedView.objects.filter(user=request.user).order_by("title"),
         "statuses": list(Status),
     }
@@ -62,7 +107,8 @@ def keep_view(request: Request) -> HttpResponse:
         asked = cleaned(SaveViewForm(request.POST))
         existed = SavedView.objects.filter(user=request.user, title=asked["title"]).exists()
         view = save_view(request.user, title=asked["title"], query=filters_in(asked["query"]))
-        messages.success(request, f"{'Replaced' if existed else 'Saved'} the view \u201c{view.title}\u201d.")
+        done = "Replaced" if existed else "Saved"
+        messages.success(request, f"{done} the view \u201c{view.title}\u201d.")
         return redirect(f"{reverse('trades')}?{view.query}")
     return redirect("trades")
 

@@ -1,3 +1,5 @@
+"""The list of submissions, and the receipt of each."""
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,8 +21,10 @@ _MOST_KEPT_LIVE = 2000
 
 def verdict_table(request: Request, found: Sequence[Verdict]) -> dict[str, Any]:
     """The context of `trades/verdicts.html`."""
-    lines = grouped(each for each in found if each.code or "problems" not in request.GET)
-    return {"tally": Tally.of(found), "page": page_of(request, lines, 200)}
+    shown = found
+    if "problems" in request.GET:
+        shown = [each for each in found if each.code]
+    return {"tally": Tally.of(found), "page": page_of(request, grouped(shown), 200)}
 
 
 @require_safe
@@ -32,17 +36,13 @@ def submissions(request: Request) -> HttpResponse:
 @require_safe
 def submission(request: Request, pk: int) -> HttpResponse:
     sent = get_object_or_404(Submission.objects.visible_to(request.user), pk=pk)
-    return render(
-        request,
-        "trades/submission.html",
-        {"submission": sent, "is_small": sent.accepted_hours <= _MOST_KEPT_LIVE}
-        | verdict_table(request, list(verdicts([sent], waits=Waits(clock.now())))),
-    )
+    found = list(verdicts([sent], waits=Waits(clock.now())))
+    context = {"submission": sent, "is_small": sent.accepted_hours <= _MOST_KEPT_LIVE}
+    return render(request, "trades/submission.html", context | verdict_table(request, found))
 
 
 @require_safe
 def rejected_rows(request: Request, pk: int) -> HttpResponse:
     sent = get_object_or_404(Submission.objects.visible_to(request.user), pk=pk)
-    return download(
-        f"rejected in {sent}", TableForm(request.GET).chosen()[0], *rejected_table(verdicts([sent]), sent.submitters)
-    )
+    file_type = TableForm(request.GET).chosen().file_type
+    return download(f"rejected in {sent}", file_type, *rejected_table(verdicts([sent]), sent.submitters))

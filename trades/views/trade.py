@@ -1,3 +1,5 @@
+"""One trade's page, and the forms on it."""
+
 from dataclasses import dataclass
 
 from django.contrib import messages
@@ -11,26 +13,29 @@ from market.domain.timeline import milestones
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.shortcuts import Request, cleaned, refusals_shown
-from trades.domain.codes import NEEDS_ATTENTION, Channel
+from trades.domain.codes import NEEDS_ATTENTION, Channel, SideRole
 from trades.domain.explanations import advice
 from trades.domain.near_misses import NearMiss
 from trades.forms import CancelForm, ContractPriceForm
 from trades.models import ContractPrice, Trade
 from trades.queries import history
-from trades.queries.hour_views import HourView, hours_seen_by, with_hours
+from trades.queries.hour_views import HourView, hour_views
 from trades.queries.near_misses import near_misses_of
 from trades.queries.offers import Offer, offers
 from trades.queries.own_chain import OwnChain, own_chains, purchases_held
-from trades.queries.own_sides import OwnSide, load_own_sides
+from trades.queries.own_sides import OwnSide, own_sides_of
 from trades.queries.waiting import Waits
 from trades.services.amending import Trader, cancel_side
 from trades.services.contract_prices import record_contract_price
 
 
 @dataclass(frozen=True)
-class _OwnSide:
-    holding: OwnSide
+class _SidePanel:
+    """One of the user's sides, and what the user can do with it. `stands` says that it has MW in an open hour."""
+
+    own: OwnSide
     can_trade: bool
+    can_price: bool
     stands: bool
     advice: list[str]
     offer: Offer | None
@@ -38,51 +43,71 @@ class _OwnSide:
     purchases: list[Trade]
     chain: OwnChain | None
 
+    @property
+    def sells(self) -> bool:
+        return self.own.role == SideRole.FROM
+
+    @property
+    def can_accept(self) -> bool:
+        """Whether there is an offer, and for a resale a purchase to choose as its supply."""
+        if self.offer is None:
+            return False
+        return not self.offer.lacks_supply or bool(self.purchases)
+
 
 def _hour_to_draw(request: Request, hours: list[HourView]) -> int:
-    """The one asked for, or else the first that lost MW."""
-    asked = [each for each in hours if str(each.hour) == request.GET.get("hour")]
-    return (asked or [each for each in hours if each.figures.cut_cause or each.figures.cpt_cause] or hours)[0].hour
+    """The hour whose chain is drawn: the one asked for, or else the first that lost MW, or else the first."""
+    for each in hours:
+        if str(each.hour) == request.GET.get("hour"):
+            return each.hour
+    for each in hours:
+        if each.figures.cut_cause or each.figures.cpt_cause:
+            return each.hour
+    return hours[0].hour
 
 
 @require_safe
 def trade(request: Request, pk: int) -> HttpResponse:
-    shown = get_object_or_404(with_hours(Trade.objects.visible_to(request.user)), pk=pk)
+    shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
     now, rulebook = clock.now(), load_rulebook()
     waits = Waits(now)
-    hours = hours_seen_by(request.user, shown, waits)
-    holdings = load_own_sides(Trade.objects.filter(pk=pk), request.user.sc_ids)
-    still_open, drawn = holdings[0].open_hours(rulebook, now), _hour_to_draw(request, hours)
+    own_sides = own_sides_of([shown.as_ref()], request.user.sc_ids)
+    hours = hour_views(own_sides, waits)
+    either_side = own_sides[0]  # both have the same hours
+    still_open = either_side.open_hours(rulebook, now)
+    drawn = _hour_to_draw(request, hours)
     troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
-    on_offer = offers(holdings, rulebook, now)
-    near_misses = near_misses_of(shown, [each.sc_id for each in holdings], rulebook, now) if troubled else {}
+    on_offer = offers(own_sides, rulebook, now)
+    near_misses = near_misses_of(shown, [each.sc_id for each in own_sides], rulebook, now) if troubled else {}
 
-    def own_side(holding: OwnSide) -> _OwnSide:
-        offer, day = on_offer.get((pk, holding.sc_id)), shown.trade_date
-        where = {"market": shown.market, "resource_id": shown.location}
-        return _OwnSide(
-            holding=holding,
-            can_trade=holding.sc_id in request.user.trades_for,
-            stands=bool(holding.own_entries(still_open)),
-            advice=list(dict.fromkeys(advice(shown.terms, figures, holding.role) for figures in troubled)),
+    def panel(own_side: OwnSide) -> _SidePanel:
+        sc_id, day = own_side.sc_id, shown.trade_date
+        offer = on_offer.get((pk, sc_id))
+        purchases = []
+        if offer and offer.lacks_supply:
+            purchases = purchases_held(sc_id, market=shown.market, resource_id=shown.location, first=day, last=day)
+        return _SidePanel(
+            own=own_side,
+            can_trade=sc_id in request.user.trades_for,
+            can_price=sc_id in request.user.trades_for or sc_id in request.user.settles_for,
+            stands=bool(own_side.own_hours(still_open)),
+            advice=list(dict.fromkeys(advice(shown.terms, figures, own_side.role) for figures in troubled)),
             offer=offer,
-            near_miss=near_misses.get(holding.sc_id),
-            purchases=purchases_held(holding.sc_id, **where, first=day, last=day)
-            if offer and offer.lacks_supply
-            else [],
-            chain=next((chain for chain in own_chains(shown, holding.role) if chain.hour == drawn), None),
+            near_miss=near_misses.get(sc_id),
+            purchases=purchases,
+            chain=next((chain for chain in own_chains(shown, own_side.role) if chain.hour == drawn), None),
         )
 
-    sides = [own_side(holding) for holding in holdings]
+    sides = [panel(own_side) for own_side in own_sides]
     ends = [(shown.market, Hour(shown.trade_date, each.hour)) for each in (hours[0], hours[-1])]
     context = {
         "trade": shown,
         "now": now,
         "hours": hours,
-        "waits": waits.among(holdings[0].hours),
+        "waits": waits.among(either_side.hours),
         "scale_mw": max(max(each.figures.from_mw or 0, each.figures.to_mw or 0) for each in hours),
         "has_final_mw": any(each.figures.valid_mw or each.figures.cpt_mw for each in hours),
-        "own_sides": sides,
+        "sides": sides,
         "drawn_hour": drawn,
         "open_labels": {state.hour.label for state in still_open},
         "can_cancel": any(side.can_trade and side.stands for side in sides),
@@ -99,7 +124,8 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     request.user.require(ScRole.TRADER)
     with refusals_shown(request, "Nothing was cancelled."):
         asked = cleaned(form)
-        sent = cancel_side(Trader.checked(request.user, asked["sc_id"], Channel.PAGE, now), shown, asked["hours"])
+        trader = Trader.checked(request.user, asked["sc_id"], Channel.PAGE, now)
+        sent = cancel_side(trader, shown, asked["hours"])
         if sent.rejected_hours:
             return redirect(sent)
         messages.success(request, f"Cancelled HE {describe_hours(shown.trade_date, asked['hours'])}.")
@@ -110,7 +136,8 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def contract_price(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
     with refusals_shown(request):
-        asked, day = cleaned(ContractPriceForm(request.POST)), shown.trade_date
+        asked = cleaned(ContractPriceForm(request.POST))
+        day = shown.trade_date
         own_prices = ContractPrice.objects.of(request.user.acting_as(ScRole.VIEWER, asked["sc_id"]))
         priced = set(own_prices.filter(trade=shown).values_list("hour", flat=True))
         labels = record_contract_price(user=request.user, trade=shown, **asked)

@@ -1,3 +1,5 @@
+"""Uploading a file of trades: choose it, look at the preview, then send it."""
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
@@ -16,8 +18,11 @@ from trades.views.submissions import verdict_table
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def new_upload(request: Request) -> HttpResponse:
-    sent = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = UploadForm(*sent, sc_ids=request.user.require(ScRole.TRADER))
+    sc_ids = request.user.require(ScRole.TRADER)
+    if request.method == "POST":
+        form = UploadForm(request.POST, request.FILES, sc_ids=sc_ids)
+    else:
+        form = UploadForm(sc_ids=sc_ids)
     if form.is_valid():
         with errors_on(form):
             file, submitter = form.cleaned_data["file"], form.cleaned_data.get("submitter", "")
@@ -35,16 +40,16 @@ def upload(request: Request, pk: int) -> HttpResponse:
             uploads.send(staged, user=request.user, all_or_nothing=all_or_nothing, now=now)
         return redirect(staged)
     context = {"upload": staged, "submissions": staged.submissions.defer("rows").order_by("pk")}
-    return render(
-        request, "trades/upload.html", context | verdict_table(request, uploads.verdicts_on(staged, request.user, now))
-    )
+    found = uploads.verdicts_on(staged, request.user, now)
+    return render(request, "trades/upload.html", context | verdict_table(request, found))
 
 
 @require_safe
 def rejected_rows(request: Request, pk: int) -> HttpResponse:
     staged = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     found = uploads.verdicts_on(staged, request.user, clock.now())
-    return download("rejected", TableForm(request.GET).chosen()[0], *exports.rejected_table(found, staged.submitters))
+    file_type = TableForm(request.GET).chosen().file_type
+    return download("rejected", file_type, *exports.rejected_table(found, staged.submitters))
 
 
 @require_safe
