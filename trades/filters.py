@@ -1,15 +1,16 @@
+"""The filters and sort orders of the blotter, which the API shares."""
+
 from datetime import timedelta
 
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import QueryDict
 
-from market.domain.codes import Market, Product, choices_of
+from market.domain.codes import Market, Product, choices_of, name_key
 from market.domain.hours import trade_date_at
 from market.forms import TradeDateFilter
 from market.services import clock
 from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, SideRole, Status
-from trades.domain.rows import name_key
 from trades.models import Side, Trade, TradeHour
 from trades.queries.waiting import Waits
 
@@ -22,7 +23,10 @@ def _has_hour(*conditions: Q, **equals: object) -> Exists:
 
 
 class TradeFilter(django_filters.FilterSet):
-    """It needs the request, because a reference is searched for only on the user's own sides."""
+    """Narrows a list of trades.
+
+    It needs the request, because a reference is searched for only on the user's own sides.
+    """
 
     search = django_filters.CharFilter(method="mentions", label="SC, location, name or reference", max_length=200)
     days = django_filters.ChoiceFilter(
@@ -56,6 +60,7 @@ class TradeFilter(django_filters.FilterSet):
     reference = django_filters.CharFilter(method="has_reference", label="Your reference, exactly", max_length=200)
 
     def _as(self, role: str) -> Q:
+        """The trades in which the user acts for that side."""
         return Q(**{f"{role.lower()}_sc__in": self.request.user.sc_ids})
 
     def _own_side(self, **lookup: str) -> Exists:
@@ -73,12 +78,12 @@ class TradeFilter(django_filters.FilterSet):
         if status == "waiting":
             return trades.filter(pk__in=Waits(clock.now()).hours().values("trade"))
         if status == "awaiting_me":
-            unanswered = {role: _has_hour(status=Status.UNMATCHED, **{f"{role.lower()}_mw": None}) for role in SideRole}
-            return trades.filter(
-                (self._as(SideRole.FROM) & unanswered[SideRole.FROM])
-                | (self._as(SideRole.TO) & unanswered[SideRole.TO])
-            )
-        return trades.filter(_has_hour(status__in=NEEDS_ATTENTION if status == "troubled" else [status]))
+            as_seller = self._as(SideRole.FROM) & _has_hour(status=Status.UNMATCHED, from_mw=None)
+            as_buyer = self._as(SideRole.TO) & _has_hour(status=Status.UNMATCHED, to_mw=None)
+            return trades.filter(as_seller | as_buyer)
+        if status == "troubled":
+            return trades.filter(_has_hour(status__in=NEEDS_ATTENTION))
+        return trades.filter(_has_hour(status=status))
 
     def has_reference(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
         return trades.filter(self._own_side(reference=text))
@@ -101,7 +106,7 @@ SORT_COLUMNS = {
 
 
 class BlotterFilter(TradeFilter):
-    """The API pages by id, so only the blotter and its export sort."""
+    """The filters, with sorting. The API pages by id, so only the blotter and its export sort."""
 
     sort = django_filters.OrderingFilter(fields=SORT_COLUMNS)
 

@@ -1,3 +1,5 @@
+"""The tables of trades, their hours and history, and what SCs have sent or saved."""
+
 from collections.abc import Collection
 from typing import Self
 
@@ -22,6 +24,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.of(user.sc_ids)
 
     def of(self, sc_ids: Collection[str]) -> Self:
+        """The trades that any of these SCs is party to."""
         return self.filter(Q(from_sc__in=sc_ids) | Q(to_sc__in=sc_ids))
 
 
@@ -96,7 +99,7 @@ class HourFigures(models.Model):
 
 
 class TradeHour(HourFigures):
-    """Where one hour of a trade stands now."""
+    """Where one hour of a trade stands at present."""
 
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="hours", db_index=False)
     depends_on = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
@@ -155,7 +158,7 @@ class Submission(AppendOnly):
 
     @property
     def submitters(self) -> dict[int, str]:
-        """By line."""
+        """The SC that sent each row, by line."""
         return {row["line"]: self.sc_id or "" for row in self.rows}
 
 
@@ -206,7 +209,7 @@ class Rejection(AppendOnly):
 
 class UploadQuerySet(models.QuerySet["Upload"]):
     def visible_to(self, user: User) -> Self:
-        """Its own user's, for as long as that user trades for every SC in it."""
+        """A user sees their own uploads, for as long as they trade for every SC in one."""
         others = Upload.scs.through.objects.filter(upload=OuterRef("pk")).exclude(coordinator__in=user.trades_for)
         return self.filter(~Exists(others), user=user)
 
@@ -232,7 +235,7 @@ class Upload(models.Model):
 
     @property
     def submitters(self) -> dict[int, str]:
-        """By line."""
+        """The SC that sends each row, by line."""
         return {row["line"]: submitter for submitter, rows in self.batches for row in rows}
 
 

@@ -1,3 +1,5 @@
+"""The routes for trade templates and saved views."""
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status, viewsets

@@ -1,3 +1,5 @@
+"""The routes that take a submission or a dry run, and that list what was sent."""
+
 from datetime import datetime
 
 from django.db.models import QuerySet

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
+    """Where one hour of a trade stands. The values are the ISO's own codes."""
+
     REJECTED = "RJ"
     UNMATCHED = "U"
     MATCHED = "MT"
@@ -35,6 +37,8 @@ class Action(StrEnum):
 
 
 class SideRole(StrEnum):
+    """The two sides of a trade. The From-SC sells, and the To-SC buys."""
+
     FROM = "FROM"
     TO = "TO"
 
@@ -44,6 +48,8 @@ class SideRole(StrEnum):
 
 
 class Channel(StrEnum):
+    """The way by which a submission came in."""
+
     PAGE = "page"
     API = "api"
     FILE = "file"

@@ -1,4 +1,4 @@
-""""""
+"""Reads the values of a row, apart from its hours, into a `Draft`."""
 
 import re
 from decimal import Decimal
@@ -7,7 +7,6 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from market.domain.codes import ENERGY, MARKET_SPELLINGS, MAX_CODE_LENGTH, PRODUCT_SPELLINGS, Market, Product, fold
-from market.domain.codes import name_key as name_key
 from market.domain.look_alikes import as_seen
 from market.domain.master_data import Directory
 from market.domain.number_styles import AmbiguousNumberError
@@ -47,6 +46,7 @@ def _number(row: TradeRow, places: int, text: str) -> Decimal:
 
 
 def draft_of(row: TradeRow, directory: Directory) -> Draft:
+    """Reads a row's values. It raises RowRefusedError at the first that cannot be read."""
     action = row.action.strip().lower() or Action.SUBMIT
     if action not in tuple(Action):
         raise RowRefusedError("BAD_ACTION", "action", f"'{row.action}' is no action. Write submit or cancel.")
@@ -54,7 +54,10 @@ def draft_of(row: TradeRow, directory: Directory) -> Draft:
     if product is None:
         message = f"'{row.product}' cannot be submitted. The products are {', '.join(Product)}."
         raise RowRefusedError("BAD_PRODUCT", "product", message)
-    market = MARKET_SPELLINGS.get(fold(row.market) or ("" if product in ENERGY else Market.RT))
+    typed_market = fold(row.market)
+    if not typed_market and product not in ENERGY:
+        typed_market = Market.RT  # the only market that these products have
+    market = MARKET_SPELLINGS.get(typed_market)
     if market is None:
         raise RowRefusedError("BAD_MARKET", "market", f"'{row.market}' is no market. Write DA or RT.")
     for field in ("name", "depends_on", "reference"):
@@ -83,22 +86,35 @@ def draft_of(row: TradeRow, directory: Directory) -> Draft:
 
 
 class Drafts:
-    """A file often has a row for each hour of a deal. What those share is read once."""
+    """Reads the rows of one batch.
+
+    A file often has a row for each hour of a deal, so what such rows share is read only once.
+    """
 
     def __init__(self, directory: Directory) -> None:
-        self._directory, self._known = directory, dict[tuple[Any, ...], Draft]()
+        self._directory = directory
+        self._known: dict[tuple[Any, ...], Draft] = {}
 
     def of(self, row: TradeRow, mw: str) -> Draft | Refusal:
-        try:
-            if row.ambiguous or (known := self._known.get(_all_but_hours_and_mw(row))) is None:
-                known = self._known[_all_but_hours_and_mw(row)] = draft_of(row._replace(mw=mw), self._directory)
+        """The draft for one hour of a row, whose MW were typed as `mw`."""
+        shared = _all_but_hours_and_mw(row)
+        known = self._known.get(shared)
+        if known is not None and not row.ambiguous:
             if known.mw is None:
                 return known
-            return Draft._make((*known[:_MW], parse_decimal(mw, places=MW_PLACES), *known[_MW + 1 :]))
+            try:
+                size = parse_decimal(mw, places=MW_PLACES)
+            except ValueError:
+                pass  # read in full below, it gets the same words as any other bad MW
+            else:
+                # This is `known._replace(mw=size)`, which is slower, and it runs for every submitted hour.
+                return Draft._make((*known[:_MW], size, *known[_MW + 1 :]))
+        try:
+            draft = draft_of(row._replace(mw=mw), self._directory)
         except RowRefusedError as error:
             return error.refusal
-        except ValueError:  # read in full, it gets the same words as any other bad MW
-            return Drafts(self._directory).of(row, mw)
+        self._known[shared] = draft
+        return draft
 
 
 _MW = Draft._fields.index("mw")
@@ -106,6 +122,7 @@ _all_but_hours_and_mw = attrgetter(*(name for name in Draft._fields if name != "
 
 
 def coordinator_code(text: str, directory: Directory) -> str:
+    """An SC's code as the master data spells it, or as it was typed if there is no such SC."""
     found = directory.coordinator(text)
     return found.sc_id if found else as_seen(text)
 

@@ -65,6 +65,7 @@ _STEPS = {
 
 @lru_cache(maxsize=16384)
 def factor(got: Decimal, asked: Decimal) -> str:
+    """The share that was got of what was asked, rounded down to four places."""
     return plain((got / asked).quantize(Decimal("0.0001"), ROUND_DOWN))
 
 
@@ -75,8 +76,9 @@ def _because(terms: Terms, cause: str) -> str:
 def _sides(terms: Terms, figures: Figures) -> str:
     if figures.from_mw is not None and figures.to_mw is not None:
         return f"The MW differ: {terms.from_sc} has {plain(figures.from_mw)}, {terms.to_sc} {plain(figures.to_mw)}."
-    present, absent = (terms.to_sc, terms.from_sc) if figures.from_mw is None else (terms.from_sc, terms.to_sc)
-    return f"{present} has {plain(figures.from_mw or figures.to_mw or ZERO)} MW, and {absent} has no side."
+    if figures.from_mw is None:
+        return f"{terms.to_sc} has {plain(figures.to_mw or ZERO)} MW, and {terms.from_sc} has no side."
+    return f"{terms.from_sc} has {plain(figures.from_mw or ZERO)} MW, and {terms.to_sc} has no side."
 
 
 def _support(terms: Terms, figures: Figures, asked: Decimal, supported: Decimal) -> str:
@@ -90,6 +92,7 @@ def _support(terms: Terms, figures: Figures, asked: Decimal, supported: Decimal)
 
 
 def explain(terms: Terms, figures: Figures) -> str:
+    """Says why an hour has its status and its MW."""
     match figures.status:
         case Status.UNMATCHED:
             return _sides(terms, figures)
@@ -141,6 +144,7 @@ def explain_standing(terms: Terms, figures: Figures, wait: Wait | None = None) -
 
 
 def explain_step(terms: Terms, figures: Figures, step: str, side: str) -> str:
+    """Says what one entry in a trade's history did."""
     what = _STEPS[Step(step)].format(sc=terms.party(side), mw=plain(figures.side_mw(side) or ZERO))
     return what if step in (Step.REPLACED, Step.CANCELLED) else f"{what} {explain(terms, figures)}"
 
@@ -159,10 +163,16 @@ def explain_estimate(terms: Terms, asked: Decimal, estimate: tuple[Decimal, str]
 def reason_code(figures: Figures) -> str:
     """A stable code for what `explain` says."""
     if figures.status == Status.UNMATCHED:
-        return "NO_FROM_SIDE" if figures.from_mw is None else "NO_TO_SIDE" if figures.to_mw is None else "MW_DIFFER"
+        if figures.from_mw is None:
+            return "NO_FROM_SIDE"
+        if figures.to_mw is None:
+            return "NO_TO_SIDE"
+        return "MW_DIFFER"
     if figures.cpt_cause:
         return f"CONVERTED_{figures.cpt_cause}"
-    return f"CUT_{figures.cut_cause}" if figures.cut_cause else _ENDINGS.get(figures.status, "AGREED")
+    if figures.cut_cause:
+        return f"CUT_{figures.cut_cause}"
+    return _ENDINGS.get(figures.status, "AGREED")
 
 
 def advice(terms: Terms, figures: Figures, role: SideRole) -> str:
@@ -182,6 +192,7 @@ def advice(terms: Terms, figures: Figures, role: SideRole) -> str:
 
 
 def tariff_section(terms: Terms, figures: Figures) -> str:
+    """The section of the tariff under which an hour stands as it does."""
     if terms.product in ANCILLARY:
         return "28.2.2"
     if terms.product == Product.UCT:

@@ -4,20 +4,23 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from market.domain.codes import ENERGY, Product
+from market.domain.codes import ENERGY, Product, name_key
 from market.domain.hours import Hour
 from market.domain.values import ZERO
 from trades.domain.codes import SideRole, Status, Step
 from trades.domain.drafts import Draft
-from trades.domain.rows import name_key
 from trades.domain.state import Figures, History, HourState, Terms, TradeRef
 
 Identity = tuple[object, ...]
 
 
 def terms_of(draft: Draft, hour: Hour) -> Terms:
-    location, name = (draft.location, name_key(draft.name)) if draft.product in ENERGY else ("", "")
-    return Terms(hour.trade_date, draft.market, draft.product, draft.from_sc, draft.to_sc, location, name)
+    """The terms of the trade that a draft enters. Only an energy trade has a location and a name."""
+    location = key = ""
+    if draft.product in ENERGY:
+        location = draft.location
+        key = name_key(draft.name)
+    return Terms(hour.trade_date, draft.market, draft.product, draft.from_sc, draft.to_sc, location, key)
 
 
 def identity(submitter: str, hour: Hour, terms: Terms) -> Identity:
@@ -27,6 +30,8 @@ def identity(submitter: str, hour: Hour, terms: Terms) -> Identity:
 
 
 class Standing(NamedTuple):
+    """One side of one hour of a trade."""
+
     state: HourState
     role: SideRole
 
@@ -54,14 +59,19 @@ class Book:
         terms = terms_of(draft, hour)
         key = identity(submitter, hour, terms)
         earlier = self._standing.get(key)
-        side = self._standing[key] = self._enter(submitter, draft, hour, terms, earlier)
+        side = self._enter(submitter, draft, hour, terms, earlier)
+        self._standing[key] = side
         return side, earlier
 
     def _enter(self, submitter: str, draft: Draft, hour: Hour, terms: Terms, earlier: Standing | None) -> Standing:
         role = SideRole.FROM if submitter == terms.from_sc else SideRole.TO
         name = draft.name if terms.name_key else ""
-        trade = self._trades.get(terms) or self._trades.setdefault(terms, TradeRef(terms, name))
-        state = self._states.get((terms, hour)) or self._states.setdefault((terms, hour), HourState(trade, hour))
+        trade = self._trades.get(terms)
+        if trade is None:
+            trade = self._trades[terms] = TradeRef(terms, name)
+        state = self._states.get((terms, hour))
+        if state is None:
+            state = self._states[terms, hour] = HourState(trade, hour)
         if earlier:
             self._end(earlier, Status.OBSOLETE, Step.REPLACED, is_refilled=earlier.state is state)
         if role == SideRole.FROM:
@@ -72,13 +82,14 @@ class Book:
         return Standing(state, role)
 
     def cancel(self, submitter: str, draft: Draft, hour: Hour) -> Standing | None:
-        """Withdraws a side, and returns it. None: no such side stands."""
+        """Withdraws a side, and returns it. It returns None if no such side stands."""
         standing = self._standing.pop(identity(submitter, hour, terms_of(draft, hour)), None)
         if standing:
             self._end(standing, Status.CANCELLED, Step.CANCELLED, is_refilled=False)
         return standing
 
     def _end(self, side: Standing, outcome: Status, step: Step, *, is_refilled: bool) -> None:
+        """Takes a side out of its hour. `is_refilled` says that a new side is about to take its place."""
         state, before = side.state, side.state.figures
         self._history.record(state, step, side=side.role, shown=Figures(outcome, before.from_mw, before.to_mw))
         state.figures = _with_side(before, side.role, None, outcome)
@@ -89,17 +100,22 @@ class Book:
 
 
 def _with_side(figures: Figures, role: SideRole, mw: Decimal | None, if_none_stands: Status) -> Figures:
-    from_mw, to_mw = (mw, figures.to_mw) if role == SideRole.FROM else (figures.from_mw, mw)
+    """An hour's figures once one side has these MW. With None, that side is taken away."""
+    from_mw = mw if role == SideRole.FROM else figures.from_mw
+    to_mw = figures.to_mw if role == SideRole.FROM else mw
     if from_mw is None and to_mw is None:
         return Figures(if_none_stands)
     return Figures(Status.MATCHED if from_mw == to_mw else Status.UNMATCHED, from_mw, to_mw)
 
 
 def at_close(product: str, figures: Figures) -> Figures:
-    """Unmatched is rejected and matched is valid, except that a matched PHY goes on to physical validation."""
+    """An hour's figures after the close.
+
+    Unmatched becomes rejected and matched becomes valid, except that a matched PHY goes on to physical validation.
+    """
     if figures.status == Status.UNMATCHED:
         return figures._replace(status=Status.REJECTED)
     if figures.status == Status.MATCHED and product != Product.PHY:
         mw = figures.from_mw
-        return Figures(Status.VALID, mw, mw, mw, "", mw, ZERO)
+        return Figures(Status.VALID, from_mw=mw, to_mw=mw, supported_mw=mw, valid_mw=mw, cpt_mw=ZERO)
     return figures

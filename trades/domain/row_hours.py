@@ -1,11 +1,9 @@
-""""""
+"""Reads which dates and hours a row names."""
 
 from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
-from typing import Any
 
-from market.domain.codes import name_key as name_key
 from market.domain.hour_selection import parse_hour_label, parse_hour_selection
 from market.domain.hours import REPEATED_HOUR, Hour, dates_through, hours_of, place_in_day
 from market.domain.values import parse_date
@@ -14,10 +12,10 @@ from trades.domain.rows import RowRefusedError, TradeRow, parse_field
 
 MAX_DAYS_IN_A_ROW = 366
 HOUR_LABELS = frozenset(map(str, range(1, REPEATED_HOUR + 1)))
-_WHEN = slice(TradeRow._fields.index("trade_date"), TradeRow._fields.index("from_sc"))
 
 
 def dates_in(row: TradeRow) -> list[date]:
+    """The trade dates that a row names, in order."""
     first = parse_field(row, "trade_date", "BAD_DATE", parse_date)
     last = parse_field(row, "end_date", "BAD_DATE", parse_date) if row.end_date.strip() else first
     if last < first:
@@ -28,7 +26,7 @@ def dates_in(row: TradeRow) -> list[date]:
 
 
 def _unbroken_span(row: TradeRow, days: list[date]) -> list[Hour]:
-    """Tariff 28.1.4: from a start date and hour to an end date and hour."""
+    """Every hour from a start date and hour to an end date and hour (tariff 28.1.4)."""
     if row.hour.strip():
         raise RowRefusedError("BAD_HOURS", "hour", "Give hours, or a start and an end hour, but not both.")
     first = Hour(days[0], parse_field(row, "start_hour", "BAD_HOURS", parse_hour_label))
@@ -38,19 +36,24 @@ def _unbroken_span(row: TradeRow, days: list[date]) -> list[Hour]:
             raise RowRefusedError("NO_SUCH_HOUR", field, f"{end.trade_date} has no hour {end.label}. Pick another.")
     if last.starts_at < first.starts_at:
         raise RowRefusedError("BAD_HOURS", "end_hour", "The span ends before it starts. Swap its ends.")
-    return [h for day in days for h in hours_of(day) if first.starts_at <= h.starts_at <= last.starts_at]
+    return [hour for day in days for hour in hours_of(day) if first.starts_at <= hour.starts_at <= last.starts_at]
 
 
 def _hours_with_mw(row: TradeRow, hourly_mw: Mapping[str, str], days: list[date]) -> list[Hour]:
+    """The hours of a row that gives each hour its own MW."""
     if (row.hour + row.start_hour + row.end_hour + row.mw).strip():
         raise RowRefusedError("BAD_HOURS", "hour", "Give MW for each hour, or hours and one MW, but not both.")
     if unknown := sorted(hourly_mw.keys() - HOUR_LABELS):
         raise RowRefusedError("BAD_HOURS", "hour", f"There is no hour '{unknown[0]}'. Hours end at 1 to 24, and 25.")
-    named = [Hour(day, label) for day in days for label in sorted(map(int, hourly_mw), key=place_in_day)]
+    labels = sorted(map(int, hourly_mw), key=place_in_day)
+    named = [Hour(day, label) for day in days for label in labels]
     existing = {hour.label for hour in named if hour.exists}
+    if not existing:
+        return named
     # An hour that none of the dates has is kept, to be refused, unless it is only a spreadsheet's spare zero.
-    spare = {label for label in map(int, hourly_mw) if existing and not row.mw_in(label).strip("0.")}
-    return [hour for hour in named if hour.exists or hour.label not in existing | spare]
+    zeros = {label for label in labels if not row.mw_in(label).strip("0.")}
+    to_refuse = set(labels) - existing - zeros
+    return [hour for hour in named if hour.exists or hour.label in to_refuse]
 
 
 def hours_in(row: TradeRow) -> list[Hour]:
@@ -59,12 +62,13 @@ def hours_in(row: TradeRow) -> list[Hour]:
         raise RowRefusedError("BAD_ROW", "", row.fault)
     if row.hourly_mw:
         return _hours_with_mw(row, row.hourly_mw, dates_in(row))
-    return _hours_named(row[_WHEN])
+    return _hours_named(row.trade_date, row.end_date, row.hour, row.start_hour, row.end_hour)
 
 
 @lru_cache(maxsize=256)
-def _hours_named(when: tuple[Any, ...]) -> list[Hour]:
-    row = TradeRow(0)._replace(**dict(zip(TradeRow._fields[_WHEN], when, strict=True)))
+def _hours_named(trade_date: str, end_date: str, hour: str, start_hour: str, end_hour: str) -> list[Hour]:
+    """The hours that these texts name. A large file repeats them, so the answer is cached and must not be changed."""
+    row = TradeRow(0, trade_date=trade_date, end_date=end_date, hour=hour, start_hour=start_hour, end_hour=end_hour)
     days = dates_in(row)
     if row.start_hour.strip() or row.end_hour.strip():
         return _unbroken_span(row, days)
@@ -78,7 +82,10 @@ def _hours_named(when: tuple[Any, ...]) -> list[Hour]:
 def caution_on(row: TradeRow, hour: Hour) -> str:
     """A warning for a good hour of a row that probably does not mean what it says."""
     if row.hourly_mw:
-        has_gap = hour.label == 2 and "3" in row.hourly_mw and "25" not in row.hourly_mw
-        return Caution.HOUR_25_LEFT_OUT if has_gap and Hour(hour.trade_date, REPEATED_HOUR).exists else ""
-    ends_at_25 = "25" in row.hour and parse_hour_selection(row.hour).has_range_ending_in_25
-    return Caution.RANGE_ENDS_AT_25 if ends_at_25 else ""
+        # On the long day, hour 25 lies between hours 2 and 3.
+        skips_25 = hour.label == 2 and "3" in row.hourly_mw and "25" not in row.hourly_mw
+        if skips_25 and Hour(hour.trade_date, REPEATED_HOUR).exists:
+            return Caution.HOUR_25_LEFT_OUT
+    elif "25" in row.hour and parse_hour_selection(row.hour).has_range_ending_in_25:
+        return Caution.RANGE_ENDS_AT_25
+    return ""

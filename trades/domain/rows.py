@@ -1,4 +1,7 @@
-"""A submitted row: as it was typed, and as it is understood."""
+"""A submitted row as it was typed, and the refusal that a bad one gets.
+
+`trades.domain.row_hours` reads which hours a row names, and `trades.domain.drafts` reads its other values.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
@@ -13,10 +16,10 @@ T = TypeVar("T")
 
 
 class TradeRow(NamedTuple):
-    """Text, from a form, the API or a file. `fault` says why a row could not be read at all.
+    """One row of a submission as text, from a form, the API or a file.
 
-    `hourly_mw` gives each hour's MW by its label, instead of `hour` and `mw`. `ambiguous` are its numbers that
-    could be read two ways, given the file that it came in.
+    `fault` says why a row could not be read at all. `hourly_mw` gives each hour's MW by its label, instead of `hour`
+    and `mw`. `ambiguous` lists its numbers that could be read two ways, given the file that it came in.
     """
 
     line: int
@@ -45,7 +48,10 @@ class TradeRow(NamedTuple):
         return cls(**stored)
 
     def as_json(self) -> dict[str, Any]:
-        return {"line": self.line, **dict(compress(zip(self._fields, self, strict=True), self))}
+        """The line, and the fields that are not blank."""
+        # `compress` picks those in C, which counts because every submitted row is stored.
+        filled = compress(zip(self._fields, self, strict=True), self)
+        return {"line": self.line, **dict(filled)}
 
     @property
     def description(self) -> str:
@@ -53,19 +59,23 @@ class TradeRow(NamedTuple):
         return " ".join(part[:MAX_CODE_LENGTH] for part in parts if part)
 
     def mw_in(self, label: int | None) -> str:
+        """The MW of one hour, as they were typed."""
         return self.hourly_mw.get(str(label), "") if self.hourly_mw else self.mw
 
     def with_mw(self, day: date, mw_by_label: Mapping[int, str]) -> Self:
         """This row for those hours of one date, in the shorter of its two forms."""
-        if len(sizes := set(mw_by_label.values())) == 1:
+        sizes = set(mw_by_label.values())
+        if len(sizes) == 1:
             return self._replace(trade_date=str(day), hour=describe_hours(day, mw_by_label), mw=sizes.pop())
         return self._replace(trade_date=str(day), hourly_mw={str(label): mw for label, mw in mw_by_label.items()})
 
 
-TEXT_FIELDS = TradeRow._fields[1 : TradeRow._fields.index("fault")]
+# The fields that hold a cell's text, in the row's order.
+TEXT_FIELDS = tuple(name for name in TradeRow._fields if name not in ("line", "fault", "hourly_mw", "ambiguous"))
 
 
 def numbered(rows: Iterable[TradeRow]) -> list[TradeRow]:
+    """The rows with their lines counted from 1."""
     return [row._replace(line=line) for line, row in enumerate(rows, start=1)]
 
 
@@ -78,12 +88,15 @@ class Refusal(NamedTuple):
 
 
 class RowRefusedError(Exception):
+    """Raised where a row cannot be read. It carries the refusal."""
+
     def __init__(self, code: str, field: str, message: str) -> None:
         super().__init__(message)
         self.refusal = Refusal(code, field, message)
 
 
 def parse_field(row: TradeRow, field: str, code: str, parse: Callable[[str], T]) -> T:
+    """Parses one field of a row. If that fails, the row is refused with `code` and the parser's own words."""
     try:
         return parse(getattr(row, field))
     except ValueError as error:

@@ -50,7 +50,8 @@ class Candidate(NamedTuple):
 
     def once(self, load: Callable[[date], T]) -> T:
         """What `load` gives for this trade date. It is called once in a submission, however many hours there are."""
-        if (key := (load, self.hour.trade_date)) not in self.memo:
+        key = (load, self.hour.trade_date)
+        if key not in self.memo:
             self.memo[key] = load(self.hour.trade_date)
         found: T = self.memo[key]
         return found
@@ -61,6 +62,7 @@ class Candidate(NamedTuple):
 
 
 ScreeningRule = Callable[[Candidate], Refusal | None]
+# `intersc/registrations.py` fills it, with `CORE_RULES` first.
 screening_rules: Registry[ScreeningRule] = Registry("screening rule")
 
 
@@ -73,12 +75,16 @@ def screen(candidate: Candidate) -> Refusal | None:
 
 
 def _by_terms(rule: ScreeningRule) -> ScreeningRule:
-    """For a rule that looks at neither the hour nor the MW, and so need not be asked again for each."""
+    """Remembers the answers of a rule that looks at neither the hour nor the MW, so that it is asked once a day."""
 
     @wraps(rule)
     def remembered(candidate: Candidate) -> Refusal | None:
-        key, memo = (rule, candidate.hour.trade_date, candidate.draft[:_BEFORE_MW]), candidate.memo
-        refusal: Refusal | None = memo[key] if key in memo else memo.setdefault(key, rule(candidate))
+        # The slice has every field from the action to `depends_on`. It is quicker than naming them, for each hour.
+        key = (rule, candidate.hour.trade_date, candidate.draft[:_BEFORE_MW])
+        memo = candidate.memo
+        if key not in memo:
+            memo[key] = rule(candidate)
+        refusal: Refusal | None = memo[key]
         return refusal
 
     return remembered
@@ -86,6 +92,7 @@ def _by_terms(rule: ScreeningRule) -> ScreeningRule:
 
 @_by_terms
 def parties(candidate: Candidate) -> Refusal | None:
+    """Both SCs must be known, active and different, and the submitter must be one of them."""
     draft, day = candidate.draft, candidate.hour.trade_date
     cancels = draft.action == Action.CANCEL
     named = {"submitter": candidate.submitter, "from_sc": draft.from_sc, "to_sc": draft.to_sc}
@@ -105,6 +112,7 @@ def parties(candidate: Candidate) -> Refusal | None:
 
 
 def market_fits_product(candidate: Candidate) -> Refusal | None:
+    """Only energy trades day-ahead."""
     draft = candidate.draft
     if draft.product not in ENERGY and draft.market != Market.RT:
         return Refusal("WRONG_MARKET", "market", f"{draft.product} trades only in real time. Choose RT.")
@@ -112,6 +120,7 @@ def market_fits_product(candidate: Candidate) -> Refusal | None:
 
 
 def window(candidate: Candidate) -> Refusal | None:
+    """The hour must exist, and trading for it must be open."""
     market, hour = candidate.draft.market, candidate.hour
     if not hour.exists:
         return Refusal("NO_SUCH_HOUR", "hour", f"{hour.trade_date} has no hour {hour.label}. Leave it out.")
@@ -125,6 +134,7 @@ def window(candidate: Candidate) -> Refusal | None:
 
 
 def too_late(candidate: Candidate) -> Refusal:
+    """The refusal for an hour that has closed."""
     market = candidate.draft.market
     closed_at = pacific_text(candidate.rules.closes_at(market, candidate.hour))
     instead = "Trade it in RT instead" if market == Market.DA else "Choose a later hour"
@@ -133,6 +143,7 @@ def too_late(candidate: Candidate) -> Refusal:
 
 @_by_terms
 def location_fits_product(candidate: Candidate) -> Refusal | None:
+    """The location must be of a kind at which the product trades."""
     draft = candidate.draft
     place, resource = candidate.directory.location(draft.location), candidate.resource
     if draft.action == Action.CANCEL and _could_stand_there(candidate):
@@ -171,6 +182,7 @@ def _can_deliver(resource: ResourceFacts) -> bool:
 
 
 def names(candidate: Candidate) -> Refusal | None:
+    """A PHY needs a name, and no name or reference may be too long."""
     draft = candidate.draft
     # A stored PHY may have a name that is all invisible, and its side can still be cancelled.
     name = draft.name if draft.action == Action.CANCEL else name_key(draft.name)
@@ -187,15 +199,19 @@ def _too_long(field: str) -> Refusal:
 
 
 def quantity(candidate: Candidate) -> Refusal | None:
+    """The MW must not be negative."""
     if candidate.draft.mw is not None and candidate.draft.mw < 0:
         return Refusal("NEGATIVE_MW", "mw", "MW cannot be negative. To trade the other way, swap the two SCs.")
     return None
 
 
 def physical_limits(candidate: Candidate) -> Refusal | None:
-    """Tariff 28.1.6.1 and tutorial 3.4."""
+    """A PHY must be within PMax, and a resale must name its purchase (tariff 28.1.6.1, tutorial 3.4)."""
     draft = candidate.draft
-    if draft.product != Product.PHY or draft.mw is None or (resource := candidate.resource) is None:
+    if draft.product != Product.PHY or draft.mw is None:
+        return None
+    resource = candidate.resource
+    if resource is None:
         return None
     schedules_it = candidate.submitter == resource.sc_id
     if resource.pmax_mw is not None and draft.mw > resource.pmax_mw:

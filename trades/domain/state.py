@@ -29,11 +29,14 @@ class Terms(NamedTuple):
     former_key: str = ""
 
     def party(self, role: str) -> str:
+        """The SC on that side."""
         return self.from_sc if role == SideRole.FROM else self.to_sc
 
 
 @dataclass(slots=True, eq=False)
 class TradeRef:
+    """A trade's terms, and its name as it is shown. `id` is None until the trade is stored."""
+
     terms: Terms
     name: str
     id: int | None = None
@@ -59,12 +62,16 @@ class Figures(NamedTuple):
     cpt_cause: str = ""
 
     def side_mw(self, role: str) -> Decimal | None:
+        """The MW of that side, or None if it does not stand."""
         return self.from_mw if role == SideRole.FROM else self.to_mw
 
 
 @dataclass(slots=True, eq=False)
 class HourState:
-    """`depends_on` is the From-SC's alone. `is_root` is as the last pre-market validation found it."""
+    """One hour of one trade.
+
+    `depends_on` is the From-SC's alone. `is_root` is as the last pre-market validation found it.
+    """
 
     trade: TradeRef
     hour: Hour
@@ -74,6 +81,8 @@ class HourState:
 
 
 class History(Protocol):
+    """Whatever takes note of changes: the journal of a submission, or the stand-in of a dry run."""
+
     def record(self, state: HourState, step: Step, *, side: str = "", shown: Figures | None = None) -> None:
         """Notes a change. `shown` stands in for the hour's own figures when one side ends."""
 
@@ -85,7 +94,7 @@ def describe_trade(terms: Terms, name: str) -> str:
 
 
 def version_of(hours: Iterable[tuple[int, Figures]]) -> str:
-    """Changes when either side's MW change in any hour, and at no other time."""
+    """A short code for what both sides have entered. It changes when either side's MW change, and at no other time."""
     sides = sorted(f"{label} {figures.from_mw} {figures.to_mw}" for label, figures in hours)
     return sha256(repr(sides).encode()).hexdigest()[:16]
 
@@ -96,6 +105,7 @@ def draws_on_resource(from_sc: str, depends_on: str, resource: ResourceFacts | N
 
 
 def names_no_purchase(depends_on: str, resource: ResourceFacts) -> bool:
+    """Whether `depends_on` is blank, or names the resource itself."""
     return name_key(depends_on) in ("", name_key(resource.resource_id))
 
 

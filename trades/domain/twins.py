@@ -31,13 +31,23 @@ class Purchases:
 
     def named(self, buyer: str, depends_on: str) -> str:
         """The `spelling` of the purchase. Of twins it is the one spelled as `depends_on` is, or else the first."""
-        key, exact = name_key(depends_on), former_name_key(depends_on)
+        key = name_key(depends_on)
+        exact = former_name_key(depends_on)
         spellings = self._spellings.get((buyer, key), {key})
         return exact if exact in spellings else min(spellings)
 
 
-def _has_side(state: HourState, role: SideRole) -> bool:
-    return state.figures.side_mw(role) is not None
+def _stands(place: Standing) -> bool:
+    return place.state.figures.side_mw(place.role) is not None
+
+
+def _is_answered(place: Standing) -> bool:
+    """Whether the other SC has a side opposite this place."""
+    return place.state.figures.side_mw(place.role.other) is not None
+
+
+def _terms_at(place: Standing) -> Terms:
+    return place.state.trade.terms
 
 
 class BookWithTwins(Book):
@@ -57,7 +67,10 @@ class BookWithTwins(Book):
                 places.append(Standing(state, role))
 
     def _places_for(self, submitter: str, draft: Draft, hour: Hour) -> list[Standing]:
-        """The likeliest first: those with the row's seller, and of those the one with its spelling."""
+        """The places that a row could mean, the likeliest first.
+
+        Those with the row's seller lead, and of those the one with its spelling.
+        """
 
         def distance(place: Standing) -> tuple[bool, bool]:
             terms = place.state.trade.terms
@@ -68,22 +81,26 @@ class BookWithTwins(Book):
     def _choose(self, submitter: str, draft: Draft, hour: Hour) -> tuple[Terms, Standing | None]:
         """The trade that a side enters, and the side that it replaces."""
         places = self._places_for(submitter, draft, hour)
-        same_seller = [each for each in places if each.state.trade.terms.from_sc == draft.from_sc]
-        earlier = next((each for each in places if _has_side(*each)), None)
-        offers = [each for each in same_seller if not _has_side(*each) and _has_side(each.state, each.role.other)]
-        if earlier and earlier in same_seller and _has_side(earlier.state, earlier.role.other):
+        same_seller = [place for place in places if _terms_at(place).from_sc == draft.from_sc]
+        earlier = next((place for place in places if _stands(place)), None)
+        offer = next((place for place in same_seller if _is_answered(place) and not _stands(place)), None)
+        typed_spelling = former_name_key(draft.name)
+
+        if earlier and earlier in same_seller and _is_answered(earlier):
             # Both SCs are in this trade. Only a twin's own spelling leads elsewhere, and then it replaces nothing.
-            terms = offers[0].state.trade.terms if offers else None
-            if terms and spelling(terms) == former_name_key(draft.name):
-                return terms, None
-            return earlier.state.trade.terms, earlier
-        if offers:
-            return offers[0].state.trade.terms, earlier
+            if offer and spelling(_terms_at(offer)) == typed_spelling:
+                return _terms_at(offer), None
+            return _terms_at(earlier), earlier
+        if offer:
+            return _terms_at(offer), earlier
         if earlier and earlier in same_seller:
-            return earlier.state.trade.terms, earlier
+            return _terms_at(earlier), earlier
+
         usual = terms_of(draft, hour)
-        spelled_so = usual._replace(former_key=former_name_key(draft.name))
-        return (spelled_so if spelled_so in self._trades else usual), earlier
+        spelled_so = usual._replace(former_key=typed_spelling)
+        if spelled_so in self._trades:
+            return spelled_so, earlier
+        return usual, earlier
 
     def submit(self, submitter: str, draft: Draft, hour: Hour) -> tuple[Standing, Standing | None]:
         terms, earlier = self._choose(submitter, draft, hour)
@@ -94,7 +111,7 @@ class BookWithTwins(Book):
         return side, earlier
 
     def cancel(self, submitter: str, draft: Draft, hour: Hour) -> Standing | None:
-        standing = next((each for each in self._places_for(submitter, draft, hour) if _has_side(*each)), None)
+        standing = next((each for each in self._places_for(submitter, draft, hour) if _stands(each)), None)
         if standing:
             self._end(standing, Status.CANCELLED, Step.CANCELLED, is_refilled=False)
         return standing

@@ -29,6 +29,8 @@ _READ_HOURS = {0: "he0"} | HOUR_COLUMNS
 
 
 class FileRow(NamedTuple):
+    """A row of a file, with the time and the submitter that the file gives it, if any."""
+
     submitted_at: datetime | None
     submitter: str
     row: TradeRow
@@ -37,9 +39,10 @@ class FileRow(NamedTuple):
 def read_trades(
     file: InputFile, *, needs_sender: bool, most_rows: int = FileLayout.most_rows, unread: list[str] | None = None
 ) -> list[FileRow]:
-    """With `needs_sender`, as in a scenario, each row must say who sent it and when.
+    """Reads every row of a file of trades.
 
-    The headings of columns that are not read are added to `unread`.
+    With `needs_sender`, as in a scenario, each row must say who sent it and when. The headings of columns that are not
+    read are added to `unread`.
     """
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
@@ -63,33 +66,60 @@ def read_trades(
             file.note(f"The second column for HE2, '{heading}', was read as hour 25, which only the long day has.")
     # A large file repeats its texts, and keeps each once.
     kept: Memo[str, str] = Memo(str)
-    return _with_whole_names([_file_row(record, needs_sender, hours, kept) for record in table], file)
+    rows = [_file_row(record, needs_sender, hours, kept) for record in table]
+    return _with_whole_names(rows, file)
 
 
 def _with_whole_names(rows: list[FileRow], file: InputFile) -> list[FileRow]:
-    """pandas saves a column of numbers that has blanks in it as 1001.0, which would no longer name trade 1001."""
+    """Turns names such as 1001.0 back into 1001. pandas writes them so when a column of numbers has blanks in it."""
     for column in ("name", "depends_on"):
-        cells = {getattr(each.row, column) for each in rows}
-        is_floats = "" in cells and len(cells) > 1 and all(re.fullmatch(r"(\d+\.0)?", cell) for cell in cells)
-        if is_floats and (column == "name" or not any(each.row.name.endswith(".0") for each in rows)):
-            rows = [r._replace(row=r.row._replace(**{column: getattr(r.row, column)[:-2]})) for r in rows]
-            file.note(f"The numbers under {column} were read without their .0, which pandas adds.")
+        if not _is_pandas_floats({getattr(each.row, column) for each in rows}):
+            continue
+        if column == "depends_on" and any(each.row.name.endswith(".0") for each in rows):
+            continue  # the names have kept their .0, so what refers to them must keep it too
+        rows = [_without_point_zero(each, column) for each in rows]
+        file.note(f"The numbers under {column} were read without their .0, which pandas adds.")
     return rows
 
 
+def _is_pandas_floats(cells: set[str]) -> bool:
+    filled = cells - {""}
+    return "" in cells and bool(filled) and all(re.fullmatch(r"\d+\.0", cell) for cell in filled)
+
+
+def _without_point_zero(file_row: FileRow, column: str) -> FileRow:
+    whole = getattr(file_row.row, column).removesuffix(".0")
+    return file_row._replace(row=file_row.row._replace(**{column: whole}))
+
+
 def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept: Memo[str, str]) -> FileRow:
-    fault = record.fault and f"This row {record.fault}" + "." * (not record.fault.endswith("?"))
+    """Reads one record. `hours` has the file's hour columns by label, and `kept` the texts met so far."""
+    fault = ""
+    if record.fault:
+        fault = f"This row {record.fault}"
+        if not fault.endswith("?"):
+            fault += "."
+
     submitted_at = None
+    read_cell = record.value if needs_sender else record.optional
     try:
-        submitted_at = (record.value if needs_sender else record.optional)("submitted_at", parse_instant)
+        submitted_at = read_cell("submitted_at", parse_instant)
     except FieldError as error:
         fault = fault or f"submitted_at {error}."
-    hourly_mw = {label: mw for label, column in hours.items() if (mw := record.cells[column])} if hours else None
-    if hourly_mw and "0" in hours:  # its other hours are one out, whether or not it trades in the first
-        hourly_mw.setdefault("0", "0")
-    ambiguous = record.ambiguous and [record.text(column) for column in record.ambiguous]
+
+    hourly_mw = None
+    if hours:
+        hourly_mw = {label: record.cells[column] for label, column in hours.items() if record.cells[column]}
+        if hourly_mw and "0" in hours:  # its other hours are one out, whether or not it trades in the first
+            hourly_mw.setdefault("0", "0")
+
+    ambiguous = None
+    if record.ambiguous:
+        ambiguous = [record.text(column) for column in record.ambiguous]
+
+    # The text of each of `TEXT_FIELDS`, or a blank. `map` keeps this loop in C, which counts in a large file.
     texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
-    row = TradeRow._make([record.line, *texts, fault, hourly_mw or None, ambiguous or None])
+    row = TradeRow._make([record.line, *texts, fault, hourly_mw or None, ambiguous])
     return FileRow(submitted_at, kept[record.text("submitter")], row)
 
 
@@ -113,7 +143,9 @@ def tidied(row: TradeRow) -> TradeRow:
 
 def in_long_form(row: TradeRow) -> list[TradeRow]:
     """A row with its hours as columns becomes one row for each MW."""
-    labels = defaultdict(list)
-    for label, mw in (row.hourly_mw or {}).items():
-        labels[mw].append(label)
-    return [row._replace(hour=",".join(each), mw=mw, hourly_mw=None) for mw, each in labels.items()] or [row]
+    if not row.hourly_mw:
+        return [row]
+    labels_by_mw = defaultdict(list)
+    for label, mw in row.hourly_mw.items():
+        labels_by_mw[mw].append(label)
+    return [row._replace(hour=",".join(labels), mw=mw, hourly_mw=None) for mw, labels in labels_by_mw.items()]

@@ -1,14 +1,15 @@
 """An SC's own links in a chain of PHYs: where its energy comes from, and to whom it goes. Nothing else."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from market.domain.codes import Market, Product, fold
+from market.domain.master_data import ResourceFacts
 from market.queries.lookups import load_directory
-from market.queries.own_supply import supply_of
+from market.queries.own_supply import SupplyHour, supply_of
 from trades.domain.codes import SideRole
 from trades.domain.state import HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
@@ -18,7 +19,10 @@ from trades.queries.states import load_states
 
 @dataclass(frozen=True)
 class OwnChain:
-    """One hour. The supply is the SC's own resource, or `purchase`, or a `depends_on` that names nothing."""
+    """An SC's supply in one hour, and its sales that rest on that supply.
+
+    The supply is the SC's own resource, or `purchase`, or a `depends_on` that names nothing.
+    """
 
     sc_id: str
     hour: int
@@ -43,43 +47,61 @@ def own_chains(trade: Trade, role: SideRole) -> list[OwnChain]:
     resource = load_directory(resources=[trade.location]).resource(trade.location, day)
     supply = {each.hour: each for each in supply_of(resource, day)} if resource and resource.sc_id == sc_id else {}
 
-    held = defaultdict(list)
+    by_hour = defaultdict(list)
     for state in states:
-        if state.figures.to_mw is not None:
-            held[state.hour].append(state.trade.terms)
-    purchases = {state.hour: Purchases(held[state.hour]) for state in states if state.trade.id == trade.pk}
+        by_hour[state.hour].append(state)
 
-    def source(sale: HourState) -> str | None:
+    of_this_trade = [state for state in states if state.trade.id == trade.pk]
+    return [_chain_around(state, role, by_hour[state.hour], resource, supply) for state in of_this_trade]
+
+
+def _chain_around(
+    state: HourState,
+    role: SideRole,
+    same_hour: Sequence[HourState],
+    resource: ResourceFacts | None,
+    supply: Mapping[int, SupplyHour],
+) -> OwnChain:
+    """The chain round one side of one hour. `same_hour` are all of that SC's PHYs at the resource in the hour."""
+    terms = state.trade.terms
+    sc_id = terms.party(role)
+    with_buyer = [each for each in same_hour if each.figures.to_mw is not None]
+    purchases = Purchases(each.trade.terms for each in with_buyer)
+
+    def source_of(sale: HourState) -> str | None:
+        """The spelling of the purchase that a sale depends on, or None if it draws on the resource."""
         if draws_on_resource(sc_id, sale.depends_on, resource):
             return None
-        return purchases[sale.hour].named(sc_id, sale.depends_on)
+        return purchases.named(sc_id, sale.depends_on)
 
-    def around(state: HourState) -> OwnChain:
-        same_hour = [each for each in states if each.hour == state.hour]
-        name = source(state) if role == SideRole.FROM else spelling(trade.terms)
-        bought = (e for e in same_hour if e.trade.terms.to_sc == sc_id and e.figures.to_mw is not None)
-        purchase = state if role == SideRole.TO else next((e for e in bought if spelling(e.trade.terms) == name), None)
-        sold = (
-            e for e in same_hour if e.trade.terms.from_sc == sc_id and (e is state or e.figures.from_mw is not None)
-        )
-        bid_mw = schedule_mw = None
-        if name is None:
-            feeds, is_da = supply[state.hour.label], trade.market == Market.DA
-            bid_mw = feeds.da_bid_mw if is_da else feeds.rt_bid_mw
-            schedule_mw = feeds.da_schedule_mw if is_da else feeds.rt_schedule_mw
-        return OwnChain(
-            sc_id=sc_id,
-            hour=state.hour.label,
-            resource_id=trade.location,
-            is_from_resource=name is None,
-            bid_mw=bid_mw,
-            schedule_mw=schedule_mw,
-            purchase=purchase,
-            depends_on=state.depends_on if role == SideRole.FROM else "",
-            sales=[each for each in sold if source(each) == name],
-        )
+    if role == SideRole.FROM:
+        source = source_of(state)
+        bought = (each for each in with_buyer if each.trade.terms.to_sc == sc_id)
+        purchase = next((each for each in bought if spelling(each.trade.terms) == source), None)
+    else:
+        source = spelling(terms)
+        purchase = state
 
-    return [around(state) for state in states if state.trade.id == trade.pk]
+    sold = [each for each in same_hour if each.trade.terms.from_sc == sc_id]
+    shown_sales = [sale for sale in sold if sale is state or sale.figures.from_mw is not None]
+
+    bid_mw = schedule_mw = None
+    if source is None:
+        feeds = supply[state.hour.label]
+        is_day_ahead = terms.market == Market.DA
+        bid_mw = feeds.da_bid_mw if is_day_ahead else feeds.rt_bid_mw
+        schedule_mw = feeds.da_schedule_mw if is_day_ahead else feeds.rt_schedule_mw
+    return OwnChain(
+        sc_id=sc_id,
+        hour=state.hour.label,
+        resource_id=terms.location,
+        is_from_resource=source is None,
+        bid_mw=bid_mw,
+        schedule_mw=schedule_mw,
+        purchase=purchase,
+        depends_on=state.depends_on if role == SideRole.FROM else "",
+        sales=[sale for sale in shown_sales if source_of(sale) == source],
+    )
 
 
 def purchases_held(sc_id: str, *, market: str, resource_id: str, first: date, last: date) -> list[Trade]:

@@ -17,44 +17,62 @@ from trades.models import Trade, TradeHour
 
 TRADE_COLUMNS = ("id", "name", *Terms._fields)
 STATE_COLUMNS = ("trade", "hour", "depends_on", "is_root", *Figures._fields)
+
+# A close loads hundreds of thousands of hours, of which few differ. Equal hours and figures share one object.
 _HOURS: Memo[tuple[date, int], Hour] = Memo(Hour._make)
 
 
 def _figures(stored: tuple) -> Figures:
     mw = decimals(MW_PLACES)
     status, from_mw, to_mw, supported_mw, cut_cause, valid_mw, cpt_mw, cpt_cause = stored
-    texts = intern(status), intern(cut_cause), intern(cpt_cause)
-    return Figures(texts[0], mw[from_mw], mw[to_mw], mw[supported_mw], texts[1], mw[valid_mw], mw[cpt_mw], texts[2])
+    return Figures(
+        status=intern(status),
+        from_mw=mw[from_mw],
+        to_mw=mw[to_mw],
+        supported_mw=mw[supported_mw],
+        cut_cause=intern(cut_cause),
+        valid_mw=mw[valid_mw],
+        cpt_mw=mw[cpt_mw],
+        cpt_cause=intern(cpt_cause),
+    )
 
 
 _FIGURES = Memo(_figures)
 
 
 def _trades(rows: Iterable[tuple]) -> list[TradeRef]:
-    return [TradeRef(Terms._make(row[2:]), row[1], row[0]) for row in rows]
+    return [TradeRef(Terms._make(terms), name, trade_id) for trade_id, name, *terms in rows]
 
 
 def load_trades(trades: QuerySet[Trade]) -> list[TradeRef]:
+    """The trades of a queryset, in its order."""
     return _trades(stored_rows(trades.values_list(*TRADE_COLUMNS)))
 
 
 def select_trades(**wanted: Collection[Any]) -> list[TradeRef]:
+    """The trades whose columns are among the wanted values. It skips the ORM, for speed."""
     return _trades(select(Trade, TRADE_COLUMNS, converted=False, **wanted))
 
 
 def states_from(rows: Collection[tuple], known: Iterable[TradeRef] = ()) -> list[HourState]:
-    """`rows` are the `STATE_COLUMNS` of trade hours, as they are stored."""
+    """Makes states of the `STATE_COLUMNS` of stored hours, and loads any of their trades that is not `known`."""
     trades = {trade.id: trade for trade in known}
-    trades |= {trade.id: trade for trade in select_trades(id={row[0] for row in rows} - trades.keys())}
-    return [
-        HourState(trade := trades[row[0]], _HOURS[trade.terms.trade_date, row[1]], _FIGURES[row[4:]], row[2], row[3])
-        for row in rows
-    ]
+    missing = {row[0] for row in rows} - trades.keys()
+    trades |= {trade.id: trade for trade in select_trades(id=missing)}
+    states = []
+    for row in rows:
+        # Slices, because the figures must be a tuple to be looked up, and this runs for every hour of a close.
+        trade_id, label, depends_on, is_root = row[:4]
+        trade = trades[trade_id]
+        states.append(HourState(trade, _HOURS[trade.terms.trade_date, label], _FIGURES[row[4:]], depends_on, is_root))
+    return states
 
 
 def load_states(hours: QuerySet[TradeHour], known: Iterable[TradeRef] = ()) -> list[HourState]:
+    """The hours of a queryset, in its order. Trades that are `known` are not loaded again."""
     return states_from(stored_rows(hours.values_list(*STATE_COLUMNS)), known)
 
 
 def select_states(known: Iterable[TradeRef] = (), **wanted: Collection[Any]) -> list[HourState]:
+    """The hours whose columns are among the wanted values. It skips the ORM, for speed."""
     return states_from(select(TradeHour, STATE_COLUMNS, converted=False, **wanted), known)

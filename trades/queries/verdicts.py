@@ -23,10 +23,11 @@ from trades.queries.waiting import Waits
 
 
 class Verdict(NamedTuple):
-    """`code` is the rule that rejected the hour at screening, or the warning on an accepted one.
+    """What has become of one submitted hour.
 
-    `reason` is a code for why it stands as it does. A dry run has no submission, and its id is 0.
-    `is_cancel` marks an accepted hour that withdrew a side, rather than entering one.
+    `code` is the rule that rejected the hour at screening, or the warning on an accepted one. `reason` is a code for
+    why it stands as it does. `is_cancel` marks an accepted hour that withdrew a side, rather than entering one. A dry
+    run has no submission, so its `submission_id` is 0.
     """
 
     submission_id: int
@@ -47,13 +48,15 @@ class Verdict(NamedTuple):
 
     @property
     def mw(self) -> str:
-        """As it was typed."""
+        """The hour's MW, as they were typed."""
         return self.row.mw_in(self.hour)
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Hours are counted as screening left them: one that the close rejected later was accepted.
+    """Some verdicts, and their counts.
+
+    Hours are counted as screening left them: one that the close rejected later was accepted.
 
     `accepted_hours` are all that passed screening, so they include `cancelled_hours`.
     """
@@ -68,10 +71,14 @@ class Tally:
     @classmethod
     def of(cls, found: Sequence[Verdict]) -> "Tally":
         accepted = [each for each in found if each.trade]
-        warned = sum(bool(each.code) for each in accepted)
-        matched = sum(each.status in AGREED for each in accepted)
-        cancelled = sum(each.is_cancel for each in accepted)
-        return cls(found, len(accepted), len(found) - len(accepted), warned, matched, cancelled)
+        return cls(
+            verdicts=found,
+            accepted_hours=len(accepted),
+            rejected_hours=len(found) - len(accepted),
+            warned_hours=sum(1 for each in accepted if each.code),
+            matched_hours=sum(1 for each in accepted if each.status in AGREED),
+            cancelled_hours=sum(1 for each in accepted if each.is_cancel),
+        )
 
     @property
     def entered_hours(self) -> int:
@@ -124,6 +131,7 @@ def _place(verdict: Verdict) -> tuple[int, date, float]:
 
 
 def in_order(found: Iterable[Verdict]) -> list[Verdict]:
+    """Sorts verdicts by line, and then by time."""
     return sorted(found, key=_place)
 
 
@@ -132,10 +140,14 @@ def grouped(found: Iterable[Verdict]) -> list[tuple[Verdict, str]]:
     alike: dict[tuple[int, date | None, str, str, str], list[Verdict]] = defaultdict(list)
     for each in found:
         alike[each.row.line, each.trade_date, each.mw, each.status, each.message].append(each)
-    return [
-        (group[0], describe_hours(day, (each.hour or 0 for each in group)) if day else group[0].row.hour)
-        for (_, day, *_), group in alike.items()
-    ]
+    return [(group[0], _hours_as_text(group)) for group in alike.values()]
+
+
+def _hours_as_text(group: Sequence[Verdict]) -> str:
+    first = group[0]
+    if first.trade_date is None:
+        return first.row.hour  # they could not be read, so they are shown as they were typed
+    return describe_hours(first.trade_date, (each.hour or 0 for each in group))
 
 
 def verdicts(
@@ -147,35 +159,40 @@ def verdicts(
     """
     for submission in submissions:
         its_rows = rows or {row["line"]: TradeRow.from_json(row) for row in submission.rows}
-        yield from in_order(_verdicts(submission, its_rows, waits))
+        yield from in_order([*_on_rejections(submission, its_rows), *_on_sides(submission, its_rows, waits)])
 
 
-def _verdicts(submission: Submission, rows: Mapping[int, TradeRow], waits: Waits | None) -> Iterator[Verdict]:
-    pk = submission.pk
-    if submission.rejected_hours:
-        rejections = Rejection.objects.filter(submission=pk).order_by("pk")
-        for line, day, label, code, field, message in rejections.values_list(
-            "line", "trade_date", "hour", "code", "field", "message"
-        ):
-            yield Verdict(pk, rows[line], day, label, Status.REJECTED, message, code, field, reason=code)
-    sides = select(Side, ("line", "trade", "hour", "warning", "ended_as", "mw"), submission=[pk])
-    states = {(state.trade.id, state.hour.label): state for state in select_states(trade={side[1] for side in sides})}
+def _on_rejections(submission: Submission, rows: Mapping[int, TradeRow]) -> Iterator[Verdict]:
+    if not submission.rejected_hours:
+        return
+    rejections = Rejection.objects.filter(submission=submission.pk).order_by("pk")
+    columns = ("line", "trade_date", "hour", "code", "field", "message")
+    for line, day, label, code, field, message in rejections.values_list(*columns):
+        yield Verdict(submission.pk, rows[line], day, label, Status.REJECTED, message, code, field, reason=code)
+
+
+def _on_sides(submission: Submission, rows: Mapping[int, TradeRow], waits: Waits | None) -> Iterator[Verdict]:
+    submission_id = submission.pk
+    sides = select(Side, ("line", "trade", "hour", "warning", "ended_as", "mw"), submission=[submission_id])
+    trade_ids = {trade_id for _, trade_id, _, _, _, _ in sides}
+    states = {(state.trade.id, state.hour.label): state for state in select_states(trade=trade_ids)}
     for line, trade_id, label, caution, ended_as, sent_mw in sides:
         state = states[trade_id, label]
+        terms = state.trade.terms
         figures = Figures(ended_as) if ended_as else state.figures
-        wait = waits.of(state.trade.terms, state.hour, figures) if waits else None
-        message = with_caution(explain_standing(state.trade.terms, figures, wait), caution)
-        mw = figures.valid_mw, figures.cpt_mw, figures.supported_mw
+        wait = waits.of(terms, state.hour, figures) if waits else None
         yield Verdict(
-            pk,
-            rows[line],
-            *state.hour,
-            figures.status,
-            message,
-            caution,
-            "",
-            state.trade,
-            *mw,
+            submission_id=submission_id,
+            row=rows[line],
+            trade_date=terms.trade_date,
+            hour=label,
+            status=figures.status,
+            message=with_caution(explain_standing(terms, figures, wait), caution),
+            code=caution,
+            trade=state.trade,
+            valid_mw=figures.valid_mw,
+            cpt_mw=figures.cpt_mw,
+            supported_mw=figures.supported_mw,
             reason=reason_code(figures),
             waiting_for=wait or "",
             is_cancel=sent_mw is None,

@@ -154,6 +154,7 @@ class Waits:
 
 
 def by_date(waiting: Iterable[WaitingTrade]) -> list[WaitingHours]:
+    """Counts the waiting hours by trade date, market and what they wait for."""
     counts: dict[tuple[date, str, Wait], int] = defaultdict(int)
     for each in waiting:
         terms = each.trade.terms

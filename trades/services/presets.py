@@ -9,18 +9,21 @@ from market.models import User
 from trades.models import SavedView, TradeTemplate
 
 TEMPLATE_TERMS = ("product", "market", "from_sc", "to_sc", "location", "name", "depends_on")
-MOST_TEMPLATES, MOST_VIEWS = 200, 30
+MOST_TEMPLATES = 200
+MOST_VIEWS = 30
 
 
 def save_template(
     user: User, *, sc_id: str, title: str, terms: Mapping[str, str], hourly_mw: Mapping[str, str]
 ) -> TradeTemplate:
-    """One with the same title is replaced. It is screened only when it is sent."""
-    own = TradeTemplate.objects.filter(sc=(sc_id := user.acting_as(ScRole.TRADER, sc_id)))
+    """Saves a template, in place of any with that title. Its terms are screened only when it is sent."""
+    sc_id = user.acting_as(ScRole.TRADER, sc_id)
+    own = TradeTemplate.objects.filter(sc=sc_id)
     if own.exclude(title=title).count() >= MOST_TEMPLATES:
         raise ValidationError(f"An SC keeps at most {MOST_TEMPLATES} templates. Delete one first.")
     content = {"terms": {name: terms.get(name, "") for name in TEMPLATE_TERMS}, "hourly_mw": dict(hourly_mw)}
-    return own.update_or_create(sc_id=sc_id, title=title, defaults=content)[0]
+    template, _ = own.update_or_create(sc_id=sc_id, title=title, defaults=content)
+    return template
 
 
 def save_view(user: User, *, title: str, query: str) -> SavedView:
@@ -28,4 +31,5 @@ def save_view(user: User, *, title: str, query: str) -> SavedView:
     own = SavedView.objects.filter(user=user)
     if own.exclude(title=title).count() >= MOST_VIEWS:
         raise ValidationError(f"You can keep at most {MOST_VIEWS} views. Delete one first.")
-    return own.update_or_create(user=user, title=title, defaults={"query": query})[0]
+    view, _ = own.update_or_create(user=user, title=title, defaults={"query": query})
+    return view

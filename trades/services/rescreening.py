@@ -38,6 +38,8 @@ _SHARED_CAUSES = {
 
 
 class _OpenSide(NamedTuple):
+    """One hour of a side that stands and has not closed, with what is needed to screen it again."""
+
     trade: TradeRef
     submitter: str
     hour: Hour
@@ -91,13 +93,18 @@ def _open_sides(now: datetime) -> Iterator[_OpenSide]:
 
 
 def _screened(sides: Sequence[_OpenSide]) -> Iterator[tuple[int, Refusal | None]]:
-    """For each side, how many rules it passes as things are, and the next one's refusal. It came in on time."""
+    """Screens the sides again, leaving out the trading window, because they came in on time.
+
+    For each side it gives the number of rules passed, and the refusal of the next rule if there is one.
+    """
     places = {side.draft.location for side in sides}
-    rulebook, directory = load_rulebook(), load_directory(coordinators=None, locations=places, resources=places)
+    rulebook = load_rulebook()
+    directory = load_directory(coordinators=None, locations=places, resources=places)
     rules = [rule for rule in screening_rules if rule is not window]
     memos: dict[str, dict[Hashable, Any]] = defaultdict(dict)
     for side in sides:
-        in_force, memo = rulebook.on(side.hour.trade_date), memos[side.submitter]
+        in_force = rulebook.on(side.hour.trade_date)
+        memo = memos[side.submitter]
         candidate = Candidate(side.submitter, side.draft, side.hour, side.received_at, in_force, directory, memo)
         for position, rule in enumerate(rules):
             if refusal := rule(candidate):
@@ -143,7 +150,11 @@ def _notice(sc_id: str, groups: Sequence[_Group], now: datetime) -> Notice:
 
 
 def review_sides(now: datetime) -> Callable[[], list[FailingSides]]:
-    """Call this before a change, and what it returns after the change. The caller holds the lock on the rules."""
+    """Screens the open sides before a change, and returns a function to call after it.
+
+    That function notifies the SCs of the sides that the change has made fail, and lists them. The caller holds the
+    lock on the rules.
+    """
     sides = list(_open_sides(now))
     passed_before = [passed for passed, _ in _screened(sides)]
 

@@ -9,6 +9,7 @@ from market.domain.values import ZERO
 from trades.domain.codes import CutCause
 from validation.domain.pro_rata import share
 
+# Links are known by their place in the list. This stands for the resource itself.
 _RESOURCE = -1
 
 
@@ -24,13 +25,17 @@ class Link(NamedTuple):
 
 
 class LinkSupport(NamedTuple):
-    """`cause` is blank when the link is joined to the resource and gets all that it asks for."""
+    """The MW that a link gets, and why it gets no more.
+
+    `cause` is blank when the link is joined to the resource and gets all that it asks for.
+    """
 
     mw: Decimal
     cause: str = ""
 
 
 def _parents(links: Sequence[Link]) -> list[int | None]:
+    """The supplier of each link: the resource, the link that it resells, or None if there is no such purchase."""
     # A buyer has one standing side under each name, so this finds at most one.
     bought = {(link.to_sc, link.name): index for index, link in enumerate(links)}
     return [_RESOURCE if link.is_root else bought.get((link.from_sc, link.depends_on)) for link in links]
@@ -50,8 +55,12 @@ def support(links: Sequence[Link], supply_mw: Decimal, root_cause: CutCause) -> 
         if not buyers:
             continue
         asks = [links[buyer].ask_mw for buyer in buyers]
-        available = supply_mw if supplier == _RESOURCE else found[supplier].mw
-        cause = root_cause if supplier == _RESOURCE else _resale_cause(links[supplier].ask_mw, available, asks)
+        if supplier == _RESOURCE:
+            available = supply_mw
+            cause = root_cause
+        else:
+            available = found[supplier].mw
+            cause = _resale_cause(links[supplier].ask_mw, available, asks)
         for buyer, ask, got in zip(buyers, asks, share(available, asks), strict=True):
             found[buyer] = LinkSupport(got, cause if got < ask else "")
         suppliers += buyers
@@ -60,13 +69,16 @@ def support(links: Sequence[Link], supply_mw: Decimal, root_cause: CutCause) -> 
 
 
 def _resale_cause(bought_mw: Decimal, got_mw: Decimal, asks: Sequence[Decimal]) -> CutCause:
+    """Why the resales of one purchase would be cut, if they are."""
     if sum(asks) <= bought_mw:
         return CutCause.UPSTREAM
     return CutCause.OVERSOLD_AND_UPSTREAM if got_mw < bought_mw else CutCause.OVERSOLD
 
 
 def _mark_unjoined(parents: Sequence[int | None], found: dict[int, LinkSupport]) -> None:
+    """Gives no MW, and a cause, to each link that the resource's supply did not reach."""
     for start in range(len(parents)):
+        # Walk up from this link until the chain ends, meets a link that is settled, or meets itself.
         path: dict[int, int] = {}
         step: int | None = start
         while step is not None and step not in found and step not in path:
@@ -75,8 +87,9 @@ def _mark_unjoined(parents: Sequence[int | None], found: dict[int, LinkSupport])
         circle_from = path[step] if step is not None and step in path else len(path)
         for index, position in path.items():
             if parents[index] is None:
-                found[index] = LinkSupport(ZERO, CutCause.NO_PARENT)
+                cause = CutCause.NO_PARENT
+            elif position >= circle_from:
+                cause = CutCause.CIRCLE
             else:
-                found[index] = LinkSupport(
-                    ZERO, CutCause.CIRCLE if position >= circle_from else CutCause.BROKEN_UPSTREAM
-                )
+                cause = CutCause.BROKEN_UPSTREAM
+            found[index] = LinkSupport(ZERO, cause)

@@ -6,10 +6,10 @@ Each function takes the matched PHYs of one resource, market and hour, and retur
 from collections.abc import Sequence
 from decimal import Decimal
 
+from market.domain.codes import name_key
 from market.domain.master_data import ResourceFacts
 from market.domain.values import ZERO
 from trades.domain.codes import CLOSED, CutCause, Status
-from trades.domain.rows import name_key
 from trades.domain.state import Figures, HourState, draws_on_resource
 from trades.domain.twins import Purchases, spelling
 from validation.domain.chains import Link, LinkSupport, support
@@ -26,6 +26,7 @@ _AT_CLOSE = {
 
 
 def is_root(state: HourState, resource: ResourceFacts | None) -> bool:
+    """Whether a PHY draws on the resource itself, rather than on a purchase."""
     return draws_on_resource(state.trade.terms.from_sc, state.depends_on, resource)
 
 
@@ -56,42 +57,63 @@ def _conditional_status(found: LinkSupport) -> Status:
 
 
 def before_close(chain: Chain, supply_mw: Decimal | None) -> list[Figures]:
-    """With no bid in yet, a PHY that is joined to the resource stays matched."""
+    """Pre-market validation: conditional statuses, from the bid.
+
+    With no bid in yet, a PHY that is joined to the resource stays matched.
+    """
     outcomes = []
     for state, found in zip(chain, _bid_support(chain, supply_mw or ZERO), strict=True):
-        sides = state.figures.from_mw, state.figures.to_mw
+        before = state.figures
         if supply_mw is None and found.cause not in _UNJOINED:
-            outcomes.append(Figures(Status.MATCHED, *sides))
+            outcomes.append(Figures(Status.MATCHED, before.from_mw, before.to_mw))
         else:
-            outcomes.append(Figures(_conditional_status(found), *sides, found.mw, found.cause))
+            outcomes.append(Figures(_conditional_status(found), before.from_mw, before.to_mw, found.mw, found.cause))
     return outcomes
 
 
 def at_close(chain: Chain, supply_mw: Decimal) -> list[Figures]:
+    """Final validation: each PHY is cut to what the bid supports."""
     outcomes = []
     for state, found in zip(chain, _bid_support(chain, supply_mw), strict=True):
-        now = state.figures
-        if now.status in CLOSED and (now.supported_mw, now.cut_cause) == found:
-            outcomes.append(now)  # closed the same way before, and perhaps confirmed since
+        before = state.figures
+        if before.status in CLOSED and before.supported_mw == found.mw and before.cut_cause == found.cause:
+            outcomes.append(before)  # closed the same way before, and perhaps confirmed since
             continue
         # With nothing supported there is nothing to confirm, so the MW are final already.
-        final = None if found.mw else ZERO
-        status = _AT_CLOSE[_conditional_status(found)]
-        outcomes.append(Figures(status, now.from_mw, now.to_mw, found.mw, found.cause, final, final))
+        final_mw = None if found.mw else ZERO
+        closed = Figures(
+            status=_AT_CLOSE[_conditional_status(found)],
+            from_mw=before.from_mw,
+            to_mw=before.to_mw,
+            supported_mw=found.mw,
+            cut_cause=found.cause,
+            valid_mw=final_mw,
+            cpt_mw=final_mw,
+        )
+        outcomes.append(closed)
     return outcomes
 
 
 def after_market(chain: Chain, supply_mw: Decimal) -> list[Figures]:
-    """What the schedule does not cover is converted to a CPT."""
+    """Confirmation: each PHY keeps what the schedule covers, and the rest is converted to a CPT."""
     links = _links(chain, [state.figures.supported_mw for state in chain])
     outcomes = []
     for state, link, kept in zip(chain, links, support(links, supply_mw, CutCause.SCHEDULE), strict=True):
-        now = state.figures
-        if link.ask_mw:
-            status = Status.MODIFIED if now.cut_cause or kept.cause else Status.VALID
-            sides, at_the_close = (now.from_mw, now.to_mw), (now.supported_mw, now.cut_cause)
-            now = Figures(status, *sides, *at_the_close, kept.mw, link.ask_mw - kept.mw, kept.cause)
-        outcomes.append(now)
+        before = state.figures
+        if not link.ask_mw:
+            outcomes.append(before)  # the close left it nothing to confirm
+            continue
+        confirmed = Figures(
+            status=Status.MODIFIED if before.cut_cause or kept.cause else Status.VALID,
+            from_mw=before.from_mw,
+            to_mw=before.to_mw,
+            supported_mw=before.supported_mw,
+            cut_cause=before.cut_cause,
+            valid_mw=kept.mw,
+            cpt_mw=link.ask_mw - kept.mw,
+            cpt_cause=kept.cause,
+        )
+        outcomes.append(confirmed)
     return outcomes
 
 
@@ -100,11 +122,18 @@ def day_ahead_mw(chain: Chain) -> Decimal:
 
     Until they are confirmed, this is the most that they can keep as things stand.
     """
-    total = ZERO
-    for figures in (state.figures for state in chain if state.is_root):
-        total += next((mw for mw in (figures.valid_mw, figures.supported_mw, figures.from_mw) if mw is not None), 0)
-    return total
+    return sum((_latest_mw(state.figures) for state in chain if state.is_root), ZERO)
+
+
+def _latest_mw(figures: Figures) -> Decimal:
+    """The MW of the latest stage that the hour has passed."""
+    if figures.valid_mw is not None:
+        return figures.valid_mw
+    if figures.supported_mw is not None:
+        return figures.supported_mw
+    return figures.from_mw or ZERO
 
 
 def is_final(chain: Chain) -> bool:
+    """Whether every root of the chain has its final MW."""
     return all(state.figures.valid_mw is not None for state in chain if state.is_root)

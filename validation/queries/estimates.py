@@ -26,11 +26,15 @@ def _as_it_would_be(changed: Sequence[HourState], sales: set[HourState]) -> Chai
     stored = Chains.at({(state.trade.terms.location, state.hour) for state in changed})
     links = {(state.trade.terms, state.hour): state for chain in stored.by_key.values() for state in chain}
     for state in changed:
-        before, mw = links.pop((state.trade.terms, state.hour), None), state.figures.from_mw
-        if state in sales or state.figures.status == Status.MATCHED:
-            stays = before and before.figures.from_mw == mw and before.depends_on == state.depends_on
-            figures = before.figures if before and stays else Figures(Status.MATCHED, mw, mw)
-            links[state.trade.terms, state.hour] = replace(state, figures=figures)
+        before = links.pop((state.trade.terms, state.hour), None)
+        if state not in sales and state.figures.status != Status.MATCHED:
+            continue
+        mw = state.figures.from_mw
+        if before and before.figures.from_mw == mw and before.depends_on == state.depends_on:
+            figures = before.figures
+        else:
+            figures = Figures(Status.MATCHED, from_mw=mw, to_mw=mw)
+        links[state.trade.terms, state.hour] = replace(state, figures=figures)
     chains = Chains(links.values())
     for state in links.values():
         state.is_root = is_root(state, chains.directory.resource(state.trade.terms.location, state.hour.trade_date))
@@ -38,40 +42,65 @@ def _as_it_would_be(changed: Sequence[HourState], sales: set[HourState]) -> Chai
 
 
 def _sales_of(sc_id: str, chains: Chains, key: ChainKey) -> dict[Terms, Estimate]:
+    """Estimates an SC's sales in one chain. A sale is left out if its supply is not known yet."""
     chain = chains.by_key[key]
     held = {state.trade.terms: state.figures for state in chain if state.trade.terms.to_sc == sc_id}
-    purchases, names = {spelling(terms): figures for terms, figures in held.items()}, Purchases(held)
-    by_supply = defaultdict(list)
-    for state in (each for each in chain if each.trade.terms.from_sc == sc_id):
-        by_supply[None if state.is_root else names.named(sc_id, state.depends_on)].append(state)
+    purchases = {spelling(terms): figures for terms, figures in held.items()}
+    names = Purchases(held)
+
+    # By the spelling of the purchase that they resell. None stands for the SC's own resource.
+    sales_by_supply = defaultdict(list)
+    for state in chain:
+        if state.trade.terms.from_sc == sc_id:
+            parent = None if state.is_root else names.named(sc_id, state.depends_on)
+            sales_by_supply[parent].append(state)
+
     found: dict[Terms, Estimate] = {}
-    for parent, sales in by_supply.items():
-        links = [Link(sc_id, "", "", parent or "", parent is None, s.figures.from_mw or ZERO) for s in sales]
+    for parent, sales in sales_by_supply.items():
+        links = [_sale_link(sale, parent) for sale in sales]
         if parent is None:
             supply_mw = chains.bid_supply_mw(key)
         elif bought := purchases.get(parent):
+            # The purchase stands in as the root, so nothing above it is looked at.
             supply_mw = bought.supported_mw
-            links.append(Link("", sc_id, parent, "", True, bought.from_mw or ZERO))
+            ask_mw = bought.from_mw or ZERO
+            links.append(Link(from_sc="", to_sc=sc_id, name=parent, depends_on="", is_root=True, ask_mw=ask_mw))
         else:
             supply_mw = ZERO
         if supply_mw is not None:
-            shares = support(links, supply_mw, CutCause.BID)
-            found |= {state.trade.terms: Estimate(*got) for state, got in zip(sales, shares, strict=False)}
+            for sale, got in zip(sales, support(links, supply_mw, CutCause.BID), strict=False):
+                found[sale.trade.terms] = Estimate(got.mw, got.cause)
     return found
 
 
+def _sale_link(sale: HourState, parent: str | None) -> Link:
+    """A sale as the end of a chain. It has no buyer and no name, so that nothing can depend on it."""
+    return Link(
+        from_sc=sale.trade.terms.from_sc,
+        to_sc="",
+        name="",
+        depends_on=parent or "",
+        is_root=parent is None,
+        ask_mw=sale.figures.from_mw or ZERO,
+    )
+
+
 def estimate_support(changed: Sequence[HourState], sides: Sequence[Standing]) -> dict[Standing, Estimate]:
+    """What each of these sides would be supported for, once the `changed` hours stood. Unknown ones are left out."""
     chains = _as_it_would_be(changed, {side.state for side in sides if side.role == SideRole.FROM})
-    figures = {(s.trade.terms, s.hour): s.figures for chain in chains.by_key.values() for s in chain}
+    figures = {(state.trade.terms, state.hour): state.figures for chain in chains.by_key.values() for state in chain}
     sales: dict[tuple[str, ChainKey], dict[Terms, Estimate]] = {}
     estimates = {}
     for side in sides:
-        terms, key = side.state.trade.terms, _key(side.state)
+        terms = side.state.trade.terms
+        key = _key(side.state)
         if side.role == SideRole.FROM:
             if (terms.from_sc, key) not in sales:
                 sales[terms.from_sc, key] = _sales_of(terms.from_sc, chains, key)
-            if terms in sales[terms.from_sc, key]:
-                estimates[side] = sales[terms.from_sc, key][terms]
-        elif (held := figures.get((terms, key.hour))) and held.supported_mw is not None:
-            estimates[side] = Estimate(held.supported_mw, held.cut_cause)
+            if estimate := sales[terms.from_sc, key].get(terms):
+                estimates[side] = estimate
+        else:
+            held = figures.get((terms, key.hour))
+            if held and held.supported_mw is not None:
+                estimates[side] = Estimate(held.supported_mw, held.cut_cause)
     return estimates

@@ -24,6 +24,8 @@ from validation.domain.outcomes import Chain, day_ahead_mw, is_final
 
 
 class ChainKey(NamedTuple):
+    """What the PHYs of one chain share."""
+
     market: str
     resource_id: str
     hour: Hour
@@ -44,7 +46,7 @@ class Chains:
 
     @classmethod
     def in_hours(cls, hours: Collection[Hour], *, for_real_time: bool = False) -> "Chains":
-        """Real time needs only the roots of day-ahead chains."""
+        """Loads every chain in these hours. For real time it loads only the roots of day-ahead chains."""
         physical = TradeHour.objects.filter(starts_at__in=[hour.starts_at for hour in hours], resource_id__gt="")
         if for_real_time:
             physical = physical.filter(Q(is_root=True) | Q(trade__market=Market.RT))
@@ -52,55 +54,70 @@ class Chains:
 
     @classmethod
     def at(cls, resource_hours: Collection[tuple[str, Hour]]) -> "Chains":
-        resources, hours = defaultdict(set), defaultdict(list)
+        """Loads the chains at these resources and hours, in both markets."""
+        resources_by_hour = defaultdict(set)
         for resource_id, hour in resource_hours:
-            resources[hour].add(resource_id)
-        for hour, ids in resources.items():
-            hours[frozenset(ids)].append(hour.starts_at)
-        groups = (
-            select(TradeHour, STATE_COLUMNS, converted=False, starts_at=at, resource_id=ids)
-            for ids, at in hours.items()
-        )
-        return cls(_matched(states_from([row for rows in groups for row in rows])))
+            resources_by_hour[hour].add(resource_id)
+        # Hours that have the same resources are read in one query.
+        starts_by_resources = defaultdict(list)
+        for hour, resource_ids in resources_by_hour.items():
+            starts_by_resources[frozenset(resource_ids)].append(hour.starts_at)
+        rows = []
+        for some, starts in starts_by_resources.items():
+            rows += select(TradeHour, STATE_COLUMNS, converted=False, starts_at=starts, resource_id=some)
+        return cls(_matched(states_from(rows)))
 
     def of(self, market: str) -> list[tuple[ChainKey, Chain]]:
+        """The chains of one market, each with its key."""
         return [(key, chain) for key, chain in self.by_key.items() if key.market == market]
 
     def day_ahead_is_final(self, key: ChainKey) -> bool:
         return is_final(self._day_ahead(key))
 
     def is_complete(self, feed: Feed, key: ChainKey) -> bool:
+        """Whether the ISO has marked the feed complete for the chain's market and hour."""
         return (feed, key.market, *key.hour) in self._complete
 
     def bid_supply_mw(self, key: ChainKey) -> Decimal | None:
-        """None while the resource has no bid and the feed is not complete."""
-        if (bid_mw := self._bids.get(key)) is None and self.is_complete(Feed.BIDS, key):
+        """The MW that the resource's bid can support. In real time that is net of day-ahead trades and upward awards.
+
+        It is None while the resource has no bid and the feed is not complete.
+        """
+        bid_mw = self._bids.get(key)
+        if bid_mw is None and self.is_complete(Feed.BIDS, key):
             bid_mw = ZERO
         if bid_mw is None or key.market == Market.DA:
             return bid_mw
         return bid_mw - day_ahead_mw(self._day_ahead(key)) - self._upward_awards.get(key, ZERO)
 
     def scheduled_supply_mw(self, key: ChainKey) -> Decimal:
+        """The MW that the resource's schedule can confirm. In real time that is net of day-ahead trades."""
         scheduled_mw = self._schedules.get(key, ZERO)
-        return scheduled_mw if key.market == Market.DA else scheduled_mw - day_ahead_mw(self._day_ahead(key))
+        if key.market == Market.DA:
+            return scheduled_mw
+        return scheduled_mw - day_ahead_mw(self._day_ahead(key))
 
     @cached_property
     def directory(self) -> Directory:
         return load_directory(resources={key.resource_id for key in self.by_key})
 
     def _day_ahead(self, key: ChainKey) -> Chain:
-        return self.by_key.get(ChainKey(Market.DA, *key[1:]), ())
+        return self.by_key.get(ChainKey(Market.DA, key.resource_id, key.hour), ())
 
     @cached_property
     def _scope(self) -> dict[str, Any]:
         hours = {key.hour for key in self.by_key}
         return {"trade_date": {hour.trade_date for hour in hours}, "hour": {hour.label for hour in hours}}
 
-    def _feed_rows(self, model: type[Model], last: str) -> list[tuple]:
-        names = ("resource_id", "trade_date", "hour", "mw", last)
+    def _feed_rows(self, model: type[Model], extra_column: str) -> list[tuple]:
+        names = ("resource_id", "trade_date", "hour", "mw", extra_column)
         return select(model, names, resource_id={key.resource_id for key in self.by_key}, **self._scope)
 
     def _energy(self, model: type[Model]) -> dict[tuple[str, str, Any], Decimal]:
+        """The MW of the bids or the schedules, less what serves another area.
+
+        The keys are plain tuples, which are quicker to make than a `ChainKey` and compare equal to one.
+        """
         rows = self._feed_rows(model, "market")
         found: dict[tuple[str, str, Any], Decimal] = {
             (market, code, (day, label)): mw for code, day, label, mw, market in rows
@@ -130,7 +147,8 @@ class Chains:
     def _upward_awards(self) -> dict[ChainKey, Decimal]:
         totals: dict[ChainKey, Decimal] = defaultdict(Decimal)
         for resource_id, day, label, mw, product in self._feed_rows(Award, "product"):
-            totals[ChainKey(Market.RT, resource_id, Hour(day, label))] += mw if product in UPWARD_ANCILLARY else ZERO
+            if product in UPWARD_ANCILLARY:
+                totals[ChainKey(Market.RT, resource_id, Hour(day, label))] += mw
         return totals
 
     @cached_property

@@ -16,8 +16,12 @@ from trades.services.journal import Journal
 from validation.domain import outcomes
 from validation.queries.supply import ChainKey, Chains
 
+_HOURS_IN_MEMORY = 48
+_HOURS_IN_A_TRANSACTION = 25
+
 
 def find_roots(chains: Chains, key: ChainKey, journal: Journal) -> None:
+    """Marks which PHYs of a chain draw on the resource itself, by the master data of today."""
     resource = chains.directory.resource(key.resource_id, key.hour.trade_date)
     for state in chains.by_key[key]:
         journal.set_root(state, outcomes.is_root(state, resource))
@@ -28,23 +32,26 @@ def validate(chains: Chains, journal: Journal) -> None:
     rulebook = load_rulebook()
     for market in Market:
         for key, chain in chains.of(market):
-            closes_at = rulebook.on(key.hour.trade_date).windows[market, key.hour][1]
+            _, closes_at = rulebook.on(key.hour.trade_date).windows[market, key.hour]
             # From the close on, a chain waits as it is for its final validation.
             if journal.now >= closes_at or chain[0].figures.status in CLOSED:
                 continue
             find_roots(chains, key, journal)
-            for state, figures in zip(chain, outcomes.before_close(chain, chains.bid_supply_mw(key)), strict=True):
+            validated = outcomes.before_close(chain, chains.bid_supply_mw(key))
+            for state, figures in zip(chain, validated, strict=True):
                 journal.change(state, figures, Step.VALIDATED)
 
 
 def validate_changed_chains(resource_hours: Collection[tuple[str, Hour]], journal: Journal) -> None:
+    """Validates the chains that a submission has changed. The submission holds their locks."""
     validate(Chains.at(resource_hours), journal)
 
 
 def validate_hours(hours: Collection[Hour], now: datetime) -> None:
-    """The caller holds these hours' locks."""
+    """Validates every open chain in these hours, and notifies the SCs. The caller holds these hours' locks."""
     journal = Journal(now)
-    for some in batches((hour for hour in hours if hour.starts_at + ONE_HOUR > now), 48):
+    not_over = [hour for hour in hours if hour.starts_at + ONE_HOUR > now]
+    for some in batches(not_over, _HOURS_IN_MEMORY):
         validate(Chains.in_hours(some), journal)
         journal.save()
     journal.finish()
@@ -55,10 +62,10 @@ def run_cycle(now: datetime) -> None:
     rulebook = load_rulebook()
     due = []
     for market_hour in MarketHour.objects.filter(starts_at__gt=now).order_by("starts_at"):
-        rules, market, hour = rulebook.on(market_hour.trade_date), market_hour.market, market_hour.period
-        if rules.cycle_is_due(market, hour, last_at=market_hour.cycled_at, now=now):
+        rules = rulebook.on(market_hour.trade_date)
+        if rules.cycle_is_due(market_hour.market, market_hour.period, last_at=market_hour.cycled_at, now=now):
             due.append(market_hour)
-    for some in batches(due, 25):
+    for some in batches(due, _HOURS_IN_A_TRANSACTION):
         with transaction.atomic():
             hours = {market_hour.period for market_hour in some}
             lock_hours(hours)
