@@ -1,10 +1,34 @@
 """Released functions whose work has been divided or merged. Each keeps its old arguments and results."""
 
+from django.db.models import Prefetch, QuerySet
+
 from market.models import User
+from trades.domain.codes import SideRole
 from trades.filters import filters_in
-from trades.models import SavedView
+from trades.models import ContractPrice, SavedView, Side, Trade, TradeHour
+from trades.queries.hour_views import HourView, hour_views
+from trades.queries.own_sides import OwnSide, own_sides_of
+from trades.queries.states import load_states
+from trades.queries.waiting import Waits
 from trades.services import presets
 
 
 def save_view(user: User, *, title: str, query: str) -> SavedView:
     return presets.save_view(user, title=title, query=filters_in(query))
+
+
+def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
+    return trades.prefetch_related(
+        Prefetch("hours", TradeHour.objects.order_by("starts_at")),
+        Prefetch("sides", Side.objects.filter(ended_as="").exclude(reference="").order_by("role"), "referenced_sides"),
+        Prefetch("contract_prices", ContractPrice.objects.order_by("-role")),
+    )
+
+
+def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[HourView]:
+    own_sides = own_sides_of([trade.as_ref()], user.sc_ids)
+    if not own_sides:
+        # A user who acts for neither SC gets the shared figures, and nobody's private values.
+        hours = load_states(TradeHour.objects.filter(trade=trade).order_by("starts_at"))
+        own_sides = [OwnSide(trade.as_ref(), SideRole.TO, hours)]
+    return hour_views(own_sides, waits)

@@ -95,7 +95,7 @@ class Uploads(viewsets.GenericViewSet):
         else:
             sc_ids = user.require(ScRole.TRADER)
         own_sides = load_own_sides(Trade.objects.of(sc_ids).filter(pk__in=body["trade_ids"]).order_by("pk"), sc_ids)
-        staged = uploads.stage_copies(user=user, holdings=own_sides, trade_date=body["trade_date"], now=now)
+        staged = uploads.stage_copies(user=user, own_sides=own_sides, trade_date=body["trade_date"], now=now)
         return self._shown(staged, now, status.HTTP_201_CREATED)
 
     def retrieve(self, request: Request, pk: str) -> Response:

@@ -5,24 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from django.db.models import Prefetch, QuerySet
-
-from market.domain.hours import Hour
-from market.models import User
 from trades.domain.codes import SideRole
 from trades.domain.explanations import explain_standing, reason_code, tariff_section
 from trades.domain.state import Figures, HourState
-from trades.models import ContractPrice, Side, Trade, TradeHour
-from trades.queries.own_sides import OwnSide, own_roles
+from trades.queries.own_sides import OwnSide
 from trades.queries.waiting import Waits
-
-
-def with_hours(trades: QuerySet[Trade]) -> QuerySet[Trade]:
-    return trades.prefetch_related(
-        Prefetch("hours", TradeHour.objects.order_by("starts_at")),
-        Prefetch("sides", Side.objects.filter(ended_as="").exclude(reference="").order_by("role"), "referenced_sides"),
-        Prefetch("contract_prices", ContractPrice.objects.order_by("-role")),
-    )
 
 
 @dataclass(frozen=True)
@@ -73,29 +60,3 @@ def _hour_view(state: HourState, own_sides: Sequence[OwnSide], waits: Waits | No
         tariff_section=tariff_section(terms, figures),
         waiting_for=wait or "",
     )
-
-
-def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[HourView]:
-    """The trade must come from `with_hours`. With `waits`, an hour that is held up says what it waits for."""
-    terms, roles = trade.terms, own_roles(trade, user)
-    sides: list[Side] = trade.referenced_sides  # type: ignore[attr-defined]
-    references = {side.hour: side.reference for side in reversed(sides) if side.role in roles}
-    prices = {each.hour: each.price for each in trade.contract_prices.all() if each.role in roles}
-
-    def view_of(each: TradeHour) -> HourView:
-        figures = each.figures
-        wait = waits.of(terms, Hour(terms.trade_date, each.hour), figures) if waits else None
-        return HourView(
-            hour=each.hour,
-            starts_at=each.starts_at,
-            figures=figures,
-            depends_on=each.depends_on if SideRole.FROM in roles else "",
-            reference=references.get(each.hour, ""),
-            contract_price=prices.get(each.hour),
-            reason=reason_code(figures),
-            explanation=explain_standing(terms, figures, wait),
-            tariff_section=tariff_section(terms, figures),
-            waiting_for=wait or "",
-        )
-
-    return [view_of(each) for each in trade.hours.all()]

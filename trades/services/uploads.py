@@ -99,10 +99,10 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     return _stage(user, name, rows, now, left_out=len(found) - len(wanted), unread=unread, notes=source.notes)
 
 
-def stage_copies(*, user: User, holdings: Sequence[OwnSide], trade_date: date, now: datetime) -> Upload:
+def stage_copies(*, user: User, own_sides: Sequence[OwnSide], trade_date: date, now: datetime) -> Upload:
     """Makes an upload that copies the user's sides to another date. References are left behind."""
     rows: list[tuple[str, TradeRow]] = []
-    for own_side in holdings:
+    for own_side in own_sides:
         user.acting_as(ScRole.TRADER, own_side.sc_id)
         terms = own_side.trade.terms
         copy = TradeRef(terms._replace(trade_date=trade_date), own_side.trade.name)

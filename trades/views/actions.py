@@ -76,7 +76,7 @@ def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -
     trades = Trade.objects.visible_to(request.user).filter(pk__in={trade_id for trade_id, _ in wanted}).order_by("pk")
     own_sides = load_own_sides(trades, request.user.trades_for)
     own_sides = [each for each in own_sides if (each.trade.id, each.sc_id) in wanted]
-    upload = stage_copies(user=request.user, holdings=own_sides, trade_date=day, now=now)
+    upload = stage_copies(user=request.user, own_sides=own_sides, trade_date=day, now=now)
     copied = [each for each in own_sides if each.own_hours(each.hours)]
     if left_out := len(wanted) - len(copied):
         messages.warning(request, f"Not copied: {counted(left_out, 'trades')} in which you have no side.")
