@@ -32,13 +32,16 @@ def test_history_names_the_command_line_and_the_file(admin_client):
     assert "coordinators.csv" in text
 
 
-@pytest.mark.parametrize(
+each_set_of_models = pytest.mark.parametrize(
     "models",
     [
         pytest.param([Coordinator, Resource, Trade], id="a few"),
         pytest.param(list(admin.site._registry), id="all", marks=pytest.mark.slow),
     ],
 )
+
+
+@each_set_of_models
 def test_no_page_shows_the_word_none(admin_client, models):
     load_master_data()
     converted_trade()
@@ -56,9 +59,10 @@ def test_no_page_shows_the_word_none(admin_client, models):
             assert not re.search(r"\bNone\b", strip_tags(admin_client.get(path).text)), path
 
 
-def test_every_admin_page_opens(market, admin_client):
+@each_set_of_models
+def test_a_models_list_add_and_change_pages_open(market, admin_client, models):
     converted_trade()
-    for model in admin.site._registry:
+    for model in models:
         root = f"/admin/{model._meta.app_label}/{model._meta.model_name}/"
         assert admin_client.get(root).status_code == 200
         assert admin_client.get(f"{root}add/").status_code in (200, 403)
