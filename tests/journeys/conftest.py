@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -8,43 +9,62 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support import member, skip_outside_ci
 
 
-@pytest.fixture
-def browser(monkeypatch):
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not chromium:
+@pytest.fixture(scope="package")
+def chromium():
+    """One browser for all the journeys, because starting one costs more than most of them."""
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
         skip_outside_ci("needs Chromium on the PATH")
-    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")  # Playwright runs an event loop in this thread
-    expect.set_options(timeout=10_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")  # Playwright runs an event loop in this thread
+        launched = playwright.chromium.launch(executable_path=path)
+        yield launched
+        launched.close()
         connections.close_all()
+
+
+@pytest.fixture
+def browser(chromium):
+    expect.set_options(timeout=10_000)
+    yield chromium
+    for context in chromium.contexts:
+        context.close()
 
 
 @pytest.fixture
 def visit(live_server, shared_market, browser):
     """Opens a page as a user of those SCs. A script's error, a CSP breach or a call to another host fails it."""
-    faults, contexts = [], []
+    faults = []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    def check_response(reply):
+        if reply.status >= 500:
+            faults.append(reply.url)
+
+    def check_console(line):
+        if "Content Security Policy" in line.text:
+            faults.append(line.text)
 
     def page_at(path, *sc_ids, user=None, width=1440):
         client = Client()
         client.force_login(user or member(*sc_ids))
         context = browser.new_context(base_url=live_server.url, viewport={"width": width, "height": 900})
         context.add_cookies([{"name": "sessionid", "value": client.cookies["sessionid"].value, "url": live_server.url}])
-        context.route(
-            lambda url: not url.startswith(live_server.url),
-            lambda route: (faults.append(route.request.url), route.abort()),
-        )
-        contexts.append(context)
+        # With a pattern, the server's own requests need no trip through Python.
+        context.route(re.compile(f"^(?!{re.escape(live_server.url)})"), refuse)
         page = context.new_page()
         page.set_default_timeout(20_000)
         page.on("pageerror", faults.append)
-        page.on("response", lambda reply: reply.status >= 500 and faults.append(reply.url))
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page.on("response", check_response)
+        page.on("console", check_console)
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(path)
         return page
 
     yield page_at
-    for context in contexts:
+    for context in browser.contexts:
         context.close()
     assert faults == []

@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from market.services.stages import run_due_work
-from tests.support import DA_CONFIRMATION, DAY, agree, load, physical, send, sides, statuses
+from tests.support import DA_CONFIRMATION, DAY, agree, load_bids, load_schedules, physical, send, sides, statuses
 from trades.models import Submission, Trade
 
 
@@ -13,44 +13,59 @@ def line(page, name):
     return page.locator("tbody tr", has_text=name)
 
 
+def preview(page, path):
+    page.goto("/uploads/")
+    page.get_by_label("CSV or XLSX file").set_input_files(path)
+    page.get_by_role("button", name="Preview").click()
+
+
 def test_the_dashboard_says_what_will_fail_and_one_click_mends_it(visit):
-    load("bids", f"DA,{DAY},1,G,60")
-    physical("A", "B", 100, "CUT")
+    load_bids(mw=60)
+    physical("A", "B", mw=100, name="CUT")
     send("A", name="WAITING", mw="5")
     send("A", name="DIFFERENT", mw="20")
     send("B", name="DIFFERENT", mw="25")
     send("C", from_sc="C", to_sc="A", name="OFFER", hour="2-3", mw="7")
     page = visit("/", "A")
+
     expect(page.locator(".concerns .status")).to_have_text(
         ["Awaiting your side", "MW differ", "Cut", "Awaiting their side"]
     )
     expect(page.locator("#at-risk")).to_contain_text(f"{14 + 25 + 40 + 5} MWh")
     expect(page.get_by_role("timer").first).to_have_text(re.compile(r"2:59:5\d"))
     expect(page.locator(".chart .short title")).to_have_text(["HE1: \u221260 MW"])
+
     line(page, "OFFER").get_by_role("button", name="Accept 7 MW").click()
     expect(page.locator("#at-risk")).to_contain_text("70 MWh")
     expect(page.locator(".chart title", has_text="HE2:")).to_have_text("HE2: 7 MW")
 
 
 def test_a_bulk_accept_skips_what_changed_after_it_was_ticked(visit):
-    steady, _ = send("A", name="STEADY"), send("A", name="MOVING")
+    steady = send("A", name="STEADY")
+    send("A", name="MOVING")
     page = visit("/trades/?status=awaiting_me", "B")
+
     page.get_by_label("Tick every trade").check()
     moved = send("A", name="MOVING", mw="99")
     expect(line(page, "MOVING")).to_contain_text("Accept 99 MW")
+
     page.get_by_role("button", name="Accept", exact=True).click()
     expect(page.locator("#messages")).to_contain_text("It has changed since you looked")
     assert statuses(steady, moved) == ["MT", "U"]
+
     line(page, "MOVING").get_by_role("checkbox").check()
     page.get_by_role("button", name="Accept", exact=True).click()
     expect(page.locator("#found")).to_have_text("0 trades")
 
 
 def test_a_near_miss_is_marked_and_taking_theirs_withdraws_mine(visit):
-    mine, theirs = send("A", name="JULY-1", hour="1-2"), send("B", name="JULY 1", hour="1-2")
+    mine = send("A", name="JULY-1", hour="1-2")
+    theirs = send("B", name="JULY 1", hour="1-2")
     page = visit("/", "A")
+
     page.get_by_role("link", name="Compare").first.click()
     expect(page.locator(".near-miss .differs")).to_have_text([re.compile("Name.*JULY-1.*JULY 1")])
+
     page.get_by_role("button", name="Take theirs instead of yours").click()
     expect(page.locator(".near-miss")).to_have_count(0)
     assert statuses(mine, theirs) == ["CX", "CX", "MT", "MT"]
@@ -60,6 +75,7 @@ def test_the_blotter_keeps_its_filters_in_the_url_and_its_selection_through_upda
     for name in ("KEEP-B", "KEEP-A", "OTHER"):
         send("A", name=name, hour="1-4")
     page = visit("/", "A")
+
     page.keyboard.press("t")
     page.wait_for_url("**/trades/")
     page.keyboard.press("/")
@@ -74,6 +90,7 @@ def test_the_blotter_keeps_its_filters_in_the_url_and_its_selection_through_upda
     expect(line(page, "KEEP-A").get_by_role("checkbox")).to_be_checked()
     expect(line(page, "KEEP-B").get_by_role("link")).to_be_focused()
     expect(line(page, "OTHER")).to_have_count(0)
+
     page.get_by_label("Name this view").fill("Keepers")
     page.get_by_role("button", name="Save view").click()
     expect(page.get_by_role("link", name="Keepers")).to_have_attribute("href", "?search=keep&sort=name")
@@ -83,6 +100,7 @@ def test_ticked_trades_are_amended_cancelled_and_copied(visit):
     for name in ("ONE", "TWO"):
         send("A", name=name, hour="1-3")
     page = visit("/trades/", "A")
+
     for button, hours, done in (("Amend", "2-9", "Amended: 4 hours"), ("Cancel", "3", "Cancelled: 2 hours")):
         page.get_by_label("Tick every trade").check()
         page.get_by_label("In hours").fill(hours)
@@ -100,28 +118,33 @@ def test_ticked_trades_are_amended_cancelled_and_copied(visit):
 
 def test_an_export_uploads_again_and_changes_no_mw(visit, tmp_path):
     agree(name="=1+1", hour="7-22", mw="12.5")
-    page, before = visit("/trades/", "A"), sides("=1+1")
+    before = sides("=1+1")
+    page = visit("/trades/", "A")
+
     for kind in ("CSV", "XLSX"):
         page.goto("/trades/")
         with page.expect_download() as saved:
             page.get_by_role("link", name=f"Export {kind}").click()
-        saved.value.save_as(path := tmp_path / saved.value.suggested_filename)
-        page.goto("/uploads/")
-        page.get_by_label("CSV or XLSX file").set_input_files(path)
-        page.get_by_role("button", name="Preview").click()
+        path = tmp_path / saved.value.suggested_filename
+        saved.value.save_as(path)
+        preview(page, path)
         page.get_by_role("button", name="Send all or nothing").click()
         expect(page.locator("#tally")).to_contain_text("16 hours accepted, 0 rejected. 16 are matched.")
-    assert (sides("=1+1"), Trade.objects.count()) == (before, 1)
+
+    assert sides("=1+1") == before
+    assert Trade.objects.count() == 1
 
 
 def test_the_trade_page_explains_each_mw_and_draws_only_my_links(visit):
-    load("bids", f"DA,{DAY},1,G,80")
-    load("schedules", f"DA,{DAY},1,,G,60")
-    physical("A", "B", 100, "SECRET-ROOT")
-    physical("B", "C", 100, "BOUGHT", "SECRET-ROOT")
-    physical("C", "D", 100, "SOLD", "BOUGHT")
+    load_bids(mw=80)
+    load_schedules(mw=60)
+    physical("A", "B", mw=100, name="SECRET-ROOT")
+    physical("B", "C", mw=100, name="BOUGHT", depends_on="SECRET-ROOT")
+    physical("C", "D", mw=100, name="SOLD", depends_on="BOUGHT")
     page = visit(Trade.objects.get(name="BOUGHT").get_absolute_url(), "C")
+
     expect(page.locator(".chain a")).to_have_text(["BOUGHT · 80 of 100 MW · CM", "SOLD · 80 of 100 MW · CM"])
+
     run_due_work(DA_CONFIRMATION)
     expect(page.locator("#hours .num:not(th)")).to_have_text(["100", "100", "80", "60", "20"])
     expect(page.locator("#hours")).to_contain_text("20 MW converted to the hub: an upstream trade was cut")
@@ -132,25 +155,34 @@ def test_the_trade_page_explains_each_mw_and_draws_only_my_links(visit):
 
 def test_an_upload_is_previewed_and_its_failed_rows_are_mended_and_sent(visit, tmp_path):
     page = visit("/uploads/", "A")
+
     with page.expect_download() as template:
         page.get_by_role("link", name="wide CSV").click()
-    rows = [f",,APN,DA,{DAY},,A,{buyer},NP15,{name},,,,5,6" for buyer, name in (("B", "GOOD"), ("BB", "BAD"))]
-    (path := tmp_path / "desk.csv").write_text(template.value.path().read_text() + "\n".join(rows))
-    for verdict in ("2 hours would be accepted, 2 rejected", "2 hours would be accepted, 0 rejected"):
-        page.goto("/uploads/")
-        page.get_by_label("CSV or XLSX file").set_input_files(path)
-        sent_before = Submission.objects.count()
-        page.get_by_role("button", name="Preview").click()
-        expect(page.locator("#tally")).to_contain_text(verdict)
-        assert Submission.objects.count() == sent_before
-        page.get_by_role("button", name="Send the good rows").click()
-        expect(page.locator("#tally")).to_contain_text("2 hours accepted")
-        if not sent_before:
-            with page.expect_download() as failed:
-                page.get_by_role("link", name="CSV").click()
-            assert "'BB' is not a known SC" in failed.value.path().read_text()
-            path.write_text(failed.value.path().read_text().replace(",BB,", ",B,"))
-    assert sides("GOOD") == sides("BAD") == {1: 5, 2: 6}
+    rows = f",,APN,DA,{DAY},,A,B,NP15,GOOD,,,,5,6\n,,APN,DA,{DAY},,A,BB,NP15,BAD,,,,5,6"
+    path = tmp_path / "desk.csv"
+    path.write_text(template.value.path().read_text() + rows)
+
+    preview(page, path)
+    expect(page.locator("#tally")).to_contain_text("2 hours would be accepted, 2 rejected")
+    assert Submission.objects.count() == 0
+
+    page.get_by_role("button", name="Send the good rows").click()
+    expect(page.locator("#tally")).to_contain_text("2 hours accepted")
+
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    failed = download.value.path().read_text()
+    assert "'BB' is not a known SC" in failed
+
+    path.write_text(failed.replace(",BB,", ",B,"))
+    preview(page, path)
+    expect(page.locator("#tally")).to_contain_text("2 hours would be accepted, 0 rejected")
+    assert Submission.objects.count() == 1
+
+    page.get_by_role("button", name="Send the good rows").click()
+    expect(page.locator("#tally")).to_contain_text("2 hours accepted")
+    assert sides("GOOD") == {1: 5, 2: 6}
+    assert sides("BAD") == {1: 5, 2: 6}
 
 
 def test_the_api_reference_loads_from_this_server_alone(visit):

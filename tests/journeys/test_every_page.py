@@ -14,7 +14,7 @@ from market.services.tokens import make_token
 from settlement.models import Statement
 from settlement.queries.statements import lines_of
 from tests.busy_market import fill_market
-from tests.support import DAY, MORNING, agree, load, member, send
+from tests.support import DAY, MORNING, agree, load_costs, load_lmps, load_obligations, member, send
 from trades.models import Submission, Trade
 from trades.services.uploads import stage_file
 
@@ -48,9 +48,9 @@ def busy_pages(user):
     Delivery.objects.filter(webhook=hook).update(state="failed", next_attempt_at=None)
     invited = invite(admin=user, sc_id="A", username="newcomer", email="new@example.com", roles=["trader"])
     upload = stage_file(user=user, file=SimpleUploadedFile("desk.csv", UPLOAD.encode()), submitter="", now=MORNING)
-    load("prices", "2026-07-12T08:00-07:00,NP15,DAM,LMP,88.125")
-    load("obligations", f"{DAY},1,SPT,A,10", f"{DAY},2,UCT,A,55")
-    load("costs", f"{DAY},1,SPT,1000,300")
+    load_lmps(start="2026-07-12T08:00-07:00", lmp="88.125")
+    load_obligations({"hour": 1, "product": "SPT", "mw": 10}, {"hour": 2, "product": "UCT", "mw": 55}, sc_id="A")
+    load_costs(product="SPT", cost=1000, quantity_mw=300)
     agree(product="SPT", market="RT", location="", mw="25")
     run_due_work(MORNING)
     statement = Statement.objects.latest_versions().get(sc="A")

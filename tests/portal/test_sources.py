@@ -1,6 +1,8 @@
 """Statements of CAISO's documents that no other test pins. Every figure is from the document, or worked on paper."""
 
 from datetime import date, time
+from decimal import Decimal
+from typing import NamedTuple
 
 import pytest
 from django.apps import apps
@@ -17,7 +19,26 @@ from tests.ibaa.test_mapping import load_prices
 from tests.ibaa.test_network import study
 from tests.plugins import test_convergence as convergence
 from tests.plugins import test_priorities as exports
-from tests.support import DA_CLOSE, DAY, SETTLED, agree, at, load, physical, send, state, statuses
+from tests.support import (
+    DA_CLOSE,
+    DAY,
+    HUB,
+    SETTLED,
+    HourState,
+    agree,
+    at,
+    load,
+    load_bids,
+    load_costs,
+    load_lmps,
+    load_locations,
+    load_resources,
+    load_schedules,
+    physical,
+    send,
+    state,
+    statuses,
+)
 from trades.queries.verdicts import verdicts
 
 OBLIGATIONS = ["SPT", "NST", "RUT", "RDT", "UCT"]
@@ -35,9 +56,20 @@ def obligation(product, **changes):
     return {"product": product, "market": "RT", "location": ""} | changes
 
 
+class Charge(NamedTuple):
+    code: str
+    mwh: Decimal
+    amount: Decimal
+
+
 def charged(sc="A"):
     run_due_work(SETTLED)
-    return sorted((line.charge, line.mwh, line.amount) for line in lines_of(Statement.objects.get(sc=sc)))
+    return sorted(Charge(line.charge, line.mwh, line.amount) for line in lines_of(Statement.objects.get(sc=sc)))
+
+
+def code_of(submission):
+    [verdict] = verdicts([submission])
+    return verdict.code
 
 
 def told(words):
@@ -49,83 +81,107 @@ def told(words):
 
 
 def test_energy_settles_at_a_lap_and_at_a_plants_own_node(market):
-    load("locations", "PLANT,PNODE")
-    load("resources", "P,A,PLANT,NP15,50,PSP")
-    load("bids", f"DA,{DAY},1,P,50")
-    load("schedules", f"DA,{DAY},1,,P,50")
-    load("prices", "2026-07-15T07:00Z,LAP,DAM,LMP,20", "2026-07-15T07:00Z,PLANT,DAM,LMP,7")
-    agree(location="LAP")
+    load_locations(location="PLANT", kind="PNODE")
+    load_resources(resource_id="P", node="PLANT", pmax_mw=50, kind="PSP")
+    load_bids(resource_id="P", mw=50)
+    load_schedules(resource_id="P", mw=50)
+    load_lmps({"node": "LAP", "lmp": 20}, {"node": "PLANT", "lmp": 7})
+
+    agree(location="LAP", mw="10")
     agree(product="PHY", location="P", name="N", mw="50")
-    assert charged() == [("ENERGY", 10, 200), ("ENERGY", 50, 350)]
+
+    assert charged() == [Charge("ENERGY", mwh=10, amount=200), Charge("ENERGY", mwh=50, amount=350)]
 
 
 @pytest.mark.parametrize("theirs", [{"mw": "11"}, {"location": "LAP"}, {"hour": "2"}, {"market": "RT"}])
 def test_sides_that_disagree_are_rejected_at_the_close_and_both_scs_told(market, theirs):
-    sides = send("A"), send("B", **theirs)
-    assert (statuses(*sides), told(": unmatched.")) == (["U", "U"], {"A", "B"})
+    seller, buyer = send("A"), send("B", **theirs)
+    assert statuses(seller, buyer) == ["U", "U"]
+    assert told(": unmatched.") == {"A", "B"}
+
     run_due_work(SETTLED)
-    assert (statuses(*sides), told(": rejected.")) == (["RJ", "RJ"], {"A", "B"})
+    assert statuses(seller, buyer) == ["RJ", "RJ"]
+    assert told(": rejected.") == {"A", "B"}
 
 
 def test_both_scs_are_told_each_conditional_status(market):
-    physical("A", "B", 60, "AB")
+    physical("A", "B", mw=60, name="AB")
+
     for bid_mw, word in ((60, "valid"), (30, "modified"), (0, "invalid")):
         assert told(f"conditionally {word}") == set()
-        load("bids", f"DA,{DAY},1,G,{bid_mw}")
+        load_bids(mw=bid_mw)
         assert told(f"conditionally {word}") == {"A", "B"}
 
 
 def test_a_cut_before_the_market_never_settles_and_one_after_it_settles_at_the_hub(market):
-    """Of 100 MW, 80 are bid and 60 scheduled."""
-    load("bids", f"DA,{DAY},1,G,80")
-    load("schedules", f"DA,{DAY},1,,G,60")
-    load("prices", "2026-07-15T07:00Z,NODE,DAM,LMP,10", "2026-07-15T07:00Z,NP15,DAM,LMP,12")
-    physical("A", "B", 100, "AB")
-    assert charged("A") == [("CPT", 20, 240), ("ENERGY", 60, 600)]
-    assert charged("B") == [("CPT", 20, -240), ("ENERGY", 60, -600)]
+    load_bids(mw=80)
+    load_schedules(mw=60)
+    load_lmps({"node": "NODE", "lmp": 10}, {"node": HUB, "lmp": 12})
+
+    physical("A", "B", mw=100, name="AB")
+
+    assert charged("A") == [Charge("CPT", mwh=20, amount=240), Charge("ENERGY", mwh=60, amount=600)]
+    assert charged("B") == [Charge("CPT", mwh=20, amount=-240), Charge("ENERGY", mwh=60, amount=-600)]
     assert told("converted") == {"A", "B"}
 
 
 def test_real_time_is_confirmed_on_the_mean_of_the_hasp_intervals(market):
-    load("bids", f"RT,{DAY},1,G,100")
-    load("schedules", *(f"RT,{DAY},1,{n},G,{mw}" for n, mw in enumerate((40, 60, 100, 120), start=1)))
-    physical("A", "B", 100, "AB", market="RT")
+    load_bids(market="RT", mw=100)
+    mw_by_interval = {1: 40, 2: 60, 3: 100, 4: 120}
+    load_schedules(*({"interval": interval, "mw": mw} for interval, mw in mw_by_interval.items()), market="RT")
+    physical("A", "B", mw=100, name="AB", market="RT")
+
     run_due_work(at("07-14 23:29"))
-    assert state("AB") == ("V", 100, None, None)
+    assert state("AB") == HourState("V", supported_mw=100, valid_mw=None, cpt_mw=None)
+
     run_due_work(at("07-14 23:30"))
-    assert state("AB") == ("M", 100, 80, 20)
+    assert state("AB") == HourState("M", supported_mw=100, valid_mw=80, cpt_mw=20)
 
 
 def test_a_circle_and_what_hangs_on_it_are_invalid(market):
-    load("bids", f"DA,{DAY},1,G,100")
-    physical("B", "C", 10, "BC", "CB")
-    physical("C", "B", 10, "CB", "BC")
-    physical("C", "D", 10, "CD", "BC")
+    load_bids(mw=100)
+    physical("B", "C", mw=10, name="BC", depends_on="CB")
+    physical("C", "B", mw=10, name="CB", depends_on="BC")
+    physical("C", "D", mw=10, name="CD", depends_on="BC")
+
     run_due_work(DA_CLOSE)
-    assert [state(name) for name in ("BC", "CB", "CD")] == [("I", 0, 0, 0)] * 3
+
+    for name in ("BC", "CB", "CD"):
+        assert state(name) == HourState("I", supported_mw=0, valid_mw=0, cpt_mw=0), name
 
 
 def test_names_tell_apart_trades_that_are_otherwise_alike(market):
-    assert statuses(*agree(name="ONE"), *agree(name="TWO", mw="20")) == ["MT"] * 4
+    one = agree(name="ONE")
+    two = agree(name="TWO", mw="20")
+
+    assert statuses(*one, *two) == ["MT"] * 4
 
 
 @pytest.mark.parametrize("product", OBLIGATIONS)
 def test_the_to_sc_pays_for_an_obligation_at_the_user_rate(market, product):
     """X is $900, Y is 300 MW and Z is 20 MW."""
-    load("costs", f"{DAY},1,{product},900,300")
+    load_costs(product=product, cost=900, quantity_mw=300)
+
     agree(**obligation(product, mw="20"))
-    assert (charged("A"), charged("B")) == ([(product, 20, -60)], [(product, 20, 60)])
+
+    assert charged("A") == [Charge(product, mwh=20, amount=-60)]
+    assert charged("B") == [Charge(product, mwh=20, amount=60)]
 
 
 @pytest.mark.parametrize("product", OBLIGATIONS)
 def test_an_obligation_trade_is_matched_told_and_made_final_at_the_close(market, product):
     seller = send("A", **obligation(product))
     assert told(": unmatched.") == {"A", "B"}
+
     other_type = send("B", **obligation("NST" if product == "SPT" else "SPT"))
     other_mw = send("B", **obligation(product, mw="11"))
-    assert (statuses(seller, other_mw), told(": matched.")) == (["U", "U"], set())
+    assert statuses(seller, other_mw) == ["U", "U"]
+    assert told(": matched.") == set()
+
     buyer = send("B", **obligation(product))
-    assert (statuses(seller, buyer), told(": matched.")) == (["MT", "MT"], {"A", "B"})
+    assert statuses(seller, buyer) == ["MT", "MT"]
+    assert told(": matched.") == {"A", "B"}
+
     run_due_work(HE1_RT_CLOSE)
     assert statuses(seller, buyer, other_type) == ["V", "V", "RJ"]
 
@@ -134,45 +190,66 @@ def test_an_obligation_trade_is_matched_told_and_made_final_at_the_close(market,
 def test_a_later_obligation_trade_replaces_the_one_in_its_direction(market, product):
     first = send("A", **obligation(product, name="ONE"))
     back = send("A", **obligation(product, from_sc="B", to_sc="A"))
+
     later = send("A", **obligation(product, name="TWO", mw="20"))
+
     assert statuses(first, back, later) == ["O", "U", "U"]
 
 
 @pytest.mark.parametrize("product", OBLIGATIONS)
 def test_obligations_trade_only_in_the_real_time_window(market, product):
-    times = "07-13 23:59", "07-14 00:00", "07-14 23:14", "07-14 23:15"
-    sent = [send("A", **obligation(product), now=at(each)) for each in times]
-    sent.append(send("A", **obligation(product, market="DA")))
-    assert [each.code for each in verdicts(sent)] == ["WINDOW_NOT_OPEN", "", "", "WINDOW_CLOSED", "WRONG_MARKET"]
+    terms = obligation(product)
 
-
-def test_an_uplift_trade_needs_two_active_scs_and_no_negative_mw_but_no_agreed_location(market):
-    wrong = [send("A", **obligation("UCT", **each)) for each in ({"to_sc": "A"}, {"to_sc": "OLD"}, {"mw": "-1"})]
-    assert [each.code for each in verdicts(wrong)] == ["SAME_SC", "INACTIVE_SC", "NEGATIVE_MW"]
-    sides = [send(sc, **obligation("UCT", mw="0", location=place)) for sc, place in (("A", "LAP"), ("B", ""))]
-    assert statuses(*sides) == ["MT", "MT"]
+    assert code_of(send("A", **terms, now=at("07-13 23:59"))) == "WINDOW_NOT_OPEN"
+    assert code_of(send("A", **terms, now=at("07-14 00:00"))) == ""
+    assert code_of(send("A", **terms, now=at("07-14 23:14"))) == ""
+    assert code_of(send("A", **terms, now=at("07-14 23:15"))) == "WINDOW_CLOSED"
+    assert code_of(send("A", **obligation(product, market="DA"))) == "WRONG_MARKET"
 
 
 @pytest.mark.parametrize(
-    ("market_code", "times"),
-    [("DA", ["07-08 00:00", "07-14 12:00", "07-14 13:00"]), ("RT", ["07-14 12:00", "07-15 11:15", "07-15 11:30"])],
+    ("fault", "code"), [({"to_sc": "A"}, "SAME_SC"), ({"to_sc": "OLD"}, "INACTIVE_SC"), ({"mw": "-1"}, "NEGATIVE_MW")]
 )
-def test_the_tutorials_timeline(market_code, times):
-    steps = Rules.opens_at, Rules.closes_at, Rules.confirms_at
-    assert [step(Rules(), market_code, NOON) for step in steps] == [at(each) for each in times]
+def test_an_uplift_trade_needs_two_active_scs_and_no_negative_mw(market, fault, code):
+    assert code_of(send("A", **obligation("UCT", **fault))) == code
 
 
-def test_the_real_time_cycle_runs_from_135_minutes_before_the_hour_until_the_close():
-    times = "09:44", "09:45", "11:14", "11:15"
-    due = [Rules().cycle_is_due("RT", NOON, last_at=None, now=at(f"07-15 {each}")) for each in times]
-    assert due == [False, True, True, False]
+def test_an_uplift_trade_needs_no_agreed_location(market):
+    seller = send("A", **obligation("UCT", mw="0", location="LAP"))
+    buyer = send("B", **obligation("UCT", mw="0", location=""))
+
+    assert statuses(seller, buyer) == ["MT", "MT"]
 
 
-def test_a_close_lies_between_the_bid_close_and_the_results():
-    day_ahead = [Rules(da_close=each) for each in (time(9, 59), time(10), time(13), time(13, 1))]
-    real_time = [Rules(rt_close_minutes=each) for each in (76, 75, 30, 29)]
-    assert [list(each.faults()) for each in day_ahead] == [["da_close"], [], [], ["da_close"]]
-    assert [list(each.faults()) for each in real_time] == [["rt_close_minutes"], [], [], ["rt_close_minutes"]]
+@pytest.mark.parametrize(
+    ("market_code", "opens", "closes", "confirms"),
+    [("DA", "07-08 00:00", "07-14 12:00", "07-14 13:00"), ("RT", "07-14 12:00", "07-15 11:15", "07-15 11:30")],
+)
+def test_the_tutorials_timeline(market_code, opens, closes, confirms):
+    rules = Rules()
+
+    assert rules.opens_at(market_code, NOON) == at(opens)
+    assert rules.closes_at(market_code, NOON) == at(closes)
+    assert rules.confirms_at(market_code, NOON) == at(confirms)
+
+
+@pytest.mark.parametrize(("clock", "is_due"), [("09:44", False), ("09:45", True), ("11:14", True), ("11:15", False)])
+def test_the_real_time_cycle_runs_from_135_minutes_before_the_hour_until_the_close(clock, is_due):
+    assert Rules().cycle_is_due("RT", NOON, last_at=None, now=at(f"07-15 {clock}")) == is_due
+
+
+@pytest.mark.parametrize(
+    ("setting", "allowed", "just_outside"),
+    [
+        ("da_close", time(10), time(9, 59)),
+        ("da_close", time(13), time(13, 1)),
+        ("rt_close_minutes", 75, 76),
+        ("rt_close_minutes", 30, 29),
+    ],
+)
+def test_a_close_lies_between_the_bid_close_and_the_results(setting, allowed, just_outside):
+    assert list(Rules(**{setting: allowed}).faults()) == []
+    assert list(Rules(**{setting: just_outside}).faults()) == [setting]
 
 
 # The IBAA paper

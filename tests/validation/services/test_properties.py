@@ -1,9 +1,11 @@
-"""Random markets, played through the services and the database."""
+"""Random markets, played through the services and the database. A few run always, and thirty with --all."""
 
 from collections import defaultdict
 from contextlib import contextmanager
 from decimal import Decimal
+from typing import NamedTuple
 
+import pytest
 from django.db import transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -13,91 +15,147 @@ from market.queries.stages import stages
 from market.services.stage_reruns import run_stage_again
 from market.services.stages import run_due_work
 from settlement.models import Run, Statement
-from tests.support import DAY, SETTLED, load, row, send
+from tests.support import HUB, SETTLED, intervals, load_bids, load_lmps, load_schedules, row, send
 from trades.models import Event, TradeHour
 
-quick = settings(max_examples=30, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+SCS, MARKETS = "ABCD", ["DA", "RT"]
+few_or_many = pytest.mark.parametrize("examples", [3, pytest.param(30, marks=pytest.mark.slow)])
 mw = st.integers(0, 200_000).map(lambda thousandths: Decimal(thousandths) / 1000)
 
 
+class Case(NamedTuple):
+    """`sent` has each submitter with its row's terms, in order. G's bids and schedules are by market."""
+
+    sent: list[tuple[str, dict[str, str]]]
+    bid_mw: dict[str, Decimal]
+    scheduled_mw: dict[str, Decimal]
+    lmp: Decimal
+
+
 @st.composite
-def markets(draw):
+def cases(draw):
+    """Chains of PHYs at G. At most one buyer later changes its MW."""
     deals = []
     for index in range(draw(st.integers(2, 8))):
         parent = draw(st.sampled_from([None, *deals]))
-        seller = parent["to_sc"] if parent else "A"
-        deal = {"product": "PHY", "location": "G", "name": f"N{index}", "from_sc": seller, "mw": str(draw(mw))}
-        deal["to_sc"] = draw(st.sampled_from([sc for sc in "ABCD" if sc != seller]))
-        deal["market"] = parent["market"] if parent else draw(st.sampled_from(["DA", "RT"]))
-        deals.append(deal | {"depends_on": parent["name"] if parent else ""})
+        if parent:
+            deal = {"from_sc": parent["to_sc"], "market": parent["market"], "depends_on": parent["name"]}
+        else:
+            deal = {"from_sc": "A", "market": draw(st.sampled_from(MARKETS)), "depends_on": ""}
+        buyer = draw(st.sampled_from([sc for sc in SCS if sc != deal["from_sc"]]))
+        terms = {"product": "PHY", "location": "G", "name": f"N{index}", "to_sc": buyer, "mw": str(draw(mw))}
+        deals.append(deal | terms)
     sent = [(deal[side], deal) for deal in deals for side in ("from_sc", "to_sc")]
     sent += [(deal["to_sc"], deal | {"mw": "1"}) for deal in draw(st.lists(st.sampled_from(deals), max_size=1))]
-    return sent, draw(st.tuples(mw, mw, mw, mw)), draw(st.decimals(-50, 500, places=5))
+    return Case(
+        sent=sent,
+        bid_mw={market: draw(mw) for market in MARKETS},
+        scheduled_mw={market: draw(mw) for market in MARKETS},
+        lmp=draw(st.decimals(-50, 500, places=5)),
+    )
+
+
+def on_random_markets(examples, check, *more_strategies):
+    """Calls the check with that many random cases."""
+    limits = settings(max_examples=examples, suppress_health_check=[HealthCheck.too_slow])
+    limits(given(cases(), *more_strategies)(check))()
 
 
 @contextmanager
-def played(sent, supply, lmp):
+def played(case):
+    """Plays the case through to its statements, and undoes it all afterwards."""
+    prices = []
+    for node in ("NODE", HUB):
+        prices.append({"node": node, "run": "DAM", "lmp": case.lmp})
+        for minute in range(0, 60, 5):
+            prices += intervals([minute], node=node, lmp=case.lmp + minute % 7)
     with transaction.atomic():
-        load("bids", f"DA,{DAY},1,G,{supply[0]}", f"RT,{DAY},1,G,{supply[1]}")
-        load("schedules", f"DA,{DAY},1,,G,{supply[2]}", f"RT,{DAY},1,,G,{supply[3]}")
-        starts = [("DAM", 0), *(("RTM", minute) for minute in range(0, 60, 5))]
-        load(
-            "prices", *(f"2026-07-15T07:{m:02}Z,{n},{r},LMP,{lmp + m % 7}" for r, m in starts for n in ("NODE", "NP15"))
-        )
-        for sc, deal in sent:
+        load_bids(*({"market": market, "mw": case.bid_mw[market]} for market in MARKETS))
+        load_schedules(*({"market": market, "mw": case.scheduled_mw[market]} for market in MARKETS))
+        load_lmps(*prices)
+        for sc, deal in case.sent:
             send(sc, row(**deal))
         run_due_work(SETTLED)
         yield
         transaction.set_rollback(True)
 
 
+def figures_by_name():
+    return {each.trade.name: each.figures for each in TradeHour.objects.select_related("trade")}
+
+
 def outcome():
-    hours = {each.trade.name: each.figures for each in TradeHour.objects.select_related("trade")}
-    return hours, sorted(Statement.objects.values_list("sc", "version", "net_amount"))
+    return {
+        "hours": figures_by_name(),
+        "statements": sorted(Statement.objects.values_list("sc", "version", "net_amount")),
+    }
 
 
-@quick
-@given(markets())
-def test_money_and_mw_are_conserved(market, case):
-    sent, supply, _ = case
-    with played(*case):
-        assert sum(each.net_amount for each in Statement.objects.all()) == 0
-        assert not Statement.objects.filter(held_count__gt=0).exists()
-        final = {name: figures for name, figures in outcome()[0].items() if figures.status != "RJ"}
-    children = defaultdict(list)
-    for name, deal in {deal["name"]: deal for _, deal in sent if deal["name"] in final}.items():
-        assert final[name].valid_mw + final[name].cpt_mw == final[name].supported_mw <= final[name].from_mw
-        children[deal["depends_on"] or deal["market"]].append(final[name])
-    final_da = sum(each.valid_mw for each in children["DA"])
-    has = {name: (each.supported_mw, each.valid_mw) for name, each in final.items()}
-    has |= {"DA": (supply[0], supply[2]), "RT": (max(supply[1] - final_da, 0), max(supply[3] - final_da, 0))}
-    for parent, got in children.items():
-        at_close, kept = has.get(parent, (0, 0))
-        assert sum(each.supported_mw for each in got) <= at_close
-        assert sum(each.valid_mw for each in got) <= kept
+def assert_no_source_gives_more_than_it_has(case, final):
+    """A source is a trade's name, or a market's for what rests on G itself."""
+    deals = {deal["name"]: deal for _, deal in case.sent}
+    resting_on = defaultdict(list)
+    for name, figures in final.items():
+        resting_on[deals[name]["depends_on"] or deals[name]["market"]].append(figures)
+
+    sold_day_ahead = sum(each.valid_mw for each in resting_on["DA"])
+    at_close = {name: each.supported_mw for name, each in final.items()}
+    at_close |= {"DA": case.bid_mw["DA"], "RT": max(case.bid_mw["RT"] - sold_day_ahead, 0)}
+    kept = {name: each.valid_mw for name, each in final.items()}
+    kept |= {"DA": case.scheduled_mw["DA"], "RT": max(case.scheduled_mw["RT"] - sold_day_ahead, 0)}
+
+    for source, sales in resting_on.items():
+        assert sum(each.supported_mw for each in sales) <= at_close.get(source, 0)
+        assert sum(each.valid_mw for each in sales) <= kept.get(source, 0)
 
 
-@quick
-@given(markets(), st.data())
-def test_the_order_of_different_scs_changes_nothing(market, case, data):
-    sent, *rest = case
-    own = {sc: iter([deal for sender, deal in sent if sender == sc]) for sc in "ABCD"}
-    shuffled = [(sc, next(own[sc])) for sc in data.draw(st.permutations([sc for sc, _ in sent]))]
-    with played(sent, *rest):
-        first = outcome()
-    with played(shuffled, *rest):
-        assert outcome() == first
+@few_or_many
+def test_money_and_mw_are_conserved(market, examples):
+    def check(case):
+        with played(case):
+            assert sum(each.net_amount for each in Statement.objects.all()) == 0
+            assert not Statement.objects.filter(held_count__gt=0).exists()
+            final = {name: figures for name, figures in figures_by_name().items() if figures.status != "RJ"}
+
+        for figures in final.values():
+            assert figures.valid_mw + figures.cpt_mw == figures.supported_mw
+            assert figures.supported_mw <= figures.from_mw
+        assert_no_source_gives_more_than_it_has(case, final)
+
+    on_random_markets(examples, check)
 
 
-@quick
-@given(markets())
-def test_running_any_stage_twice_changes_nothing(market, case):
+@few_or_many
+def test_the_order_of_different_scs_changes_nothing(market, examples):
+    def check(case, data):
+        own_deals = {sc: iter([deal for sender, deal in case.sent if sender == sc]) for sc in SCS}
+        turns = data.draw(st.permutations([sc for sc, _ in case.sent]))
+        shuffled = case._replace(sent=[(sc, next(own_deals[sc])) for sc in turns])
+
+        with played(case):
+            first = outcome()
+        with played(shuffled):
+            assert outcome() == first
+
+    on_random_markets(examples, check, st.data())
+
+
+@few_or_many
+def test_running_any_stage_twice_changes_nothing(market, examples):
     def everything():
-        return outcome(), [model.objects.count() for model in (Event, Notification, Run)]
+        return outcome() | {model.__name__: model.objects.count() for model in (Event, Notification, Run)}
 
-    with played(*case):
-        before, admin, hours = everything(), User.objects.create_user("admin"), list(MarketHour.objects.all())
-        for name, _ in stages.items():
-            assert run_stage_again(name=name, market_hours=hours, admin=admin, reason="again", now=SETTLED) == hours
-            run_due_work(SETTLED)
-        assert everything() == before
+    def check(case):
+        with played(case):
+            before = everything()
+            admin = User.objects.create_user("admin")
+            hours = list(MarketHour.objects.all())
+
+            for name, _ in stages.items():
+                rerun = run_stage_again(name=name, market_hours=hours, admin=admin, reason="again", now=SETTLED)
+                assert rerun == hours
+                run_due_work(SETTLED)
+
+            assert everything() == before
+
+    on_random_markets(examples, check)
