@@ -11,6 +11,8 @@ _SEALED = "what is published is never changed or added to"
 
 
 class AppendOnly(models.Model):
+    """The base of a table whose rows can only be added. Triggers refuse every update and delete."""
+
     # A column and another table: a row cannot be added once that table has one with the same value in it.
     sealed_by: ClassVar[tuple[str, str] | None] = None
 
@@ -19,11 +21,14 @@ class AppendOnly(models.Model):
 
 
 def _guarded(tables: list[str]) -> dict[str, type[AppendOnly]]:
+    """The append-only models whose tables are among these, by table."""
     found = (model for model in apps.get_models() if issubclass(model, AppendOnly))
     return {model._meta.db_table: model for model in found if model._meta.db_table in tables}
 
 
 def _postgresql(table: str, model: type[AppendOnly]) -> Iterator[str]:
+    """The statements that guard one table on PostgreSQL."""
+
     def function(name: str, condition: str, message: str) -> str:
         return (
             f"CREATE OR REPLACE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN IF {condition} THEN "
@@ -43,6 +48,7 @@ def _postgresql(table: str, model: type[AppendOnly]) -> Iterator[str]:
 
 
 def _sqlite(table: str, model: type[AppendOnly]) -> Iterator[str]:
+    """The statements that guard one table on SQLite."""
     for change in ("UPDATE", "DELETE"):
         trigger = f"{table}_no_{change.lower()} BEFORE {change} ON {table}"
         yield f"CREATE TRIGGER IF NOT EXISTS {trigger} BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
@@ -51,7 +57,8 @@ def _sqlite(table: str, model: type[AppendOnly]) -> Iterator[str]:
     keys = [[column_of[name] for name in each.fields] for each in model._meta.total_unique_constraints]
     barred = [(table, key) for key in (["id"], *keys)]
     if model.sealed_by:
-        barred.append((model.sealed_by[1], [model.sealed_by[0]]))
+        column, seal = model.sealed_by
+        barred.append((seal, [column]))
     if len(barred) > 1:
         is_barred = " OR ".join(
             f"EXISTS (SELECT 1 FROM {other} WHERE {' AND '.join(f'{name} = NEW.{name}' for name in key)})"
@@ -62,7 +69,10 @@ def _sqlite(table: str, model: type[AppendOnly]) -> Iterator[str]:
 
 
 def install_triggers(*, using: str, **_: Any) -> None:
-    """Runs after every `migrate`, because SQLite loses a table's triggers when a migration rebuilds it."""
+    """Guards every append-only table.
+
+    It runs after each `migrate`, because SQLite loses a table's triggers when a migration rebuilds it.
+    """
     connection = connections[using]
     statements = _postgresql if connection.vendor == "postgresql" else _sqlite
     with connection.cursor() as cursor:
@@ -81,6 +91,6 @@ def remove_triggers(*, using: str) -> None:
 
 
 def make_way_for_migrations(*, using: str, plan: Any = None, **_: Any) -> None:
-    """SQLite cannot rebuild a table that another table's trigger names."""
+    """Drops the triggers before a migration on SQLite, which cannot rebuild a table that another's trigger names."""
     if plan and connections[using].vendor == "sqlite":
         remove_triggers(using=using)

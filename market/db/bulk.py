@@ -1,7 +1,7 @@
 """Writes sets of rows at the driver's level, several times quicker than `bulk_create`."""
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeVar
@@ -15,13 +15,17 @@ from market.memo import Memo
 T = TypeVar("T")
 
 _ROWS_A_STATEMENT = 20_000
-_ROWS_IN_A_RUN, _NULL = 16, -1e300
+# SQLite is quickest when one INSERT holds about this many rows.
+_ROWS_IN_A_RUN = 16
+# Stands for None on the way to SQLite, where NULLIF turns it back. See `_for_sqlite`.
+_NULL = -1e300
 _QUICK_TO_BIND = {None: _NULL, True: 1, False: 0}
 _PLAIN_TYPES = frozenset({int, str, bool, type(None)})
 _encoded = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
 def batches(items: Iterable[T], size: int = _ROWS_A_STATEMENT) -> Iterator[list[T]]:
+    """The items in lists of `size`. The last list may be shorter."""
     remaining = iter(items)
     while batch := list(islice(remaining, size)):
         yield batch
@@ -29,13 +33,23 @@ def batches(items: Iterable[T], size: int = _ROWS_A_STATEMENT) -> Iterator[list[
 
 @cache
 def field_named(model: type[Model], name: str) -> Field:
+    """A model's field, by its name (`sc`) or its attribute's (`sc_id`)."""
     return next(field for field in model._meta.concrete_fields if name in (field.name, field.attname))
 
 
 @cache
 def _stored_forms(field: Field, vendor: str) -> Memo[Any, Any]:
-    default = DEFAULT_DB_ALIAS
-    return Memo(lambda each: str(each) if isinstance(each, str) else field.get_db_prep_save(each, connections[default]))
+    """Remembers the database's form of each value of a field.
+
+    `vendor` is only part of the cache's key: SQLite and PostgreSQL store one date in different forms.
+    """
+
+    def stored_form(value: Any) -> Any:
+        if isinstance(value, str):
+            return str(value)  # a member of a StrEnum becomes plain text
+        return field.get_db_prep_save(value, connections[DEFAULT_DB_ALIAS])
+
+    return Memo(stored_form)
 
 
 def as_stored(field: Field, values: Sequence[Any]) -> Iterable[Any]:
@@ -53,6 +67,7 @@ def as_stored(field: Field, values: Sequence[Any]) -> Iterable[Any]:
 def _statement(
     model: type[Model], names: tuple[str, ...], key: tuple[str, ...], keep_stored: bool, vendor: str, row_count: int = 1
 ) -> str:
+    """The INSERT for these columns. PostgreSQL takes an array for each column, and SQLite `row_count` rows."""
     fields = [field_named(model, name) for name in names]
     column = {name: f'"{field.column}"' for name, field in zip(names, fields, strict=True)}
     # SQLite's own mark, because Django would rewrite each %s on every call.
@@ -74,9 +89,9 @@ def _statement(
 def _array(values: Iterable[Any]) -> str:
     """PostgreSQL's text for an array. The driver would take ten times as long to write it."""
     cells = values if isinstance(values, list | tuple) else list(values)
-    forms = {
-        each: "NULL" if each is None else str(each) if isinstance(each, int) else _quoted(each) for each in set(cells)
-    }
+    # Each distinct value is written once, and with no call for a number, because a column of ids has no repeats.
+    forms = {each: str(each) if isinstance(each, int) else _quoted(each) for each in set(cells)}
+    forms[None] = "NULL"
     return "{" + ",".join(map(forms.__getitem__, cells)) + "}"
 
 
@@ -85,11 +100,31 @@ def _quoted(value: object) -> str:
 
 
 def _for_sqlite(field: Field, values: Iterable[Any]) -> Iterable[Any]:
-    """Python's driver takes five times as long over a None or a bool as over a number."""
+    """A column's values with a number for each None and bool, which Python's driver binds five times as fast."""
     if field.null or isinstance(field, BooleanField):
         cells = list(values)
         return map(_QUICK_TO_BIND.get, cells, cells)
     return values
+
+
+def _write_to_sqlite(
+    cursor: Any, statement: Callable[[int], str], columns: Sequence[Iterable[Any]], row_count: int
+) -> None:
+    """Writes the rows in runs of `_ROWS_IN_A_RUN`, and those that are left over one at a time."""
+    width = len(columns)
+    # The cells are laid out row after row. Filling them a column at a time needs no loop over the rows.
+    cells: list[Any] = [None] * (row_count * width)
+    for place, values in enumerate(columns):
+        cells[place::width] = values
+
+    run_width = _ROWS_IN_A_RUN * width
+    end_of_runs = len(cells) - len(cells) % run_width
+    runs = [cells[start : start + run_width] for start in range(0, end_of_runs, run_width)]
+    left_over = [cells[start : start + width] for start in range(end_of_runs, len(cells), width)]
+    if runs:
+        cursor.executemany(statement(_ROWS_IN_A_RUN), runs)
+    if left_over:
+        cursor.executemany(statement(1), left_over)
 
 
 def write_rows(
@@ -115,19 +150,14 @@ def write_rows(
         with connection.cursor() as cursor:
             if connection.vendor == "postgresql":
                 cursor.execute(statement(), list(map(_array, columns)))
-                continue
-            cells: list[Any] = [None] * (len(batch) * len(names))
-            for place, (name, each) in enumerate(zip(names, columns, strict=True)):
-                cells[place :: len(names)] = _for_sqlite(field_named(model, name), each)
-            in_runs = (len(batch) - len(batch) % _ROWS_IN_A_RUN) * len(names)
-            for start, stop, size in ((0, in_runs, _ROWS_IN_A_RUN), (in_runs, len(cells), 1)):
-                if start < stop:
-                    width = size * len(names)
-                    cursor.executemany(statement(size), [cells[at : at + width] for at in range(start, stop, width)])
+            else:
+                named = zip(names, columns, strict=True)
+                quick_to_bind = [_for_sqlite(field_named(model, name), values) for name, values in named]
+                _write_to_sqlite(cursor, statement, quick_to_bind, len(batch))
 
 
 def insert_rows(model: type[Model], names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Sequence[int]:
-    """Returns their ids, in order. It must be called in a transaction."""
+    """Inserts rows and returns their ids, in order. It must be called in a transaction."""
     if not rows:
         return []
     connection = connections[DEFAULT_DB_ALIAS]

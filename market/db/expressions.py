@@ -22,6 +22,7 @@ from django.db.models.expressions import (
     Ref,
 )
 from django.db.models.sql.compiler import SQLCompiler
+from django.db.models.sql.datastructures import BaseTable, Join
 from django.db.models.sql.query import Query
 from django.db.models.sql.subqueries import UpdateQuery
 from django.db.models.sql.where import WhereNode
@@ -36,6 +37,10 @@ _SAME_SCALE = (
 # Their result does not depend on the scale.
 _ANY_SCALE = (models.Count, functions.Sign, ExpressionList, OrderByList)
 _WRAPPERS = (Ref, models.Subquery, models.Window, models.ExpressionWrapper)
+# These need no mending themselves. A WhereNode's lookups are each compiled, and so mended, in their turn.
+_LEFT_ALONE = (Col, models.Value, WhereNode, StoredForm)
+# Most of what the compiler is given. One look in this set is all that they cost.
+_PLAIN_PARTS = frozenset({Col, models.Value, WhereNode, BaseTable, Join})
 _COMPARISONS = {"exact", "gt", "gte", "lt", "lte", "in", "range", "isnull"}
 
 
@@ -76,6 +81,7 @@ def _is_null(node: Any) -> bool:
 
 
 def _places_of(node: Any) -> int:
+    """The number of decimal places in an operand. One that has no fixed number is refused."""
     field = _field_of(node)
     if isinstance(field, ExactField):
         return field.decimal_places
@@ -99,6 +105,7 @@ def _scaled(node: Any, places: int) -> Any:
 
 
 def _aligned(nodes: Sequence[Any]) -> tuple[list[Any], int]:
+    """The operands at the finest scale among them, and that scale's number of places."""
     places = max(map(_places_of, nodes))
     return [_scaled(each, places) for each in nodes], places
 
@@ -121,8 +128,13 @@ def _mend_arithmetic(node: CombinedExpression) -> None:
 
 
 def _mend_lookup(node: Any) -> None:
+    """Brings both sides of a comparison to one scale. A plain value is scaled by the field itself."""
     is_list = isinstance(node.rhs, ExpressionList)
-    others = node.rhs.get_source_expressions() if is_list else [node.rhs] if hasattr(node.rhs, "as_sql") else []
+    others = []
+    if is_list:
+        others = node.rhs.get_source_expressions()
+    elif hasattr(node.rhs, "as_sql"):
+        others = [node.rhs]
     if not any(map(_is_exact, [node.lhs, *others])):
         return
     if node.lookup_name not in _COMPARISONS:
@@ -169,8 +181,7 @@ def _mend_wrapper(node: Any) -> None:
 
 def mend(node: Any) -> None:
     """Puts a resolved expression right, in place. Doing so again changes nothing."""
-    # A WhereNode's lookups are each compiled, and so mended, in their turn.
-    if isinstance(node, Col | models.Value | WhereNode | StoredForm | _Rescaled):
+    if isinstance(node, (*_LEFT_ALONE, _Rescaled)):
         return
     if isinstance(node, Query):
         sources = list(node.annotation_select.values())
@@ -223,18 +234,29 @@ def _check_query(query: Any) -> None:
             _refuse(f"A {query.combinator} of columns with different decimals")
 
 
+def _is_ordinary(node: Any) -> bool:
+    """Whether this only sorts by a column, or compares one that is no ExactField with plain values."""
+    if isinstance(node, models.Lookup):
+        is_plain_column = type(node.lhs) is Col and not isinstance(node.lhs.output_field, ExactField)
+        return is_plain_column and not hasattr(node.rhs, "as_sql")
+    return type(node) is models.OrderBy and type(node.expression) is Col
+
+
 def install() -> None:
     """Has Django's SQL compiler call `mend`. Call it once, at start-up."""
     compile_node = SQLCompiler.compile
     if hasattr(compile_node, "__wrapped__"):
         return
 
+    # Every part of every query comes through here, so the common parts are let past before any real work.
     @wraps(compile_node)
     def compile_exactly(compiler: Any, node: Any) -> Any:
-        if "has_checked_scales" not in vars(compiler):
+        if not compiler.has_checked_scales:
             compiler.has_checked_scales = True
             _check_query(compiler.query)
-        mend(node)
+        if type(node) not in _PLAIN_PARTS and not _is_ordinary(node):
+            mend(node)
         return compile_node(compiler, node)
 
+    SQLCompiler.has_checked_scales = False  # type: ignore[attr-defined]
     SQLCompiler.compile = compile_exactly  # type: ignore[method-assign,assignment]

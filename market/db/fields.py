@@ -1,3 +1,5 @@
+"""The field in which MW, prices and money are stored exactly."""
+
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any
@@ -26,7 +28,7 @@ def _decimal(places: int, whole: int | None) -> Decimal | None:
 
 @cache
 def decimals(places: int) -> Memo[int | None, Decimal | None]:
-    """By the whole number that is stored."""
+    """The Decimal for each whole number that a field with that many places stores."""
     return Memo(partial(_decimal, places))
 
 

@@ -1,6 +1,6 @@
 """Transaction-long locks on PostgreSQL. SQLite needs none: its immediate transactions run one at a time.
 
-The order is fixed, so that nothing deadlocks: the rules, then hours, then books, then the rows of `TradeDay`.
+The order is fixed, so that nothing deadlocks: the rules, then hours, then names, then the rows of `TradeDay`.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,9 +11,15 @@ from django.db import connection
 
 from market.domain.hours import Hour
 
-_HOURS, _BOOKS, _NUMBERING, _CHORES, _RULES = 28_001, 28_002, 28_003, 28_004, 28_005
+# Each kind of lock has its own space of keys.
+_HOURS = 28_001
+_NAMES = 28_002
+_NUMBERING = 28_003
+_CHORES = 28_004
+_RULES = 28_005
 # Keys share a bounded set of locks, so a large file cannot fill PostgreSQL's lock table.
-_HOUR_LOCKS, _BOOK_LOCKS = 256, 64
+_HOUR_LOCKS = 256
+_NAME_LOCKS = 64
 
 
 def _take(function: str, space: int, keys: set[int]) -> None:
@@ -23,24 +29,27 @@ def _take(function: str, space: int, keys: set[int]) -> None:
 
 
 def lock_rules(*, shared: bool = False) -> None:
-    """A change of rules or master data has them alone. Whoever screens a side or locks an hour shares them."""
+    """Locks the rules and master data.
+
+    A change to them needs the lock alone. Whoever screens a side or locks an hour shares it.
+    """
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _RULES, {0})
 
 
 def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
-    """Submissions share an hour; a stage or a feed has it alone. One lock covers both markets."""
+    """Locks these hours in both markets. Submissions share the lock, and a stage or a feed has it alone."""
     keys = {int(hour.starts_at.timestamp()) // 3600 % _HOUR_LOCKS for hour in hours}
     lock_rules(shared=True)
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
 
 
 def lock_by_name(names: Iterable[str]) -> None:
-    """A book is whatever two writers must not change at once, such as one resource's trades."""
-    _take("pg_advisory_xact_lock", _BOOKS, {crc32(name.encode()) % _BOOK_LOCKS for name in names})
+    """Locks whatever two writers must not change at once, such as one resource's trades, by a name for it."""
+    _take("pg_advisory_xact_lock", _NAMES, {crc32(name.encode()) % _NAME_LOCKS for name in names})
 
 
 def lock_numbering() -> None:
-    """Held by a reader of the changes feed, and never together with another lock."""
+    """Locks the numbering of the changes feed. A reader holds it, and never together with another lock."""
     _take("pg_advisory_xact_lock", _NUMBERING, {0})
 
 

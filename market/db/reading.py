@@ -20,7 +20,7 @@ from market.memo import Memo
 
 
 def fetch(sql: str, parameters: Sequence[Any] = ()) -> list[tuple]:
-    """Values come as the driver gives them, so an ExactField's are whole numbers."""
+    """Runs a query and returns its rows. Values come as the driver gives them, so an ExactField's are whole numbers."""
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(sql, parameters)
         return list(cursor.fetchall())
@@ -35,7 +35,7 @@ def stored_rows(rows: QuerySet) -> list[tuple]:
 
 
 def among(column: str, field: Field, values: Collection[Any]) -> tuple[str, Any]:
-    """A condition and its one parameter, however many values there are."""
+    """The SQL for `column IN values`, and its one parameter, however many values there are."""
     stored = list(as_stored(field, list(values)))
     if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
         return f"{column} = ANY(%s)", stored
@@ -44,6 +44,10 @@ def among(column: str, field: Field, values: Collection[Any]) -> tuple[str, Any]
 
 @cache
 def _converter(field: Field, vendor: str) -> Callable[[Any], Any] | None:
+    """What turns a field's stored value into Python's, or None if the driver has done so.
+
+    `vendor` is only part of the cache's key.
+    """
     if field.get_internal_type() in ("DateField", "TimeField", "BooleanField"):  # both drivers convert these
         return None
     connection, column = connections[DEFAULT_DB_ALIAS], field.cached_col
@@ -57,24 +61,39 @@ def select(
     """Like `filter(name__in=...).values_list(*names)`, in no order. `folded_name` compares that field in upper case."""
     if not all(wanted.values()):
         return []
-    fields, conditions = [field_named(model, name) for name in names], []
+    conditions, parameters = [], []
     for name, values in wanted.items():
         field = field_named(model, name.removeprefix("folded_"))
-        conditions.append(
-            among(f'UPPER("{field.column}")' if name.startswith("folded_") else f'"{field.column}"', field, values)
-        )
-    columns, where = ", ".join(f'"{field.column}"' for field in fields), " AND ".join(sql for sql, _ in conditions)
-    rows = fetch(
-        f"SELECT {columns} FROM {model._meta.db_table} WHERE {where or 'TRUE'}", [value for _, value in conditions]
-    )
-    converters = [_converter(field, connections[DEFAULT_DB_ALIAS].vendor) for field in fields]
-    if not (converted and rows and any(converters)):
+        column = f'UPPER("{field.column}")' if name.startswith("folded_") else f'"{field.column}"'
+        condition, parameter = among(column, field, values)
+        conditions.append(condition)
+        parameters.append(parameter)
+
+    fields = [field_named(model, name) for name in names]
+    columns = ", ".join(f'"{field.column}"' for field in fields)
+    where = " AND ".join(conditions) or "TRUE"
+    rows = fetch(f"SELECT {columns} FROM {model._meta.db_table} WHERE {where}", parameters)
+    if converted and rows:
+        return _converted(rows, fields)
+    return rows
+
+
+def _converted(rows: list[tuple], fields: Sequence[Field]) -> list[tuple]:
+    """The rows with Python's values. It goes a column at a time, because most columns need nothing done."""
+    vendor = connections[DEFAULT_DB_ALIAS].vendor
+    converters = [_converter(field, vendor) for field in fields]
+    if not any(converters):
         return rows
-    by_column = zip(converters, zip(*rows, strict=True), strict=True)
-    return list(zip(*(map(convert, values) if convert else values for convert, values in by_column), strict=True))
+    stored_columns = zip(*rows, strict=True)
+    columns = [
+        map(convert, values) if convert else values for convert, values in zip(converters, stored_columns, strict=True)
+    ]
+    return list(zip(*columns, strict=True))
 
 
 def remember_sqlite_dates(connection: Any, **_: Any) -> None:
-    """Django parses every date and instant that SQLite gives, and nearly all are repeats."""
-    for name, parse in (("date", parse_date), ("datetime", parse_datetime)) if connection.vendor == "sqlite" else ():
-        sqlite3.register_converter(name, Memo(decoder(parse)).__getitem__)
+    """Has each date and instant from SQLite parsed only once. Django parses them all, and nearly all are repeats."""
+    if connection.vendor != "sqlite":
+        return
+    sqlite3.register_converter("date", Memo(decoder(parse_date)).__getitem__)
+    sqlite3.register_converter("datetime", Memo(decoder(parse_datetime)).__getitem__)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from typing import NamedTuple
 
 from django.db.models import Count, Max, Q, QuerySet
 
@@ -20,7 +21,10 @@ CLOSE = "close"
 
 @dataclass(frozen=True)
 class StageCall:
-    """Some hours of one market and trade date, locked. `admin` is set when one runs the stage again."""
+    """What a stage is asked to run on: some hours of one market and trade date, which are locked.
+
+    `admin` is set when an admin runs the stage again.
+    """
 
     market: str
     hours: Sequence[Hour]
@@ -49,6 +53,8 @@ stages: Registry[Stage] = Registry("stage")
 
 @dataclass(frozen=True, order=True)
 class PendingStage:
+    """A stage that some hours of one market have yet to take. These sort in the order in which they must run."""
+
     due_at: datetime
     trade_date: date
     market: str
@@ -84,13 +90,16 @@ def pending_stages() -> list[PendingStage]:
     rulebook = load_rulebook()
     groups = defaultdict(list)
     for position, (name, stage) in enumerate(stages.items()):
-        for market, hour in (key for key, its_stages in done.items() if name not in its_stages):
+        for (market, hour), done_stages in done.items():
+            if name in done_stages:
+                continue
             due_at = stage.due_at(rulebook.on(hour.trade_date), market, hour)
             groups[due_at, hour.trade_date, market, position, name].append(hour)
     return sorted(PendingStage(*key, tuple(hours)) for key, hours in groups.items())
 
 
 def skipped_stages(track: str) -> QuerySet[StageRecord]:
+    """The records of a track's stages that fell due while their plugin was off."""
     names = [name for name, stage in stages.items() if stage.track == track]
     return StageRecord.objects.filter(stage__in=names, is_skipped=True)
 
@@ -107,30 +116,34 @@ def describe_waits(waits: Iterable[tuple[str, str, Hour, str]]) -> list[str]:
 
 
 def waiting_records() -> QuerySet[StageRecord]:
-    """A stage whose plugin is off waits for nothing."""
+    """The records of stages that wait for a feed. A stage whose plugin is off waits for nothing."""
     return StageRecord.objects.waiting().filter(stage__in=[name for name, _ in stages.items()])
 
 
 def waiting_stages() -> list[str]:
+    """What the stages wait for, in sentences."""
     records = waiting_records().select_related("market_hour")
     return describe_waits((r.stage, r.market_hour.market, r.market_hour.period, r.waiting_for) for r in records)
 
 
 def overdue_stages(now: datetime) -> list[PendingStage]:
-    """Those that are due, apart from hours whose track waits for a feed, and those about to be skipped."""
+    """The stages that are due, apart from hours whose track waits for a feed, and those about to be skipped."""
     rows = StageRecord.objects.waiting().values_list(
         "stage", "market_hour__market", "market_hour__trade_date", "market_hour__hour"
     )
     tracks = {name: stage.track for name, stage in stages.items()}
     waiting = {(tracks.get(name), market, Hour(day, label)) for name, market, day, label in rows}
     skip_through = newly_switched_on(now)
-    return [
-        replace(each, hours=free)
-        for each in pending_stages()
-        if each.due_at <= now
-        if each.name not in skip_through or each.due_at > skip_through[each.name]
-        if (free := tuple(hour for hour in each.hours if (tracks[each.name], each.market, hour) not in waiting))
-    ]
+    overdue = []
+    for pending in pending_stages():
+        is_to_be_skipped = pending.name in skip_through and pending.due_at <= skip_through[pending.name]
+        if pending.due_at > now or is_to_be_skipped:
+            continue
+        track = tracks[pending.name]
+        free = tuple(hour for hour in pending.hours if (track, pending.market, hour) not in waiting)
+        if free:
+            overdue.append(replace(pending, hours=free))
+    return overdue
 
 
 def waiting_hours() -> set[Hour]:
@@ -149,11 +162,39 @@ def newly_switched_on(now: datetime) -> dict[str, datetime]:
     """The stages that were off at the clock's last pass. Each is to skip what was due by the instant given."""
     were_on = set(StageSwitch.objects.filter(is_on=True).values_list("stage", flat=True))
     names = [name for name, stage in stages.items() if stage.starts_when_switched_on and name not in were_on]
-    last_pass_at = _last_pass_at(now) if names else None
-    return dict.fromkeys(names, min(now, last_pass_at)) if last_pass_at else {}
+    if not names:
+        return {}
+    last_pass_at = _last_pass_at(now)
+    if last_pass_at is None:
+        return {}
+    return dict.fromkeys(names, min(now, last_pass_at))
 
 
 def stages_of_track(name: str) -> list[str]:
     """The names of the stages that share a track with this one, itself included, in the order in which they run."""
     track = stages[name].track
     return [each for each, stage in stages.items() if stage.track == track]
+
+
+class ReadyHour(NamedTuple):
+    """A market hour that may take a stage. `waited_for` is what stopped the stage last time, or blank."""
+
+    market_hour_id: int
+    waited_for: str
+
+
+def hours_ready_for(name: str, call: StageCall) -> dict[Hour, ReadyHour]:
+    """Those of the call's hours in which the stage is due and not done, and its track's earlier stages are done."""
+    track = stages_of_track(name)
+    earlier = set(track[: track.index(name)])
+    rulebook = load_rulebook()
+    market_hours = MarketHour.objects.filter(market=call.market, starts_at__in=[hour.starts_at for hour in call.hours])
+    ready = {}
+    for market_hour in market_hours.order_by("starts_at").prefetch_related("records"):
+        records = {record.stage: record for record in market_hour.records.all()}
+        done = {stage for stage, record in records.items() if record.done_at}
+        due_at = stages[name].due_at(rulebook.on(market_hour.trade_date), call.market, market_hour.period)
+        if earlier <= done and name not in done and (call.admin or due_at <= call.now):
+            waited_for = records[name].waiting_for if name in records else ""
+            ready[market_hour.period] = ReadyHour(market_hour.pk, waited_for)
+    return ready

@@ -1,4 +1,4 @@
-"""An SC admin's care of its users."""
+"""What an SC admin does with the SC's users: inviting them, setting their roles and removing them."""
 
 from collections.abc import Collection
 from typing import Any
@@ -6,7 +6,6 @@ from typing import Any
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
@@ -14,32 +13,35 @@ from market.db.locks import lock_by_name
 from market.domain.roles import ScRole, flags_of
 from market.errors import ConflictError
 from market.models import Membership, TokenScope, User
-from market.queries.members import users_with_address
+from market.queries.members import admins_of, users_with_address
 
 
-class _InvitationTokens(PasswordResetTokenGenerator):
-    """The SC admin who was given a link may have kept it. So it dies when that admin loses the role, and when its
-    user's SCs or staff rights change."""
+class _InvitationMaker(PasswordResetTokenGenerator):
+    """Makes the token in one SC admin's invitation link. The token dies when its user's SCs or staff rights change."""
 
     key_salt = "market.services.members.invitation"
 
-    def __init__(self, admin_id: int | None = None) -> None:
+    def __init__(self, admin_id: int) -> None:
         super().__init__()
         self._admin_id = admin_id
 
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
         return f"{super()._make_hash_value(user, timestamp)}{user.sc_ids}{user.is_staff}{self._admin_id}"
 
+
+class _InvitationChecker:
+    """Checks the token in an invitation link.
+
+    The SC admin who was given a link may have kept it. So a token holds only while its maker is still an admin of
+    the user's SC.
+    """
+
     def check_token(self, user: Any, token: str | None) -> bool:
-        admins = _admins_of(user.sc_ids).values_list("user", flat=True)
-        return any(PasswordResetTokenGenerator.check_token(_InvitationTokens(each), user, token) for each in admins)
+        admin_ids = admins_of(user.sc_ids).values_list("user", flat=True)
+        return any(_InvitationMaker(admin_id).check_token(user, token) for admin_id in admin_ids)
 
 
-def _admins_of(sc_ids: Collection[str]) -> QuerySet[Membership]:
-    return Membership.objects.filter(sc__in=sc_ids, is_sc_admin=True, user__is_active=True)
-
-
-invitation_tokens = _InvitationTokens()
+invitation_tokens = _InvitationChecker()
 
 
 @transaction.atomic
@@ -63,18 +65,21 @@ def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collect
 
 
 def invitation_path(membership: Membership, admin: User) -> str | None:
-    """Where a new user chooses a password. Whoever has it becomes that user, so it is never given for one
-    who has a password or any right outside this SC."""
+    """The path of the page where a new user chooses a password.
+
+    Whoever has it becomes that user, so it is None for one who has a password or any right outside this SC.
+    """
     user = membership.user
     if user.has_usable_password() or user.last_login or user.is_staff or user.sc_ids != [membership.sc_id]:
         return None
     code = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("invitation", args=[code, _InvitationTokens(admin.pk).make_token(user)])
+    return reverse("invitation", args=[code, _InvitationMaker(admin.pk).make_token(user)])
 
 
 def _keep_an_admin(leaving: Membership) -> None:
+    """Raises ConflictError unless the SC has an admin besides this member."""
     lock_by_name([f"members of {leaving.sc_id}"])
-    if not _admins_of([leaving.sc_id]).exclude(pk=leaving.pk).exists():
+    if not admins_of([leaving.sc_id]).exclude(pk=leaving.pk).exists():
         raise ConflictError(f"{leaving.sc_id} would have no SC admin. Give someone else that role first.", "last_admin")
 
 
@@ -89,6 +94,7 @@ def set_roles(membership: Membership, roles: Collection[str]) -> None:
 
 @transaction.atomic
 def remove_member(membership: Membership) -> None:
+    """Takes a user out of an SC, and revokes the user's tokens that are limited to that SC."""
     _keep_an_admin(membership)
     for scope in TokenScope.objects.filter(token__user=membership.user, sc=membership.sc_id):
         scope.token.delete()

@@ -26,31 +26,40 @@ def run_stage_again(
     lock_hours(each.period for each in market_hours)
     finished = hours_past(name, (each.period for each in market_hours))
     chosen = [each for each in market_hours if (each.market, each.period) in finished]
-    names = stages_of_track(name)
+
     # RT's supply is net of final DA, so all of RT's stages come after all of DA's.
-    sequence = [(market.value, stage) for market in Market for stage in names]
-    repeats = defaultdict(set)
+    steps = [(market.value, stage) for market in Market for stage in stages_of_track(name)]
+    affected = defaultdict(set)
     for market_hour in chosen:
-        for market, stage in sequence[sequence.index((market_hour.market, name)) :]:
-            repeats[market, stage].add(market_hour.period)
-    for (market, stage), hours in repeats.items():
-        repeats[market, stage] = {hour for m, hour in hours_past(stage, hours) if m == market} & hours
-        StageRecord.objects.filter(
-            stage=stage, market_hour__market=market, market_hour__starts_at__in=[h.starts_at for h in hours]
-        ).update(done_at=None)
+        first_step = steps.index((market_hour.market, name))
+        for step in steps[first_step:]:
+            affected[step].add(market_hour.period)
+    reopened = {(market, stage): _reopen(market, stage, hours) for (market, stage), hours in affected.items()}
+
     for trade_date in sorted({each.trade_date for each in chosen}):
-        for market, stage in sequence:
-            if on_date := [hour for hour in repeats[market, stage] if hour.trade_date == trade_date]:
-                run_stage(stage, StageCall(market, on_date, now, admin))
+        for market, stage in steps:
+            hours = [hour for hour in reopened.get((market, stage), ()) if hour.trade_date == trade_date]
+            if hours:
+                run_stage(stage, StageCall(market, hours, now, admin))
     StageRerun.objects.bulk_create(
         StageRerun(market_hour=each, stage=name, ran_at=now, user=admin, reason=reason) for each in chosen
     )
     return chosen
 
 
+def _reopen(market: str, stage: str, hours: set[Hour]) -> set[Hour]:
+    """Marks the stage as not done in these hours. Returns those in which it had been done."""
+    finished = hours_past(stage, hours)
+    starts = [hour.starts_at for hour in hours]
+    records = StageRecord.objects.filter(stage=stage, market_hour__market=market, market_hour__starts_at__in=starts)
+    records.update(done_at=None)
+    return {hour for hour in hours if (market, hour) in finished}
+
+
 def run_stage_again_in(
     *, stage: str, market: str, hours: Sequence[Hour], admin: User, reason: str, now: datetime
 ) -> list[MarketHour]:
+    """Repeats a stage in some hours of one market. Raises ConflictError if none of them had finished it."""
     traded = MarketHour.objects.filter(market=market, starts_at__in=[hour.starts_at for hour in hours])
     ran = run_stage_again(
         name=stage, market_hours=list(traded.order_by("starts_at")), admin=admin, reason=reason, now=now

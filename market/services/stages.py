@@ -1,9 +1,12 @@
-"""The market's clock work. What is due and not done is read from the database on every pass, so a lost
-message, a doubled one or downtime changes no result."""
+"""The work of the market's clock: the stages that each market hour takes, and the sweeps that follow them.
+
+`intersc/registrations.py` lists both, in the order in which they run. What is due and not done is read from the
+database on every pass, so a lost message, a doubled one or downtime changes no result.
+"""
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime
 from functools import partial
 
@@ -14,14 +17,14 @@ from market.db.locks import lock_hours
 from market.db.reading import select
 from market.domain.hours import Hour
 from market.models import MarketHour, StageRecord, TradeDay
-from market.queries.lookups import load_rulebook
 from market.queries.stages import (
+    ReadyHour,
     StageCall,
     describe_waits,
+    hours_ready_for,
     overdue_stages,
     pending_stages,
     stages,
-    stages_of_track,
 )
 from market.registry import Registry
 from market.services.outbox.queueing import alert
@@ -29,59 +32,68 @@ from market.services.stage_switches import record_switches
 
 logger = logging.getLogger(__name__)
 
+Work = Callable[[], None]
 
-# Work that recurs and finds for itself what is due. It follows the stages on every pass.
+# A sweep is work that recurs and finds for itself what is due.
 sweeps: Registry[Callable[[datetime], None]] = Registry("sweep")
 
 
-def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
-    """Puts these hours on the clock's list of work."""
-    names = ["market", "trade_date", "hour", "starts_at"]
-    listed = set(select(MarketHour, names[:3], trade_date={hour.trade_date for _, hour in market_hours}))
-    rows = sorted((market, *hour, hour.starts_at) for market, hour in market_hours if (market, *hour) not in listed)
-    write_rows(MarketHour, names, rows, key=["starts_at", "market"], keep_stored=True)
-
-
-def flag_for_settlement(trade_dates: Iterable[date]) -> None:
-    """Call this last in a transaction: it waits for a settlement of those dates that is under way."""
-    rows = [(day, True) for day in sorted(set(trade_dates))]
-    if rows and connection.vendor == "postgresql":
-        connection.check_constraints()  # left to the commit, it would be done while other workers wait for the date
-    write_rows(TradeDay, ["trade_date", "needs_settling"], rows, key=["trade_date"])
+def run_due_work(now: datetime) -> None:
+    """Makes one pass of the clock, in one process."""
+    # 1. A plugin's stage that has just been switched on skips the hours that it missed.
+    record_switches(now)
+    # 2. Each market hour takes the stages that are due: the close, final validation, confirmation and so on.
+    due_stages = _due_stages(now)
+    # 3. The sweeps follow: reminders, the pre-market cycle, settlement and clearing up.
+    run_each([*due_stages, *_sweeps(now)])
 
 
 @transaction.atomic
 def run_stage(name: str, call: StageCall) -> None:
     """Runs the stage on those of the hours that are ready for it and have not had it."""
     lock_hours(call.hours)
-    names = stages_of_track(name)
-    earlier = set(names[: names.index(name)])
     # Read under the lock, because a window may have been extended since this work was found due.
-    rulebook = load_rulebook()
-    ready: dict[Hour, MarketHour] = {}
-    waited_for: dict[Hour, str] = {}
-    market_hours = MarketHour.objects.filter(market=call.market, starts_at__in=[h.starts_at for h in call.hours])
-    for market_hour in market_hours.order_by("starts_at").prefetch_related("records"):
-        records = {record.stage: record for record in market_hour.records.all()}
-        done = {stage for stage, record in records.items() if record.done_at}
-        due_at = stages[name].due_at(rulebook.on(market_hour.trade_date), call.market, market_hour.period)
-        if earlier <= done and name not in done and (call.admin or due_at <= call.now):
-            ready[market_hour.period] = market_hour
-            waited_for[market_hour.period] = records[name].waiting_for if name in records else ""
+    ready = hours_ready_for(name, call)
     if not ready:
         return
     waiting = stages[name].run(StageCall(call.market, list(ready), call.now, call.admin))
-    write_rows(
-        StageRecord,
-        ["market_hour", "stage", "done_at", "waiting_for", "is_skipped"],
-        [(row.pk, name, None if h in waiting else call.now, waiting.get(h, ""), False) for h, row in ready.items()],
-        key=["market_hour", "stage"],
-    )
-    newly_waiting = [(name, call.market, hour, need) for hour, need in waiting.items() if need != waited_for[hour]]
-    for wait in describe_waits(newly_waiting):
-        alert(wait, call.now)
-        logger.warning(wait)
+    _record_outcome(name, ready, waiting, call.now)
+    _alert_to_new_waits(name, call, ready, waiting)
     flag_for_settlement(hour.trade_date for hour in ready if hour not in waiting)
+
+
+def _record_outcome(name: str, ready: Mapping[Hour, ReadyHour], waiting: Mapping[Hour, str], now: datetime) -> None:
+    """Stores for each hour that the stage is done, or what it waits for."""
+    rows = []
+    for hour, each in ready.items():
+        done_at = None if hour in waiting else now
+        rows.append((each.market_hour_id, name, done_at, waiting.get(hour, ""), False))
+    names = ["market_hour", "stage", "done_at", "waiting_for", "is_skipped"]
+    write_rows(StageRecord, names, rows, key=["market_hour", "stage"])
+
+
+def _alert_to_new_waits(
+    name: str, call: StageCall, ready: Mapping[Hour, ReadyHour], waiting: Mapping[Hour, str]
+) -> None:
+    """Tells the ISO's admins what the stage waits for, unless they were told on an earlier pass."""
+    new_waits = [(name, call.market, hour, need) for hour, need in waiting.items() if need != ready[hour].waited_for]
+    for sentence in describe_waits(new_waits):
+        alert(sentence, call.now)
+        logger.warning(sentence)
+
+
+def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Work]:
+    """The stages that are due, in the order in which they must run. `only` keeps them to those hours."""
+    work: list[Work] = []
+    for pending in pending_stages():
+        hours = [hour for hour in pending.hours if only is None or hour in only]
+        if hours and pending.due_at <= now:
+            work.append(partial(run_stage, pending.name, StageCall(pending.market, hours, now)))
+    return work
+
+
+def _sweeps(now: datetime) -> list[Work]:
+    return [partial(sweep, now) for sweep in sweeps]
 
 
 def run_each(work: Iterable[Callable[[], object]]) -> None:
@@ -96,38 +108,53 @@ def run_each(work: Iterable[Callable[[], object]]) -> None:
         raise ExceptionGroup("Some of the market's due work failed.", failures)
 
 
-def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Callable[[], None]]:
-    record_switches(now)
-    due = [
-        (each, [h for h in each.hours if only is None or h in only]) for each in pending_stages() if each.due_at <= now
-    ]
-    return [partial(run_stage, each.name, StageCall(each.market, hours, now)) for each, hours in due if hours]
-
-
-def run_due_stages(now: datetime, hours: Collection[Hour]) -> None:
-    run_each(_due_stages(now, hours))
-
-
-def run_sweeps(now: datetime) -> None:
-    run_each(partial(sweep, now) for sweep in sweeps)
-
-
-def run_due_work(now: datetime) -> None:
-    """One pass of the clock, in one process."""
-    run_each([*_due_stages(now), *(partial(sweep, now) for sweep in sweeps)])
-
-
-def run_stages_on_time(*, after: datetime, through: datetime) -> None:
-    """Lives through a stretch of simulated time, running each stage at the instant when it falls due."""
-    for instant in sorted({each.due_at for each in pending_stages() if after < each.due_at <= through}):
-        run_each(_due_stages(instant))
-
-
 def overdue_hours(now: datetime) -> dict[date, list[int]]:
-    """The hours that a pass of the clock hands out to the workers."""
+    """Begins a pass that several workers share. Returns the hours to hand out, by trade date."""
     record_switches(now)
     due = {hour for each in overdue_stages(now) for hour in each.hours}
     labels = defaultdict(list)
     for hour in sorted(due, key=lambda each: each.starts_at):
         labels[hour.trade_date].append(hour.label)
     return labels
+
+
+def run_due_stages(now: datetime, hours: Collection[Hour]) -> None:
+    """Runs one worker's share of a pass: the stages that are due in these hours."""
+    record_switches(now)
+    run_each(_due_stages(now, hours))
+
+
+def run_sweeps(now: datetime) -> None:
+    """Runs the sweeps of a pass that several workers share."""
+    run_each(_sweeps(now))
+
+
+def run_stages_on_time(*, after: datetime, through: datetime) -> None:
+    """Lives through a stretch of simulated time, running each stage at the instant when it falls due."""
+    for instant in sorted({each.due_at for each in pending_stages() if after < each.due_at <= through}):
+        record_switches(instant)
+        run_each(_due_stages(instant))
+
+
+def open_hours(market_hours: Collection[tuple[str, Hour]]) -> None:
+    """Puts these hours on the clock's list of work."""
+    trade_dates = {hour.trade_date for _, hour in market_hours}
+    listed = set(select(MarketHour, ["market", "trade_date", "hour"], trade_date=trade_dates))
+    rows = sorted(
+        (market, hour.trade_date, hour.label, hour.starts_at)
+        for market, hour in market_hours
+        if (market, hour.trade_date, hour.label) not in listed
+    )
+    names = ["market", "trade_date", "hour", "starts_at"]
+    write_rows(MarketHour, names, rows, key=["starts_at", "market"], keep_stored=True)
+
+
+def flag_for_settlement(trade_dates: Iterable[date]) -> None:
+    """Has the clock settle these dates again.
+
+    Call this last in a transaction, because it waits for a settlement of those dates that is under way.
+    """
+    rows = [(day, True) for day in sorted(set(trade_dates))]
+    if rows and connection.vendor == "postgresql":
+        connection.check_constraints()  # left to the commit, it would be done while other workers wait for the date
+    write_rows(TradeDay, ["trade_date", "needs_settling"], rows, key=["trade_date"])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
+from typing import NamedTuple
 
 from django.db.models import Max
 
@@ -26,13 +27,26 @@ from market.services.stages import flag_for_settlement
 _LARGEST_COST = Decimal(10**11)
 _WHOLE_HOUR = 0
 _INTERVALS = {"0": _WHOLE_HOUR} | {f"{n}{end}": n for n in (1, 2, 3, 4) for end in ("", ".0")}
+_interval = one_of(_INTERVALS)
 _market = one_of(MARKET_SPELLINGS)
 _ancillary = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY})
 _rated = one_of({code: each for code, each in PRODUCT_SPELLINGS.items() if each in ANCILLARY | {Product.UCT}})
 
 
+class _ResourceHour(NamedTuple):
+    """What a bid or a schedule is for."""
+
+    hour: Hour
+    market: Market
+    resource_id: str
+
+
 def _hourly_mean(text: str) -> Decimal:
-    """It may be the exact mean of four intervals, as an exported scenario has it. Any further digits are noise."""
+    """Reads the MW of an hourly schedule.
+
+    It may be the exact mean of four intervals, as an exported scenario has it, and so have two more decimals. Any
+    further digits are noise.
+    """
     is_exact = len(text.partition(".")[2]) == FEED_PLACES + 2
     return parse_decimal(text, places=FEED_PLACES + 2) if is_exact else feed_number(text)
 
@@ -60,26 +74,39 @@ def _store(
     """Stores values keyed by an Hour and then `key`. Returns their hours, now locked."""
     hours = {hour for hour, *_ in rows}
     lock_hours(hours)
-    # A stage may have run while this file was being read. The file must not then seem the older of the two.
-    stages = StageRecord.objects.filter(market_hour__starts_at__in=[hour.starts_at for hour in hours])
-    source.loaded_at = max(source.loaded_at, stages.aggregate(at=Max("done_at"))["at"] or source.loaded_at)
+
     full_key = ["trade_date", "hour", *key]
     flat = ((*hour, *rest, *values, source.pk) for (hour, *rest), values in rows.items())
     write_rows(model, [*full_key, *names, "source"], flat, key=full_key)
     return hours
 
 
+def _date_after_stages(source: SourceFile, hours: set[Hour]) -> None:
+    """Dates a file of bids, schedules or awards no earlier than the last stage that ran in its hours.
+
+    A stage may have run while the file was being read. `intersc verify` must not then take it that the stage saw it.
+    """
+    records = StageRecord.objects.filter(market_hour__starts_at__in=[hour.starts_at for hour in hours])
+    last_stage_at = records.aggregate(at=Max("done_at"))["at"]
+    if last_stage_at:
+        source.loaded_at = max(source.loaded_at, last_stage_at)
+
+
+def _resource_hour(record: Record, resource: Callable[[str], str]) -> _ResourceHour:
+    return _ResourceHour(hour_in(record), record.value("market", _market), record.value("resource_id", resource))
+
+
 def _whole_days(hours: set[Hour]) -> set[Hour]:
     return {each for day in {hour.trade_date for hour in hours} for each in hours_of(day)}
 
 
-def _store_energy(
-    load: Load, feed: Feed, values: Mapping[tuple[Hour, Market, str], Decimal], source: SourceFile
-) -> str:
+def _store_energy(load: Load, feed: Feed, values: Mapping[_ResourceHour, Decimal], source: SourceFile) -> str:
+    """Stores bids or schedules, and marks complete whatever the load asks for."""
     if load.completes == Completes.DAYS:
         lock_hours(_whole_days({hour for hour, _, _ in values}))
     model = Bid if feed == Feed.BIDS else Schedule
     hours = _store(source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
+    _date_after_stages(source, hours)
     summary = f"{counted(len(values), feed)} in {counted(len(hours), 'hours')}"
     if feed == Feed.SCHEDULES:  # some charges rest on schedules alone
         flag_for_settlement(hour.trade_date for hour in hours)
@@ -96,40 +123,37 @@ def _store_energy(
 
 
 def load_bids(load: Load) -> Store:
+    """Reads the top of each resource's energy bid."""
     resource = _resource_parser()
 
-    def parse(record: Record) -> tuple[tuple[Hour, Market, str], Decimal]:
-        key = hour_in(record), record.value("market", _market), record.value("resource_id", resource)
-        return key, record.value("mw", feed_number)
+    def parse(record: Record) -> tuple[_ResourceHour, Decimal]:
+        return _resource_hour(record, resource), record.value("mw", feed_number)
 
     return partial(_store_energy, load, Feed.BIDS, values_by_key(load.file, BIDS, parse, "resource and hour"))
 
 
 def load_schedules(load: Load) -> Store:
+    """Reads schedules. A real-time hour may come as its four HASP intervals, whose mean is stored."""
     resource = _resource_parser()
-    first_lines: dict[tuple[Hour, Market, str], int] = {}
+    first_lines: dict[_ResourceHour, int] = {}
 
-    def parse(record: Record) -> tuple[tuple[tuple[Hour, Market, str], int], Decimal]:
-        key = hour_in(record), record.value("market", _market), record.value("resource_id", resource)
-        interval = record.optional("interval", one_of(_INTERVALS)) or _WHOLE_HOUR
-        if interval and key[1] == Market.DA:
+    def parse(record: Record) -> tuple[tuple[_ResourceHour, int], Decimal]:
+        key = _resource_hour(record, resource)
+        interval = record.optional("interval", _interval) or _WHOLE_HOUR
+        if interval and key.market == Market.DA:
             raise FieldError("interval", "a day-ahead schedule is hourly. Leave this blank")
         first_lines.setdefault(key, record.line)
         return (key, interval), record.value("mw", feed_number if interval else _hourly_mean)
 
-    parts: dict[tuple[Hour, Market, str], dict[int, Decimal]] = defaultdict(dict)
+    parts: dict[_ResourceHour, dict[int, Decimal]] = defaultdict(dict)
     for (key, interval), mw in values_by_key(load.file, SCHEDULES, parse, "resource and interval").items():
         parts[key][interval] = mw
-    problems = [
-        Problem(
-            f"{key[2]} in {key[0]} has {', '.join(str(n or 'an hourly row') for n in sorted(intervals))}. "
-            "Give intervals 1 to 4, or one hourly row",
-            first_lines[key],
-            "interval",
-        )
-        for key, intervals in parts.items()
-        if set(intervals) not in ({_WHOLE_HOUR}, {1, 2, 3, 4})
-    ]
+    problems = []
+    for key, intervals in parts.items():
+        if set(intervals) not in ({_WHOLE_HOUR}, {1, 2, 3, 4}):
+            given = ", ".join(str(number or "an hourly row") for number in sorted(intervals))
+            cause = f"{key.resource_id} in {key.hour} has {given}. Give intervals 1 to 4, or one hourly row"
+            problems.append(Problem(cause, first_lines[key], "interval"))
     if problems:
         raise FileError(load.file.name, problems)
     means = {key: sum(intervals.values(), ZERO) / len(intervals) for key, intervals in parts.items()}
@@ -137,22 +161,21 @@ def load_schedules(load: Load) -> Store:
 
 
 def load_awards(load: Load) -> Store:
+    """Reads each resource's day-ahead ancillary awards."""
     resource = _resource_parser()
 
     def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
         mw = record.value("mw", feed_number)
         if mw < 0:
             raise FieldError("mw", "an award cannot be negative")
-        return (
-            hour_in(record),
-            record.value("resource_id", resource),
-            record.value("product", _ancillary),
-        ), (mw,)
+        key = hour_in(record), record.value("resource_id", resource), record.value("product", _ancillary)
+        return key, (mw,)
 
     awards = values_by_key(load.file, AWARDS, parse, "resource, product and hour")
 
     def store(source: SourceFile) -> str:
         hours = _store(source, Award, ["resource_id", "product"], ["mw"], awards)
+        _date_after_stages(source, hours)
         supply_changed(hours, source.loaded_at)
         return f"{counted(len(awards), 'awards')} in {counted(len(hours), 'hours')}."
 
@@ -160,12 +183,14 @@ def load_awards(load: Load) -> Store:
 
 
 def _cost(text: str) -> Decimal:
-    """A cost that was worked out in a spreadsheet has all of a float's digits."""
+    """Reads a cost, and rounds it. One that was worked out in a spreadsheet has all of a float's digits."""
     exact = parse_decimal(text, places=15, largest=_LARGEST_COST)
     return exact.quantize(Decimal(1).scaleb(-COST_PLACES), ROUND_HALF_UP)
 
 
 def load_costs(load: Load) -> Store:
+    """Reads each hour's ancillary and uplift costs, with the MW that they are spread over."""
+
     def parse(record: Record) -> tuple[tuple[Hour, Product], tuple[Decimal, Decimal | None]]:
         cost = record.value("cost", _cost)
         quantity_mw = record.optional("quantity_mw", feed_number)
@@ -184,6 +209,7 @@ def load_costs(load: Load) -> Store:
 
 
 def load_obligations(load: Load) -> Store:
+    """Reads each SC's ancillary and uplift obligations, as they stand before trades."""
     coordinator = known(load_directory(coordinators=None).coordinators, "SC")
 
     def parse(record: Record) -> tuple[tuple[Hour, str, Product], tuple[Decimal]]:
