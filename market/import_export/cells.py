@@ -42,6 +42,8 @@ def one_of(spellings: Mapping[str, T]) -> Callable[[str], T]:
 
 
 def known(master: Mapping[str, T], what: str) -> Callable[[str], T]:
+    """Makes a parser that looks a code up in `master`, whose keys are folded. `what` names the kind of thing."""
+
     def parse(text: str) -> T:
         if fold(text) not in master:
             raise ValueError(f"'{text}' is not a known {what}. Add it first, or correct the spelling")
@@ -55,6 +57,7 @@ def feed_number(text: str) -> Decimal:
 
 
 def hour_in(record: Record) -> Hour:
+    """The hour that a row's `trade_date` and `hour` name. It must exist on that date."""
     hour = Hour(record.value("trade_date", parse_date), record.value("hour", parse_hour_label))
     if not hour.exists:
         raise FieldError("hour", f"{hour.trade_date} has no hour {hour.label}")

@@ -18,6 +18,7 @@ class TextSink(Protocol):
 
 
 def guard(text: str) -> str:
+    """The text, with an apostrophe before it if a spreadsheet would otherwise run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
@@ -27,8 +28,11 @@ def unguard(text: str) -> str:
 
 
 def write_csv(sink: TextSink, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    writer, guarded = csv.writer(sink, lineterminator="\n"), Memo(guard)
+    """Writes a table, with its text guarded and its Decimals free of exponents."""
+    writer = csv.writer(sink, lineterminator="\n")
+    guarded = Memo(guard)
     writer.writerow(header)
+    # An export can have millions of cells, so this makes no call for each.
     writer.writerows(
         [guarded[each] if isinstance(each, str) else f"{each:f}" if type(each) is Decimal else each for each in row]
         for row in rows

@@ -11,16 +11,17 @@ from market.registry import Registry
 
 
 def made_up(name: str, header: str, rows: Iterable[Sequence[object]]) -> InputFile:
+    """A CSV file of these rows. `header` is its first line."""
     text = io.StringIO()
     write_csv(text, header.split(","), rows)
     return InputFile(f"made-up {name}.csv", text.getvalue().encode())
 
 
 class Demo(NamedTuple):
-    """`setup` gives each file that is loaded once, with its kind.
+    """What one app or plugin adds to the sandbox.
 
-    `script` gives a trade date's files: when each is loaded, its kind, and a function that makes it.
-    `priced` are locations that need made-up prices.
+    `setup` gives each file that is loaded once, with its kind. `script` gives a trade date's files: when each is
+    loaded, its kind, and a function that makes it. `priced` are locations that need made-up prices.
     """
 
     setup: Callable[[], Iterable[tuple[str, InputFile]]] = tuple

@@ -1,22 +1,29 @@
+"""How a file is refused: every message names the file, the line, the field and the cause."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-_MOST_SHOWN, _MOST_SOUGHT, _LONGEST_CAUSE = 20, 1000, 500
+_MOST_SHOWN = 20
+_MOST_SOUGHT = 1000
+_LONGEST_CAUSE = 500
 
 
 @dataclass(frozen=True)
 class Problem:
+    """One thing that is wrong with a file, and where it is."""
+
     cause: str
     line: int | None = None
     field: str = ""
 
 
 def _shortened(cause: str) -> str:
-    """A cause may quote a cell, which can be of any length."""
+    """The cause, with its middle cut out if it is long. It may quote a cell, which can be of any length."""
     return cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:100]}\u2026{cause[-200:]}"
 
 
 def listed(items: Sequence[str], most: int = 50) -> str:
+    """The items with commas between them. Any beyond the first `most` are only counted."""
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
@@ -26,20 +33,22 @@ def quoted(names: Sequence[str], most: int = 50) -> str:
     return listed([f"'{' '.join(name.split())[:60]}'" for name in names], most)
 
 
+def _message(file_name: str, problem: Problem) -> str:
+    line = f"line {problem.line}" if problem.line else ""
+    where = ", ".join(part for part in (file_name, line, problem.field) if part)
+    full_stop = "" if problem.cause.endswith("?") else "."
+    return f"{where}: {problem.cause.rstrip('.')}{full_stop}"
+
+
 class FileError(Exception):
     """A file that cannot be used. Each message names the file, line, field and cause."""
 
     def __init__(self, file_name: str, problems: Sequence[Problem] | str) -> None:
         found = [Problem(problems)] if isinstance(problems, str) else problems
         self.problems = [replace(each, cause=_shortened(each.cause)) for each in found[:_MOST_SHOWN]]
-        self.messages = [
-            ", ".join(filter(None, [file_name, f"line {problem.line}" if problem.line else "", problem.field]))
-            + f": {problem.cause.rstrip('.')}"
-            + "." * (not problem.cause.endswith("?"))
-            for problem in self.problems
-        ]
+        self.messages = [_message(file_name, problem) for problem in self.problems]
         if len(found) > _MOST_SHOWN:
-            at_least = "at least " * (len(found) >= _MOST_SOUGHT)
+            at_least = "at least " if len(found) >= _MOST_SOUGHT else ""
             self.messages.append(f"{file_name}: and {at_least}{len(found) - _MOST_SHOWN:,} more problems.")
         super().__init__("\n".join(self.messages))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property, lru_cache
 from itertools import islice, zip_longest
 from typing import NamedTuple
@@ -35,16 +36,26 @@ _EVERYDAY_NAMES: Mapping[str, Sequence[str]] = {
 
 @lru_cache(maxsize=4096)
 def header_key(name: str) -> str:
+    """The form in which headings are compared: their letters and digits, in lower case."""
     return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+class TotalRows(Enum):
+    """What becomes of a row that begins with Total."""
+
+    READ = auto()  # it is a row like any other
+    SKIPPED = auto()  # it is left out, and counted
+    REFUSED = auto()  # as the last row it refuses the file, since its code (the first required column) would be stored
 
 
 @dataclass(frozen=True)
 class FileLayout:
-    """`other_names` are equal spellings of a column. Its `fallbacks` are tried in order when it is absent.
+    """The columns that a kind of file has, and the headings under which they are found.
 
-    A required column may be absent where one of its `stand_ins` is there. A heading that is not read is named
-    to the user, unless it is among the `ignored`. `hour_columns` are by their hours, in a table that may have a
-    column for each.
+    `other_names` are equal spellings of a column. Its `fallbacks` are tried in order when it is absent. A required
+    column may be absent where one of its `stand_ins` is there. A heading that is not read is named to the user, unless
+    it is among the `ignored`. `hour_columns` are by their hours, in a table that may have a column for each.
+    `has_total_rows` is short for `total_rows=TotalRows.SKIPPED`.
     """
 
     required: Sequence[str]
@@ -59,6 +70,11 @@ class FileLayout:
     has_total_rows: bool = False
     ignored: Sequence[str] = ()
     hour_columns: Mapping[int, str] = field(default_factory=dict)
+    total_rows: TotalRows = TotalRows.READ
+
+    def __post_init__(self) -> None:
+        if self.has_total_rows:
+            object.__setattr__(self, "total_rows", TotalRows.SKIPPED)  # it is frozen
 
     @property
     def columns(self) -> list[str]:
@@ -66,11 +82,9 @@ class FileLayout:
 
     @cached_property
     def _known(self) -> dict[str, str]:
-        return {
-            header_key(name): column
-            for name, column in (*zip(self.columns, self.columns, strict=True), *self.other_names.items())
-            if column not in self.hour_columns.values()
-        }
+        """Each column but the hours', by the key of its own name and of its other names."""
+        spellings = [*((column, column) for column in self.columns), *self.other_names.items()]
+        return {header_key(name): column for name, column in spellings if column not in self.hour_columns.values()}
 
     @cached_property
     def _fallback_keys(self) -> list[tuple[str, str]]:
@@ -86,7 +100,7 @@ class FileLayout:
         return {*self._known, *(key for _, key in self._fallback_keys)}
 
     def may_be_heading(self, text: str) -> bool:
-        """A test that is quick enough for every row."""
+        """Whether the text is one of this layout's headings. It is quick enough to ask of every row."""
         return header_key(text) in self._every_key
 
     def names_for(self, headings: Sequence[str]) -> list[str]:
@@ -98,24 +112,39 @@ class FileLayout:
         return names
 
     def _names_by_words(self, headings: Sequence[str]) -> list[str]:
+        """The column under each heading: by its own names, then by its fallbacks, and then without a unit."""
         keys = ["" if _RATE.match(heading) else header_key(heading) for heading in headings]
         names = [self._known.get(key, "") for key in keys]
-        present = self._every_key.intersection(keys)
-        for column, other in self._fallback_keys if present else ():
-            if other in present and column not in names:
-                names = [name or column * (key == other) for name, key in zip(names, keys, strict=True)]
-        for index, heading in enumerate(headings):
-            if not names[index] and (bare := _UNIT.sub("", heading)) != heading:
-                name = self._names_by_words([bare])[0]
-                names[index] = name * (name not in names)
+
+        present = set(keys)
+        for column, fallback in self._fallback_keys:
+            if fallback not in present or column in names:
+                continue
+            for place, key in enumerate(keys):
+                if key == fallback and not names[place]:
+                    names[place] = column
+
+        for place, heading in enumerate(headings):
+            if names[place]:
+                continue
+            without_unit = _UNIT.sub("", heading)
+            if without_unit != heading:
+                (column,) = self._names_by_words([without_unit])
+                if column not in names:
+                    names[place] = column
         return names
 
     def missing_from(self, names: Sequence[str]) -> list[str]:
+        """The required columns for which those names have neither the column nor a stand-in."""
         return [column for column in self.required if {column, *self.stand_ins.get(column, ())}.isdisjoint(names)]
 
 
 class Header(NamedTuple):
-    """`delimiter` is blank in a workbook."""
+    """A row taken as a table's header.
+
+    `names` are the columns under its `headings`, and `missing` are the required ones that it lacks. `delimiter` is
+    blank in a workbook.
+    """
 
     delimiter: str
     row_index: int
@@ -137,7 +166,8 @@ def candidates(rows: Iterable[tuple[int, list[str]]], layout: FileLayout, delimi
         header = header_of(index, line, cells)
         if header.missing and any(header.names) and above:
             both = [own if own.strip() else upper for own, upper in zip_longest(cells, above, fillvalue="")]
-            if not (stacked := header_of(index, line, both)).missing:
+            stacked = header_of(index, line, both)
+            if not stacked.missing:
                 header = stacked
         yield header
         if not header.missing:
@@ -145,18 +175,27 @@ def candidates(rows: Iterable[tuple[int, list[str]]], layout: FileLayout, delimi
         above = cells
 
 
-def _unlikeness(header: Header) -> tuple[bool, int, int, int]:
+class _Likeness(NamedTuple):
+    """How like a header a row is. The greatest wins, and each field matters only in a tie of those before it."""
+
+    is_whole: bool
+    known_headings: int
+    words: int
+    height: int
+
+
+def _likeness(header: Header) -> _Likeness:
     if not header.missing:
-        return False, 0, 0, header.row_index
+        return _Likeness(is_whole=True, known_headings=0, words=0, height=-header.row_index)
     # A row of data can hold a 25 or the word Seller by chance, and has fewer words than its header.
     known = sum(bool(name and _WORD.search(cell)) for cell, name in zip(header.headings, header.names, strict=False))
     words = sum(bool(_WORD.search(cell)) for cell in header.headings)
-    return True, -known if known > 1 else 0, -words, header.row_index
+    return _Likeness(is_whole=False, known_headings=known if known > 1 else 0, words=words, height=-header.row_index)
 
 
 def best(headers: Iterable[Header]) -> Header | None:
     """The first row that gives all the columns wanted, or failing that, the one most like a header."""
-    return min(headers, key=_unlikeness, default=None)
+    return max(headers, key=_likeness, default=None)
 
 
 def faults_of(header: Header, layout: FileLayout) -> list[Problem]:
@@ -171,8 +210,9 @@ def faults_of(header: Header, layout: FileLayout) -> list[Problem]:
     headings_of: dict[str, list[str]] = {}
     problems = []
     for heading, own_column in zip_longest(header.headings, header.names, fillvalue=""):
-        twin = _RENAMED_TWIN.fullmatch(heading.strip()[:100])
-        column = own_column or (columns.get(twin[1], "") if twin else "")
+        column = own_column
+        if not column and (twin := _RENAMED_TWIN.fullmatch(heading.strip()[:100])):
+            column = columns.get(twin[1], "")
         if column:
             headings_of.setdefault(column, []).append(heading)
         elif "hour" in layout.columns and looks_like_an_hour(heading, by_number_alone=is_wide):

@@ -31,12 +31,15 @@ _LONGEST = 100
 
 
 class _Named(NamedTuple):
+    """The hour that a heading names, and whether it is marked as the first or the second of two alike."""
+
     label: int
     is_first: bool
     is_second: bool
 
 
 def _plain(heading: str) -> str:
+    """A heading in lower case, with plain characters and single spaces."""
     text = unicodedata.normalize("NFKC", heading[:_LONGEST]).lower()
     text = re.sub("[\u2010-\u2015]", "-", re.sub("[\u200b-\u200d\u2060]", "", text))
     return " ".join(text.split()).lstrip("'\"").rstrip(".:")

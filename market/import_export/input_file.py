@@ -1,10 +1,7 @@
 """A file's bytes, and the text in them. Both are streamed, and can be read more than once."""
 
-import codecs
 import gzip
 import io
-import re
-import struct
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -14,58 +11,26 @@ from functools import cached_property, lru_cache, partial
 from hashlib import file_digest
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any, Self, cast
+from typing import IO, Any, Self
 
-from market.import_export.errors import FileError, quoted
+from market.import_export.decoding import Decoder, lines_in, refuse_web_page
+from market.import_export.errors import FileError
+from market.import_export.streams import ZIP_SIGNATURE, SharedStreamReader, open_zip_member, zip_directory
 
 MAX_BYTES = 512 * 2**20
 MOST_MEMBERS = 2000
 _CHUNK = 2**20
+# Deflate packs nothing more than this many times smaller.
 _BEST_DEFLATE = 1032
+_OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, gzip.BadGzipFile, NotImplementedError)
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# A zip member's own header: its signature, and the lengths of the name and the extras that come before its data.
-_MEMBER_HEADER = struct.Struct("<4s22xHH")
 _MOST_INNER_ZIP_IN_MEMORY = 64 * 2**20
-_WEB_PAGE = re.compile(
-    r"(?:\s|<\?xml[^>]*>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|meta|title|script|style|table|div|h1|p)[\s>]"
-    r"|MIME-Version:.*text/html",
-    re.IGNORECASE | re.DOTALL,
-)
-_MARKUP = re.compile(r"<(script|style).*?(?:</\1>|$)|<[^>]*>?", re.IGNORECASE | re.DOTALL)
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, so that one pasted Windows character does not garble the rest of a UTF-8 file."""
-    assert isinstance(error, UnicodeDecodeError)
-    ahead = error.object[error.start : error.start + 4]
-    # Western text has no runs of such bytes. Cyrillic, Greek and East Asian code pages are made of them.
-    if (len(ahead) == 4 and min(ahead) >= 0x80) or (len(ahead) >= 3 and min(ahead[:3]) >= 0xC0):
-        raise error
-    return ahead[:1].decode("cp1252"), error.start + 1
-
-
-codecs.register_error("windows-1252-instead", _as_windows_1252)
-
-
 def _too_large(most_bytes: int) -> str:
     return f"is larger than the limit of {most_bytes // 2**20} MB. Split it"
-
-
-def _refuse_web_page(name: str, start: str) -> None:
-    """A download that failed is often a page that says why, under the name of the file that was asked for."""
-    if _WEB_PAGE.match(start):
-        words = _MARKUP.sub(" ", start).strip()
-        begins = f" that begins {quoted([words])}" if words else ""
-        raise FileError(name, f"is a web page{begins}. Download the file again, or save the page's table as CSV")
 
 
 def _all_of(file: "InputFile") -> bytes:
@@ -89,18 +54,20 @@ class InputFile:
     notes: list[str] = field(default_factory=list, compare=False)
 
     def note(self, text: str) -> None:
+        """Records something that a reader skipped or assumed, for whoever sent the file."""
         if text not in self.notes:
             self.notes.append(text)
 
     @classmethod
     def read(cls, name: str, stream: IO[bytes], most_bytes: int = MAX_BYTES) -> Self:
-        """The stream must stay open while the file is in use."""
-        if (size := stream.seek(0, io.SEEK_END)) > most_bytes:
+        """Makes a file of an open stream, such as an upload. The stream must stay open while the file is in use."""
+        size = stream.seek(0, io.SEEK_END)
+        if size > most_bytes:
             raise FileError(name, _too_large(most_bytes))
 
         @contextmanager
         def reopen() -> Iterator[IO[bytes]]:
-            yield io.BufferedReader(_OwnPlace(stream))
+            yield io.BufferedReader(SharedStreamReader(stream))
 
         return cls(name, reopen, size, most_bytes=most_bytes)
 
@@ -138,7 +105,7 @@ class InputFile:
 
     @property
     def is_zip(self) -> bool:
-        return self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        return self.head.startswith((ZIP_SIGNATURE, b"PK\x05\x06"))  # the second is an empty archive's
 
     @property
     def is_gzip(self) -> bool:
@@ -148,56 +115,47 @@ class InputFile:
     def is_workbook(self) -> bool:
         return self.is_zip and any(member.name.endswith("/xl/workbook.xml") for member in self.members())
 
-    @property
-    def _encoding(self) -> str:
-        if self.is_zip or self.is_gzip or self.head.startswith(b"\xd0\xcf\x11\xe0"):
-            raise FileError(self.name, "is an archive, or a locked or old kind of workbook. Save it as CSV or XLSX")
-        for mark, encoding in _MARKS:
-            if self.head.startswith(mark):
-                return encoding
-        if b"\x00" in self.head[:2]:
-            return "utf-16-be" if self.head[0] == 0 else "utf-16-le"
-        return "utf-8"
-
     def chunks(self) -> Iterator[str]:
-        """The content as UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
-        encoding, done = self._encoding, 0
-        decoder = codecs.getincrementaldecoder(encoding)("windows-1252-instead" if encoding == "utf-8" else "strict")
+        """The text, a piece at a time. It is read as UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+        if self.is_zip or self.is_gzip or self.head.startswith(_OLD_WORKBOOK_SIGNATURE):
+            raise FileError(self.name, "is an archive, or a locked or old kind of workbook. Save it as CSV or XLSX")
+        decoder = Decoder(self.name, self.head)
+        bytes_read = 0
         with self.open() as stream:
-            for block in chain(iter(partial(stream.read, _CHUNK), b""), [b""]):
-                if (done := done + len(block)) > self._most_unpacked:
+            while True:
+                block = stream.read(_CHUNK)
+                bytes_read += len(block)
+                if bytes_read > self._most_unpacked:
                     raise FileError(self.name, _too_large(self._most_unpacked))
-                try:
-                    text = decoder.decode(block, final=not block)
-                except UnicodeDecodeError as error:
-                    raise FileError(self.name, "is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8") from error
-                if "\x00" in text:
-                    raise FileError(self.name, "is not a text file. Save the table as CSV")
-                # Files that were joined have a byte-order mark each, and DOS ended a file with Ctrl-Z.
-                text = text.replace("\ufeff", "").replace("\x1a", "")
-                if done == len(block):
-                    _refuse_web_page(self.name, text[:8192])
+                text = decoder.decode(block)
+                if bytes_read == len(block):  # the first block
+                    refuse_web_page(self.name, text[:8192])
                 yield text
-                self.on_progress(min(1, done / max(1, self.size)))
+                self.on_progress(min(1, bytes_read / max(1, self.size)))
+                if not block:
+                    return
 
     def lines(self, on_unended_line: Callable[[], None] = lambda: None) -> Iterator[str]:
-        def whole_lines() -> Iterator[Iterable[str]]:
+        """The text's lines. `on_unended_line` is called after the last one that has a line end."""
+
+        def lines_by_chunk() -> Iterator[Iterable[str]]:
             rest = ""
             for chunk in self.chunks():
                 text = rest + chunk
+                # A CR at the very end may be the first half of a CRLF.
                 end = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
-                if len(rest := text[end:]) > _CHUNK:
+                rest = text[end:]
+                if len(rest) > _CHUNK:
                     raise FileError(self.name, "has a line of over a million characters, so it is no table")
-                # `splitlines` is the quicker, but would also break at characters that end no line of a table.
-                is_plain = text.isascii() and not any(each in text for each in "\x0b\x0c\x1c\x1d\x1e")
-                yield text[:end].splitlines(keepends=True) if is_plain else io.StringIO(text[:end], newline="")
+                yield lines_in(text[:end])
             on_unended_line()
-            yield io.StringIO(rest, newline="")
+            yield lines_in(rest)
 
-        return chain.from_iterable(whole_lines())
+        # Chained a chunk at a time, so that no Python code runs for each line.
+        return chain.from_iterable(lines_by_chunk())
 
     def text(self) -> str:
-        """For small files."""
+        """The whole text of a small file."""
         if self.size > _CHUNK:
             raise FileError(self.name, _too_large(_CHUNK))
         return "".join(self.chunks())
@@ -205,23 +163,29 @@ class InputFile:
     def unpacked(self) -> list["InputFile"]:
         """The files in a zip or gzip archive, or this file if it is none."""
         if self.is_gzip:
-            with self.open() as stream:
-                stream.seek(max(0, self.size - 4))
-                size = int.from_bytes(stream.read(4), "little")  # as gzip states it; `chunks` checks for itself
-            if self._most_unpacked < size <= self.size * _BEST_DEFLATE:
-                raise FileError(self.name, f"unpacked, {_too_large(self._most_unpacked)}")
-            return [replace(self, content=self._gunzipped, stated_size=size)]
-        if not self.is_zip or self.is_workbook:
-            return [self]
-        # One level more, for a folder of zipped downloads that was zipped itself.
-        found: list[InputFile] = []
-        # To reach a member of a packed zip, all before it is unpacked. So the zip that is being read is kept at hand.
+            return [self._gzip_content()]
+        if self.is_zip and not self.is_workbook:
+            return self._zip_content()
+        return [self]
+
+    def _gzip_content(self) -> "InputFile":
+        with self.open() as stream:
+            stream.seek(max(0, self.size - 4))
+            size = int.from_bytes(stream.read(4), "little")  # as gzip states it; `chunks` checks for itself
+        if self._most_unpacked < size <= self.size * _BEST_DEFLATE:
+            raise FileError(self.name, f"unpacked, {_too_large(self._most_unpacked)}")
+        return replace(self, content=self._gunzipped, stated_size=size)
+
+    def _zip_content(self) -> list["InputFile"]:
+        """The members, with those of any zip among them: a folder of zipped downloads may be zipped itself."""
         members = self.members()
+        # To reach a member of a packed zip, all before it is unpacked. So the zip that is being read is kept at hand.
         content_of = lru_cache(maxsize=1)(lambda index: _all_of(members[index]))
 
         def reopen(index: int) -> IO[bytes]:
             return io.BytesIO(content_of(index))
 
+        found: list[InputFile] = []
         for index, member in enumerate(members):
             if not (member.name.lower().endswith(".zip") and member.is_zip):
                 found.append(member)
@@ -245,75 +209,40 @@ class InputFile:
             yield unpacked
 
     @contextmanager
-    def _archive(self) -> Iterator[zipfile.ZipFile]:
-        with self.open() as stream:
-            try:
-                archive = zipfile.ZipFile(stream)
-            except (ValueError, OSError) as error:
-                raise zipfile.BadZipFile(error) from error
-            with archive:
-                yield archive
-
-    @contextmanager
     def _member(self, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
         if member.flag_bits & 1:
             raise FileError(self.name, "is locked with a password. Unpack it first")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise FileError(self.name, "is packed in an unusual way. Unpack it first")
-        # Opening the archive would read its whole directory again, for each member.
-        with self.open() as stream:
-            try:
-                stream.seek(member.header_offset)
-                signature, *lengths = _MEMBER_HEADER.unpack(stream.read(_MEMBER_HEADER.size))
-                stream.read(sum(lengths))
-            except (ValueError, OSError, OverflowError, struct.error) as error:
-                raise zipfile.BadZipFile(error) from error
-            if signature != b"PK\x03\x04":
-                raise zipfile.BadZipFile("a file is not where the directory says")
-            with zipfile.ZipExtFile(stream, "r", member) as unpacked:
-                yield cast(IO[bytes], unpacked)
+        with self.open() as stream, open_zip_member(stream, member) as unpacked:
+            yield unpacked
 
     def members(self) -> list["InputFile"]:
-        with self._archive() as archive:
-            files = [each for each in archive.infolist() if each.filename and not each.is_dir()]
+        """The files in a zip archive, apart from hidden ones."""
+        with self.open() as stream:
+            files = zip_directory(stream)
         listed = [each for each in files if not Path(each.filename).name.startswith(".")]
         if len(listed) > MOST_MEMBERS:
             raise FileError(self.name, f"holds more than {MOST_MEMBERS:,} files. Split it")
-        if (total := sum(member.file_size for member in files)) > MAX_BYTES:
+        total = sum(member.file_size for member in files)
+        if total > MAX_BYTES:
             raise FileError(self.name, f"unpacked, {_too_large(MAX_BYTES)}")
 
-        def report(before: int, size: int, fraction: float) -> None:
-            self.on_progress((before + fraction * size) / max(1, total))
+        def report(bytes_before: int, size: int, fraction: float) -> None:
+            self.on_progress((bytes_before + fraction * size) / max(1, total))
 
-        found, before = [], 0
+        found = []
+        bytes_before = 0
         for member in listed:
-            name, size = f"{self.name}/{member.filename}", member.file_size
-            content, on_progress = partial(self._member, member), partial(report, before, size)
-            found.append(InputFile(name, content, size, on_progress, self.most_bytes, self.notes))
-            before += size
+            found.append(
+                InputFile(
+                    name=f"{self.name}/{member.filename}",
+                    content=partial(self._member, member),
+                    stated_size=member.file_size,
+                    on_progress=partial(report, bytes_before, member.file_size),
+                    most_bytes=self.most_bytes,
+                    notes=self.notes,
+                )
+            )
+            bytes_before += member.file_size
         return found
-
-
-class _OwnPlace(io.RawIOBase):
-    """A reader of a shared stream that keeps its own place, so that two can read it in turn."""
-
-    def __init__(self, shared: IO[bytes]) -> None:
-        self._shared, self._place = shared, 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._shared.seek(self._place)
-        self._place = self._shared.seek(offset, whence)
-        return self._place
-
-    def readinto(self, buffer: Any) -> int:
-        self._shared.seek(self._place)
-        data = self._shared.read(len(buffer))
-        buffer[: len(data)] = data
-        self._place += len(data)
-        return len(data)

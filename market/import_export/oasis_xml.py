@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from xml.sax import ContentHandler, SAXParseException
 
 from defusedxml import DefusedXmlException
@@ -15,13 +15,21 @@ from market.import_export.errors import FileError, Problem
 from market.import_export.input_file import InputFile
 
 _GROUPS = ("ERROR", "REPORT_HEADER", "REPORT_DATA")
-_MOST_TEXT, _DEEPEST = 2000, 50
+_MOST_TEXT = 2000
+_DEEPEST = 50
 _MADE_AT = re.compile(r"TimeDate>([^<]+)<")
-Group = tuple[int, str, dict[str, str]]
+
+
+class Group(NamedTuple):
+    """A report's header, one of its data items or an error, with the text of each element in it."""
+
+    line: int
+    tag: str
+    fields: dict[str, str]
 
 
 class OasisError(FileError):
-    """OASIS sends an error as an ordinary file."""
+    """An error that OASIS sent in place of a report. It comes as an ordinary file."""
 
     def __init__(self, file_name: str, code: str, text: str) -> None:
         super().__init__(file_name, f"OASIS answered with error {code}: {text}")
@@ -29,32 +37,40 @@ class OasisError(FileError):
 
 
 class _Groups(ContentHandler):
+    """Gathers groups as the parser passes them. Whoever feeds the parser empties `finished`."""
+
     def __init__(self, file_name: str, parser: Any) -> None:
         super().__init__()
         self.finished: list[Group] = []
-        self._file_name, self._parser = file_name, parser
+        self._file_name = file_name
+        self._parser = parser
         self._open: Group | None = None
-        self._text, self._depth = "", 0
+        self._text = ""
+        self._depth = 0
 
     def startElement(self, name: str, attrs: Any) -> None:
-        self._text, self._depth = "", self._depth + 1
-        if self._depth > _DEEPEST or (self._open and len(self._open[2]) > _DEEPEST):
-            raise FileError(
-                self._file_name, [Problem("is not laid out as an OASIS report", self._parser.getLineNumber())]
-            )
-        if (tag := name.rpartition(":")[2]) in _GROUPS:
-            self._open = self._parser.getLineNumber(), tag, {}
+        self._text = ""
+        self._depth += 1
+        if self._depth > _DEEPEST or (self._open and len(self._open.fields) > _DEEPEST):
+            problem = Problem("is not laid out as an OASIS report", self._parser.getLineNumber())
+            raise FileError(self._file_name, [problem])
+        _, _, tag = name.rpartition(":")
+        if tag in _GROUPS:
+            self._open = Group(self._parser.getLineNumber(), tag, {})
 
     def characters(self, content: str) -> None:
         self._text = (self._text + content)[:_MOST_TEXT]
 
     def endElement(self, name: str) -> None:
-        tag, self._depth = name.rpartition(":")[2], self._depth - 1
-        if self._open and tag == self._open[1]:
+        self._depth -= 1
+        if self._open is None:
+            return
+        _, _, tag = name.rpartition(":")
+        if tag == self._open.tag:
             self.finished.append(self._open)
             self._open = None
-        elif self._open:
-            self._open[2][tag] = self._text.strip()
+        else:
+            self._open.fields[tag] = self._text.strip()
 
 
 def is_xml(file: InputFile) -> bool:
@@ -72,16 +88,17 @@ def made_at(file: InputFile) -> datetime | None:
 def groups_in(file: InputFile) -> Iterator[Group]:
     """Each header and data item, with its line and its fields. An error reply is raised."""
     parser: Any = DefusedExpatParser(forbid_dtd=True)
-    parser.setContentHandler(groups := _Groups(file.name, parser))
+    groups = _Groups(file.name, parser)
+    parser.setContentHandler(groups)
     has_begun = False
     try:
         for chunk in file.chunks():
             parser.feed(chunk if has_begun else chunk.lstrip())
             has_begun = True
-            for line, tag, fields in groups.finished:
-                if tag == "ERROR":
-                    raise OasisError(file.name, fields.get("ERR_CODE", ""), fields.get("ERR_DESC", ""))
-                yield line, tag, fields
+            for group in groups.finished:
+                if group.tag == "ERROR":
+                    raise OasisError(file.name, group.fields.get("ERR_CODE", ""), group.fields.get("ERR_DESC", ""))
+                yield group
             groups.finished.clear()
         parser.close()
     except SAXParseException as error:

@@ -39,11 +39,11 @@ def _with_units(*names: str) -> list[str]:
 # MW.1 and LMP.1 are pandas's names for a second column with the same heading.
 _PRICES = ["MW", "PRC", "VALUE", *_with_units("price"), "price $/MWh", "MW.1", "PRC.1", "VALUE.1"]
 _LMPS = [*_with_units("LMP"), "LMP_PRC", "LMP price", "LMP $/MWh", "LMP.1"]
-_FIGURES = [*PRICE_COLUMNS, *COMPONENTS, "second lmp"]
+_OTHER_FIGURES = ["second price", "third price", *COMPONENTS, "second lmp"]
 LAYOUT = FileLayout(
-    ["start", "location", "price"],
-    ["end", "market", "component", "second component", *_FIGURES[1:], *WITNESSES],
-    numbers=_FIGURES,
+    required=["start", "location", "price"],
+    optional=["end", "minutes", "market", "component", "second component", *_OTHER_FIGURES, *WITNESSES],
+    numbers=["price", *_OTHER_FIGURES],
     has_full_rows=True,
     dates=["start"],
     stand_ins={"price": ["lmp"]},
@@ -92,6 +92,7 @@ _REPORT_BY_HEADING = {
 
 
 def another_report(file_name: str, report: str) -> FileError:
+    """The refusal of a file that is one of OASIS's other reports."""
     wanted = ", ".join(name for name, _ in REPORTS.values())
     return FileError(file_name, f"is the report {report}, which holds no LMPs to settle on. Those are in {wanted}")
 

@@ -41,7 +41,10 @@ class Origin(NamedTuple):
         return not self.is_assumed, self.downloaded_at or _NEVER
 
     def overrules(self, other: "Origin") -> bool:
-        """A stated market beats an assumed one, and then a later download beats an earlier."""
+        """Whether this file's prices hold over another's.
+
+        A stated market beats an assumed one, and then a later download beats an earlier.
+        """
         if self.is_assumed != other.is_assumed:
             return other.is_assumed
         if self.downloaded_at is None or other.downloaded_at is None:
@@ -65,20 +68,31 @@ class Ruling(Enum):
     )
 
 
+class _Pair(NamedTuple):
+    """The names of two files that differ, and why the one holds."""
+
+    ruling: Ruling
+    kept: str
+    lost: str
+
+
 class Differences:
     """Counts the prices on which each pair of files differs, so that each pair is told of once."""
 
     def __init__(self) -> None:
-        self._counts: Counter[tuple[Ruling, str, str]] = Counter()
+        self._counts: Counter[_Pair] = Counter()
 
     def add(self, ruling: Ruling, *, kept: Origin, lost: Origin) -> None:
-        self._counts[ruling, kept.name, lost.name] += 1
+        self._counts[_Pair(ruling, kept.name, lost.name)] += 1
 
     def note_on(self, file: InputFile) -> None:
         # A guess at the order matters most, so it is never among those cut from a long list.
-        pairs = sorted(self._counts.items(), key=lambda each: each[0][0] != Ruling.LOADED_LAST)
-        for (ruling, kept, lost), count in pairs[:_MOST_PAIRS]:
+        pairs = sorted(self._counts, key=lambda pair: pair.ruling != Ruling.LOADED_LAST)
+        for pair in pairs[:_MOST_PAIRS]:
+            ruling, kept, lost = pair
+            count = self._counts[pair]
             earlier = f"an earlier {lost}" if lost == kept and ruling == Ruling.LOADED_LAST else lost
             file.note(ruling.value.format(kept=kept, lost=earlier, prices=counted(count, "prices")))
         if rest := pairs[_MOST_PAIRS:]:
-            file.note(f"Other pairs of files differ on {counted(sum(count for _, count in rest), 'more prices')}.")
+            count = sum(self._counts[pair] for pair in rest)
+            file.note(f"Other pairs of files differ on {counted(count, 'more prices')}.")

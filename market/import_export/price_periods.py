@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from market.domain.codes import PRICE_MINUTES, PriceMarket
 from market.domain.hours import ONE_HOUR, PACIFIC, hour_at, pacific_instant, trade_date_at
-from market.domain.values import parse_date, parse_instant
+from market.domain.values import parse_date, parse_decimal, parse_instant
 from market.import_export.cells import one_of
 from market.import_export.errors import FileError
 from market.import_export.headers import header_key
@@ -31,7 +31,7 @@ _HALF_A_SECOND = timedelta(milliseconds=500)
 
 
 def parse_cell(heading: str, parse: Callable[[str], T], text: str) -> T:
-    """Raises FieldError, under the file's own heading."""
+    """A cell's parsed value. Raises FieldError, under the file's own heading, if it is empty or wrong."""
     if not text.strip():
         raise FieldError(heading, "is empty, and needs a value")
     try:
@@ -41,7 +41,7 @@ def parse_cell(heading: str, parse: Callable[[str], T], text: str) -> T:
 
 
 def _to_the_second(instant: datetime) -> datetime:
-    """A spreadsheet that adds five minutes row after row drifts to times such as 07:04:59.995."""
+    """Rounds an instant. A spreadsheet that adds five minutes row after row drifts to such as 07:04:59.995."""
     return (instant + _HALF_A_SECOND).replace(microsecond=0) if instant.microsecond else instant
 
 
@@ -52,6 +52,7 @@ def _ordinal(text: str) -> int:
 
 
 def _is_day(text: str, day: date) -> bool:
+    """Whether the text names that day, with either its month or its day first."""
     stated = parse_date(text, any_year=True)
     may_have_day_first = not text[:4].isdecimal()
     is_swapped = (stated.year, stated.day, stated.month) == (day.year, day.month, day.day)
@@ -73,6 +74,7 @@ def _interval_numbers(starts_at: datetime, minutes: int) -> set[int]:
 
 
 def _is_start(text: str, starts_at: datetime, heading: str) -> bool:
+    """Whether a second column of start times agrees with the first."""
     try:
         return _to_the_second(parse_instant(text)) == starts_at
     except ValueError:  # it has no offset, so it is a reading of one clock or the other
@@ -85,15 +87,19 @@ class Periods:
     """Reads one file's `columns` on time and market. `assumed` gathers the markets that it had to guess."""
 
     def __init__(self, file: InputFile, headings: Mapping[str, str], table: Table | None) -> None:
-        self._file, self._headings, self._table = file, headings, table
-        self.columns = [each for each in ("market", "start", "end", *WITNESSES) if each in headings]
+        self._file = file
+        self._headings = headings
+        self._table = table
+        self.columns = [each for each in ("market", "start", "end", "minutes", *WITNESSES) if each in headings]
         self.assumed: set[PriceMarket] = set()
 
     def read(self, texts: Sequence[str]) -> tuple[PriceMarket, datetime]:
-        """`texts` are a row's cells, in the order of `columns`."""
+        """A row's market and start. `texts` are its cells, in the order of `columns`."""
         cells = dict(zip(self.columns, map(str.strip, texts), strict=False))
         starts_at = self._instant("start", cells["start"])
-        length = (self._instant("end", cells["end"]) - starts_at).total_seconds() if cells.get("end") else None
+        length = None
+        if cells.get("end"):
+            length = (self._instant("end", cells["end"]) - starts_at).total_seconds()
         market = self._market(cells.get("market"), length)
         minutes = PRICE_MINUTES[market]
         if starts_at.timestamp() % (minutes * 60):
@@ -101,9 +107,18 @@ class Periods:
         if length not in (None, minutes * 60):
             cause = f"a {market} interval lasts {minutes} minutes, and this one does not"
             raise FieldError(self._headings["end"], cause)
+        if cells.get("minutes"):
+            self._check_minutes(cells["minutes"], market)
         witnesses = {column: cells[column] for column in WITNESSES if cells.get(column)}
         self._check_witnesses(witnesses, starts_at, minutes)
         return market, starts_at
+
+    def _check_minutes(self, text: str, market: PriceMarket) -> None:
+        """Checks the length that a row states, as those that `intersc read prices` prints do."""
+        heading = self._headings["minutes"]
+        minutes = PRICE_MINUTES[market]
+        if parse_cell(heading, partial(parse_decimal, places=0), text.replace(",", ".")) != minutes:
+            raise FieldError(heading, f"says {text}, but a {market} interval lasts {minutes} minutes")
 
     def _instant(self, column: str, text: str) -> datetime:
         heading = self._headings[column]
@@ -113,6 +128,7 @@ class Periods:
         return _to_the_second(parse_cell(heading, parse, text))
 
     def _market(self, text: str | None, length: float | None) -> PriceMarket:
+        """The market that a row states, or else the one that its length in seconds implies."""
         if text is not None:
             return parse_cell(self._headings["market"], one_of(_MARKETS), text.removeprefix("Markets."))
         if length not in _BY_LENGTH:
@@ -139,7 +155,7 @@ class Periods:
             )
 
     def _agrees(self, column: str, text: str, starts_at: datetime, minutes: int) -> bool:
-        """Raises ValueError if the text is no date, time or number."""
+        """Whether a cell agrees with its row's start. Raises ValueError if it is no date, time or number."""
         if column == "opr_dt":
             return _is_day(text, trade_date_at(starts_at))
         if column == "opr_hr":

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
-from functools import lru_cache, partial
+from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
@@ -34,15 +34,15 @@ T = TypeVar("T")
 Item = tuple[int, Sequence[str], str]
 
 _LMP = COMPONENTS.index("lmp")
-_ITEMS = {
-    name: index
-    for names in (
-        "LMP_PRC LMP_ENE_PRC LMP_CONG_PRC LMP_LOSS_PRC LMP_GHG_PRC",
-        "LMP MCE MCC MCL MGHG",
-        " ".join(COMPONENTS),
-    )
-    for index, name in enumerate(names.upper().split())
+_LABELS = {
+    "lmp": ("LMP_PRC",),
+    "energy": ("LMP_ENE_PRC", "MCE"),
+    "congestion": ("LMP_CONG_PRC", "MCC"),
+    "loss": ("LMP_LOSS_PRC", "MCL"),
+    "greenhouse_gas": ("LMP_GHG_PRC", "MGHG"),
 }
+# A component's place in COMPONENTS, by each label that a row may give it.
+_ITEMS = {label: COMPONENTS.index(name) for name, labels in _LABELS.items() for label in (name.upper(), *labels)}
 # How pandas, R and spreadsheets write a missing number.
 _NO_VALUE = {"", "NA", "NAN", "NULL", "NONE", "<NA>", "#N/A", "N/A"}
 _PLAIN_PRICE = re.compile(r"(-?\d{1,5})\.(\d\d?|\d{4,9})", re.ASCII)
@@ -67,14 +67,18 @@ class _Report(NamedTuple):
     table: Table | None
 
 
-def read_prices(file: InputFile) -> PriceTable:
-    """Every price in a file or archive. What was assumed or overruled goes into the file's notes."""
-    prices, differences = PriceTable(), Differences()
+def read_prices(file: InputFile, stored_code: Callable[[str], str] = str) -> PriceTable:
+    """Every price in a file or archive. What was assumed or overruled goes into the file's notes.
+
+    `stored_code` is given each location's folded code, and says under which code its prices are kept.
+    """
+    prices = PriceTable()
+    differences = Differences()
     assumed: dict[PriceMarket, list[str]] = {}
     # The first value read stays, so the reports that overrule others go first.
     for report in sorted(map(_opened, file.unpacked()), key=lambda each: each.origin.rank, reverse=True):
         reader = _Reader(report, prices, differences)
-        reader.read(report.table.rows() if report.table else _xml_items(report.file))
+        reader.read(report.table.rows() if report.table else _xml_items(report.file), stored_code)
         for market in sorted(reader.periods.assumed):
             assumed.setdefault(market, []).append(report.file.name)
     if not prices:
@@ -104,6 +108,7 @@ def _opened(file: InputFile) -> _Report:
 
 
 def _xml_items(file: InputFile) -> Iterator[Item]:
+    """The data items of an XML report, as rows in the order of `_XML_FIELDS`."""
     market = ""
     for line, tag, fields in groups_in(file):
         if tag == "REPORT_HEADER":
@@ -123,15 +128,18 @@ class _Reader:
     """Puts one report's rows into a table of prices. Nearly every text repeats, so each is parsed once."""
 
     def __init__(self, report: _Report, prices: PriceTable, differences: Differences) -> None:
-        self._origin, self._table = report.origin, report.table
-        self._prices, self._differences = prices, differences
+        self._origin = report.origin
+        self._table = report.table
+        self._prices = prices
+        self._differences = differences
         self._problems = Problems(report.file.name)
         table = report.table
         self._headings = {column: table.heading_of(column) for column in table.columns} if table else _XML_FIELDS
         self._places = {column: place for place, column in enumerate(self._headings)}
         self.periods = Periods(report.file, self._headings, table)
         self._period_of = lru_cache(maxsize=2**17)(self.periods.read)  # room for a year of 5-minute intervals
-        self._values, self._figures_of = Memo(self._price), Memo(self._figures)
+        self._values = Memo(self._price)
+        self._figures_of = Memo(self._figures)
         self._overruled: set[Interval] = set()
         if self._has_volumes():
             del self._places[self._mw_column()]
@@ -141,14 +149,19 @@ class _Reader:
         return next((column for column, heading in self._headings.items() if header_key(heading) == "mw"), "")
 
     def _has_volumes(self) -> bool:
-        """OASIS heads its prices MW. In anyone else's table of LMPs, that is a quantity."""
+        """Whether a column headed MW is a quantity. OASIS heads its prices so, but nobody else does."""
         is_from_oasis = "component" in self._headings or header_key(self._headings["start"]).endswith("gmt")
         return bool(self._mw_column()) and not is_from_oasis
 
     def _cells_of(self, columns: Iterable[str]) -> Callable[[Sequence[T]], tuple[T, ...]]:
+        """Makes a function that picks those columns from a row.
+
+        One that the file lacks gives the last cell, a blank.
+        """
         return itemgetter(*(self._places.get(column, -1) for column in columns))
 
     def _price(self, text: str) -> int:
+        """A price as the whole number that is stored, or ABSENT."""
         if plain := _PLAIN_PRICE.fullmatch(text):  # nearly all are, and a Decimal takes five times as long
             return int(plain[1] + plain[2].ljust(FEED_PLACES, "0"))
         if text.strip().upper() in _NO_VALUE:
@@ -178,13 +191,19 @@ class _Reader:
 
     def _context(self, texts: tuple[str, ...]) -> tuple[PriceMarket, datetime, list[tuple[int, int]]]:
         """All that a row shares with other nodes' rows, from its two labels and its period, for a single lookup."""
-        return *self._period_of(texts[2:]), self._figures_of[texts[:2]]
+        label, second_label, *period = texts
+        market, starts_at = self._period_of(tuple(period))
+        return market, starts_at, self._figures_of[label, second_label]
 
-    def read(self, items: Iterable[Item]) -> None:
-        locations = Memo(partial(parse_cell, self._headings["location"], _location))
+    def read(self, items: Iterable[Item], stored_code: Callable[[str], str]) -> None:
+        # The loop runs millions of times. So all that it needs is local, and each step is one look in a Memo.
+        heading = self._headings["location"]
+        locations: Memo[str, str] = Memo(lambda text: stored_code(parse_cell(heading, _location, text)))
         context_of = self._cells_of(["component", "second component", *self.periods.columns])
         contexts = Memo(self._context)
-        where, values, put = self._places["location"], self._values, self._prices.put
+        location_place = self._places["location"]
+        values = self._values
+        put = self._prices.put
         self._prices.begin(self._origin)
         line = place = 0
         for line, cells, fault in items:
@@ -192,10 +211,10 @@ class _Reader:
                 self._problems.add(fault, line)
                 continue
             try:
-                location = locations[cells[where]]
+                location = locations[cells[location_place]]
                 market, starts_at, figures = contexts[context_of(cells)]
                 for component, place in figures:
-                    if put(location, market, starts_at, component, values[cells[place]], line):
+                    if put(location, market, starts_at, component, values[cells[place]], line):  # it clashes
                         self._check_columns_agree(cells, figures, component)
                         self._differs(Interval(location, market, starts_at), component, line)
             except FieldError as error:

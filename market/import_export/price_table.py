@@ -16,7 +16,8 @@ COMPONENTS = ("lmp", "energy", "congestion", "loss", "greenhouse_gas")
 MOST_INTERVALS = 3_000_000
 ABSENT = -(2**63)
 _WIDTH = len(COMPONENTS)
-_NO_VALUES, _NO_LINES = array("q", [ABSENT] * _WIDTH), array("I", [0] * _WIDTH)
+_NO_VALUES = array("q", [ABSENT] * _WIDTH)
+_NO_LINES = array("I", [0] * _WIDTH)
 
 # An interval's LMP and components as the database keeps them: whole numbers of the last decimal place.
 Scaled = tuple[int | None, ...]
@@ -40,7 +41,9 @@ class PriceTable:
         self._places: dict[PriceMarket, dict[str, dict[datetime, int]]] = {
             market: defaultdict(dict) for market in PriceMarket
         }
-        self._values, self._lines = array("q"), array("I")
+        # An interval's place is where its LMP is in these. Its components follow, in the order of COMPONENTS.
+        self._values = array("q")
+        self._lines = array("I")
         self.origins: list[Origin] = []
         self._lines_before: list[int] = []
         self._lines_so_far = 0
@@ -73,17 +76,24 @@ class PriceTable:
     def put(
         self, location: str, market: PriceMarket, starts_at: datetime, component: int, value: int, line: int
     ) -> int:
-        """Returns the line of an earlier, different value, or 0. Raises OverflowError when it is full."""
-        series, values = self._places[market][location], self._values
-        if (place := series.get(starts_at)) is None:
+        """Keeps a value, unless one is there already. Raises OverflowError when the table is full.
+
+        Returns the line of an earlier, different value, or 0.
+        """
+        series = self._places[market][location]
+        values = self._values
+        place = series.get(starts_at)
+        if place is None:
             place = series[starts_at] = len(values)
             if place >= MOST_INTERVALS * _WIDTH:
                 raise OverflowError
             values += _NO_VALUES
             self._lines += _NO_LINES
         place += component
-        if (earlier := values[place]) == ABSENT:
-            values[place], self._lines[place] = value, line + self._lines_so_far
+        earlier = values[place]
+        if earlier == ABSENT:
+            values[place] = value
+            self._lines[place] = line + self._lines_so_far
         elif value not in (ABSENT, earlier):
             return self._lines[place]
         return 0
@@ -93,10 +103,12 @@ class PriceTable:
 
     @property
     def without_lmp(self) -> int:
+        """How many intervals have components but no LMP."""
         return self._values[::_WIDTH].count(ABSENT)
 
     @property
     def series(self) -> list[tuple[str, PriceMarket]]:
+        """Each location and market that has prices."""
         return sorted((location, market) for market, locations in self._places.items() for location in locations)
 
     def of(self, location: str, market: PriceMarket) -> list[tuple[Any, ...]]:
@@ -104,7 +116,9 @@ class PriceTable:
         places, values = self._places[market][location], self._values
         starts = sorted(at for at, place in places.items() if values[place] != ABSENT)
         columns = [[values[places[at] + component] for at in starts] for component in range(_WIDTH)]
-        return list(zip(starts, *(map({ABSENT: None}.get, each, each) for each in columns), strict=True))
+        # `get(value, value)` turns ABSENT into None and leaves the rest, with no Python code run for each value.
+        with_none = [map({ABSENT: None}.get, column, column) for column in columns]
+        return list(zip(starts, *with_none, strict=True))
 
     def __iter__(self) -> Iterator[tuple[Interval, tuple[Decimal | None, ...]]]:
         for location, market in self.series:

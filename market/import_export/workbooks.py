@@ -14,14 +14,15 @@ from market.import_export.input_file import InputFile
 from market.import_export.worksheets import TRUE, Worksheet, tags_in
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-MOST_CELLS, MOST_PART_BYTES = 5_000_000, 200 * 2**20
+MOST_CELLS = 5_000_000
+MOST_PART_BYTES = 200 * 2**20
 _MOST_SMALL_PART_BYTES = 2 * 2**20
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 WorksheetRows = list[tuple[int, list[str]]]
 
 
-class Book(NamedTuple):
+class Worksheets(NamedTuple):
     """A workbook's visible sheets, and the titles of the others."""
 
     sheets: list[Worksheet]
@@ -29,6 +30,7 @@ class Book(NamedTuple):
 
 
 def _text(value: object) -> str:
+    """A cell's value as the text that a CSV file would hold."""
     if isinstance(value, float):
         # Spreadsheets show 15 digits. The rest is noise from binary arithmetic.
         return f"{Decimal(f'{value:.15g}'):f}"
@@ -40,12 +42,12 @@ def _text(value: object) -> str:
 
 
 def _has_drifted(value: object) -> bool:
-    """A column of times that was filled by adding drifts by milliseconds, which a spreadsheet does not show."""
+    """Whether it is a time with stray milliseconds. A column that was filled by adding has them, unseen."""
     return isinstance(value, datetime) and value.microsecond > 0 and value.year < MAXYEAR
 
 
 def _parts_of(file: InputFile) -> dict[str, InputFile]:
-    """By their paths in the archive."""
+    """The files that make up a workbook, by their paths in its archive. One that is too large is refused."""
     parts = {part.name.removeprefix(f"{file.name}/"): part for part in file.members()}
     for path, part in parts.items():
         # Styles and the like are read whole, at a hundred times their size in memory.
@@ -59,8 +61,13 @@ def _parts_of(file: InputFile) -> dict[str, InputFile]:
 def _awaits_calculation(workbook_part: InputFile) -> bool:
     """Whether its maker left the formulas to whatever opens it. openpyxl says so of every workbook."""
     settings: dict[str, str] = {}
+
+    def on_start(tag: str, attributes: dict[str, str]) -> None:
+        if tag == "calcPr":
+            settings.update(attributes)
+
     with workbook_part.open() as stream:
-        tags_in(stream, lambda tag, attributes: settings.update(attributes if tag == "calcPr" else {}))
+        tags_in(stream, on_start)
     is_saved_uncalculated = settings.get("calcMode") == "manual" and settings.get("calcOnSave", "1") not in TRUE
     is_unfinished = settings.get("calcCompleted", "1") not in TRUE
     return settings.get("fullCalcOnLoad") in TRUE or is_saved_uncalculated or is_unfinished
@@ -75,21 +82,25 @@ def _read_values(source: Any, sheet: Worksheet) -> None:
             sheet.rounded += [(line, place) for place, value in enumerate(values) if _has_drifted(value)]
 
 
-def read_workbook(file: InputFile) -> Book:
+def read_workbook(file: InputFile) -> Worksheets:
+    """Reads a workbook's visible sheets."""
     from openpyxl import load_workbook  # slow to import, and seldom needed
 
-    parts, found, room = _parts_of(file), Book([], []), MOST_CELLS
+    parts = _parts_of(file)
+    found = Worksheets(sheets=[], hidden_titles=[])
+    room = MOST_CELLS
 
     def spend(cells: int) -> None:
         nonlocal room
-        if (room := room - cells) < 0:
+        room -= cells
+        if room < 0:
             raise FileError(file.name, f"has more than {MOST_CELLS:,} cells. Split it")
 
     try:
         with warnings.catch_warnings(action="ignore"), file.open() as stream:
-            book: Any = load_workbook(stream, read_only=True, data_only=True)
+            workbook: Any = load_workbook(stream, read_only=True, data_only=True)
             awaits_calculation = _awaits_calculation(parts["xl/workbook.xml"])
-            for source in book.worksheets:
+            for source in workbook.worksheets:
                 if source.sheet_state != "visible":
                     found.hidden_titles.append(source.title)
                     continue
@@ -122,17 +133,21 @@ def write_xlsx(tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[objec
     from openpyxl.utils import get_column_letter
 
     def cell(sheet: Any, value: Any, font: Font | None = None) -> object:
-        if not isinstance(value, str) or not value:
-            return None if value == "" else value
+        if not isinstance(value, str):
+            return value
+        if not value:
+            return None
         made = WriteOnlyCell(sheet, _NOT_XML.sub(" ", str(value)))
-        made.data_type, made.number_format = "s", "@"
+        made.data_type = "s"
+        made.number_format = "@"
         if font:
             made.font = font
         return made
 
-    book = Workbook(write_only=True)
+    workbook = Workbook(write_only=True)
     for title, (header, rows) in tables.items():
-        sheet, table = book.create_sheet(title), list(rows)
+        sheet = workbook.create_sheet(title)
+        table = list(rows)
         sheet.freeze_panes = "A2"
         for index, column in enumerate(zip(header, *table[:200], strict=True), start=1):
             widest = max(len(str(value or "")) for value in column)
@@ -141,5 +156,5 @@ def write_xlsx(tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[objec
         for row in table:
             sheet.append([cell(sheet, value) for value in row])
     saved = io.BytesIO()
-    book.save(saved)
+    workbook.save(saved)
     return saved.getvalue()

@@ -14,6 +14,9 @@ from market.import_export.headers import FileLayout, Header
 # Stands in the cell of a formula that was never calculated.
 UNCALCULATED = "#UNCALCULATED"
 TRUE = ("1", "true")
+# The size of a whole sheet in Excel.
+_MOST_LINES = 2**20
+_MOST_COLUMNS = 2**14
 
 
 def column_letters(place: int) -> str:
@@ -47,7 +50,10 @@ class _Formula:
 
 @dataclass
 class Worksheet:
-    """`rows` are those that hold anything, as text. `spend` is told of each cell that is added, and may refuse it."""
+    """One sheet of a workbook.
+
+    `rows` are those that hold anything, as text. `spend` is told of each cell that is added, and may refuse it.
+    """
 
     file_name: str
     title: str
@@ -91,7 +97,7 @@ class Worksheet:
         cells[place] = value
 
     def refuse_uncalculated(self, cells: Iterable[tuple[int, int, str]]) -> None:
-        """`cells` are the line, place and text of those that matter."""
+        """Refuses a formula that has no result. `cells` are the line, place and text of those that matter."""
         for line, place, text in cells:
             if text == UNCALCULATED:
                 cause = (
@@ -109,7 +115,8 @@ class Worksheet:
         alike = [set(layout.hour_columns.values()), set(layout.dates)]
         faults = {}
         for merge in self.merges:
-            first, *others = range(merge.places.start, min(merge.places.stop, len(header.names))) or [0]
+            first = merge.places.start
+            others = range(first + 1, min(merge.places.stop, len(header.names)))
             self.spend(len(others))
             read = [place for place in others if header.names[place]]
             if not read:
@@ -153,6 +160,7 @@ def _cell(cells: Sequence[str], place: int) -> str:
 
 
 def _meets(places: Sequence[int], span: range) -> bool:
+    """Whether any of the sorted places lies in the span."""
     return bisect_left(places, span.start) < bisect_left(places, span.stop)
 
 
@@ -170,7 +178,9 @@ class _Marks:
         self._column_number, self._boundaries = column_index_from_string, range_boundaries
         self._sheet = sheet
         self.formulas: list[_Formula] = []
-        self._line, self._place, self._cell_type = 0, -1, ""
+        self._line = 0
+        self._place = -1
+        self._cell_type = ""
         self._formula: _Formula | None = None
         self._last_tag = ""
 
@@ -178,7 +188,8 @@ class _Marks:
         if tag == "c":
             letters = attributes.get("r", "").rstrip(digits)
             self._place = self._column_number(letters) - 1 if letters else self._place + 1
-            self._cell_type, self._formula = attributes.get("t", ""), None
+            self._cell_type = attributes.get("t", "")
+            self._formula = None
         elif tag == "f" and self._last_tag == "c":
             self._sheet.spend(1)
             self._formula = _Formula(self._line, self._place, self._cell_type in ("str", "s", "inlineStr"))
@@ -186,7 +197,8 @@ class _Marks:
         elif tag in ("v", "is") and self._formula:
             self._formula.has_result = True
         elif tag == "row":
-            self._line, self._place = int(float(attributes.get("r", self._line + 1))), -1
+            self._line = int(float(attributes.get("r", self._line + 1)))
+            self._place = -1
             if _is_hidden(attributes, "ht"):
                 self._sheet.spend(1)
                 self._sheet.hidden_lines.add(self._line)
@@ -201,7 +213,8 @@ class _Marks:
     def _add_merge(self, name: str) -> None:
         left, top, right, bottom = self._boundaries(name)
         # Whole rows (2:3) state no columns, and whole columns (A:B) no rows.
-        lines, places = range(top or 1, (bottom or 2**20) + 1), range((left or 1) - 1, right or 2**14)
+        lines = range(top or 1, (bottom or _MOST_LINES) + 1)
+        places = range((left or 1) - 1, right or _MOST_COLUMNS)
         self._sheet.spend(10)
         if len(lines) * len(places) > 1:
             self._sheet.merges.append(Merge(name, lines, places))

@@ -13,7 +13,7 @@ from simple_history.models import HistoricalRecords
 
 from market.db.append_only import AppendOnly
 from market.db.fields import ExactField
-from market.domain.codes import MAX_CODE_LENGTH, fold
+from market.domain.codes import MAX_CODE_LENGTH, ByCode, fold
 from market.domain.hours import FIRST_DATE, LAST_DATE, Hour
 from market.domain.values import LARGEST, MW_PLACES
 from market.models.master import Coordinator, User, plain_code
@@ -35,6 +35,12 @@ class CodeField(models.CharField):
         tables = (apps.get_model(label)._default_manager for label in self.of.split())
         return sorted({code for table in tables for code in table.values_list("code", flat=True)})
 
+    def stored_spelling(self, code: str) -> str:
+        """The code in the tables of `of` that differs from this one only in its runs of spaces, or else this code."""
+        if " " not in code:
+            return code
+        return ByCode({each: each for each in self._codes()}).get(code, code)
+
     def to_python(self, value: Any) -> Any:
         return fold(value) if isinstance(value, str) else value
 
@@ -52,7 +58,7 @@ class CodeField(models.CharField):
 
 
 def mw_field(label: str | None = None, **options: Any) -> ExactField:
-    """From zero up, to the thousandth."""
+    """A field for MW, from zero up, to the thousandth."""
     limits = [MinValueValidator(0), MaxValueValidator(LARGEST)]
     return ExactField(label, decimal_places=MW_PLACES, validators=limits, **options)
 
@@ -110,15 +116,19 @@ class Dated(models.Model):
 
     @classmethod
     def content_fields(cls) -> list[models.Field]:
+        """The fields that the table adds to the code and the dates."""
         own = ("id", "code", "effective_from", "effective_to")
         return [field for field in cls._meta.concrete_fields if field.name not in own]
 
     @property
     def content(self) -> list[object]:
+        """The values by which two versions are told to be the same."""
         return [self.effective_to, *(field.value_from_object(self) for field in self.content_fields())]
 
 
 class Hourly(models.Model):
+    """The base of a table whose rows are each for one hour."""
+
     trade_date = models.DateField()
     hour = models.SmallIntegerField()
 

@@ -13,6 +13,7 @@ from market.domain.codes import fold
 from market.domain.hours import Hour, pacific_text
 from market.domain.roles import ScRole
 from market.import_export.errors import FileError
+from market.import_export.headers import TotalRows
 from market.import_export.input_file import InputFile
 from market.import_export.table import Record
 from market.models import Receipt, User
@@ -27,7 +28,7 @@ from market.sheets.reading import Row, Sheet, read_sheet
 
 
 class Sender(NamedTuple):
-    """With no `sc_id` it is the ISO, which may send any SC's rows, at any time."""
+    """Who sent a sheet, and when. With no `sc_id` it is the ISO, which may send any SC's rows, at any time."""
 
     sc_id: str | None
     user: User | None
@@ -56,21 +57,26 @@ class SheetKind:
     form_rows: int = 1
     suggest: Callable[[str | None, date], Mapping[str, Iterable[str]]] = lambda sc_id, day: {}
     attestation: str = ""
+    total_rows: TotalRows = TotalRows.READ
 
     @property
     def header(self) -> list[str]:
         return [column.name for column in self.columns]
 
     def read(self, file: InputFile) -> Sheet:
-        return read_sheet(file, self.columns)
+        return read_sheet(file, self.columns, self.total_rows)
 
     def typed(self, rows: Iterable[tuple[int, Mapping[str, str]]]) -> Sheet:
+        """A sheet of rows that came from a form or the API, each with its number."""
         records = (Record(line, {name: cell.strip() for name, cell in cells.items()}) for line, cells in rows)
         return Sheet(self.title, self.columns, records)
 
     def apply(self, sheet: Sheet, sender: Sender) -> str:
-        for row in (each for each in sheet.rows if not sender.acts_for(each.values.get("sc_id") or sender.sc_id or "")):
-            sheet.refuse(row, "sc_id", f"this is sent for {sender.sc_id}, and cannot hold another SC's rows")
+        """Stores the sheet, and says what that did. Call it in a transaction, because it may refuse part-way."""
+        for row in sheet.rows:
+            sc_id = row.values.get("sc_id")
+            if sc_id and not sender.acts_for(sc_id):
+                sheet.refuse(row, "sc_id", f"this is sent for {sender.sc_id}, and cannot hold another SC's rows")
         sheet.check()
         # Screening rules may read any dated table that the ISO keeps.
         review = Review(sender.now) if sender.sc_id is None and "effective_from" in self.header else None
@@ -85,6 +91,8 @@ sheet_kinds: Registry[SheetKind] = Registry("sheet")
 
 
 def register_sheet(kind: SheetKind) -> None:
+    """Registers a kind of sheet, and with it a kind of file that the ISO can load."""
+
     def read(load: Load) -> Store:
         sheet = kind.read(load.file)
         return lambda source: kind.apply(sheet, Sender(None, source.loaded_by, source.loaded_at))
@@ -101,7 +109,9 @@ def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = F
     attestation = kind.attestation if sender.sc_id else ""
     if attestation and not attested:
         raise ValidationError({"attested": f"You must attest: {attestation}"})
-    summary = kind.apply(sheet, sender) + (attestation and f" Attested: {attestation}")
+    summary = kind.apply(sheet, sender)
+    if attestation:
+        summary += f" Attested: {attestation}"
     return Receipt.objects.create(
         summary=" ".join([summary, *sheet.notes]),
         kind=kind.name,
@@ -122,9 +132,20 @@ def enter_bid_window(
     wanted = list(rows)
     market_hours = {(market, hour) for market, hour, _ in wanted}
     lock_hours(hour for _, hour in market_hours)
-    rulebook, finished = load_rulebook(), hours_past(stage, (hour for _, hour in market_hours)) & market_hours
+    finished = hours_past(stage, (hour for _, hour in market_hours)) & market_hours
+    if sender.sc_id:
+        _refuse_outside_bid_window(sheet, sender, wanted, finished)
+    sheet.check()
+    open_hours(market_hours)
+    return finished
+
+
+def _refuse_outside_bid_window(
+    sheet: Sheet, sender: Sender, rows: Iterable[tuple[str, Hour, Row]], finished: set[tuple[str, Hour]]
+) -> None:
+    rulebook = load_rulebook()
     late: dict[Row, str] = {}
-    for market, hour, row in wanted if sender.sc_id else ():
+    for market, hour, row in rows:
         rules = rulebook.on(hour.trade_date)
         opens_at, closes_at = rules.opens_at(market, hour), rules.bids_close_at(market, hour)
         if sender.now < opens_at:
@@ -133,6 +154,3 @@ def enter_bid_window(
             late[row] = f"{market} bidding for {hour} closed at {pacific_text(closes_at)}"
     for row, cause in late.items():
         sheet.refuse(row, "hour", cause)
-    sheet.check()
-    open_hours(market_hours)
-    return finished

@@ -6,17 +6,19 @@ from typing import Any
 
 from market.domain.hours import Hour
 from market.import_export.errors import FileError, Problems
-from market.import_export.headers import FileLayout
+from market.import_export.headers import FileLayout, TotalRows
 from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table
 from market.sheets.columns import Column
 
-MOST_ROWS, MOST_HOURS, MOST_SENT_BYTES = 200_000, 500_000, 10 * 2**20
+MOST_ROWS = 200_000
+MOST_HOURS = 500_000
+MOST_SENT_BYTES = 10 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """`row["mw"]` is that column's value, and `cells` are as they were typed."""
+    """One parsed row. `row["mw"]` is that column's value, and `cells` are as they were typed."""
 
     line: int
     values: Mapping[str, Any]
@@ -32,7 +34,9 @@ class Sheet:
     def __init__(
         self, name: str, columns: Sequence[Column], records: Iterable[Record], notes: Sequence[str] = ()
     ) -> None:
-        self.name, self.notes, self._problems = name, notes, Problems(name)
+        self.name = name
+        self.notes = notes
+        self._problems = Problems(name)
         self.rows = [row for record in records if (row := self._read(record, columns))]
         self.check()
 
@@ -58,6 +62,7 @@ class Sheet:
         self._problems.raise_any()
 
     def _unique(self, keyed: Iterable[tuple[tuple, Row]], key: Sequence[str]) -> dict[tuple, Row]:
+        """The first row for each key. A later one must agree with it in all but its hours."""
         found: dict[tuple, Row] = {}
         for identity, row in keyed:
             first = found.setdefault(identity, row)
@@ -67,29 +72,34 @@ class Sheet:
         return found
 
     def by_key(self, *key: str) -> dict[tuple, Row]:
-        """A repeated row is harmless, and one that disagrees is refused."""
+        """The rows by their values in those columns. A repeated row is harmless, and one that disagrees is refused."""
         return self._unique(((tuple(row[name] for name in key), row) for row in self.rows), key)
 
     def by_hour(self, *key: str) -> dict[tuple, Row]:
-        """Likewise for each hour that a row's `trade_date` and `hour` name. The keys begin with that Hour."""
+        """Like `by_key`, for each hour that a row's `trade_date` and `hour` name. The keys begin with that Hour."""
 
         def keyed() -> Iterator[tuple[tuple, Row]]:
             room = MOST_HOURS
             for row in self.rows:
-                if not (labels := row["hour"].labels_on(row["trade_date"])):
-                    self.refuse(row, "hour", f"{row['trade_date']} has no such hours")
-                if (room := room - len(labels)) < 0:
+                day = row["trade_date"]
+                labels = row["hour"].labels_on(day)
+                if not labels:
+                    self.refuse(row, "hour", f"{day} has no such hours")
+                room -= len(labels)
+                if room < 0:
                     raise FileError(self.name, f"names more than the limit of {MOST_HOURS:,} hours. Split it")
-                for hour in (Hour(row["trade_date"], label) for label in labels):
+                for label in labels:
+                    hour = Hour(day, label)
                     if hour.exists:
                         yield (hour, *(row[name] for name in key)), row
                     else:
-                        self.refuse(row, "hour", f"{hour.trade_date} has no hour {hour.label}")
+                        self.refuse(row, "hour", f"{day} has no hour {label}")
 
         return self._unique(keyed(), (*key, "hour"))
 
 
-def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
+def read_sheet(file: InputFile, columns: Sequence[Column], total_rows: TotalRows = TotalRows.READ) -> Sheet:
+    """Reads a file by those columns. Raises FileError if any cell cannot be read."""
     layout = FileLayout(
         required=[each.name for each in columns if each.is_required or each.needs_heading],
         optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
@@ -97,6 +107,7 @@ def read_sheet(file: InputFile, columns: Sequence[Column]) -> Sheet:
         dates=[each.name for each in columns if each.kind == "date"],
         fallbacks={each.name: each.other_names for each in columns},
         most_rows=MOST_ROWS,
+        total_rows=total_rows,
     )
     table = Table(file, layout)
     return Sheet(table.name, columns, table, file.notes)

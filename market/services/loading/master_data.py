@@ -15,7 +15,7 @@ from market.domain.hours import FIRST_DATE
 from market.domain.look_alikes import as_seen
 from market.domain.values import MW_PLACES, counted, parse_date, parse_decimal
 from market.import_export.cells import known, one_of
-from market.import_export.headers import FileLayout
+from market.import_export.headers import FileLayout, TotalRows
 from market.import_export.table import FieldError, Record, values_by_key
 from market.models import Coordinator, ListedResource, Location, Resource, SourceFile
 from market.queries import closed_dates
@@ -27,13 +27,14 @@ from market.services.reviewing import Review
 M = TypeVar("M", bound=Model)
 
 _ACTIVE_DATES = ["active_from", "active_to"]
-COORDINATORS = FileLayout(["sc_id", "name"], _ACTIVE_DATES, dates=_ACTIVE_DATES)
-LOCATIONS = FileLayout(["location", "kind"])
+COORDINATORS = FileLayout(["sc_id", "name"], _ACTIVE_DATES, dates=_ACTIVE_DATES, total_rows=TotalRows.REFUSED)
+LOCATIONS = FileLayout(["location", "kind"], total_rows=TotalRows.REFUSED)
 RESOURCES = FileLayout(
     ["resource_id", "sc_id", "node", "hub", "pmax_mw"],
     ["kind", "effective_from"],
     numbers=["pmax_mw"],
     dates=["effective_from"],
+    total_rows=TotalRows.REFUSED,
 )
 
 
@@ -47,7 +48,11 @@ def _read(
     fields: list[str],
     after_writing: Callable[[list[M]], None] = lambda rows: None,
 ) -> Store:
-    """`build` gives None for a row that is still to be filled in."""
+    """Reads a file of master data, and returns the step that stores it.
+
+    `build` makes a model of a row, or gives None for one that is still to be filled in. `identity` tells which stored
+    row it replaces, and `fields` are those that it may change.
+    """
     built: dict[Hashable, M] = {}
     relations = [field.name for field in model._meta.concrete_fields if field.is_relation]
 
@@ -55,7 +60,8 @@ def _read(
         return [row.serializable_value(name) for name in fields]
 
     def parse(record: Record) -> tuple[Hashable, list[object]]:
-        if (row := build(record)) is None:
+        row = build(record)
+        if row is None:
             return record.line, []
         try:
             row.clean_fields(exclude=relations)
@@ -83,10 +89,11 @@ def _read(
         bulk_update_with_history(changed, model, fields, **audit)
         if added or changed:
             after_writing(added + changed)
-        summary = (
-            f"{len(added):,} added, {len(changed):,} changed, {len(built) - len(added) - len(changed):,} unchanged"
-        )
-        return review.finish(f"{summary}, {left_blank:,} still to fill in." if left_blank else f"{summary}.")
+        unchanged = len(built) - len(added) - len(changed)
+        summary = f"{len(added):,} added, {len(changed):,} changed, {unchanged:,} unchanged"
+        if left_blank:
+            summary += f", {left_blank:,} still to fill in"
+        return review.finish(f"{summary}.")
 
     return store
 
@@ -96,10 +103,12 @@ def load_coordinators(load: Load) -> Store:
 
     def build(record: Record) -> Coordinator:
         known_sc = stored.coordinator(record.text("sc_id"))
-        dates = {name: getattr(known_sc, name, None) for name in _ACTIVE_DATES}
-        dates |= {
-            name: record.optional(name, partial(parse_date, any_year=True)) for name in dates.keys() & record.cells
-        }
+        dates = {}
+        for name in _ACTIVE_DATES:
+            if name in record.cells:
+                dates[name] = record.optional(name, partial(parse_date, any_year=True))
+            elif known_sc:
+                dates[name] = getattr(known_sc, name)
         sc_id = known_sc.sc_id if known_sc else record.value("sc_id", as_seen)
         return Coordinator(sc_id=sc_id, name=record.value("name", str), **dates)
 
@@ -131,7 +140,8 @@ def load_resources(load: Load) -> Store:
     listed = set(ListedResource.objects.values_list("pk", flat=True))
 
     def build(record: Record) -> Resource | None:
-        if fold(record.text("resource_id")) in listed and not record.text("sc_id") + record.text("pmax_mw"):
+        is_filled_in = record.text("sc_id") or record.text("pmax_mw")
+        if fold(record.text("resource_id")) in listed and not is_filled_in:
             return None
         row = parsed(record)
         versions = stored[row.resource_id]

@@ -6,12 +6,12 @@ An older download corrects nothing, and nor does a file whose market was only as
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from itertools import repeat
-from operator import add, itemgetter
+from operator import itemgetter
 
 from market.db.bulk import batches, write_rows
 from market.db.fields import stored_form
 from market.db.locks import lock_by_name
+from market.domain.codes import fold
 from market.domain.hours import trade_date_at
 from market.import_export.input_file import InputFile
 from market.import_export.price_origins import Differences
@@ -24,11 +24,26 @@ from market.services.loading.price_history import PriceHistory, Series, record_s
 from market.services.stages import flag_for_settlement
 
 _INTERVAL = ("location", "market", "starts_at")
-_SERIES_AT_ONCE, _MOST_NAMED = 200, 5
+_SERIES_AT_ONCE = 200
+_MOST_NAMED = 5
+# A row is an interval and then its values. A file has millions, so they are plain tuples, and these name their parts.
+_interval_of = itemgetter(slice(len(_INTERVAL)))
+_values_of = itemgetter(slice(len(_INTERVAL), None))
+_start_of = itemgetter(_INTERVAL.index("starts_at"))
+_LMP = COMPONENTS.index("lmp")
 
 
 def _filled(values: Scaled, spare: Scaled) -> Scaled:
+    """The values, with each gap filled from `spare`."""
     return tuple(other if own is None else own for own, other in zip(values, spare, strict=True))
+
+
+def _stored_code(code: str) -> str:
+    """The code of the portal's location that differs from this one only in its runs of spaces, or else this code."""
+    if " " not in code:
+        return code
+    location = load_directory(locations=[code]).location(code)
+    return fold(location.code) if location else code
 
 
 class _Comparison:
@@ -41,7 +56,7 @@ class _Comparison:
 
     def news(self, given: list[tuple], series: Sequence[Series]) -> Iterator[tuple]:
         """The rows to store, of those `given` for those series. Each is an interval and then its values."""
-        starts = {row[2] for row in given}
+        starts = set(map(_start_of, given))
         overlapping = Price.objects.filter(
             location__in={location for location, _ in series},
             market__in={market for _, market in series},
@@ -49,19 +64,21 @@ class _Comparison:
         ).order_by("id")
         stored: dict[tuple, tuple[int, Scaled]] = {}
         replaced = set()
-        for row in overlapping.values_list(*_INTERVAL, "source_id", *map(stored_form, COMPONENTS)):
-            interval = row[:3]
+        for row in overlapping.values_list(*_INTERVAL, *map(stored_form, COMPONENTS), "source_id"):
+            interval = _interval_of(row)
             if interval in stored:
                 _, values = stored[interval]
-                replaced.add((interval, values[0]))
-            stored[interval] = row[3], row[4:]
+                replaced.add((interval, values[_LMP]))
+            *figures, source_id = _values_of(row)
+            stored[interval] = source_id, tuple(figures)
         if not stored:
             self.counts["new"] += len(given)
             yield from given
             return
         history = PriceHistory(series, min(starts), max(starts))
         for row in given:
-            interval, values = row[:3], row[3:]
+            interval = _interval_of(row)
+            values = _values_of(row)
             if interval not in stored:
                 self.counts["new"] += 1
                 yield row
@@ -69,16 +86,19 @@ class _Comparison:
             source_id, old = stored[interval]
             if values == old:
                 self.counts["same"] += 1
-            elif (values := self._holding(Interval(*interval), values, old, source_id, history)) != old:
-                if values[0] != old[0] and (interval, values[0]) in replaced:
-                    self.counts["undone"] += 1
-                yield *interval, *values
+                continue
+            holding = self._holding(Interval(*interval), values, old, source_id, history)
+            if holding == old:
+                continue
+            if holding[_LMP] != old[_LMP] and (interval, holding[_LMP]) in replaced:
+                self.counts["undone"] += 1
+            yield *interval, *holding
 
     def _holding(
         self, interval: Interval, values: Scaled, old: Scaled, source_id: int, history: PriceHistory
     ) -> Scaled:
         """The values that hold for an interval on which the file and the store differ."""
-        has_same_lmp = values[0] == old[0]
+        has_same_lmp = values[_LMP] == old[_LMP]
         if has_same_lmp:  # the LMP stands, so components that this file lacks do too
             values = _filled(values, old)
             if values == old:
@@ -100,7 +120,7 @@ class _Comparison:
 
 
 def load_prices(load: Load) -> Store:
-    prices = read_prices(load.file)
+    prices = read_prices(load.file, _stored_code)
 
     def store(source: SourceFile) -> str:
         lock_by_name(["prices"])
@@ -111,10 +131,12 @@ def load_prices(load: Load) -> Store:
             if not by_series:
                 continue
             given = [each + row for each, rows in by_series.items() for row in rows]
-            news = list(map(add, comparison.news(given, series), repeat((source.pk,))))
+            from_this_file = (source.pk,)
+            news = [row + from_this_file for row in comparison.news(given, series)]
             write_rows(Price, [*_INTERVAL, *COMPONENTS, "source"], news, already_stored=COMPONENTS)
-            record_spans(prices, {each: list(map(itemgetter(0), rows)) for each, rows in by_series.items()}, source)
-            changed.update(map(itemgetter(2), news))
+            starts = {each: [row[0] for row in rows] for each, rows in by_series.items()}
+            record_spans(prices, starts, source)
+            changed.update(map(_start_of, news))
         flag_for_settlement(map(trade_date_at, changed))
         _note_changes(load.file, prices, comparison)
         return _summary(prices, comparison.counts)
