@@ -8,7 +8,10 @@ _MOST_KEPT = 50_000
 
 
 class Memo(dict[K, V]):
-    """A pure function's results, for loops over every hour. A hit costs a third of `lru_cache`'s."""
+    """A dict that works out a missing value with a pure function, and keeps it.
+
+    It is for loops over every hour, where a hit costs a third of `lru_cache`'s.
+    """
 
     def __init__(self, work_out: Callable[[K], V]) -> None:
         self._work_out = work_out

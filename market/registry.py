@@ -1,4 +1,4 @@
-"""How an outer app adds to an inner one: it registers at start-up."""
+"""How an outer app adds to an inner one: it registers at start-up. `intersc/registrations.py` lists the core's."""
 
 from collections.abc import Iterator
 from typing import Generic, TypeVar

@@ -1,3 +1,5 @@
+"""The admin's list of the resources that OASIS knows and the portal has yet to complete."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -15,7 +17,8 @@ TO_FILL_IN = ["resource_id", "sc_id", "node", "hub", "pmax_mw"]
 
 
 class StateFilter(admin.SimpleListFilter):
-    title, parameter_name = "state", "state"
+    title = "state"
+    parameter_name = "state"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [

@@ -1,3 +1,5 @@
+"""Bases for admin pages that show a table and do not edit it."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -5,7 +7,7 @@ from django.http import HttpRequest
 
 
 class NeverEdited:
-    """For what only the portal's services may write."""
+    """Takes editing and deleting away, for a table that only the portal's services may write."""
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

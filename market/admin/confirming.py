@@ -12,7 +12,9 @@ from django.shortcuts import render
 from market.services.reviewing import UnconfirmedChangeError, asking_first, count_of, describe
 
 MOST_SHOWN = 50
-_AGREED, _KEPT_FILE, _KEPT_NAME = "agreed_sides", "kept_file", "kept_file_name"
+_AGREED = "agreed_sides"
+_KEPT_FILE = "kept_file"
+_KEPT_NAME = "kept_file_name"
 
 
 def _restore_file(request: HttpRequest) -> None:

@@ -1,3 +1,5 @@
+"""Admin pages for effective-dated tables, and for receipts."""
+
 from typing import Any
 
 from django import forms
@@ -24,10 +26,13 @@ class DatedForm(forms.ModelForm):
 
     def clean(self) -> None:
         super().clean()
-        new, first_open = self.cleaned_data, first_open_date(clock.now())
+        new = self.cleaned_data
+        first_open = first_open_date(clock.now())
         if self.errors or new["correction"]:
             return
-        dates = [new["effective_from"], *([self.initial["effective_from"]] if self.instance.pk else [])]
+        dates = [new["effective_from"]]
+        if self.instance.pk:
+            dates.append(self.initial["effective_from"])
         # A table with no fields of its own has its content in inlines, which this form cannot see.
         if self.instance.pk and self.instance.content_fields() and self.changed_data == ["effective_to"]:
             dates = [end + ONE_DAY for end in (new["effective_to"], self.initial["effective_to"]) if end]
@@ -54,8 +59,9 @@ class DatedAdmin(EffectiveDatedAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         names = ["code", *(field.name for field in self.model.content_fields()), "effective_from", "effective_to"]
-        may_edit = self.has_change_permission(request, obj) if obj else True
-        return names + ["correction"] * may_edit
+        if obj is None or self.has_change_permission(request, obj):
+            names.append("correction")
+        return names
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return {"effective_from": first_open_date(clock.now()), **super().get_changeform_initial_data(request)}

@@ -1,3 +1,5 @@
+"""Admin pages for loading files, and for what they brought."""
+
 from functools import partial
 from typing import Any
 
@@ -15,6 +17,7 @@ from market.domain.hours import describe_hours
 from market.domain.values import counted
 from market.import_export.input_file import InputFile
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
+from market.queries.operations import completed_labels
 from market.services import clock
 from market.services.loading.kinds import Completes, file_kinds
 from market.services.loading.queue import UNFINISHED, declare_complete, receive_file
@@ -95,8 +98,7 @@ class CompleteForm(MarketHoursForm):
     def call_service(self, user: User) -> str:
         feed, market, hours, reason = (self.cleaned_data[name] for name in ("feed", "market", "hours", "reason"))
         marked = [(market, hour) for hour in hours]
-        stored = CompleteFeed.objects.filter(feed=feed, market=market, trade_date=self.day)
-        already = set(stored.filter(hour__in=[hour.label for hour in hours]).values_list("hour", flat=True))
+        already = completed_labels(feed, market, hours)
         declare_complete(feed=Feed(feed), market_hours=marked, user=user, reason=reason, now=clock.now())
         if len(already) == len(hours):
             return f"Nothing was changed: the {market} {feed} of those hours were complete already."
@@ -120,7 +122,7 @@ class CompleteFeedAdmin(AddedByService):
 
 
 class FeedAdmin(ReadOnlyAdmin):
-    """Feeds change only by loading a file, so that every value has a source."""
+    """Lists a feed's rows. They change only by loading a file, so that every value has a source."""
 
     change_list_template = "admin/feed_list.html"
     list_select_related = ["source"]

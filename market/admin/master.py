@@ -1,3 +1,5 @@
+"""Admin pages for users, master data and rule sets."""
+
 from functools import partial
 from typing import Any
 
@@ -41,7 +43,10 @@ class UserAdmin(DjangoUserAdmin):
 
 
 class MasterAdmin(SimpleHistoryAdmin):
-    """Trades and feeds name master data by its code, so a stored code is never changed or deleted."""
+    """Edits master data, with a review of the standing sides.
+
+    Trades and feeds name master data by its code, so a stored code is never changed or deleted.
+    """
 
     code_field = ""
 
@@ -72,7 +77,7 @@ class MasterAdmin(SimpleHistoryAdmin):
 
 class CoordinatorForm(forms.ModelForm):
     def clean_sc_id(self) -> str:
-        """One that looks like a stored ID takes its spelling, and so is refused as in use."""
+        """The ID in its plain form. One that looks like a stored ID takes its spelling, and so is refused as in use."""
         typed = as_seen(self.cleaned_data["sc_id"])
         stored = load_directory(coordinators=[typed]).coordinator(typed)
         return stored.sc_id if stored else typed
@@ -89,7 +94,10 @@ class CoordinatorAdmin(MasterAdmin):
 
 class LocationForm(forms.ModelForm):
     def clean_code(self) -> str:
-        """One that looks like a stored code takes its spelling, and so is refused as in use."""
+        """The code in its plain form.
+
+        One that looks like a stored code takes its spelling, and so is refused as in use.
+        """
         typed = as_seen(self.cleaned_data["code"])
         stored = load_directory(locations=[typed]).location(typed)
         return stored.code if stored else typed
@@ -105,6 +113,8 @@ class LocationAdmin(MasterAdmin):
 
 
 class VersionForm(forms.ModelForm):
+    """The form of a resource's or a rule set's version. It refuses a change to hours that have closed."""
+
     correction = forms.CharField(
         label="Reason for correcting the past",
         max_length=100,

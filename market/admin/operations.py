@@ -1,3 +1,5 @@
+"""Admin pages for running the market's day: its stages, re-runs, window extensions and alerts."""
+
 from functools import partial
 from typing import Any
 
@@ -61,7 +63,8 @@ class ExtensionForm(MarketHoursForm):
 
     def call_service(self, user: User) -> str:
         extend_window(admin=user, now=clock.now(), **self.cleaned_data)
-        hours, minutes = len(self.cleaned_data["hours"]), self.cleaned_data["minutes"]
+        hours = len(self.cleaned_data["hours"])
+        minutes = self.cleaned_data["minutes"]
         return f"Extended {counted(hours, 'hours')} by {counted(minutes, 'minutes')}."
 
 
@@ -104,7 +107,7 @@ class MarketHourAdmin(ReadOnlyAdmin):
         return super().get_queryset(request).prefetch_related("records")
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
-        """One for each plugin that has skipped hours."""
+        """Adds an action for each plugin that has skipped hours."""
         actions: dict[str, Any] = super().get_actions(request)
         if request.user.has_perm("market.add_stagererun"):
             for track in dict.fromkeys(stage.track for stage in stages if stage.starts_when_switched_on):

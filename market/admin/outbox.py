@@ -1,3 +1,5 @@
+"""Admin pages for webhooks and the delivery log."""
+
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -34,7 +36,8 @@ class DeliveryAdmin(ReadOnlyAdmin):
 
     @admin.action(description="Send the failed ones again", permissions=["retry"])
     def retry(self, request: HttpRequest, chosen: QuerySet[Delivery]) -> None:
-        failed, now = chosen.filter(state=DeliveryState.FAILED), clock.now()
+        now = clock.now()
+        failed = chosen.filter(state=DeliveryState.FAILED)
         left_alone = chosen.exclude(state=DeliveryState.FAILED).count()
         for delivery in failed:
             send_again(delivery, now)

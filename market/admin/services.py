@@ -21,7 +21,7 @@ class ServiceForm(forms.Form):
     next_page = ""
 
     def call_service(self, user: User) -> str:
-        """Returns what was done."""
+        """Does what the form asks for, and returns a sentence on what was done."""
         raise NotImplementedError
 
 
@@ -41,6 +41,8 @@ class MarketHoursForm(ServiceForm):
 
 
 class AddedByService(NeverEdited, admin.ModelAdmin):
+    """An admin whose Add page is `service_form`, so that a service writes the rows."""
+
     service_form: type[ServiceForm]
     add_title: str
 

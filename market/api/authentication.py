@@ -15,15 +15,16 @@ _SCHEMES = ("token", "bearer")
 
 
 def _token_in(header: str) -> bytes | None:
-    """None if the header is absent, or is for another scheme."""
+    """The token in an Authorization header, or None if the header is absent or is for another scheme."""
     words = header.split()
     if not words or words[0].lower() not in _SCHEMES:
         return None
     if len(words) != 2:
         raise AuthenticationFailed("Invalid token header. Send `Bearer` or `Token`, a space, and the token.")
-    if not (words[1].isascii() and words[1].isprintable()):
+    _, token = words
+    if not (token.isascii() and token.isprintable()):
         raise AuthenticationFailed("Invalid token. It holds a character that no token has.")
-    return words[1].encode()
+    return token.encode()
 
 
 class ScopedTokenAuthentication(TokenAuthentication):

@@ -1,4 +1,4 @@
-"""What every API route shares: one error shape, decimals as strings."""
+"""How every API route reads a request, and the fields that they share. Decimals are strings."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -38,7 +38,10 @@ def user_of(request: Request) -> User:
 
 
 def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
-    """The body's values. A field that is left out can mean "all", so one that went astray is refused."""
+    """The body's values, checked by `form`.
+
+    A field that is left out can mean "all", so one that went astray is refused.
+    """
     if is_empty_stream(request):
         raise exceptions.ParseError("Nothing was done. The chunked body is empty. To give no fields, send {}.")
     body = _validated(form, request.data)
@@ -51,6 +54,7 @@ def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, A
 
 
 def query_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
+    """The values in the URL's query, checked by `form`."""
     return _validated(form, request.query_params)
 
 

@@ -38,6 +38,7 @@ class Schema(AutoSchema):
 
 
 def _problems(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str]]:
+    """Each message in a nest of serializers' errors, with the path of its field."""
     if isinstance(detail, Mapping):
         for name, inner in detail.items():
             yield from _problems(inner, path if name == "non_field_errors" else (*path, str(name)))
@@ -49,6 +50,7 @@ def _problems(detail: Any, path: tuple[str, ...] = ()) -> Iterator[dict[str, str
 
 
 def error_sentences(detail: Any) -> str:
+    """The first few problems as one text, each after its field."""
     return " ".join(": ".join(filter(None, problem.values())) for problem in islice(_problems(detail), 5))
 
 
@@ -60,32 +62,37 @@ class _Conflict(exceptions.APIException):
         self.default_code = code or "conflict"
 
 
-def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+def _as_api_error(error: Exception) -> Exception:
+    """The framework's own error for one that a service or Django raised. Any other is left as it is."""
     if isinstance(error, ConflictError):
-        error = _Conflict(" ".join(error.messages), error.code)
-    elif isinstance(error, FileError):
-        error = exceptions.ValidationError({"file": error.messages})
-    elif isinstance(error, DjangoValidationError):
-        error = exceptions.ValidationError(serializers.as_serializer_error(error))
-    elif isinstance(error, Http404):
-        error = exceptions.NotFound()
-    elif isinstance(error, PermissionDenied):
-        error = exceptions.PermissionDenied(*error.args)
-    elif isinstance(error, IncompleteBodyError):
+        return _Conflict(" ".join(error.messages), error.code)
+    if isinstance(error, FileError):
+        return exceptions.ValidationError({"file": error.messages})
+    if isinstance(error, DjangoValidationError):
+        return exceptions.ValidationError(serializers.as_serializer_error(error))
+    if isinstance(error, Http404):
+        return exceptions.NotFound()
+    if isinstance(error, PermissionDenied):
+        return exceptions.PermissionDenied(*error.args)
+    if isinstance(error, IncompleteBodyError):
         refused = exceptions.ParseError(error.message)
         refused.default_code = error.code
-        error = refused
-    elif isinstance(error, RequestDataTooBig | TooManyFieldsSent | RecursionError):
-        error = exceptions.ParseError("The request is too large. Split it.")
+        return refused
+    if isinstance(error, RequestDataTooBig | TooManyFieldsSent | RecursionError):
+        return exceptions.ParseError("The request is too large. Split it.")
+    return error
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    """The answer to a refused request, as `ErrorSerializer` describes it. None leaves the error to Django."""
+    error = _as_api_error(error)
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.APIException):
-        problems = list(_problems(error.detail))
-        message = error_sentences(error.detail)
         is_about_fields = isinstance(error, exceptions.ValidationError)
         response.data = {
             "code": error.default_code,
-            "message": message,
-            "problems": problems * is_about_fields,
+            "message": error_sentences(error.detail),
+            "problems": list(_problems(error.detail)) if is_about_fields else [],
         }
     return response
 

@@ -52,9 +52,11 @@ def _fingerprint(request: Request) -> str:
 
 
 def _once(request: Request, key: str, now: datetime, work: Callable[[], Response]) -> Response:
+    """Does the work and remembers its answer, or gives the answer that is remembered under this key."""
     if not re.fullmatch(_KEY, key):
         raise ValidationError({HEADER: ["Use 1 to 255 ASCII characters, with no spaces."]})
-    user, fingerprint = user_of(request), _fingerprint(request)
+    user = user_of(request)
+    fingerprint = _fingerprint(request)
     with transaction.atomic():
         try:
             # A twin that arrives meanwhile waits here, on the unique index, until this transaction ends.
@@ -72,7 +74,8 @@ def _once(request: Request, key: str, now: datetime, work: Callable[[], Response
                 ) from error
             return Response(json.loads(memory.body), memory.status, headers={"Idempotent-Replayed": "true"})
         response = work()
-        memory.status, memory.body = response.status_code, JSONRenderer().render(response.data).decode()
+        memory.status = response.status_code
+        memory.body = JSONRenderer().render(response.data).decode()
         memory.save(update_fields=["status", "body"])
     return response
 
@@ -94,5 +97,6 @@ def changes_the_market(view: Callable[..., Response]) -> Callable[..., Response]
 
 
 def forget_old_keys(now: datetime) -> None:
-    if (old := RememberedRequest.objects.filter(received_at__lt=now - REMEMBERED_FOR)).exists():
+    old = RememberedRequest.objects.filter(received_at__lt=now - REMEMBERED_FOR)
+    if old.exists():  # a DELETE takes SQLite's write lock even when it finds nothing
         old.delete()

@@ -19,9 +19,9 @@ from market.api.serializers import DayQuerySerializer, day_of
 from market.domain.codes import Feed, Market, choices_of
 from market.domain.hour_selection import hours_named
 from market.import_export.input_file import InputFile
-from market.models import CompleteFeed, ListedResource, QueuedFile, SourceFile
+from market.models import ListedResource, QueuedFile, SourceFile
 from market.queries.health import job_health
-from market.queries.operations import day_status
+from market.queries.operations import completed_labels, day_status
 from market.queries.stages import stages
 from market.services import clock
 from market.services.loading.kinds import Completes, file_kinds
@@ -201,10 +201,7 @@ class Operations(ForOperators):
         body = body_of(request, CompletionSerializer)
         marked = [(body["market"], hour) for hour in body["hours"]]
         labels = [hour.label for hour in body["hours"]]
-        complete = CompleteFeed.objects.filter(
-            feed=body["feed"], market=body["market"], trade_date__in={hour.trade_date for hour in body["hours"]}
-        )
-        before = set(complete.values_list("hour", flat=True))
+        before = completed_labels(body["feed"], body["market"], body["hours"])
         declare_complete(
             feed=Feed(body["feed"]), market_hours=marked, user=user_of(request), reason=body["reason"], now=now
         )

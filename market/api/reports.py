@@ -96,7 +96,8 @@ def _page_view(section: Section, page: Page) -> Any:
         @extend_schema(operation_id=route, parameters=[query_form], responses=shape, description=getdoc(page.read))
         def get(self, request: Request) -> Response:
             sc_id = page.viewer(user_of(request), request.query_params.get("sc_id", ""))
-            query, asked = query_of(request, query_form), {}
+            query = query_of(request, query_form)
+            asked = {}
             for column in page.asks:
                 try:
                     cell = query.get(column.name)
@@ -137,15 +138,25 @@ class _Sending(APIView):
             user.require(role)
 
 
+def _faults_by_path(error: FileError) -> dict[str, list[str]]:
+    """A sheet's problems under the paths of their JSON fields, such as `rows.0.mw`."""
+    faults: dict[str, list[str]] = {}
+    for problem in error.problems:
+        place = ["rows", str(problem.line - 1) if problem.line else "", problem.field]
+        faults.setdefault(".".join(filter(None, place)), []).append(f"{problem.cause.rstrip('.')}.")
+    return faults
+
+
 def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
-    name, about = sheet_kind.name, f"{sheet_kind.title}. They are stored whole, or not at all."
-    about += sheet_kind.attestation and f" An SC attests: {sheet_kind.attestation}"
+    """The two views that take a kind of sheet: as JSON rows, and as a file."""
+    name = sheet_kind.name
+    about = f"{sheet_kind.title}. They are stored whole, or not at all."
+    if sheet_kind.attestation:
+        about += f" An SC attests: {sheet_kind.attestation}"
     row_form = _serializer(f"{name}_row", StrictSerializer, {c.name: _cell_field(c) for c in sheet_kind.columns})
     rows = row_form(many=True, allow_empty=False, max_length=_MOST_JSON_ROWS)
-    body_form, answers = (
-        _serializer(name, _SentSerializer, {"rows": rows}),
-        {201: SheetReceiptSerializer},
-    )
+    body_form = _serializer(name, _SentSerializer, {"rows": rows})
+    answers = {201: SheetReceiptSerializer}
 
     class Rows(_Sending):
         kind = sheet_kind
@@ -157,15 +168,10 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
             sender = sender_of(self.kind, user_of(request), body["sc_id"], now)
             cells = [{name: str(value) for name, value in row.items() if value is not None} for row in body["rows"]]
             try:
-                receipt = receive(
-                    self.kind, self.kind.typed(enumerate(cells, start=1)), sender, attested=body["attested"]
-                )
+                sheet = self.kind.typed(enumerate(cells, start=1))
+                receipt = receive(self.kind, sheet, sender, attested=body["attested"])
             except FileError as error:
-                faults: dict[str, list[str]] = {}
-                for each in error.problems:
-                    place = ["rows", str(each.line - 1) if each.line else "", each.field]
-                    faults.setdefault(".".join(filter(None, place)), []).append(f"{each.cause.rstrip('.')}.")
-                raise ValidationError(faults) from error
+                raise ValidationError(_faults_by_path(error)) from error
             return Response(SheetReceiptSerializer(receipt).data, status.HTTP_201_CREATED)
 
     class File(_Sending):
@@ -185,14 +191,20 @@ def _sheet_views(sheet_kind: SheetKind) -> tuple[Any, Any]:
 
 
 def section_routes() -> list[URLPattern]:
-    """A sheet that no page sends is loaded by the ISO alone, under `feeds`."""
-    routes, sent = [], set()
+    """A route for each page, and two for each sheet that a page or an SC sends.
+
+    Any other sheet is loaded by the ISO alone, under `feeds`.
+    """
+    routes = []
+    sent = set()
     for section in sections:
         for page in section.pages:
             view = _page_view(section, page)
             routes.append(path(f"{section.name}/{page.name}/", view, name=f"api-{section.route_of(page)}"))
             sent |= {kind.name for kind in page.sheets}
-    for kind in (each for each in sheet_kinds if each.role or each.name in sent):
+    for kind in sheet_kinds:
+        if not kind.role and kind.name not in sent:
+            continue
         rows, file = _sheet_views(kind)
         routes.append(path(f"sheets/{kind.name}/", rows, name=f"api-sheet-{kind.name}"))
         routes.append(path(f"sheets/{kind.name}/file/", file, name=f"api-sheet-{kind.name}-file"))

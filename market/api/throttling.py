@@ -28,12 +28,14 @@ class ByCoordinator(BaseThrottle):
     def allow_request(self, request: Request, view: Any) -> bool:
         if not settings.RATE_LIMIT or not isinstance(request.user, User):
             return True
-        minute, most_used = int(time.time() // 60), 0
+        minute = int(time.time() // 60)
+        most_used = 0
         with connection.cursor() as cursor:
             for sc_id in request.user.sc_ids:
                 sends = request.method not in SAFE_METHODS and sc_id in request.user.trades_for
                 cursor.execute(_COUNT, [f"{sc_id} {'sends' if sends else 'reads'}", minute])
-                most_used = max(most_used, cursor.fetchall()[0][0])
+                [(used,)] = cursor.fetchall()
+                most_used = max(most_used, used)
         return bool(most_used <= settings.RATE_LIMIT)
 
     def wait(self) -> float:

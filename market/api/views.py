@@ -11,12 +11,12 @@ from rest_framework.views import APIView
 from market.api import serializers
 from market.api.conventions import body_of, query_of, user_of
 from market.api.paging import ByCode
-from market.domain.codes import Market, fold
+from market.domain.codes import Market
 from market.domain.hours import hours_of
 from market.import_export.notifications import NotificationSerializer
-from market.models import Coordinator, Location, Notification, Price, Resource
+from market.models import Coordinator, Location, Notification, Resource
 from market.queries.lookups import load_rulebook
-from market.queries.own_supply import may_read_price, resources_visible_to, supply_of
+from market.queries.own_supply import prices_visible_to, resources_visible_to, supply_of
 from market.services import clock
 
 
@@ -85,11 +85,10 @@ class Prices(viewsets.ViewSet):
     def list(self, request: Request) -> Response:
         """One location's LMPs on a trade date, as last corrected. Inside an IBAA, only your own resources have any."""
         query = query_of(request, serializers.PriceQuerySerializer)
-        day = query["trade_date"]
-        versions = Price.objects.on(day).filter(location=fold(query["location"]), market=query["market"])
-        is_open = may_read_price(user_of(request), query["location"], day)
-        latest = {each.starts_at: each for each in (versions.order_by("starts_at", "id") if is_open else ())}
-        return Response(serializers.PriceSerializer(list(latest.values()), many=True).data)
+        prices = prices_visible_to(
+            user_of(request), location=query["location"], market=query["market"], day=query["trade_date"]
+        )
+        return Response(serializers.PriceSerializer(prices, many=True).data)
 
 
 class Supply(viewsets.ViewSet):

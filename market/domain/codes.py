@@ -19,6 +19,8 @@ class Market(StrEnum):
 
 
 class PriceMarket(StrEnum):
+    """The market runs that publish LMPs: day-ahead, hour-ahead, 15-minute and 5-minute."""
+
     DA = "DA"
     HASP = "HASP"
     FMM = "FMM"
@@ -49,6 +51,8 @@ class ResourceKind(StrEnum):
 
 
 class Feed(StrEnum):
+    """The inputs that the ISO marks complete for each market hour."""
+
     BIDS = "bids"
     SCHEDULES = "schedules"
 
@@ -112,4 +116,5 @@ class ByCode(Mapping[str, T]):
 
 
 def choices_of(codes: type[StrEnum]) -> list[tuple[str, str]]:
+    """An enum's values as the choices of a form or a model's field."""
     return [(code.value, code.value) for code in codes]

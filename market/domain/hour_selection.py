@@ -35,6 +35,8 @@ def _is_peak(day: date, label: int) -> bool:
 
 @dataclass(frozen=True)
 class HourSelection:
+    """Some hours of any day: either a `shape` (all, peak or offpeak), or `spans` of first and last labels."""
+
     shape: str = ""
     spans: tuple[tuple[int, int], ...] = ()
 
@@ -48,19 +50,22 @@ class HourSelection:
         chosen: set[int] = set()
         for first, last in self.spans:
             chosen.update(h for h in existing if place_in_day(first) <= place_in_day(h) <= place_in_day(last))
-            chosen.update(end for end in (first, last) if first == last or end == REPEATED_HOUR)
+            if first == last:
+                chosen.add(first)
+            elif REPEATED_HOUR in (first, last):
+                chosen.add(REPEATED_HOUR)
         return sorted(chosen, key=place_in_day)
 
     @property
     def has_range_ending_in_25(self) -> bool:
-        return any(first != last == REPEATED_HOUR for first, last in self.spans)
+        return any(first != last and last == REPEATED_HOUR for first, last in self.spans)
 
     def __str__(self) -> str:
         return self.shape or ",".join(str(a) if a == b else f"{a}-{b}" for a, b in self.spans)
 
 
 def _lowered(text: str) -> str:
-    """A column that a spreadsheet has in scientific format gives 7 as 7.00E+00."""
+    """The text trimmed and in lower case. A spreadsheet's scientific format, such as 7.00E+00, becomes plain."""
     lowered = text.strip().lower()
     return f"{Decimal(lowered):f}" if re.fullmatch(r"\d(\.\d+)?e\+0?[01]", lowered, re.ASCII) else lowered
 
@@ -88,7 +93,10 @@ def parse_hour_selection(text: str) -> HourSelection:
 
 
 def parse_hours_strictly(text: str) -> HourSelection:
-    """For wherever no warning can be given: whoever writes 1-25 means the whole day, and would get three hours."""
+    """Like `parse_hour_selection`, but it refuses a range that ends in 25.
+
+    It is for wherever no warning can be given: whoever writes 1-25 means the whole day, and would get three hours.
+    """
     if (selection := parse_hour_selection(text)).has_range_ending_in_25:
         raise ValueError(f"'{text}' would be only the hours up to 25, which follows hour 2. A whole day is 1-24")
     return selection

@@ -45,6 +45,7 @@ def trade_date_at(instant: datetime) -> date:
 
 
 def hour_at(instant: datetime) -> Hour:
+    """The hour in which an instant lies."""
     local = instant.astimezone(PACIFIC)
     return Hour(local.date(), REPEATED_HOUR if local.fold else local.hour + 1)
 
@@ -72,9 +73,10 @@ def place_in_day(label: int) -> float:
 
 
 def carried_over(by_label: Mapping[int, T], source: date | None, target: date) -> dict[int, T]:
-    """One day's values on another. An hour that the first lacks takes hour 2's, which comes just before it.
+    """One day's values, by label, as they apply on another day.
 
-    With no `source`, the values are those of a 24-hour day, unless they include an hour 25.
+    An hour that the `source` day lacks takes hour 2's value, which comes just before it. With no `source`, the values
+    are those of a 24-hour day, unless they include an hour 25.
     """
     known = hour_starts(source) if source else {*range(1, 25), *by_label}
     sources = {label: label if label in known else 2 for label in hour_starts(target)}

@@ -12,6 +12,8 @@ from market.domain.rule_set import Rules
 
 
 class CoordinatorFacts(NamedTuple):
+    """An SC, and the trade dates on which it may trade. A missing date is no limit."""
+
     sc_id: str
     active_from: date | None = None
     active_to: date | None = None
@@ -26,6 +28,8 @@ class LocationFacts(NamedTuple):
 
 
 class ResourceFacts(NamedTuple):
+    """One version of a resource. It holds from `effective_from` until the next begins."""
+
     resource_id: str
     effective_from: date
     kind: str
@@ -64,6 +68,7 @@ class Rulebook:
     in_force: Sequence[tuple[date, Rules]] = ()
 
     def on(self, trade_date: date) -> Rules:
+        """The rules in force on a trade date."""
         for first, rules in self.in_force:
             if first <= trade_date:
                 return rules

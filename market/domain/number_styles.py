@@ -25,7 +25,7 @@ class AmbiguousNumberError(ValueError):
 
 
 def _bare(cell: str) -> str:
-    """Without a dollar sign, an accountant's brackets or trailing minus, or spaces between thousands."""
+    """A number without a dollar sign, an accountant's brackets or trailing minus, or spaces between thousands."""
     cell = re.sub(r"^-\s+", "-", cell.replace("$", "").replace("\u2212", "-").strip())
     if re.fullmatch(r"[\d.,]+-", cell):
         cell = "-" + cell[:-1]
@@ -50,20 +50,27 @@ class NumberStyle:
     """Rewrites one file's numbers plainly. `cells` gives them all, and is called only if one is in doubt."""
 
     def __init__(self, cells: Callable[[], Iterable[str]], delimiter: str) -> None:
-        self._cells, self._delimiter = cells, delimiter
+        self._cells = cells
+        self._delimiter = delimiter
 
     @cached_property
     def _evidence(self) -> _Evidence:
-        points = both = False
+        has_points = False
+        has_both_marks = False
         commas = 0
         for number in map(_bare, self._cells()):
             if _EITHER.fullmatch(number):
-                points |= self._delimiter == "," and "." in number
+                if self._delimiter == "," and "." in number:
+                    has_points = True
                 continue
-            points |= bool(_DECIMAL_POINT.fullmatch(number) or _COMMA_GROUPS.fullmatch(number))
-            commas += bool(_DECIMAL_COMMA.fullmatch(number) or _POINT_GROUPS.fullmatch(number))
-            both |= "," in number and "." in number
-        return _Evidence(points, commas > 0, both or (commas >= _A_HABIT and not points))
+            if _DECIMAL_POINT.fullmatch(number) or _COMMA_GROUPS.fullmatch(number):
+                has_points = True
+            if _DECIMAL_COMMA.fullmatch(number) or _POINT_GROUPS.fullmatch(number):
+                commas += 1
+            if "," in number and "." in number:
+                has_both_marks = True
+        is_a_habit = has_both_marks or (commas >= _A_HABIT and not has_points)
+        return _Evidence(decimal_points=has_points, decimal_commas=commas > 0, is_a_habit=is_a_habit)
 
     def _is_decimal(self, mark: str) -> bool | None:
         """Whether the mark in 1.000 or 1,000 is a decimal one. None: there is no telling.
@@ -71,24 +78,40 @@ class NumberStyle:
         A lone 12,5 may be one person's slip, and must not move other rows a thousandfold. So going against
         the delimiter's own custom takes a number with both marks, such as 1.234,5, or many like it.
         """
-        if mark == "." and self._delimiter == ",":
+        return self._is_point_decimal() if mark == "." else self._is_comma_decimal()
+
+    def _is_point_decimal(self) -> bool | None:
+        if self._delimiter == ",":
             return True
-        points, commas, both = self._evidence
-        if mark == ".":
-            if not commas:
-                return True if points or self._delimiter != ";" else None
-            return False if both and not points else None
-        if commas:
-            return True if not points and (both or self._delimiter != ",") else None
-        return False if self._delimiter == "," or (points and (both or self._delimiter != ";")) else None
+        seen = self._evidence
+        if not seen.decimal_commas and (seen.decimal_points or self._delimiter != ";"):
+            return True
+        if seen.only_commas and seen.is_a_habit:
+            return False
+        return None
+
+    def _is_comma_decimal(self) -> bool | None:
+        seen = self._evidence
+        if seen.only_commas and (seen.is_a_habit or self._delimiter != ","):
+            return True
+        if seen.decimal_commas:
+            return None
+        if self._delimiter == "," or (seen.decimal_points and (seen.is_a_habit or self._delimiter != ";")):
+            return False
+        return None
 
     def plain(self, cell: str) -> str:
-        """Raises AmbiguousNumberError. What is no number comes back as it is, for its parser to refuse."""
+        """The number with a decimal point and no thousands separator. Raises AmbiguousNumberError.
+
+        What is no number comes back as it is, for its parser to refuse.
+        """
         if _NO_DOUBT.fullmatch(cell):
             return cell
         number = _bare(cell)
         if _EITHER.fullmatch(number):
-            if (is_decimal := self._is_decimal(mark := number[-4])) is None:
+            mark = "." if "." in number else ","
+            is_decimal = self._is_decimal(mark)
+            if is_decimal is None:
                 raise AmbiguousNumberError(cell)
             return number.replace(mark, "." if is_decimal else "")
         if (_POINT_GROUPS.fullmatch(number) or _DECIMAL_COMMA.fullmatch(number)) and self._evidence.only_commas:

@@ -1,6 +1,7 @@
 """Keeps a change of rules from closing an open window at once, or moving a close into the past."""
 
 from datetime import date, datetime
+from itertools import product
 from typing import NamedTuple
 
 from market.domain.codes import Market
@@ -25,13 +26,14 @@ class CutShort(NamedTuple):
 
 
 def window_cut_short(before: Rulebook, after: Rulebook, now: datetime) -> CutShort | None:
+    """How a change from one rulebook to another would cut a window short, or None if it would not."""
     if now <= pacific_instant(FIRST_DATE):  # a replay loads its rules before the market begins
         return None
     today = trade_date_at(now)
     causes: dict[date, str] = {}
     # No window opens more than a week ahead.
     for day in dates_through(today, today + (DA_OPEN_DAYS + 1) * ONE_DAY):
-        for market, hour in ((market, hour) for market in Market for hour in hours_of(day)):
+        for market, hour in product(Market, hours_of(day)):
             opens_at, closes_at = after.on(day).windows[market, hour]
             window = f"{market} trading for {day if market == Market.DA else hour}"
             if closes_at <= now < before.on(day).closes_at(market, hour):

@@ -18,6 +18,8 @@ MINUTES_IN_A_WEEK = 7 * 24 * 60
 
 @dataclass(frozen=True)
 class Rules:
+    """The settings of one rule set. Its defaults are the tariff's, and its methods give each deadline."""
+
     name: str = "Tariff section 28"
     da_close: time = time(12)
     da_confirmation: time = time(13)
@@ -62,6 +64,7 @@ class Rules:
         return max(usual, self.extended_closes.get((market, hour), usual))
 
     def cycle_is_due(self, market: str, hour: Hour, *, last_at: datetime | None, now: datetime) -> bool:
+        """Whether a pre-market cycle is due: the window is open, and none has run in the present interval."""
         first_at = self.opens_at(market, hour) if market == Market.DA else hour.starts_at - RT_CYCLE_FROM
         if not first_at <= now < self.closes_at(market, hour):
             return False
@@ -106,6 +109,7 @@ SETTINGS = tuple(each.name for each in fields(Rules) if each.compare)
 
 
 def _before(market: str, hour: Hour, da_time: time, rt_minutes: int) -> datetime:
+    """A deadline before an hour: in DA a time on the day before, and in RT some minutes before it starts."""
     if market == Market.DA:
         return pacific_instant(hour.trade_date - ONE_DAY, da_time)
     return hour.starts_at - timedelta(minutes=rt_minutes)

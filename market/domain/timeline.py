@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from operator import itemgetter
 from typing import NamedTuple
 
 from market.domain.codes import Market
@@ -16,6 +15,7 @@ class Milestone(NamedTuple):
 
 
 def milestones(rulebook: Rulebook, market_hours: Iterable[tuple[str, Hour]]) -> list[Milestone]:
+    """The closes, confirmations and statements of those market hours, in time order."""
     found = set()
     for market, hour in market_hours:
         rules = rulebook.on(hour.trade_date)
@@ -31,8 +31,9 @@ def next_to_close(rulebook: Rulebook, market: str, now: datetime) -> tuple[Hour,
     day = trade_date_at(now)
     while True:
         # Hour by hour, because an extension can keep part of a day open.
-        closes = [(rulebook.on(day).closes_at(market, hour), hour) for hour in hours_of(day)]
-        if to_come := [close for close in closes if close[0] > now]:
-            closes_at, hour = min(to_come, key=itemgetter(0))
-            return hour, closes_at
+        closes = {hour: rulebook.on(day).closes_at(market, hour) for hour in hours_of(day)}
+        to_come = [hour for hour, closes_at in closes.items() if closes_at > now]
+        if to_come:
+            first = min(to_come, key=lambda hour: closes[hour])
+            return first, closes[first]
         day += ONE_DAY

@@ -28,6 +28,7 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 @lru_cache(maxsize=16384)
 def parse_decimal(text: str, *, places: int, largest: Decimal = LARGEST) -> Decimal:
+    """Reads a number of at most `places` decimals. Further digits pass only if they are a float's noise."""
     cleaned = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(cleaned):
         if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", cleaned):
@@ -51,7 +52,9 @@ def plain(number: Decimal) -> str:
 def _any_date(text: str) -> date | None:
     if re.fullmatch(r"\d{5}(\.0+)?", text, re.ASCII):
         return _SPREADSHEET_EPOCH + timedelta(days=int(text[:5]))
-    for form in _DATE_FORMS if text else ():
+    if not text:
+        return None
+    for form in _DATE_FORMS:
         if form == "%Y%m%d" and len(text) != 8:
             continue
         with suppress(ValueError):
@@ -61,7 +64,10 @@ def _any_date(text: str) -> date | None:
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, *, any_year: bool = False) -> date:
-    """ISO, US, with a month name, or a spreadsheet's day number. Day first only if dotted, or the one reading."""
+    """Reads a date: ISO, US, with a month's name, or as a spreadsheet's day number.
+
+    The day is taken to come first only in a dotted date, or where there is no other reading.
+    """
     day = _any_date(_MIDNIGHT.sub("", text.strip()))
     if day is None:
         raise ValueError(f"'{text}' is not a date. Write it as YYYY-MM-DD")
@@ -78,7 +84,9 @@ def _any_instant(text: str) -> datetime | None:
         return datetime.fromisoformat(re.sub(r" ?(UTC|GMT|z|PST|PDT)$", lambda zone: _OFFSETS.get(zone[1], "Z"), text))
     day_text, _, time_text = text.partition(" ")
     day = _any_date(day_text)
-    for form in _TIME_FORMS if day else ():
+    if day is None:
+        return None
+    for form in _TIME_FORMS:
         with suppress(ValueError):
             return datetime.strptime(f"{day} {time_text or '0:00'}", f"%Y-%m-%d {form}")  # noqa: DTZ007
     return None
@@ -96,5 +104,5 @@ def parse_instant(text: str, *, known_utc: bool = False) -> datetime:
 
 
 def counted(number: int, things: str) -> str:
-    """`things` is the plural, which ends in s."""
+    """A number with its noun, such as `1 hour` or `1,200 hours`. `things` is the plural, which ends in s."""
     return f"{number:,} {things[:-1] if number == 1 else things}"

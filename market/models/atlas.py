@@ -12,6 +12,8 @@ from market.models.master import Resource
 
 
 class ListedNode(models.Model):
+    """A node, and the trading hub to which OASIS maps it."""
+
     node = models.CharField(primary_key=True, max_length=MAX_CODE_LENGTH)
     hub = models.CharField(max_length=MAX_CODE_LENGTH)
     source = models.ForeignKey(SourceFile, models.PROTECT, related_name="+", db_index=False)
@@ -39,6 +41,8 @@ class ListedResourceQuerySet(models.QuerySet["ListedResource"]):
 
 
 class ListedResource(models.Model):
+    """A resource as OASIS lists it, which is with no SC and no PMax."""
+
     resource_id = models.CharField("resource ID", primary_key=True, max_length=MAX_CODE_LENGTH)
     node = models.CharField(max_length=MAX_CODE_LENGTH)
     kind = models.CharField("OASIS type", max_length=16, help_text="GEN, or TG for a generator beyond an intertie.")

@@ -17,6 +17,8 @@ COST_PLACES = 6
 
 
 class SourceFile(models.Model):
+    """A file that the ISO has loaded. Every row of a feed points to its file."""
+
     kind = models.CharField(max_length=40)
     name = models.CharField(max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64)
@@ -59,11 +61,15 @@ class QueuedFile(models.Model):
 
 
 class QueuedPart(models.Model):
+    """One piece of a queued file's bytes."""
+
     file = models.ForeignKey(QueuedFile, models.CASCADE, related_name="parts")
     content = models.BinaryField()
 
 
 class OasisTurn(models.Model):
+    """The one row that says when OASIS may next be asked for a report."""
+
     next_at = models.DateTimeField()
 
 
@@ -98,6 +104,8 @@ class Schedule(ResourceEnergy):
 
 
 class Award(HourlyRow):
+    """A resource's day-ahead award of one ancillary service in one hour."""
+
     resource_id = models.CharField("resource ID", max_length=MAX_CODE_LENGTH)
     product = models.CharField(max_length=3)
     mw = ExactField("MW", decimal_places=FEED_PLACES)
@@ -109,6 +117,8 @@ class Award(HourlyRow):
 
 
 class Cost(HourlyRow):
+    """What one ancillary service, or the uplift, cost in one hour, and the MW that it is spread over."""
+
     product = models.CharField(max_length=3)
     cost = ExactField(decimal_places=COST_PLACES)
     quantity_mw = ExactField("quantity (MW)", decimal_places=FEED_PLACES, null=True)
@@ -118,6 +128,8 @@ class Cost(HourlyRow):
 
 
 class Obligation(HourlyRow):
+    """An SC's obligation for one ancillary service, or the uplift, in one hour, before its trades."""
+
     sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", verbose_name="SC")
     product = models.CharField(max_length=3)
     mw = ExactField("MW before trades", decimal_places=FEED_PLACES)
@@ -128,7 +140,7 @@ class Obligation(HourlyRow):
 
 class PriceQuerySet(models.QuerySet["Price"]):
     def on(self, first: date, last: date | None = None) -> Self:
-        """Of those trade dates. Corrections come after what they correct."""
+        """The prices of those trade dates. Corrections come after what they correct."""
         ends_at = pacific_instant((last or first) + ONE_DAY)
         return self.filter(starts_at__gte=pacific_instant(first), starts_at__lt=ends_at).order_by("id")
 

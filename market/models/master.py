@@ -26,6 +26,8 @@ url_safe_code = RegexValidator(
 
 
 class Coordinator(models.Model):
+    """A Scheduling Coordinator (SC): a firm that trades in the market."""
+
     sc_id = models.CharField("SC ID", primary_key=True, max_length=MAX_CODE_LENGTH, validators=[url_safe_code])
     name = models.CharField(max_length=200)
     active_from = models.DateField(null=True, blank=True, help_text="First trade date. Blank: no limit.")
@@ -101,7 +103,7 @@ class User(AbstractUser):
         raise PermissionDenied(f"You do not have the {role.label} role at '{sc_id}'.")
 
     def is_operator(self, permission: str) -> bool:
-        """ISO staff with that permission, and not through a token that is limited to an SC."""
+        """Whether the user is ISO staff with that permission, and has not come by a token that is limited to an SC."""
         return bool(permission) and not self.only_sc_id and self.is_staff and self.has_perm(permission)
 
     def mark_notifications_read(self, *, through: int) -> None:
@@ -116,6 +118,8 @@ class Emails(StrEnum):
 
 
 class Membership(models.Model):
+    """A user's roles at one SC, and which of its notifications the user gets by e-mail."""
+
     user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
     sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="memberships", verbose_name="SC")
     is_trader = models.BooleanField("trader", default=True, help_text="Submits, accepts and cancels.")
@@ -136,6 +140,8 @@ class Membership(models.Model):
 
 
 class Location(models.Model):
+    """A place that has a price: a hub, a LAP, a node or a scheduling point."""
+
     code = models.CharField(primary_key=True, max_length=MAX_CODE_LENGTH, validators=[plain_code])
     kind = models.CharField(max_length=16, choices=choices_of(LocationKind))
     history = HistoricalRecords()
@@ -196,6 +202,8 @@ class Resource(models.Model):
         return self.resource_id
 
     def clean(self) -> None:
-        needed = {} if self.kind == ResourceKind.LOAD else {"hub": self.hub_id, "pmax_mw": self.pmax_mw}
+        if self.kind == ResourceKind.LOAD:
+            return
+        needed = {"hub": self.hub_id, "pmax_mw": self.pmax_mw}
         if missing := {name: "A generator needs this." for name, value in needed.items() if value is None}:
             raise ValidationError(missing)

@@ -22,7 +22,10 @@ class NotificationQuerySet(models.QuerySet["Notification"]):
 
 
 class Notification(models.Model):
-    """Written in the same transaction as the change that it reports. With no SC, it alerts the ISO's admins."""
+    """News for one SC or, with no SC, an alert to the ISO's admins.
+
+    It is written in the same transaction as the change that it reports.
+    """
 
     sc = models.ForeignKey(Coordinator, models.PROTECT, null=True, related_name="+", db_index=False)
     created_at = models.DateTimeField()

@@ -17,7 +17,7 @@ class WebhookQuerySet(models.QuerySet["Webhook"]):
 
 
 class Webhook(models.Model):
-    """A removed one is kept, without its secret, for the sake of the delivery log."""
+    """A URL to which an SC's notifications are posted. A removed one is kept, without its secret, for the log."""
 
     sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", verbose_name="SC")
     url = models.CharField("URL", max_length=500)

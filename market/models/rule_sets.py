@@ -6,6 +6,8 @@ from market.domain.rule_set import SETTINGS, Rules
 
 
 class RuleSet(models.Model):
+    """The stored form of `Rules`, with the trade date from which they are in force."""
+
     name = models.CharField(max_length=100)
     effective_from = models.DateField(
         null=True,

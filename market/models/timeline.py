@@ -39,6 +39,8 @@ class StageRecordQuerySet(models.QuerySet["StageRecord"]):
 
 
 class StageRecord(models.Model):
+    """Says that a market hour has finished a stage, or what the stage waits for."""
+
     market_hour = models.ForeignKey(MarketHour, models.PROTECT, related_name="records", db_index=False)
     stage = models.CharField(max_length=40)
     done_at = models.DateTimeField(null=True)
@@ -61,6 +63,8 @@ class StageSwitch(models.Model):
 
 
 class StageRerun(AppendOnly):
+    """Records who ran a stage again in a market hour, and why."""
+
     market_hour = models.ForeignKey(MarketHour, models.PROTECT, related_name="reruns")
     stage = models.CharField(max_length=40)
     ran_at = models.DateTimeField()
@@ -87,6 +91,8 @@ class WindowExtension(AppendOnly):
 
 
 class Heartbeat(models.Model):
+    """When a recurring job last ended a pass, and how it failed if it did."""
+
     job = models.CharField(primary_key=True, max_length=20)
     ended_at = models.DateTimeField()
     failure = models.TextField(blank=True)
@@ -100,4 +106,6 @@ class TradeDay(models.Model):
 
 
 class SandboxClock(models.Model):
+    """The one row that says how far the sandbox's clock is ahead of real time."""
+
     ahead = models.DurationField(default=timedelta)

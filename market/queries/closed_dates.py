@@ -31,7 +31,7 @@ def first_open_date(now: datetime) -> date:
 
 
 def in_force(versions: Collection[Version], day: date) -> Version | None:
-    """Of two versions with one date, the first holds."""
+    """The version that holds on that day. Of two with one date, it is the first."""
     begun = [each for each in versions if each.effective_from and each.effective_from <= day]
     return max(begun, key=lambda each: each.effective_from or day, default=None)
 
@@ -46,7 +46,10 @@ def rewritten_fields(stored: Collection[Version], changed: Version, first_open: 
     default: Any = RuleSet() if isinstance(changed, RuleSet) else None
     differing = set()
     for day in {changed.effective_from, *(each.effective_from for each in stored)}:
-        if day and day < first_open and (old := in_force(stored, day) or default):
+        if day is None or day >= first_open:
+            continue
+        old = in_force(stored, day) or default
+        if old:
             new = in_force(after, day) or default
             differing |= {name for name in _CONTENT[type(changed)] if getattr(old, name) != getattr(new, name, None)}
     return differing

@@ -18,13 +18,19 @@ JOBS = {
 
 @dataclass(frozen=True)
 class JobHealth:
-    """`state` is ok, failing, silent or never run."""
+    """How one recurring job is doing. `state` is ok, failing, silent or never run."""
 
     job: str
     title: str
     state: str
     last_pass_at: datetime | None
     failure: str
+
+
+def _state_of(beat: Heartbeat, silent_before: datetime) -> str:
+    if beat.ended_at < silent_before:
+        return "silent"
+    return "failing" if beat.failure else "ok"
 
 
 def job_health() -> list[JobHealth]:
@@ -35,7 +41,7 @@ def job_health() -> list[JobHealth]:
         beats["clock"].failure = beats["clock"].failure or beats["stages"].failure
     for job, title in JOBS.items():
         if beat := beats.get(job):
-            state = "silent" if beat.ended_at < silent_before else "failing" if beat.failure else "ok"
+            state = _state_of(beat, silent_before)
             found.append(JobHealth(job, title, state, beat.ended_at, beat.failure))
         else:
             found.append(JobHealth(job, title, "never run", None, ""))

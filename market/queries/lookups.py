@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 from typing import TypeVar
 
 from django.db.models import Model
@@ -23,7 +23,7 @@ _RULE_SET_COLUMNS = ("effective_from", *SETTINGS)
 
 
 def _named(model: type[Model], names: Sequence[str], codes: Iterable[str] | None) -> list[tuple]:
-    """The first of `names` is the code."""
+    """The rows with those codes, or all rows for None. The first of `names` is the code's column."""
     if codes is None:
         return select(model, names)
     wanted = set(map(fold, codes)) - {""}
@@ -34,8 +34,23 @@ def _named(model: type[Model], names: Sequence[str], codes: Iterable[str] | None
 
 
 def _by_code(values: dict[str, T]) -> Mapping[str, T]:
-    """Few codes have a space in them, and a plain dict is quicker."""
+    """The values as a `ByCode`, if any code has a space in it. Few have, and a plain dict is quicker."""
     return ByCode(values) if any(" " in code for code in values) else values
+
+
+def _resource_versions(codes: Iterable[str] | None) -> dict[str, list[ResourceFacts]]:
+    """Each resource's versions, newest first, by its folded ID."""
+    rows = _named(Resource, ("resource_id", "effective_from", "kind", "sc", "node", "hub", "pmax_mw"), codes)
+    nodes = {node for *_, node, _, _ in rows}
+    node_kinds = dict(select(Location, ("code", "kind"), code=nodes))
+    found = [
+        ResourceFacts(resource_id, effective_from, kind, sc_id, node, node_kinds[node], hub, pmax_mw)
+        for resource_id, effective_from, kind, sc_id, node, hub, pmax_mw in rows
+    ]
+    versions = defaultdict(list)
+    for version in sorted(found, key=attrgetter("effective_from"), reverse=True):
+        versions[fold(version.resource_id)].append(version)
+    return dict(versions)
 
 
 def load_directory(
@@ -45,25 +60,25 @@ def load_directory(
     resources: Iterable[str] | None = (),
 ) -> Directory:
     """The master data with the codes given. None asks for all of a kind."""
-    rows = _named(Resource, ("resource_id", "effective_from", "kind", "sc", "node", "hub", "pmax_mw"), resources)
-    kinds, versions = dict(select(Location, ("code", "kind"), code={row[4] for row in rows})), defaultdict(list)
-    for row in sorted(rows, key=itemgetter(1), reverse=True):
-        versions[fold(row[0])].append(ResourceFacts._make((*row[:5], kinds[row[4]], *row[5:])))
-    parties = _named(Coordinator, ("sc_id", "active_from", "active_to"), coordinators)
-    places = _named(Location, ("code", "kind"), locations)
+    scs = map(CoordinatorFacts._make, _named(Coordinator, CoordinatorFacts._fields, coordinators))
+    places = map(LocationFacts._make, _named(Location, LocationFacts._fields, locations))
     return Directory(
-        coordinators=_by_code({fold(row[0]): CoordinatorFacts._make(row) for row in parties}),
-        locations=_by_code({fold(row[0]): LocationFacts._make(row) for row in places}),
-        resources=_by_code(dict(versions)),
+        coordinators=_by_code({fold(sc.sc_id): sc for sc in scs}),
+        locations=_by_code({fold(place.code): place for place in places}),
+        resources=_by_code(_resource_versions(resources)),
     )
 
 
 @lru_cache(maxsize=2)
 def _rulebook(rule_sets: tuple[tuple, ...], extensions: tuple[tuple, ...]) -> Rulebook:
+    """The rulebook of those rows. It is kept while they stay the same, with the windows that it has worked out."""
     extended = {(market, Hour(day, label)): closes_at for closes_at, market, day, label in sorted(extensions)}
-    dated = sorted((row for row in rule_sets if row[0]), key=itemgetter(0), reverse=True)
-    in_force = [*((row[0], Rules(*row[1:])) for row in dated), (date.min, Rules())]
-    return Rulebook([(first, replace(rules, extended_closes=extended)) for first, rules in in_force])
+    by_first_date = {date.min: Rules()}
+    for effective_from, *settings in rule_sets:
+        if effective_from:
+            by_first_date[effective_from] = Rules(*settings)
+    newest_first = sorted(by_first_date, reverse=True)
+    return Rulebook([(first, replace(by_first_date[first], extended_closes=extended)) for first in newest_first])
 
 
 def _extensions() -> tuple[tuple, ...]:
@@ -71,6 +86,7 @@ def _extensions() -> tuple[tuple, ...]:
 
 
 def load_rulebook() -> Rulebook:
+    """The rule sets as they are stored now, with every window extension."""
     return _rulebook(tuple(select(RuleSet, _RULE_SET_COLUMNS)), _extensions())
 
 

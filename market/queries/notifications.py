@@ -25,4 +25,6 @@ def latest_ids_query(user: User, most: int) -> tuple[str, tuple]:
 
 
 def latest_ids(user: User, most: int) -> list[int]:
-    return [row[0] for row in fetch(*latest_ids_query(user, most))] if user.roles else []
+    if not user.roles:
+        return []
+    return [pk for (pk,) in fetch(*latest_ids_query(user, most))]

@@ -1,6 +1,7 @@
 """Where every market hour of a trade date stands, for the ISO's operators."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -15,7 +16,10 @@ from market.queries.stages import newly_switched_on, stages
 
 @dataclass(frozen=True)
 class StageStatus:
-    """`state` is done, waiting, overdue, to come, no trades, or skipped (it fell due while its plugin was off)."""
+    """Where one stage of a market hour stands.
+
+    `state` is done, waiting, overdue, to come, no trades, or skipped (it fell due while its plugin was off).
+    """
 
     stage: str
     title: str
@@ -27,7 +31,7 @@ class StageStatus:
 
 @dataclass(frozen=True)
 class FeedStatus:
-    """`state` is complete, missing (its stage is due), or to come."""
+    """Where one feed of a market hour stands. `state` is complete, missing (its stage is due), or to come."""
 
     feed: str
     state: str
@@ -62,6 +66,12 @@ def _stage_status(
     return StageStatus(name, stages[name].title, state, due_at, record.done_at, record.waiting_for)
 
 
+def _feed_status(feed: Feed, *, is_complete: bool, is_due: bool) -> FeedStatus:
+    if is_complete:
+        return FeedStatus(feed, "complete")
+    return FeedStatus(feed, "missing" if is_due else "to come")
+
+
 def day_status(day: date, now: datetime) -> list[HourStatus]:
     rules = load_rulebook().on(day)
     market_hours = MarketHour.objects.filter(trade_date=day).prefetch_related("records")
@@ -85,10 +95,7 @@ def day_status(day: date, now: datetime) -> list[HourStatus]:
                 for name, stage in stages.items()
             ],
             feeds=[
-                FeedStatus(
-                    feed,
-                    "complete" if (feed, market, hour.label) in complete else "missing" if at <= now else "to come",
-                )
+                _feed_status(feed, is_complete=(feed, market, hour.label) in complete, is_due=at <= now)
                 for feed, at in needed_at.items()
             ],
         )
@@ -106,3 +113,14 @@ def pricing_feeds(day: date) -> dict[str, str]:
     found = {f"{market} prices at the hubs": describe_hours(day, priced[market]) for market in PriceMarket}
     costed = Cost.objects.filter(trade_date=day).values_list("hour", flat=True)
     return found | {"Ancillary and uplift costs": describe_hours(day, costed)}
+
+
+def completed_labels(feed: str, market: str, hours: Sequence[Hour]) -> set[int]:
+    """The labels of those of one trade date's hours in which the feed is marked complete."""
+    marks = CompleteFeed.objects.filter(
+        feed=feed,
+        market=market,
+        trade_date__in={hour.trade_date for hour in hours},
+        hour__in=[hour.label for hour in hours],
+    )
+    return set(marks.values_list("hour", flat=True))

@@ -9,7 +9,7 @@ from decimal import Decimal
 from market.domain.codes import UPWARD_ANCILLARY, Market, fold
 from market.domain.hours import Hour, hour_starts
 from market.domain.master_data import ResourceFacts
-from market.models import Award, Bid, Resource, Schedule, User
+from market.models import Award, Bid, Price, Resource, Schedule, User
 from market.queries.lookups import load_directory
 from market.registry import Registry
 
@@ -18,7 +18,7 @@ outside_energy: Registry[Callable[[Collection[str], Collection[Hour]], Mapping[t
     Registry("outside energy")
 )
 # Each gives the price locations, in upper case, that those SCs may not read on a trade date.
-price_restrictions: Registry[Callable[[Collection[str], date], Collection[str]]] = Registry("price screen")
+price_restrictions: Registry[Callable[[Collection[str], date], Collection[str]]] = Registry("price restriction")
 
 
 def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
@@ -26,6 +26,7 @@ def outside_mw(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[t
 
 
 def hidden_nodes(sc_ids: Collection[str], day: date) -> set[str]:
+    """The price locations that those SCs may not read on that date, in upper case."""
     return {node for hidden in price_restrictions for node in hidden(sc_ids, day)}
 
 
@@ -33,8 +34,19 @@ def may_read_price(user: User, location: str, day: date) -> bool:
     return user.is_operator("market.view_price") or fold(location) not in hidden_nodes(user.sc_ids, day)
 
 
+def prices_visible_to(user: User, *, location: str, market: str, day: date) -> list[Price]:
+    """One location's prices on a trade date, as last corrected. There are none if the user may not read them."""
+    if not may_read_price(user, location, day):
+        return []
+    versions = Price.objects.on(day).filter(location=fold(location), market=market).order_by("starts_at", "id")
+    latest = {price.starts_at: price for price in versions}
+    return list(latest.values())
+
+
 @dataclass
 class SupplyHour:
+    """One resource's bids, schedules and upward awards in one hour. None means that nothing is loaded."""
+
     hour: int
     da_bid_mw: Decimal | None
     da_schedule_mw: Decimal | None
@@ -64,12 +76,12 @@ def supply_of(resource: ResourceFacts, day: date) -> list[SupplyHour]:
         awards[award.hour] += award.mw
     return [
         SupplyHour(
-            label,
-            bids.get((Market.DA, label)),
-            schedules.get((Market.DA, label)),
-            awards.get(label),
-            bids.get((Market.RT, label)),
-            schedules.get((Market.RT, label)),
+            hour=label,
+            da_bid_mw=bids.get((Market.DA, label)),
+            da_schedule_mw=schedules.get((Market.DA, label)),
+            upward_awards_mw=awards.get(label),
+            rt_bid_mw=bids.get((Market.RT, label)),
+            rt_schedule_mw=schedules.get((Market.RT, label)),
         )
         for label in hour_starts(day)
     ]

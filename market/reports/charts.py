@@ -10,7 +10,10 @@ from market.domain.values import ZERO
 
 @dataclass(frozen=True)
 class HourChart:
-    """Floats are for drawing only. Every figure that is printed comes from the exact values."""
+    """The axes of a chart with a slot for each hour.
+
+    Floats are for drawing only. Every figure that is printed comes from the exact values.
+    """
 
     hours: int
     ticks: Sequence[Decimal]
@@ -22,11 +25,13 @@ class HourChart:
 
     @classmethod
     def spanning(cls, hours: int, values: Iterable[Decimal]) -> "HourChart":
-        """Its axis takes in zero and all the values, in about four round steps."""
+        """A chart whose axis takes in zero and all the values, in about four round steps."""
         known = [Decimal(0), *values]
-        low, high = min(known), max(known) if any(known) else Decimal(1)
+        low = min(known)
+        high = max(known) if any(known) else Decimal(1)
         rough = (high - low) / 4
-        step = next(s for n in (1, 2, 5, 10) if (s := Decimal(n).scaleb(rough.adjusted())) >= rough)
+        round_steps = [Decimal(n).scaleb(rough.adjusted()) for n in (1, 2, 5, 10)]
+        step = min(each for each in round_steps if each >= rough)
         return cls(hours, [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)])
 
     @property
@@ -51,7 +56,8 @@ class HourChart:
 
     def steps(self, values: Iterable[Decimal | None]) -> str:
         """A path that is level across each hour, and broken where there is no value."""
-        parts, is_drawing = [], False
+        parts = []
+        is_drawing = False
         for index, value in enumerate(values):
             if value is not None:
                 parts.append(f"{'L' if is_drawing else 'M'}{self.x(index)} {self.y(value)}H{self.x(index + 1)}")

@@ -40,6 +40,7 @@ class Scope:
 
 
 def _acting_for(user: User, role: ScRole | None, permission: str, sc_id: str) -> str | None:
+    """The SC for which the user acts, or None for the ISO. Raises PermissionDenied if the user may do neither."""
     has_role = bool(role and user.scs_as(role))
     if user.is_operator(permission) and (sc_id == WHOLE_MARKET or not (sc_id or has_role)):
         return None
@@ -54,11 +55,13 @@ def sender_of(kind: SheetKind, user: User, sc_id: str, now: datetime) -> Sender:
 
 @dataclass(frozen=True)
 class Page:
-    """An SC's users need `role`, and see their SC. Staff who hold `permission` see the whole market.
+    """A page that a function fills.
+
+    An SC's users need `role`, and see their SC. Staff who hold `permission` see the whole market.
 
     `read` is annotated with the dataclass that it returns, and its docstring introduces the page. `asks` are further
-    query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`.
-    A page that `looks_ahead` opens on the next trade date that still takes day-ahead bids, and any other on today.
+    query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`. A page that
+    `looks_ahead` opens on the next trade date that still takes day-ahead bids, and any other on today.
     """
 
     name: str
@@ -88,7 +91,11 @@ class Page:
         return day
 
     def viewpoints(self, user: User) -> list[str]:
-        return (user.scs_as(self.role) if self.role else []) + [WHOLE_MARKET] * user.is_operator(self.permission)
+        """The SCs as which the user may see this page, and for an operator the whole market."""
+        viewpoints = user.scs_as(self.role) if self.role else []
+        if user.is_operator(self.permission):
+            viewpoints.append(WHOLE_MARKET)
+        return viewpoints
 
     def viewer(self, user: User, sc_id: str) -> str | None:
         return _acting_for(user, self.role, self.permission, sc_id)

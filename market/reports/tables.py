@@ -24,6 +24,7 @@ def table(title: str, *, note: str = "", empty: str = "") -> Any:
 
 
 def fact(title: str) -> Any:
+    """Marks a field as a single figure, which the page shows under that title."""
     return field(default=None, metadata={"fact": title})
 
 
@@ -66,6 +67,7 @@ def table_names(shape: Any) -> list[str]:
 
 
 def _merged(rows: Sequence[Any], header: Sequence[str], day: date) -> list[tuple[Any, dict[str, object]]]:
+    """One row for each set of rows that differ only in `hour`, with the values that are shown in place of its own."""
     if "hour" not in header:
         return [(row, {}) for row in rows]
     alike = defaultdict(list)
@@ -81,19 +83,32 @@ def _style(values: Sequence[object]) -> str:
 
 
 def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str]) -> ReportTable:
+    """One of a report's tables as a page shows it. A column that is empty in every row is left out."""
     header, _ = flat(report, name)
     merged = _merged(getattr(report, name), header, day)
-    values = [{column: getattr(row, column) for column in header} | hours for row, hours in merged[:MOST_SHOWN]]
-    used = [c for c in header if c not in hidden and any(each[c] not in (None, "") for each in values)]
-    headings = [ReportCell("HE" if c == "hour" else label_of(c), c, _style([each[c] for each in values])) for c in used]
-    rows = [
-        (
-            bool(getattr(row, "needs_attention", False)),
-            [heading._replace(text=cell_text(heading.text, each[heading.text])) for heading in headings],
-        )
-        for (row, _), each in zip(merged, values, strict=False)
-    ]
-    return ReportTable(name, about["title"], about["note"], about["empty"], headings, rows, len(merged) - len(rows))
+    shown = merged[:MOST_SHOWN]
+    values = [{column: getattr(row, column) for column in header} | hours for row, hours in shown]
+
+    headings = []
+    for column in header:
+        cells = [row_values[column] for row_values in values]
+        if column not in hidden and any(cell not in (None, "") for cell in cells):
+            label = "HE" if column == "hour" else label_of(column)
+            headings.append(ReportCell(label=label, text=column, style=_style(cells)))
+
+    rows = []
+    for (row, _), row_values in zip(shown, values, strict=True):
+        row_cells = [heading._replace(text=cell_text(heading.text, row_values[heading.text])) for heading in headings]
+        rows.append((bool(getattr(row, "needs_attention", False)), row_cells))
+    return ReportTable(
+        name=name,
+        title=about["title"],
+        note=about["note"],
+        empty=about["empty"],
+        headings=headings,
+        rows=rows,
+        left_out=len(merged) - len(shown),
+    )
 
 
 def tables_of(report: Any, day: date, hidden: Sequence[str] = ()) -> list[ReportTable]:

@@ -29,7 +29,7 @@ def without_other_scs(report: Any, sc_id: str | None) -> Any:
     Such a row leaves its collection, and a field that held it alone becomes None. The report is refused whole if it
     is itself another SC's, or holds something that cannot be looked into.
     """
-    kept = _screened(report, sc_id)
+    kept = _kept(report, sc_id)
     if kept is _DROPPED:
         raise PermissionDenied("This page is another SC's.")
     return kept
@@ -42,7 +42,8 @@ def _is_anothers(value: Any, sc_id: str) -> bool:
     return bool(owner) and fold(owner or "") != fold(sc_id)
 
 
-def _screened(value: Any, sc_id: str | None) -> Any:
+def _kept(value: Any, sc_id: str | None) -> Any:
+    """The value without other SCs' rows, or `_DROPPED` if it is itself another SC's."""
     if isinstance(value, _PLAIN):
         return value
     if sc_id is not None and _is_anothers(value, sc_id):
@@ -56,7 +57,7 @@ def _screened(value: Any, sc_id: str | None) -> Any:
     if isinstance(value, Mapping):
         return _mapping(value, sc_id)
     if isinstance(value, _COLLECTIONS):
-        rows = [row for each in value if (row := _screened(each, sc_id)) is not _DROPPED]
+        rows = [row for each in value if (row := _kept(each, sc_id)) is not _DROPPED]
         kind: Any = type(value)
         return kind(rows) if kind in (tuple, set, frozenset) else rows
     if sc_id is None:
@@ -67,17 +68,20 @@ def _screened(value: Any, sc_id: str | None) -> Any:
 
 
 def _field(value: Any, sc_id: str | None) -> Any:
-    kept = _screened(value, sc_id)
+    kept = _kept(value, sc_id)
     return None if kept is _DROPPED else kept
 
 
 def _object(value: Any, names: set[str], sc_id: str | None) -> Any:
-    """The original is never changed, because its plugin may keep it for the next SC that asks."""
+    """An object with its fields filtered. It is a copy, because a plugin may keep the original for the next SC."""
     kept = value
     for name in names.union(getattr(value, "__dict__", ())):
-        if not isinstance(member := getattr(value, name), _PLAIN):
-            kept = copy(value) if kept is value else kept
-            object.__setattr__(kept, name, _field(member, sc_id))  # it may be frozen
+        member = getattr(value, name)
+        if isinstance(member, _PLAIN):
+            continue
+        if kept is value:
+            kept = copy(value)
+        object.__setattr__(kept, name, _field(member, sc_id))  # it may be frozen
     return kept
 
 
@@ -85,7 +89,7 @@ def _mapping(value: Mapping, sc_id: str | None) -> dict:
     kept = {}
     for key, member in value.items():
         member = list(member) if isinstance(member, Iterator) else member
-        left = _screened(member, sc_id)
+        left = _kept(member, sc_id)
         # A key that is left with nothing would still say that another SC has rows.
         is_emptied = isinstance(left, list | tuple | Set | dict) and not left and len(member) > 0
         if left is not _DROPPED and not is_emptied and _key_is_shown(key, sc_id):
@@ -94,5 +98,5 @@ def _mapping(value: Mapping, sc_id: str | None) -> dict:
 
 
 def _key_is_shown(key: Any, sc_id: str | None) -> bool:
-    """A key cannot be changed, so it goes if it is, or holds, another SC's row."""
-    return bool(_screened(key, sc_id) == key)
+    """Whether a mapping's key may stay. A key cannot be changed, so it goes if it is, or holds, another SC's row."""
+    return bool(_kept(key, sc_id) == key)

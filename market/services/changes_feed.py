@@ -12,6 +12,7 @@ from market.models import Notification, User
 
 
 def _number_new_rows(user: User) -> None:
+    """Gives the next positions in the feed to the notifications of the user's SCs that have none yet."""
     unnumbered = Notification.objects.filter(sc__in=user.sc_ids, position=None)
     if not unnumbered.exists():
         return
@@ -24,10 +25,12 @@ def _number_new_rows(user: User) -> None:
 
 
 def changes_since(user: User, position: int, most: int) -> list[Notification]:
+    """The user's next notifications after that position, oldest first."""
     _number_new_rows(user)
     return list(Notification.objects.visible_to(user).filter(position__gt=position).order_by("position")[:most])
 
 
 def latest_position(user: User) -> int:
+    """The position of the user's newest notification, or 0."""
     _number_new_rows(user)
     return Notification.objects.visible_to(user).aggregate(last=Max("position"))["last"] or 0

@@ -10,6 +10,7 @@ from market.models import SandboxClock
 
 
 def now() -> datetime:
+    """The market's time. It is real time, except in a sandbox whose clock has been moved forward."""
     if not settings.SANDBOX:
         return timezone.now()
     ahead = SandboxClock.objects.values_list("ahead", flat=True).first()

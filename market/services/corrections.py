@@ -18,6 +18,7 @@ supply_listeners: Registry[Callable[[Collection[Hour], datetime], None]] = Regis
 
 
 def supply_changed(hours: Collection[Hour], now: datetime) -> None:
+    """Tells the `supply_listeners`, which `intersc/registrations.py` lists. The caller has those hours locked."""
     for listener in supply_listeners:
         listener(hours, now)
 
@@ -31,10 +32,12 @@ def resource_or_rules_changed(effective_from: date) -> None:
 def mark_complete(
     *, feed: Feed, market_hours: Collection[tuple[str, Hour]], user: User | None, reason: str, now: datetime
 ) -> None:
+    """Records that a feed is all in for those hours, so that a resource with no row has zero."""
     hours = {hour for _, hour in market_hours}
     lock_hours(hours)
     key = ["feed", "market", "trade_date", "hour"]
-    rows = [(feed, market, *hour, now, user and user.pk, reason[:300]) for market, hour in market_hours]
+    user_id = user.pk if user else None
+    rows = [(feed, market, hour.trade_date, hour.label, now, user_id, reason[:300]) for market, hour in market_hours]
     write_rows(CompleteFeed, [*key, "marked_at", "marked_by", "reason"], rows, key=key, keep_stored=True)
     if feed == Feed.BIDS:
         supply_changed(hours, now)

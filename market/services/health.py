@@ -1,4 +1,4 @@
-"""Whether the workers are alive. This is real time, even in the sandbox."""
+"""Records that the workers are alive. This is real time, even in the sandbox."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -27,6 +27,7 @@ _agreed_count: ContextVar[int | None] = ContextVar("agreed_count", default=None)
 
 
 def count_of(failing: Sequence[FailingSides]) -> int:
+    """How many sides fail. A side is for one hour."""
     return sum(each.hours for each in failing)
 
 
@@ -54,7 +55,10 @@ def asking_first(agreed_count: int) -> Iterator[None]:
 
 
 class Review:
-    """Begin one before a change is written and finish it afterwards, in one transaction. Submissions wait meanwhile."""
+    """A look at the standing sides before a change of rules or master data, and again after it.
+
+    Begin one before the change is written and finish it afterwards, in one transaction. Submissions wait meanwhile.
+    """
 
     def __init__(self, now: datetime) -> None:
         lock_rules()

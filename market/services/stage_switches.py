@@ -16,7 +16,10 @@ logger = logging.getLogger(__name__)
 
 
 def _skip(name: str, through: datetime, now: datetime) -> None:
-    """Marks the hours in which a stage was due by then as skipped, and says so. One that it had begun goes on."""
+    """Marks a stage as skipped in the hours in which it was due by `through`, and says so.
+
+    An hour in which the stage had already begun is not skipped.
+    """
     missed = {
         (each.market, *hour)
         for each in pending_stages()

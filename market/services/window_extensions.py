@@ -18,16 +18,19 @@ from market.services.outbox.queueing import Notice, notify
 
 @transaction.atomic
 def extend_window(*, market: str, hours: Sequence[Hour], minutes: int, admin: User, reason: str, now: datetime) -> None:
-    """The hours are of one trade date. Every SC is told, with the reason."""
+    """Moves the close of some hours of one trade date later. Every SC is told, with the reason."""
     lock_hours(hours)
     day = hours[0].trade_date
-    rules, closed = load_rulebook().on(day), hours_past(CLOSE, hours)
+    rules = load_rulebook().on(day)
+    closed = hours_past(CLOSE, hours)
     extensions = []
     for hour in hours:
-        at_present, latest = rules.closes_at(market, hour), rules.confirms_at(market, hour)
+        at_present = rules.closes_at(market, hour)
+        latest = rules.confirms_at(market, hour)
         if now >= at_present or (market, hour) in closed:
             raise ConflictError(f"{market} {hour} closed at {pacific_text(at_present)}.", code="window_closed")
-        if (closes_at := at_present + timedelta(minutes=minutes)) > latest:
+        closes_at = at_present + timedelta(minutes=minutes)
+        if closes_at > latest:
             most = (latest - at_present) // timedelta(minutes=1)
             cause = f"A window closes by its confirmation, {pacific_text(latest)}. That leaves {most} minutes."
             raise ValidationError({"minutes": cause})

@@ -34,10 +34,12 @@ def _store_marks(sheet: Sheet, sender: Sender) -> str:
 
 
 def _store_extensions(sheet: Sheet, sender: Sender) -> str:
-    """SCs are not told. To extend a window in a live market, use Operations."""
+    """Extends windows without telling the SCs. To extend a window in a live market, use Operations."""
     extensions = sheet.by_hour("market")
-    lock_hours(hours := [hour for hour, _ in extensions])
-    rulebook, closed = load_rulebook(), hours_past(CLOSE, hours)
+    hours = [hour for hour, _ in extensions]
+    lock_hours(hours)
+    rulebook = load_rulebook()
+    closed = hours_past(CLOSE, hours)
     for (hour, market), row in extensions.items():
         rules = rulebook.on(hour.trade_date)
         if (market, hour) in closed or rules.closes_at(market, hour) <= sender.now:
@@ -50,8 +52,13 @@ def _store_extensions(sheet: Sheet, sender: Sender) -> str:
 
 
 def _export_extensions(day: date) -> list[tuple[object, ...]]:
-    rows = WindowExtension.objects.filter(trade_date=day).order_by("closes_at").values_list(*EXTENSIONS.header)
-    return list({row[:3]: (*row[:3], row[3].isoformat(), " ".join(row[4].split())) for row in rows}.values())
+    """The latest extension of each market hour."""
+    extensions = WindowExtension.objects.filter(trade_date=day).order_by("closes_at")
+    latest = {(each.market, each.hour): each for each in extensions}
+    return [
+        (each.market, each.trade_date, each.hour, each.closes_at.isoformat(), " ".join(each.reason.split()))
+        for each in latest.values()
+    ]
 
 
 COMPLETE_FEEDS: SheetKind = SheetKind(

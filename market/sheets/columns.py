@@ -19,14 +19,14 @@ _FLAGS |= dict.fromkeys(("N", "NO", "FALSE", "0", "0.0", "N/A", "NA", "NULL"), F
 
 
 def label_of(name: str) -> str:
-    """`import_mw` is shown as `Import MW`."""
+    """A column's name as a page shows it: `import_mw` becomes `Import MW`."""
     words = re.sub(rf"\b({_CAPITALS})\b", lambda word: word[0].upper(), name.replace("_", " "))
     return words[:1].upper() + words[1:].replace("mwh", "MWh")
 
 
 @dataclass(frozen=True)
 class Column:
-    """`parse` gets a cell that is not blank. Its ValueError says how to mend the cell."""
+    """One column of a sheet. `parse` gets a cell that is not blank, and its ValueError says how to mend the cell."""
 
     name: str
     parse: Callable[[str], Any]
@@ -42,7 +42,7 @@ class Column:
         return replace(self, is_required=False, default=default)
 
     def needing_its_heading(self) -> Self:
-        """Its cells may be blank, but a file without it is the wrong file."""
+        """This column, with a heading that must be there even if its cells may be blank."""
         return replace(self, needs_heading=True)
 
     def described(self, help: str) -> Self:
@@ -53,19 +53,21 @@ class Column:
 
 
 def parse_code(cell: str) -> str:
-    if not re.fullmatch(rf"[ -~]{{1,{MAX_CODE_LENGTH}}}", folded := fold(cell)):
+    folded = fold(cell)
+    if not re.fullmatch(rf"[ -~]{{1,{MAX_CODE_LENGTH}}}", folded):
         raise ValueError(f"'{cell}' is not a code. Use at most {MAX_CODE_LENGTH} unaccented letters, digits and signs")
     return folded
 
 
 def code(name: str) -> Column:
-    """Trimmed, and in upper case."""
+    """A column of codes, which are trimmed and put in upper case."""
     return Column(name, parse_code)
 
 
 def text(name: str, longest: int = 200) -> Column:
     def parse(cell: str) -> str:
-        if len(tidy := " ".join(cell.split())) > longest or not tidy.isprintable():
+        tidy = " ".join(cell.split())
+        if len(tidy) > longest or not tidy.isprintable():
             raise ValueError(f"use at most {longest} printable characters")
         return tidy
 
@@ -74,7 +76,8 @@ def text(name: str, longest: int = 200) -> Column:
 
 def number(name: str, *, places: int = MW_PLACES, signed: bool = False, largest: Decimal = LARGEST) -> Column:
     def parse(cell: str) -> Decimal:
-        if (value := parse_decimal(cell, places=places, largest=largest)) < 0 and not signed:
+        value = parse_decimal(cell, places=places, largest=largest)
+        if value < 0 and not signed:
             raise ValueError(f"{cell} is negative, which this cannot be")
         return value
 
@@ -89,7 +92,8 @@ def measured(name: str) -> Column:
 def whole_number(name: str, least: int, most: int) -> Column:
     def parse(cell: str) -> int:
         with suppress(ValueError):
-            if least <= (number := int(parse_decimal(cell, places=0, largest=Decimal(most)))):
+            number = int(parse_decimal(cell, places=0, largest=Decimal(most)))
+            if number >= least:
                 return number
         raise ValueError(f"'{cell}' is not a whole number from {least} to {most:,}")
 
@@ -101,7 +105,7 @@ def day(name: str) -> Column:
 
 
 def flag(name: str) -> Column:
-    """Blank is no."""
+    """A column of Y or N. Blank is no."""
 
     def parse(cell: str) -> bool:
         if fold(cell) not in _FLAGS:

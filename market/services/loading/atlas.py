@@ -29,6 +29,7 @@ from market.services.loading.kinds import Load, Store
 T = TypeVar("T")
 
 TIE_GENERATOR = "TG"
+_ENDED, _TO_COME, _IN_FORCE = range(3)
 _DATES = ["EFF_START_DT", "EFF_END_DT"]
 _RESOURCES = FileLayout(["RESOURCE_ID", "NODE_ID", "RESOURCE_TYPE"], _DATES, dates=_DATES)
 _NODE_MAP = FileLayout(["APNODE_ID", "PNODE_ID"], _DATES, dates=_DATES)
@@ -45,12 +46,21 @@ def _code(text: str) -> str:
 
 
 def _day(text: str) -> date:
-    """These are Pacific times at the start or the end of a day."""
+    """The date of an effective time. OASIS gives these as Pacific times at the start or the end of a day."""
     return parse_date(re.sub(r"[ T]+\d\d?:.*|(?<=^\d{5})\.\d+$", "", text), any_year=True)
 
 
+def _preference(first: date, last: date, today: date) -> tuple[int, int]:
+    """Sorts an ID's rows, best last: those that have ended, then those to come, then those in force."""
+    if today < first:
+        return _TO_COME, -first.toordinal()
+    if today <= last:
+        return _IN_FORCE, first.toordinal()
+    return _ENDED, first.toordinal()
+
+
 def _latest(load: Load, layout: FileLayout, id_column: str, parse: Callable[[Record], T | None]) -> dict[str, T]:
-    """Of an ID's rows, the one in force today. Failing that, the next to begin, or the last to end."""
+    """Reads one row for each ID: the one in force today or, failing that, the next to begin or the last to end."""
     for member in filter(is_xml, load.file.unpacked()):
         next(groups_in(member), None)  # raises OASIS's own error, if that is what it is
         raise FileError(member.name, "is XML. Download this list as CSV (resultformat=6)")
@@ -58,21 +68,21 @@ def _latest(load: Load, layout: FileLayout, id_column: str, parse: Callable[[Rec
     today = trade_date_at(load.now)
 
     def keyed(record: Record) -> tuple[tuple[tuple[int, int], str], T | None]:
-        first, last = (
-            record.optional("EFF_START_DT", _day) or FIRST_DATE,
-            record.optional("EFF_END_DT", _day) or date.max,
-        )
-        rank = (1, -first.toordinal()) if today < first else (2 * (today <= last), first.toordinal())
-        return (rank, record.value(id_column, _code)), parse(record)
+        first = record.optional("EFF_START_DT", _day) or FIRST_DATE
+        last = record.optional("EFF_END_DT", _day) or date.max
+        key = _preference(first, last, today), record.value(id_column, _code)
+        return key, parse(record)
 
     rows = values_by_key(load.file, layout, keyed, "ID and start date")
-    latest = {code: value for (rank, code) in sorted(rows) if (value := rows[rank, code]) is not None}
-    if others := sum(value is not None for value in rows.values()) - len(latest):
+    usable = {key: value for key, value in rows.items() if value is not None}
+    latest = {code: usable[preference, code] for preference, code in sorted(usable)}
+    if others := len(usable) - len(latest):
         load.file.note(f"Rows for an ID's other dates were left out: {others:,}.")
     return latest
 
 
 def _add_locations(kinds: Mapping[str, LocationKind], source: SourceFile) -> int:
+    """Adds those of the locations that the portal lacks, and returns how many that is."""
     lock_by_name(["master data"])
     known = load_directory(locations=None).locations
     added = [Location(code=code, kind=kind.value) for code, kind in kinds.items() if code not in known]
@@ -90,6 +100,8 @@ def _what_is_left() -> str:
 
 
 def load_listed_resources(load: Load) -> Store:
+    """Reads OASIS's list of resources, ATL_RESOURCE."""
+
     def parse(record: Record) -> tuple[str, str, date | None]:
         kind = record.value("RESOURCE_TYPE", _code)[:16]
         return record.value("NODE_ID", _code), kind, record.optional("EFF_END_DT", _day)
@@ -111,8 +123,11 @@ def load_listed_resources(load: Load) -> Store:
 
 
 def load_listed_nodes(load: Load) -> Store:
+    """Reads OASIS's list of each hub's nodes, ATL_PNODE_MAP."""
+
     def hub_in(record: Record) -> str | None:
-        if (hub := record.value("APNODE_ID", _code)).startswith("TH_"):
+        hub = record.value("APNODE_ID", _code)
+        if hub.startswith("TH_"):
             return hub
         load.file.note("Rows whose APNODE_ID is no trading hub (TH_…) were left out.")
         return None

@@ -22,6 +22,8 @@ class Completes(StrEnum):
 
 @dataclass(frozen=True)
 class Load:
+    """A file that is to be loaded, with the time at which it is read and what it marks complete."""
+
     file: InputFile
     now: datetime
     completes: Completes
@@ -33,9 +35,10 @@ Store = Callable[[SourceFile], str]
 
 @dataclass(frozen=True)
 class FileKind:
-    """`read` checks the whole file and writes nothing, so that a long read holds no lock.
+    """A kind of file that the ISO loads.
 
-    `pattern` finds it in a scenario folder.
+    `read` checks the whole file and writes nothing, so that a long read holds no lock. `pattern` finds the file in a
+    scenario folder, which must have it if it is `required`.
     """
 
     title: str
@@ -48,8 +51,9 @@ file_kinds: Registry[FileKind] = Registry("file kind")
 
 
 def read_file(*, kind: str, load: Load, user: User | None) -> Callable[[datetime], SourceFile]:
-    """Raises FileError, or returns the step that stores the file at a given instant."""
-    store, digest = file_kinds[kind].read(load), load.file.sha256()
+    """Reads and checks a file, and returns the step that stores it at a given instant. Raises FileError."""
+    store = file_kinds[kind].read(load)
+    digest = load.file.sha256()
 
     @transaction.atomic
     def commit(now: datetime) -> SourceFile:

@@ -34,7 +34,8 @@ MOST_DAYS = {PriceMarket.DA: 30} | dict.fromkeys((PriceMarket.HASP, PriceMarket.
 VERSIONS = {PriceMarket.DA: 12} | dict.fromkeys((PriceMarket.HASP, PriceMarket.FMM, PriceMarket.RTD), 3)
 SECONDS_APART = 5
 RETRY_SECONDS = (10, 30, 90, 270)
-_LONGEST_WAIT_SECONDS, _TIMEOUT_SECONDS = 600, 120
+_LONGEST_WAIT_SECONDS = 600
+_TIMEOUT_SECONDS = 120
 _NO_DATA = "1000"
 # Timed out, out of memory, system error, connection refused, still processing.
 _PASSING_ERRORS = {"1003", "1008", "1010", "1012", "1015"}
@@ -42,6 +43,8 @@ _PASSING_ERRORS = {"1003", "1008", "1010", "1012", "1015"}
 
 @dataclass(frozen=True)
 class Query:
+    """One request to OASIS: a market's prices at some nodes, from the first trade date through the last."""
+
     market: PriceMarket
     nodes: tuple[str, ...]
     first: date
@@ -49,7 +52,8 @@ class Query:
 
     def __str__(self) -> str:
         others = f" and {len(self.nodes) - 1} more" if len(self.nodes) > 1 else ""
-        return f"OASIS {REPORTS[self.market][0]} {self.first} to {self.last}, {self.nodes[0]}{others}"
+        report, _ = REPORTS[self.market]
+        return f"OASIS {report} {self.first} to {self.last}, {self.nodes[0]}{others}"
 
     @property
     def text(self) -> str:
@@ -66,6 +70,7 @@ class Query:
 
 
 def queries_for(market: PriceMarket, nodes: Collection[str], first: date, last: date) -> Iterator[Query]:
+    """The requests that cover those nodes and dates, each within OASIS's limits."""
     for days in batches(dates_through(first, last), MOST_DAYS[market]):
         for some in batches(sorted(nodes), MOST_NODES):
             yield Query(market, tuple(some), days[0], days[-1])
@@ -83,7 +88,10 @@ class _TryAgainError(Exception):
 
 @transaction.atomic
 def _seconds_to_my_turn(at_least: float) -> float:
-    """Turns are kept in the database, because the limit is on all of this portal's processes together."""
+    """Takes the next free turn at OASIS, and says how long it is until then.
+
+    Turns are kept in the database, because the limit is on all of this portal's processes together.
+    """
     now = timezone.now()
     turn, _ = OasisTurn.objects.select_for_update().get_or_create(pk=1, defaults={"next_at": now})
     mine = max(turn.next_at, now + timedelta(seconds=at_least))
@@ -93,7 +101,7 @@ def _seconds_to_my_turn(at_least: float) -> float:
 
 
 def _seconds_asked(retry_after: str) -> int:
-    """HTTP lets a server give either a number of seconds or a time."""
+    """The wait that a Retry-After header asks for. It may be either a number of seconds or a time."""
     if retry_after.isdecimal():
         return int(retry_after)
     try:
@@ -144,14 +152,16 @@ def fetch(url: str, query: Query, sleep: Callable[[float], None] = time.sleep) -
                 return "OASIS has no prices for this yet."
             if error.code not in _PASSING_ERRORS:
                 raise
-            cause, wait = f"error {error.code}", next_wait
+            cause = f"error {error.code}"
+            wait = next_wait
         except _TryAgainError as error:
-            cause, wait = str(error), max(next_wait, error.after_seconds)
+            cause = str(error)
+            wait = max(next_wait, error.after_seconds)
     raise UnreachableError(f"{query}: gave up after {len(RETRY_SECONDS) + 1} tries. The last: {cause}.")
 
 
 def fetch_all(url: str, queries: Collection[Query], report: Callable[[str], None]) -> list[str]:
-    """Returns the failures. A refused query does not stop the rest."""
+    """Loads each report, and returns the failures. A refused query does not stop the rest."""
     failures = []
     for done, query in enumerate(queries, start=1):
         try:
@@ -160,5 +170,7 @@ def fetch_all(url: str, queries: Collection[Query], report: Callable[[str], None
             failures.append(error.messages[0])
         except UnreachableError as error:
             unsent = len(queries) - done
-            return [*failures, f"{error} That left {counted(unsent, 'requests')} unsent." if unsent else str(error)]
+            left = f" That left {counted(unsent, 'requests')} unsent." if unsent else ""
+            failures.append(f"{error}{left}")
+            break
     return failures

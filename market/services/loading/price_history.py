@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 from market.db.bulk import write_rows
 from market.domain.codes import PRICE_MINUTES, PriceMarket
@@ -20,11 +21,12 @@ def _runs(
     prices: PriceTable, series: Series, starts: Sequence[datetime]
 ) -> Iterator[tuple[Origin, datetime, datetime]]:
     """Each unbroken run of intervals from one origin, with its first and last start."""
-    step = timedelta(minutes=PRICE_MINUTES[series[1]])
+    location, market = series
+    step = timedelta(minutes=PRICE_MINUTES[market])
     if len(prices.origins) == 1 and starts[-1] - starts[0] == step * (len(starts) - 1):
         yield prices.origins[0], starts[0], starts[-1]
         return
-    origins = prices.origins_of(*series, starts)
+    origins = prices.origins_of(location, market, starts)
     first = 0
     for after in range(1, len(starts) + 1):
         if after == len(starts) or origins[after] is not origins[first] or starts[after] - starts[after - 1] != step:
@@ -47,11 +49,21 @@ def _origin_by_name(source_id: int) -> Origin:
     return Origin(name, download_time(name))
 
 
+class Judgement(NamedTuple):
+    """Whether a file may change a stored price, why, and the file that it is up against."""
+
+    may_change: bool
+    ruling: Ruling
+    against: Origin
+
+
 class PriceHistory:
     """The files that have covered some series between two starts. They are looked up only if a price differs."""
 
     def __init__(self, series: Sequence[Series], first: datetime, last: datetime) -> None:
-        self._series, self._first, self._last = series, first, last
+        self._series = series
+        self._first = first
+        self._last = last
         self._by_name = Memo(_origin_by_name)
 
     @cached_property
@@ -68,7 +80,10 @@ class PriceHistory:
         return by_series
 
     def _origins(self, interval: Interval, source_id: int) -> list[Origin]:
-        """In the order of loading. A price that was stored with no span goes by the name of its file."""
+        """The files that covered an interval, in the order of loading.
+
+        A price that was stored with no span goes by the name of its file.
+        """
         spans = [
             span
             for span in self._spans[interval.location, interval.market]
@@ -79,17 +94,20 @@ class PriceHistory:
             origins.insert(0, self._by_name[source_id])
         return origins
 
-    def judge(self, new: Origin, interval: Interval, source_id: int) -> tuple[bool, Ruling, Origin]:
-        """Whether `new` may change the price that `source_id` stored, why, and the file that it is up against."""
+    def judge(self, new: Origin, interval: Interval, source_id: int) -> Judgement:
+        """Decides whether `new` may change the price that `source_id` stored."""
         origins = self._origins(interval, source_id)
         stated = [each for each in origins if not each.is_assumed]
         if not stated:
-            return (False, Ruling.STORED, origins[0]) if new.is_assumed else (True, Ruling.STATED, origins[0])
+            if new.is_assumed:
+                return Judgement(may_change=False, ruling=Ruling.STORED, against=origins[0])
+            return Judgement(may_change=True, ruling=Ruling.STATED, against=origins[0])
         newest = max(reversed(stated), key=lambda each: each.rank)
         # A file with no time of download always held when it was loaded, as did the newest download.
         holder = next(each for each in reversed(stated) if each is newest or each.downloaded_at is None)
         if new.is_assumed:
-            return False, Ruling.STATED, holder
+            return Judgement(may_change=False, ruling=Ruling.STATED, against=holder)
         if newest.overrules(new):
-            return False, Ruling.OLDER, newest
-        return True, (Ruling.LATER if new.overrules(holder) else Ruling.LOADED_LAST), holder
+            return Judgement(may_change=False, ruling=Ruling.OLDER, against=newest)
+        ruling = Ruling.LATER if new.overrules(holder) else Ruling.LOADED_LAST
+        return Judgement(may_change=True, ruling=ruling, against=holder)

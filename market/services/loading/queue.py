@@ -34,13 +34,16 @@ UNFINISHED = (LoadState.QUEUED, LoadState.READING, LoadState.STORING)
 
 
 class _TakenOverError(Exception):
-    pass
+    """This worker's lease ran out, and another has the file."""
 
 
 def receive_file(
     *, kind: str, file: InputFile, completes: Completes, user: User, now: datetime
 ) -> SourceFile | QueuedFile:
-    """Loads a small file at once, unless that would overtake an earlier file of its kind, which it may correct."""
+    """Loads a small file at once, and queues a large one.
+
+    A small one is queued too if it would overtake an earlier file of its kind, which it may correct.
+    """
     parts = file.members() if file.is_zip else file.unpacked()
     is_small = max(file.size, sum(part.size for part in parts)) <= LOADED_AT_ONCE_BYTES
     if is_small and not QueuedFile.objects.filter(kind=kind, state__in=UNFINISHED).exists():
@@ -57,7 +60,10 @@ def receive_file(
 def declare_complete(
     *, feed: Feed, market_hours: Collection[tuple[str, Hour]], user: User | None, reason: str, now: datetime
 ) -> None:
-    """An operator's word that a feed is all in must not overtake its file, whose rows would be taken for zero."""
+    """Marks a feed complete on an operator's word.
+
+    It is refused while a file of that feed is queued, because that file's rows would be taken for zero.
+    """
     if queued := QueuedFile.objects.filter(kind=feed, state__in=UNFINISHED).first():
         raise ConflictError(
             f"{queued.name} is still being loaded. Mark the {feed} complete once it is in.", "file_queued"
@@ -66,24 +72,26 @@ def declare_complete(
 
 
 def load_queued_files() -> None:
-    """The oldest of each kind, until none is left that is free."""
-    while True:
-        oldest = (
-            QueuedFile.objects.filter(state__in=UNFINISHED).values("kind").annotate(first=Min("id")).values("first")
+    """Loads the oldest file of each kind, again and again, until none is left that no other worker has."""
+    while queued := _next_free_file():
+        this_try = queued.tries + 1
+        unclaimed = QueuedFile.objects.filter(pk=queued.pk, state__in=UNFINISHED, tries=queued.tries)
+        is_mine = unclaimed.update(
+            tries=this_try, state=LoadState.READING, percent_read=0, leased_until=timezone.now() + LEASE
         )
-        queued = (
-            QueuedFile.objects.filter(pk__in=oldest).exclude(leased_until__gt=timezone.now()).order_by("id").first()
-        )
-        if queued is None:
-            return
-        claim = QueuedFile.objects.filter(pk=queued.pk, state__in=UNFINISHED, tries=queued.tries)
-        if claim.update(
-            tries=queued.tries + 1, state=LoadState.READING, percent_read=0, leased_until=timezone.now() + LEASE
-        ):
-            _load(queued, QueuedFile.objects.filter(pk=queued.pk, tries=queued.tries + 1))
+        if is_mine:
+            _load(queued, QueuedFile.objects.filter(pk=queued.pk, tries=this_try))
+
+
+def _next_free_file() -> QueuedFile | None:
+    unfinished = QueuedFile.objects.filter(state__in=UNFINISHED)
+    oldest_of_each_kind = unfinished.values("kind").annotate(first=Min("id")).values("first")
+    free = QueuedFile.objects.filter(pk__in=oldest_of_each_kind).exclude(leased_until__gt=timezone.now())
+    return free.order_by("id").first()
 
 
 def _load(queued: QueuedFile, still_mine: QuerySet[QueuedFile]) -> None:
+    """Reads and stores a claimed file. `still_mine` finds its row only while no other worker has taken it over."""
     shown = 0
 
     def note(**changes: object) -> None:
@@ -92,8 +100,10 @@ def _load(queued: QueuedFile, still_mine: QuerySet[QueuedFile]) -> None:
 
     def on_progress(fraction: float) -> None:
         nonlocal shown
-        if (percent := int(100 * fraction)) > shown:
-            note(percent_read=(shown := percent))
+        percent = int(100 * fraction)
+        if percent > shown:
+            shown = percent
+            note(percent_read=percent)
 
     try:
         if queued.tries >= MOST_TRIES:

@@ -19,6 +19,7 @@ _EXPECTED = {time: 'a time such as "11:00"', int: "a whole number", bool: "true 
 
 
 def _setting(key: str, value: Any) -> Any:
+    """The value of one key of the file. Raises ValueError, which says what the key needs."""
     kinds = {name: type(getattr(Rules, name)) for name in SETTINGS}
     if key == "effective_from":
         return parse_date(str(value))
@@ -30,8 +31,8 @@ def _setting(key: str, value: Any) -> Any:
     if key not in kinds:
         raise ValueError(f"is not a setting. They are rule_set, effective_from, {', '.join(kinds)}")
     if kinds[key] is time and isinstance(value, str) and re.fullmatch(r"\d\d?:\d\d(:\d\d)?", value.strip()):
-        hour, minute, *second = map(int, value.split(":"))
-        return time(hour, minute, sum(second))
+        hour, minute, *seconds = map(int, value.split(":"))
+        return time(hour, minute, seconds[0] if seconds else 0)
     if kinds[key] is int and isinstance(value, str) and re.fullmatch(r"[0-9]{1,9}", value.strip()):
         return int(value)
     if type(value) is not kinds[key]:
@@ -40,14 +41,18 @@ def _setting(key: str, value: Any) -> Any:
 
 
 def load_rules(load: Load) -> Store:
-    name, text = load.file.name, "\n".join(load.file.text().replace("\xa0", " ").splitlines())
+    """Reads a rule set. With no `effective_from`, it holds from the first trade date on which it can."""
+    name = load.file.name
+    lines = load.file.text().replace("\xa0", " ").splitlines()
 
     def problem(key: str, cause: str) -> Problem:
-        lines = enumerate(text.splitlines(), start=1)
-        return Problem(cause, next((number for number, line in lines if line.strip().startswith(key)), None), key)
+        for number, line in enumerate(lines, start=1):
+            if line.strip().startswith(key):
+                return Problem(cause, number, key)
+        return Problem(cause, field=key)
 
     try:
-        document = tomllib.loads(text)
+        document = tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
         raise FileError(name, f"is not TOML: {error}") from error
     settings: dict[str, Any] = {"name": name}
@@ -64,7 +69,8 @@ def load_rules(load: Load) -> Store:
 
     def store(source: SourceFile) -> str:
         # The date is settled here, under the review's lock, because a queued file is stored later than it is read.
-        review, now = Review(source.loaded_at), source.loaded_at
+        now = source.loaded_at
+        review = Review(now)
         first_open = closed_dates.first_open_date(now)
         effective_from = given_date or first_open
         rule_set = RuleSet(effective_from=effective_from, **values)

@@ -17,11 +17,14 @@ _GLOBAL_IPV6 = ip_network("2000::/3")
 
 
 class AddressError(ValueError):
-    pass
+    """A URL that no webhook may have. Its text is for the SC's admin."""
 
 
 class Target(NamedTuple):
-    """Connect to one of `addresses`, never to the name: a second look-up could answer differently."""
+    """Where a checked URL leads.
+
+    Connect to one of `addresses`, never to the name: a second look-up could answer differently.
+    """
 
     is_https: bool
     host: str
@@ -37,7 +40,9 @@ def is_public(address: Address) -> bool:
 
 
 def resolve(host: str, port: int) -> Iterable[str]:
-    return [str(found[4][0]) for found in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+    """The addresses that a name has now."""
+    found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    return [str(address) for *_, (address, *_) in found]
 
 
 def _is_allowed_by_operator(address: Address) -> bool:
@@ -50,7 +55,8 @@ def target_of(url: str) -> Target:
         parts = urlsplit(url)
         if not re.fullmatch(r"[!-~]+", url) or parts.scheme not in _PORTS or not parts.hostname or parts.port == 0:
             raise ValueError(url)
-        host, port = parts.hostname, parts.port or _PORTS[parts.scheme]
+        host = parts.hostname
+        port = parts.port or _PORTS[parts.scheme]
     except ValueError as error:
         raise AddressError("Give a whole URL that begins with https:// and has no spaces or accents.") from error
     if "@" in parts.netloc:

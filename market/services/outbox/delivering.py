@@ -23,7 +23,10 @@ _IN_A_TURN = 10
 
 
 def deliver_due(now: datetime) -> None:
-    """Destinations take turns, and one that fails waits for the next pass, so it cannot starve the rest."""
+    """Sends what is due, for up to `_PASS_SECONDS`.
+
+    Destinations take turns, and one that fails waits for the next pass, so it cannot starve the rest.
+    """
     stop_at = monotonic() + _PASS_SECONDS
     due = Delivery.objects.filter(next_attempt_at__lte=now)
     waiting = due.values_list("webhook", "user").annotate(tries=Min("tries")).order_by("tries")
@@ -31,11 +34,14 @@ def deliver_due(now: datetime) -> None:
     while turns and monotonic() < stop_at:
         queue = turns.pop(0)
         batch = list(queue.select_related("notification", "webhook", "user").order_by("id")[:_IN_A_TURN])
-        if all(monotonic() < stop_at and _attempt(each, now) for each in batch) and len(batch) == _IN_A_TURN:
+        were_all_sent = all(monotonic() < stop_at and _attempt(each, now) for each in batch)
+        may_have_more = len(batch) == _IN_A_TURN
+        if were_all_sent and may_have_more:
             turns.append(queue)
 
 
 def _send(delivery: Delivery) -> tuple[DeliveryState, str]:
+    """Sends a delivery unless it is no longer wanted. Returns its new state, and a sentence for the log."""
     notification = delivery.notification
     if delivery.webhook:
         if delivery.webhook.removed_at:
@@ -48,7 +54,7 @@ def _send(delivery: Delivery) -> tuple[DeliveryState, str]:
 
 
 def _attempt(delivery: Delivery, now: datetime) -> bool:
-    """Says whether the destination is worth trying again in this pass."""
+    """Tries one delivery and records the outcome. Says whether its destination is worth trying again in this pass."""
     row = Delivery.objects.filter(pk=delivery.pk)
     if not row.filter(next_attempt_at=delivery.next_attempt_at).update(next_attempt_at=now + LEASE):
         return False  # another worker is at this destination
@@ -56,12 +62,14 @@ def _attempt(delivery: Delivery, now: datetime) -> bool:
     try:
         state, outcome = _send(delivery)
     except Exception as error:
-        state, outcome = DeliveryState.FAILED, str(error)
+        state = DeliveryState.FAILED
+        outcome = str(error)
         if not isinstance(error, NotDeliveredError):
             logger.exception("Delivery %s could not be sent.", delivery.pk)
             outcome = "The portal could not send it."
         if delivery.tries < len(RETRY_AFTER):
-            state, next_attempt_at = DeliveryState.PENDING, now + RETRY_AFTER[delivery.tries]
+            state = DeliveryState.PENDING
+            next_attempt_at = now + RETRY_AFTER[delivery.tries]
     with transaction.atomic():
         row.update(state=state, next_attempt_at=next_attempt_at, tries=F("tries") + 1)
         DeliveryAttempt.objects.create(delivery=delivery, at=now, outcome=outcome[:300])
@@ -69,8 +77,10 @@ def _attempt(delivery: Delivery, now: datetime) -> bool:
 
 
 def send_again(delivery: Delivery, now: datetime) -> None:
-    """Makes it due now, with a fresh set of retries."""
+    """Makes a delivery due now, with a fresh set of retries."""
     if delivery.state == DeliveryState.WITHDRAWN:
         raise ConflictError("That destination no longer takes this notification.", code="withdrawn")
-    delivery.state, delivery.next_attempt_at, delivery.tries = DeliveryState.PENDING, now, 0
+    delivery.state = DeliveryState.PENDING
+    delivery.next_attempt_at = now
+    delivery.tries = 0
     delivery.save(update_fields=["state", "next_attempt_at", "tries"])

@@ -38,26 +38,38 @@ class Notice(NamedTuple):
     statement_id: int | None = None
 
 
+class _NewDelivery(NamedTuple):
+    """A row of `Delivery` that is yet to be stored. It has either a webhook or a user."""
+
+    notification: int
+    next_attempt_at: datetime
+    webhook: int | None = None
+    user: int | None = None
+    state: str = DeliveryState.PENDING
+    tries: int = 0
+
+
 @transaction.atomic(savepoint=False)
 def notify(notices: Iterable[Notice]) -> None:
-    every, by_sc = list(notices), defaultdict(list)
+    """Stores the notifications, and queues each for its SC's webhooks and for the users who want it by e-mail."""
+    every = list(notices)
+    by_sc = defaultdict(list)
     for pk, each in zip(insert_rows(Notification, Notice._fields, every), every, strict=True):
         by_sc[each.sc_id].append((pk, each))
-    deliveries: list[tuple[int, int | None, int | None, datetime]] = [
-        (pk, webhook_id, None, each.created_at)
+    deliveries = [
+        _NewDelivery(notification=pk, next_attempt_at=each.created_at, webhook=webhook_id)
         for webhook_id, sc_id, removed_at in select(Webhook, ("id", "sc", "removed_at"), sc=by_sc)
         for pk, each in by_sc[sc_id]
         if not removed_at
     ]
     if settings.SENDS_EMAIL and by_sc:
         deliveries += [
-            (pk, None, membership.user_id, each.created_at)
+            _NewDelivery(notification=pk, next_attempt_at=each.created_at, user=membership.user_id)
             for membership in Membership.objects.filter(sc__in=list(by_sc)).select_related("user")
             for pk, each in by_sc[membership.sc_id]
             if wants_email(membership, each)
         ]
-    names = ("notification", "webhook", "user", "next_attempt_at", "state", "tries")
-    write_rows(Delivery, names, ((*each, DeliveryState.PENDING, 0) for each in deliveries))
+    write_rows(Delivery, _NewDelivery._fields, deliveries)
 
 
 def tell(

@@ -24,7 +24,10 @@ _MOST_ADDRESSES_TRIED = 3
 
 
 class NotDeliveredError(Exception):
-    """Its text goes in the SC's delivery log, so it names nothing of the operator's network."""
+    """A notification did not arrive.
+
+    The text goes in the SC's delivery log, so it names nothing of the operator's network.
+    """
 
 
 def send_email(user: User, notification: Notification) -> str:
@@ -38,7 +41,10 @@ def send_email(user: User, notification: Notification) -> str:
 
 
 def _signed_headers(secret: str, message_id: str, body: bytes) -> dict[str, str]:
-    """As Standard Webhooks has them. The receiver checks the time against its own, so it is never the sandbox's."""
+    """The headers that sign a call, as Standard Webhooks has them.
+
+    The receiver checks the time against its own, so it is never the sandbox's.
+    """
     sent_at = str(int(time.time()))
     key = b64decode(secret.removeprefix(SECRET_PREFIX))
     signature = hmac.digest(key, f"{message_id}.{sent_at}.".encode() + body, "sha256")
@@ -65,7 +71,7 @@ def _hang_up(line: socket.socket) -> None:
 
 
 def _post(target: Target, body: bytes, headers: dict[str, str]) -> int:
-    """Returns the status. It reads no body and follows no redirect."""
+    """Posts the body and returns the reply's status. It reads no more of the reply, and follows no redirect."""
     tls = ssl.create_default_context() if target.is_https else None
     web = HTTPSConnection(target.host, target.port, context=tls) if tls else HTTPConnection(target.host, target.port)
     with _connect(target) as line, line.dup() as same_line, closing(web):

@@ -1,4 +1,4 @@
-"""An SC admin's care of its webhooks."""
+"""What an SC admin does with the SC's webhooks: adding, testing and removing them."""
 
 import secrets
 from base64 import b64encode
@@ -29,7 +29,9 @@ def add_webhook(*, user: User, sc_id: str, url: str, now: datetime) -> Webhook:
 
 
 def remove_webhook(webhook: Webhook, now: datetime) -> None:
-    webhook.removed_at, webhook.secret = now, ""
+    """Stops a webhook and forgets its secret. Its row stays, for the delivery log."""
+    webhook.removed_at = now
+    webhook.secret = ""
     webhook.save()
 
 
