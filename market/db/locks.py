@@ -36,10 +36,14 @@ def lock_rules(*, shared: bool = False) -> None:
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _RULES, {0})
 
 
-def lock_hours(hours: Iterable[Hour], *, shared: bool = False) -> None:
-    """Locks these hours in both markets. Submissions share the lock, and a stage or a feed has it alone."""
+def lock_hours(hours: Iterable[Hour], *, shared: bool = False, has_rules_lock: bool = False) -> None:
+    """Locks these hours in both markets. Submissions share the lock, and a stage or a feed has it alone.
+
+    It takes the rules' lock first. A caller that holds that already says so, and saves a query.
+    """
     keys = {int(hour.starts_at.timestamp()) // 3600 % _HOUR_LOCKS for hour in hours}
-    lock_rules(shared=True)
+    if not has_rules_lock:
+        lock_rules(shared=True)
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
 
 
