@@ -21,10 +21,12 @@ _HOUR = re.compile(
     re.ASCII,
 )
 _WORD_AND_NUMBER = re.compile(
-    rf"(?<![a-z])(?:h{_GAP}[eb]|hrs?|hours?(?:{_GAP}(?:end|beg|start)[a-z]*)?)[\W_]*\d|^h{_GAP}\d"
+    rf"(?<![a-z])(?:h{_GAP}[eb]|hrs?|hours?(?:{_GAP}(?:end|beg|start)[a-z]*)?)[\W_]*\d|^h{_GAP}\d+(?![a-z\d])"
 )
+# Other words that may stand before an hour's number. R puts an X before a heading that begins with a digit.
+_OTHER_WORD = rf"(?:x|(?:{_MW}|h|period|per|pd|interval|int|slot){_GAP})"
 _NUMBER_FIRST = re.compile(r"\d\d?(?::\d\d.*|\s*[ap]\.?m\b.*|(?:st|nd|rd|th)?\s*(?:h|he|hr|hour))")
-_NUMBERED = re.compile(rf"\W*(?:{_MW}{_GAP})?(?:[0-2]\d00|\d\d?(?!\d|st|nd|rd|th).*)")
+_NUMBERED = re.compile(rf"\W*{_OTHER_WORD}?(?:[0-2]\d00|\d\d?(?!\d|st|nd|rd|th).*)")
 _TOTAL = re.compile(r"(?<![a-z])(?:total|sum)(?![a-z])")
 _BY_BEGINNING = re.compile(rf"hb|(?:hours?|hr){_GAP}(?:beg|start)[a-z]*\b.*")
 _LONGEST = 100
@@ -68,7 +70,7 @@ def hour_labels(headings: Sequence[str]) -> dict[int, int]:
 def looks_like_an_hour(heading: str, *, by_number_alone: bool) -> bool:
     """Whether it may be meant for an hour's column, as `HB7`, `HE7-22` or `07:00` may.
 
-    `by_number_alone` is for a table that has hours as columns, where `7.1` or `MW 7` may be too.
+    `by_number_alone` is for a table that has hours as columns, where `7.1`, `MW 7` or `Period 7` may be too.
     """
     text = _plain(heading)
     if _TOTAL.search(text):

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from operator import itemgetter
 from string import digits
 from typing import IO, NamedTuple
@@ -32,8 +33,8 @@ def tags_in(stream: IO[bytes], on_start: Callable[[str, dict[str, str]], None]) 
     parser.ParseFile(stream)
 
 
-class Merge(NamedTuple):
-    """Merged cells, such as `N2:AC2`. Rows count from 1, and the places of columns from 0."""
+class CellRange(NamedTuple):
+    """A block of cells, such as `N2:AC2`. Rows count from 1, and the places of columns from 0."""
 
     name: str
     lines: range
@@ -46,6 +47,8 @@ class _Formula:
     place: int
     gives_text: bool
     has_result: bool = False
+    # The cells that an array formula fills. Only the first of them holds the formula.
+    fills: CellRange | None = None
 
 
 @dataclass
@@ -60,7 +63,7 @@ class Worksheet:
     part_name: str
     spend: Callable[[int], None]
     rows: list[tuple[int, list[str]]] = field(default_factory=list)
-    merges: list[Merge] = field(default_factory=list)
+    merges: list[CellRange] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
     hidden_places: set[int] = field(default_factory=set)
     # The line and place of each time that was rounded, and of each formula whose stored result may be stale.
@@ -76,10 +79,13 @@ class Worksheet:
             cells = by_line.get(formula.line, [])
             result = _cell(cells, formula.place)
             has_result = formula.has_result and (bool(result) or formula.gives_text)
-            if not has_result or (awaits_calculation and _is_placeholder(result)):
-                self._put(by_line.setdefault(formula.line, cells), formula.place, UNCALCULATED)
-            elif awaits_calculation:
-                self.unchecked.append((formula.line, formula.place))
+            if has_result and not awaits_calculation:
+                continue
+            for line, place in _cells_filled_by(formula):
+                if not has_result or _is_placeholder(_cell(by_line.get(line, []), place)):
+                    self._put(by_line.setdefault(line, []), place, UNCALCULATED)
+                else:
+                    self.unchecked.append((line, place))
         self.rows = sorted(by_line.items())
         # This comes before the header is sought, which may be two rows high. A row with nothing of its own stays out.
         for merge in self.merges:
@@ -155,6 +161,12 @@ class Worksheet:
                 yield f"{words}: {listed(names, most=20)}."
 
 
+def _cells_filled_by(formula: _Formula) -> Iterable[tuple[int, int]]:
+    if formula.fills:
+        return product(formula.fills.lines, formula.fills.places)
+    return [(formula.line, formula.place)]
+
+
 def _cell(cells: Sequence[str], place: int) -> str:
     return cells[place] if place < len(cells) else ""
 
@@ -194,6 +206,10 @@ class _Marks:
             self._sheet.spend(1)
             self._formula = _Formula(self._line, self._place, self._cell_type in ("str", "s", "inlineStr"))
             self.formulas.append(self._formula)
+            if attributes.get("t") in ("array", "dataTable") and "ref" in attributes:
+                fills = self._range_named(attributes["ref"])
+                self._sheet.spend(len(fills.lines) * len(fills.places))
+                self._formula.fills = fills
         elif tag in ("v", "is") and self._formula:
             self._formula.has_result = True
         elif tag == "row":
@@ -210,14 +226,18 @@ class _Marks:
             self._add_merge(attributes["ref"])
         self._last_tag = tag
 
-    def _add_merge(self, name: str) -> None:
+    def _range_named(self, name: str) -> CellRange:
         left, top, right, bottom = self._boundaries(name)
         # Whole rows (2:3) state no columns, and whole columns (A:B) no rows.
         lines = range(top or 1, (bottom or _MOST_LINES) + 1)
         places = range((left or 1) - 1, right or _MOST_COLUMNS)
+        return CellRange(name, lines, places)
+
+    def _add_merge(self, name: str) -> None:
+        merge = self._range_named(name)
         self._sheet.spend(10)
-        if len(lines) * len(places) > 1:
-            self._sheet.merges.append(Merge(name, lines, places))
+        if len(merge.lines) * len(merge.places) > 1:
+            self._sheet.merges.append(merge)
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
