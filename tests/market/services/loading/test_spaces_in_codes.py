@@ -17,7 +17,7 @@ def load_prices(*rows):
 
 
 def load_intertie(*, code, import_mw):
-    load("interties", "intertie,import_mw,export_mw", f"{code},{import_mw},1", header=False)
+    load("ibaa_interties", "intertie,import_mw,export_mw", f"{code},{import_mw},1", header=False)
 
 
 @pytest.mark.parametrize(("stored", "in_file"), [("NORTH HUB", "north  hub"), ("NORTH  HUB", "NORTH HUB")])
