@@ -2,10 +2,12 @@
 
 from intersc.declaring import Plugin, Setting
 from intersc.reading import (
+    MatchedSide,
     awards_on,
     bids_on,
     complete_bids_on,
     coordinators,
+    matched_sides_on,
     prices_on,
     resources_in_ibaas,
     resources_on,
@@ -52,7 +54,7 @@ __all__ = [  # noqa: RUF022
     "HourChart", "Page", "ScRole", "Scope", "alert", "fact", "table", "tell",
     # Reading
     "ResourceFacts", "awards_on", "bids_on", "complete_bids_on", "coordinators", "prices_on", "resources_on",
-    "resources_in_ibaas", "schedules_on",
+    "resources_in_ibaas", "schedules_on", "MatchedSide", "matched_sides_on",
     # Time and MW
     "Hour", "Market", "PriceMarket", "Product", "describe_hours", "hours_of", "is_nerc_holiday", "pacific_instant",
     "pacific_text", "plain", "share_out", "trade_date_at",

@@ -58,7 +58,7 @@ class PriorityDay:
 
     @cached_property
     def _in_ibaas(self) -> set[str]:
-        return resources_in_ibaas(self.trade_date)
+        return resources_in_ibaas(self.trade_date, self.resources)
 
     @cached_property
     def capacities(self) -> dict[str, Capacity]:
