@@ -4,16 +4,21 @@ from intersc.interface import Candidate, Column, Plugin, Refusal, Setting, colum
 
 
 def parse_limits(text: str) -> dict[str, Decimal]:
-    """`BIRCH=50; CEDAR=20`. The ValueError of a bad number is shown to the admin who typed it."""
-    pairs = (each.partition("=") for each in text.upper().split(";"))
-    return {sc_id.strip(): columns.number("mw").parse(mw) for sc_id, _, mw in pairs}
+    """Reads a text such as `BIRCH=50; CEDAR=20`. The ValueError of a bad number is shown to the admin who typed it."""
+    limits = {}
+    for pair in text.upper().split(";"):
+        sc_id, _, mw = pair.partition("=")
+        limits[sc_id.strip()] = columns.number("mw").parse(mw)
+    return limits
 
 
 LIMITS = Setting("limit", Column("mw_by_counterparty", parse_limits).optional({}))
 
 
 def counterparty_limit(candidate: Candidate) -> Refusal | None:
-    most_mw, mw = candidate.once(LIMITS.on).get(candidate.counterparty.upper()), candidate.draft.mw
+    limits = candidate.once(LIMITS.on)
+    most_mw = limits.get(candidate.counterparty.upper())
+    mw = candidate.draft.mw
     if most_mw is None or mw is None or mw <= most_mw:
         return None
     message = f"A trade with {candidate.counterparty} may have at most {plain(most_mw)} MW in an hour. Lower it."

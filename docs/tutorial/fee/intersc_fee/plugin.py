@@ -1,0 +1,14 @@
+from intersc.interface import Plugin
+from intersc_fee import charges, demo, pages, settings, sheets, stages, surcharge, totals
+
+PLUGIN = Plugin(
+    settings=[settings.RATE, settings.SURCHARGE_HUB],
+    charges=[charges.charge_fees, surcharge.charge_surcharge],
+    accounts={charges.ACCOUNT: "Fees on trades"},
+    prices_needed=surcharge.hub_prices,
+    after_settling=[totals.record_total],
+    pages=[pages.FEES],
+    sheets=[sheets.WAIVERS, sheets.DISCOUNTS],
+    stages={"fee notice": stages.FEE_NOTICE},
+    demo=demo.DEMO,
+)
