@@ -1,3 +1,5 @@
+"""The app configurations: the base of every plugin's, and that of this package."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -11,11 +13,12 @@ INTERFACE = 1
 
 
 class PluginError(Exception):
-    """Stops the portal from starting. A market must not run with one of its rules missing."""
+    """A plugin cannot be used. This stops start-up, because a market must not run with a rule missing."""
 
 
 @contextmanager
 def blamed_on(name: str) -> Iterator[None]:
+    """Turns any exception into a PluginError that names the plugin, the file and the line."""
     try:
         yield
     except Exception as error:
@@ -26,7 +29,10 @@ def blamed_on(name: str) -> Iterator[None]:
 
 
 class PluginConfig(AppConfig):
-    """A plugin's entry point names a subclass. Its label is the entry point's name, and `<name>.plugin` has PLUGIN."""
+    """The base of the class that a plugin's entry point names.
+
+    Its label is the entry point's name, and its module `<name>.plugin` must have a PLUGIN.
+    """
 
     default = False
     default_auto_field = "django.db.models.BigAutoField"

@@ -35,7 +35,10 @@ class Setting:
 
 @dataclass(frozen=True)
 class Plugin:
-    """Each part runs after the portal's own, in the order given. docs/plugins.md describes them."""
+    """All that one plugin adds. Each part runs after the portal's own, in the order given.
+
+    docs/plugin-hooks.md has an example of each.
+    """
 
     screening_rules: Sequence[ScreeningRule] = ()
     charges: Sequence[Callable[[PriceReader], Iterable[Posting]]] = ()

@@ -35,6 +35,6 @@ def _app_of(name: str, found: list[EntryPoint]) -> str:
 
 
 def apps_of(names: Iterable[str]) -> list[str]:
-    """In order of name, whatever the order in which they were switched on or installed."""
+    """The entries of INSTALLED_APPS for these plugins. They are in order of name, however they were listed."""
     found = installed()
     return [_app_of(name, found) for name in sorted({name.strip() for name in names} - {""})]

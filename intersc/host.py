@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import is_dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
@@ -33,11 +33,14 @@ from trades.domain.screening import Candidate, ScreeningRule, screening_rules
 logger = logging.getLogger(__name__)
 
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,23}")
-_LONGEST_CODE, _LONGEST_CHARGE = 64, 24
-_LONGEST_STAGE, _LONGEST_WAIT = 40, 200
+_LONGEST_CODE = 64
+_LONGEST_CHARGE = 24
+_LONGEST_STAGE = 40
+_LONGEST_WAIT = 200
 
 
 def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal | None:
+    """Asks a plugin's screening rule about one hour. A rule that fails refuses the hour."""
     if candidate.draft.action == Action.CANCEL:  # no plugin may trap an SC in a trade
         return None
     try:
@@ -53,24 +56,29 @@ def _screened(name: str, rule: ScreeningRule, candidate: Candidate) -> Refusal |
         )
 
 
+def _unmet_needs(plugin: Plugin, posting: Posting, trade_date: date, *, is_known_sc: bool) -> list[str]:
+    has_exact_mwh = isinstance(posting.mwh, Decimal) and posting.mwh == to_mw(posting.mwh)
+    needs = {
+        "an SC that exists": is_known_sc,
+        "one of the plugin's accounts": posting.account in plugin.accounts,
+        f"a name of 1 to {_LONGEST_CHARGE} characters": 0 < len(posting.charge) <= _LONGEST_CHARGE,
+        "an hour that the date has": Hour(trade_date, posting.hour).exists,
+        "MWh as a Decimal with at most three places": has_exact_mwh,
+        "an exact price, or Held": isinstance(posting.price, Fraction | Decimal | int | Held),
+    }
+    return [need for need, is_met in needs.items() if not is_met]
+
+
 def _charged(
     plugin: Plugin, charge: Callable[[PriceReader], Iterable[Posting]], day: SettlementDay
 ) -> Iterator[Transfer]:
-    sc_ids = cache(coordinators)
+    """The statement lines of a plugin's charge. A faulty posting raises, so that nothing is published."""
+    known_scs = cache(coordinators)
     for posting in charge(day.prices):
         if isinstance(posting.mwh, int):
             posting = replace(posting, mwh=Decimal(posting.mwh))
-        coordinator = sc_ids().get(fold(posting.sc_id))
-        needs = {
-            "an SC that exists": coordinator is not None,
-            "one of the plugin's accounts": posting.account in plugin.accounts,
-            f"a name of 1 to {_LONGEST_CHARGE} characters": 0 < len(posting.charge) <= _LONGEST_CHARGE,
-            "an hour that the date has": Hour(day.prices.trade_date, posting.hour).exists,
-            "MWh as a Decimal with at most three places": isinstance(posting.mwh, Decimal)
-            and posting.mwh == to_mw(posting.mwh),
-            "an exact price, or Held": isinstance(posting.price, Fraction | Decimal | int | Held),
-        }
-        if lacking := [need for need, is_met in needs.items() if not is_met]:
+        coordinator = known_scs().get(fold(posting.sc_id))
+        if lacking := _unmet_needs(plugin, posting, day.prices.trade_date, is_known_sc=coordinator is not None):
             raise ValueError(f"The charge '{posting.charge}' needs {' and '.join(lacking)}.")
         if coordinator and posting.mwh:
             price = posting.price if isinstance(posting.price, Held) else Fraction(posting.price)
@@ -85,23 +93,23 @@ def track_of(name: str) -> str:
 
 
 def _contained(name: str, stage: Stage) -> Stage:
-    """On a track of its own, and with a time that cannot fail, so that it can never hold up a close."""
+    """A plugin's stage, made unable to hold up a close: it has its own track, and a time that cannot fail."""
 
-    def asked(rules: Rules, market: str, hour: Hour) -> datetime:
+    def checked_due_at(rules: Rules, market: str, hour: Hour) -> datetime:
         if (due_at := stage.due_at(rules, market, hour)).tzinfo is None:
             raise ValueError(f"The time of the stage '{stage.title}' has no time zone.")
         return due_at
 
     def due_at(rules: Rules, market: str, hour: Hour) -> datetime:
         try:
-            return asked(rules, market, hour)
+            return checked_due_at(rules, market, hour)
         except Exception:  # `run` meets the same fault, where it is reported and stops only this stage
             return rules.closes_at(market, hour)
 
     def run(call: StageCall) -> Mapping[Hour, str]:
         rulebook = load_rulebook()
         for hour in call.hours:
-            asked(rulebook.on(hour.trade_date), call.market, hour)
+            checked_due_at(rulebook.on(hour.trade_date), call.market, hour)
         waiting = stage.run(call) or {}
         # An hour that waits for nothing in words would look overdue, and be tried for ever with nobody told.
         return {hour: (waiting[hour] or "the plugin")[:_LONGEST_WAIT] for hour in call.hours if hour in waiting}
@@ -109,7 +117,7 @@ def _contained(name: str, stage: Stage) -> Stage:
     return Stage(stage.title, due_at, run, track_of(name), holds_settlement=False, starts_when_switched_on=True)
 
 
-def install(name: str, title: str, plugin: Plugin) -> None:
+def _check_declaration(name: str, plugin: Plugin) -> None:
     if not isinstance(plugin, Plugin):
         raise TypeError("PLUGIN is not a Plugin")
     for each in (name, *(kind.name for kind in plugin.sheets), *(page.name for page in plugin.pages)):
@@ -123,6 +131,11 @@ def install(name: str, title: str, plugin: Plugin) -> None:
             raise TypeError(
                 f"the function of the page '{page.name}' must be annotated with the dataclass that it returns"
             )
+
+
+def install(name: str, title: str, plugin: Plugin) -> None:
+    """Checks a plugin, and enters each of its parts in the registry that runs it."""
+    _check_declaration(name, plugin)
     for number, rule in enumerate(plugin.screening_rules):
         screening_rules.register(f"{name} {number}", partial(_screened, name, rule))
     for account, account_title in plugin.accounts.items():

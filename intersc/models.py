@@ -23,12 +23,16 @@ def sc_field() -> models.ForeignKey:
 
 
 class SettingName(CodeField):
+    """A setting's code. Its form field offers the settings of the plugins that are on."""
+
     def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
         choices = [(name, f"{name.lower()} (default {each.default})") for name, each in declared_settings.items()]
         return super().formfield(**kwargs | {"widget": forms.Select(choices=[("", ""), *choices])})
 
 
 class PluginSetting(Dated):
+    """The value of one plugin's setting from a trade date on, as the admin typed it."""
+
     code = SettingName("setting")
     value = models.CharField(max_length=200)
 

@@ -5,6 +5,8 @@ from plugins.convergence.domain.rule import Virtuals
 
 
 class VirtualPosition(Hourly):
+    """One SC's virtual awards in one hour, as the ISO loaded them."""
+
     sc = sc_field()
     internal_demand_mw = mw_field("internal demand")
     internal_supply_mw = mw_field("internal supply")

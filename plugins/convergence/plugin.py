@@ -1,3 +1,5 @@
+"""What the convergence plugin adds to the portal."""
+
 from datetime import date, time, timedelta
 from functools import partial
 from typing import Any

@@ -1,3 +1,5 @@
+"""The plugin's two pages: an SC's positions, and the impact on the whole market."""
+
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -46,11 +48,20 @@ def positions(scope: Scope) -> VirtualPositions:
     found = VirtualPositions(is_in_force(scope.trade_date))
     own = scope.own(VirtualPosition.objects.filter(trade_date=scope.trade_date))
     for each in reversals(own, prices_on(scope.trade_date)):
-        position, virtuals = each.position, each.position.virtuals
-        mw = virtuals.internal_mw, virtuals.intertie_mw, virtuals.balanced_mw
-        note = each.spread.reason if isinstance(each.spread, Held) and virtuals.balanced_mw else ""
-        money = _shown(each.rtd), _shown(each.hasp), each.amount if found.in_force else None
-        found.hours.append(BalancedHour(position.sc_id, position.hour, *mw, *money, note))
+        virtuals = each.position.virtuals
+        found.hours.append(
+            BalancedHour(
+                sc_id=each.position.sc_id,
+                hour=each.position.hour,
+                internal_mw=virtuals.internal_mw,
+                intertie_mw=virtuals.intertie_mw,
+                balanced_mw=virtuals.balanced_mw,
+                rtd_smec=_shown(each.rtd),
+                hasp_smec=_shown(each.hasp),
+                amount=each.amount if found.in_force else None,
+                note=each.spread.reason if isinstance(each.spread, Held) and virtuals.balanced_mw else "",
+            )
+        )
     found.total_amount = sum(filter(None, (each.amount for each in found.hours)), Decimal("0.00"))
     return found
 
@@ -64,6 +75,16 @@ class ImpactDay:
     unpriced_hours: int
 
 
+def _bar_chart(
+    title: str, days: list[ImpactDay], values: list[Decimal], limit: Decimal | None = None
+) -> dict[str, Any]:
+    """What the template needs to draw a bar for each day, and a line at the limit."""
+    chart = HourChart.spanning(len(days), [*values, limit or Decimal(0)])
+    bars = [(day, chart.bar(index, values[index])) for index, day in enumerate(days)]
+    line = chart.steps([limit] * len(days)) if limit else None
+    return {"title": title, "chart": chart, "bars": bars, "line": line, "first": days[0], "last": days[-1]}
+
+
 @dataclass
 class Impact:
     cumulative_impact: Decimal = fact("Cumulative impact ($)")
@@ -73,23 +94,14 @@ class Impact:
 
     @property
     def charts(self) -> list[dict[str, Any]]:
-        days = self.days[:_MOST_CHARTED_DAYS][::-1]
-        series = {
-            "Balanced MWh each day": ([each.balanced_mwh for each in days], None),
-            "Cumulative impact, in millions of dollars": (
-                [d.cumulative_impact / 10**6 for d in days],
-                self.threshold / 10**6,
-            ),
-        }
-        drawn = []
-        for title, (values, limit) in series.items() if days else ():
-            chart = HourChart.spanning(len(days), [*values, limit or Decimal(0)])
-            bars = [(day, chart.bar(index, value)) for index, (day, value) in enumerate(zip(days, values, strict=True))]
-            line = limit and chart.steps([limit] * len(days))
-            drawn.append(
-                {"title": title, "chart": chart, "bars": bars, "line": line, "first": days[0], "last": days[-1]}
-            )
-        return drawn
+        days = list(reversed(self.days[:_MOST_CHARTED_DAYS]))
+        if not days:
+            return []
+        millions = [day.cumulative_impact / 10**6 for day in days]
+        return [
+            _bar_chart("Balanced MWh each day", days, [day.balanced_mwh for day in days]),
+            _bar_chart("Cumulative impact, in millions of dollars", days, millions, limit=self.threshold / 10**6),
+        ]
 
 
 def impact(scope: Scope) -> Impact:
@@ -99,5 +111,6 @@ def impact(scope: Scope) -> Impact:
         ImpactDay(day.trade_date, day.balanced_mwh, day.amount, total, day.unpriced_hours)
         for day, total in running_totals(scope.trade_date)
     ]
-    total, threshold = days[-1].cumulative_impact if days else Decimal("0.00"), THRESHOLD.on(scope.trade_date)
-    return Impact(total, threshold, total > threshold, days[::-1])
+    total = days[-1].cumulative_impact if days else Decimal("0.00")
+    threshold = THRESHOLD.on(scope.trade_date)
+    return Impact(cumulative_impact=total, threshold=threshold, is_above=total > threshold, days=list(reversed(days)))

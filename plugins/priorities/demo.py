@@ -37,6 +37,7 @@ _RUC = """hour,measure,code,value
 
 
 def _file(name: str, text: str, **same: object) -> Any:
+    """A file from a text whose rows are parted by `|`. `same` are further columns, alike on every row."""
     header, *rows = (each.strip().split(",") for each in text.split("|"))
     return made_up(f"exports {name}", ",".join([*header, *same]), [[*row, *same.values()] for row in rows])
 

@@ -15,6 +15,8 @@ def _north() -> models.BooleanField:
 
 
 class IntertieResource(Dated):
+    """An SC's import or export resource at an intertie."""
+
     sc = sc_field()
     direction = models.CharField(max_length=6, choices=[("IMPORT", "IMPORT"), ("EXPORT", "EXPORT")])
     intertie = CodeField()
@@ -25,7 +27,7 @@ class IntertieResource(Dated):
 
 
 class Capacity(Dated):
-    """What the ISO knows of one of the market's resources."""
+    """How much of a resource is resource adequacy (RA) capacity, and where it lies."""
 
     ra_mw = mw_field("RA capacity (MW)", default=Decimal(0))
     energy_only = models.BooleanField(default=False)
@@ -50,6 +52,8 @@ class Capacity(Dated):
 
 
 class GeneratorFlags(Dated):
+    """A generator's flags from the Generator Resource Data Template (GRDT)."""
+
     exp_support = models.BooleanField("EXP_SUPPORT", default=False, help_text="It may support a PT export.")
     ver_yn = models.BooleanField("VER_YN", default=False, help_text="It is a variable energy resource.")
 
@@ -59,6 +63,8 @@ class GeneratorFlags(Dated):
 
 
 class WheelRegistration(Dated):
+    """A priority wheel's registration from the Intertie Resource Data Template (IRDT)."""
+
     code = CodeField("export resource", of="priorities.IntertieResource")
     pt_wheel_sched = models.BooleanField("PT_WHEEL_SCHED", default=False)
     pt_wheel_mw = mw_field("PT_WHEEL_MW", default=Decimal(0))
@@ -68,6 +74,8 @@ class WheelRegistration(Dated):
 
 
 class SelfSchedule(Hourly):
+    """One hour's MW of an import or export, as a price taker (PT) or a lower price taker (LPT)."""
+
     market = models.CharField(max_length=2, choices=_MARKETS)
     resource_id = CodeField("resource ID")
     sc = sc_field()
@@ -86,6 +94,8 @@ class SelfSchedule(Hourly):
 
 
 class MarketReading(Hourly):
+    """A figure from another of the ISO's systems. Its `measure` is a `ReadingKind`."""
+
     market = models.CharField(max_length=2, choices=_MARKETS)
     measure = models.CharField(max_length=16)
     code = CodeField(blank=True)
@@ -101,6 +111,8 @@ class MarketReading(Hourly):
 
 
 class Outage(Hourly):
+    """The MW of a resource that are curtailed in one hour of one market."""
+
     market = models.CharField(max_length=2, choices=_MARKETS)
     resource_id = CodeField("resource ID")
     outage_mw = mw_field("outage (MW)")
@@ -113,7 +125,10 @@ class Outage(Hourly):
 
 
 class Override(Hourly):
-    """Never changed: the latest one holds, and one with no MW withdraws those before it."""
+    """An operator's choice of one resource's share of a limit.
+
+    It is never changed: the latest one holds, and one with no MW withdraws those before it.
+    """
 
     limit = CodeField()
     resource_id = CodeField("resource ID")

@@ -1,3 +1,5 @@
+"""What the priorities plugin adds to the portal."""
+
 from functools import partial
 
 from intersc.interface import Market, Page, Plugin, Rules, Stage, columns

@@ -8,6 +8,9 @@ WHEELS_THROUGH = Setting("priorities", columns.day("wheels_through").optional(da
 
 
 def why_no_priority_wheels(trade_date: date) -> str:
+    """Why no wheel has priority on this date, or "" if one can."""
     if trade_date < (first := WHEELS_FROM.on(trade_date)):
         return f"priority wheels begin on {first}"
-    return f"priority wheels ended on {last}" if trade_date > (last := WHEELS_THROUGH.on(trade_date)) else ""
+    if trade_date > (last := WHEELS_THROUGH.on(trade_date)):
+        return f"priority wheels ended on {last}"
+    return ""

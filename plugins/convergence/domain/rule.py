@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Virtuals(NamedTuple):
-    """One SC's hour. The cuts are day-ahead physical imports and exports that HASP reduced."""
+    """One SC's virtual awards in one hour. The cuts are day-ahead physical imports and exports that HASP reduced."""
 
     internal_demand_mw: Decimal
     internal_supply_mw: Decimal
@@ -24,7 +24,7 @@ class Virtuals(NamedTuple):
 
     @property
     def balanced_mw(self) -> Decimal:
-        """Where the two positions have one sign, the one nearer to zero."""
+        """The MW that offset each other: the position nearer to zero, if both have the same sign."""
         if self.internal_mw * self.intertie_mw <= 0:
             return Decimal("0.000")
         return min(self.internal_mw, self.intertie_mw, key=abs)

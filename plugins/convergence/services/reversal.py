@@ -14,6 +14,8 @@ _MARKETS = (PriceMarket.RTD, PriceMarket.HASP)
 
 
 class Reversal(NamedTuple):
+    """One position, with the energy component of its hour's RTD and HASP prices at the reference node."""
+
     position: VirtualPosition
     node: str
     rtd: Quote
@@ -22,7 +24,8 @@ class Reversal(NamedTuple):
     @property
     def spread(self) -> Quote:
         if isinstance(self.rtd, Held) or isinstance(self.hasp, Held):
-            lacking = " and ".join(m for m, quote in zip(_MARKETS, self[2:], strict=True) if isinstance(quote, Held))
+            quotes = {PriceMarket.RTD: self.rtd, PriceMarket.HASP: self.hasp}
+            lacking = " and ".join(market for market, quote in quotes.items() if isinstance(quote, Held))
             return Held(f"Held: {self.node} lacks some of this hour's {lacking} energy components (MCE).")
         return self.rtd - self.hasp
 
@@ -36,7 +39,9 @@ class Reversal(NamedTuple):
 def reversals(positions: Iterable[VirtualPosition], prices: PriceReader) -> Iterator[Reversal]:
     node = REFERENCE_NODE.on(prices.trade_date)
     for position in sorted(positions, key=lambda each: (each.sc_id, each.period.starts_at)):
-        yield Reversal(position, node, *(prices.hourly(node, market, position.hour, "energy") for market in _MARKETS))
+        rtd = prices.hourly(node, PriceMarket.RTD, position.hour, "energy")
+        hasp = prices.hourly(node, PriceMarket.HASP, position.hour, "energy")
+        yield Reversal(position, node, rtd, hasp)
 
 
 def _steps(reversal: Reversal) -> Iterator[str]:
@@ -55,7 +60,9 @@ def _steps(reversal: Reversal) -> Iterator[str]:
 
 def charge(prices: PriceReader) -> Iterator[Posting]:
     positions = VirtualPosition.objects.filter(trade_date=prices.trade_date)
-    for each in reversals(positions, prices) if positions and is_in_force(prices.trade_date) else ():
+    if not positions or not is_in_force(prices.trade_date):
+        return
+    for each in reversals(positions, prices):
         yield Posting(
             sc_id=each.position.sc_id,
             charge="REVERSAL",
@@ -71,5 +78,7 @@ def charge(prices: PriceReader) -> Iterator[Posting]:
 
 
 def prices_needed(trade_date: date) -> list[tuple[PriceMarket, str]]:
-    has_positions = VirtualPosition.objects.filter(trade_date=trade_date).exists()
-    return [(market, REFERENCE_NODE.on(trade_date)) for market in _MARKETS if has_positions]
+    if not VirtualPosition.objects.filter(trade_date=trade_date).exists():
+        return []
+    node = REFERENCE_NODE.on(trade_date)
+    return [(market, node) for market in _MARKETS]

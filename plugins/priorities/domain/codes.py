@@ -1,3 +1,5 @@
+"""The vocabulary of export and wheel priorities."""
+
 from decimal import Decimal
 from enum import StrEnum
 
@@ -7,6 +9,8 @@ AT_BID_CLOSE, AT_RESULTS = "export validation", "export results"
 
 
 class Priority(StrEnum):
+    """A self-schedule's rank: day-ahead (DA) or real-time (RT), and price taker (PT) or lower price taker (LPT)."""
+
     DAPT = "DAPT"
     RTPT = "RTPT"
     DALPT = "DALPT"

@@ -4,8 +4,10 @@ from datetime import date, timedelta
 
 from intersc.interface import is_nerc_holiday
 
-BUSINESS_DAYS_AHEAD, DAYS_BEFORE_THE_MONTH = 5, 45
-_FIRST_MONTHS, _DUE_FOR_FIRST_MONTHS = (date(2021, 7, 1), date(2021, 8, 1)), date(2021, 6, 29)
+BUSINESS_DAYS_AHEAD = 5
+DAYS_BEFORE_THE_MONTH = 45
+_FIRST_MONTHS = (date(2021, 7, 1), date(2021, 8, 1))
+_DUE_FOR_FIRST_MONTHS = date(2021, 6, 29)
 
 
 def earliest_change(today: date) -> date:
@@ -23,6 +25,7 @@ def registration_due(month: date) -> date:
 
 
 def earliest_month(today: date) -> date:
+    """The first month for which a wheel can still be registered."""
     month = next_month(today)
     while registration_due(month) < today:
         month = next_month(month)

@@ -34,11 +34,12 @@ LADDERS: dict[tuple[str, str], list[tuple[set[Priority], str]]] = {
 
 
 def rung_of(market: str, side: str, priority: Priority) -> int:
+    """Where a priority stands on its ladder. The top rung is 1."""
     return next(rung for rung, (priorities, _) in enumerate(LADDERS[market, side], start=1) if priority in priorities)
 
 
 def cuts(schedules: Mapping[K, tuple[int, Decimal]], shortfall_mw: Decimal) -> dict[K, Decimal]:
-    """Each schedule has a rung and MW. The lowest rung goes first, and a rung is cut pro rata."""
+    """The MW cut from each schedule, given its rung and MW. The lowest rung goes first, and is cut pro rata."""
     cut: dict[K, Decimal] = {}
     for rung in sorted({rung for rung, _ in schedules.values()}, reverse=True):
         on_it = {key: mw for key, (its_rung, mw) in schedules.items() if its_rung == rung}
@@ -47,7 +48,11 @@ def cuts(schedules: Mapping[K, tuple[int, Decimal]], shortfall_mw: Decimal) -> d
 
 
 def allocate(limit_mw: Decimal, asked: Mapping[K, Decimal], overrides: Mapping[K, Decimal]) -> dict[K, Decimal]:
-    """Overrides come first. The others share what is left in proportion to what they asked, and never get more."""
+    """Each claim's share of a limit.
+
+    Overrides come first. The others share what is left in proportion to what they asked, and never get more.
+    """
     fixed = {key: min(mw, asked[key]) for key, mw in overrides.items() if key in asked}
-    fixed, others = share_out(limit_mw, fixed, fixed), {key: mw for key, mw in asked.items() if key not in fixed}
+    fixed = share_out(limit_mw, fixed, fixed)
+    others = {key: mw for key, mw in asked.items() if key not in fixed}
     return share_out(limit_mw - sum(fixed.values(), ZERO), others, others) | fixed

@@ -13,7 +13,7 @@ from plugins.priorities.domain.codes import HIGH, ZERO, Priority
 
 
 class ScheduleRequest(NamedTuple):
-    """One resource's self-schedule. A wheel is its export's offer, with an `import_leg`.
+    """One resource's self-schedule. A wheel is its export's request, with an `import_leg`.
 
     `wheel_mw` are its registered MW, and `why_no_wheel` says why it has none.
     """
@@ -30,7 +30,7 @@ class ScheduleRequest(NamedTuple):
 
 
 class Supporter(NamedTuple):
-    """`bar` says why it can support nothing at all."""
+    """A supporting resource in one hour of one market. `bar`, if set, says why it can support nothing at all."""
 
     support_mw: Decimal = ZERO
     bid_mw: Decimal = ZERO
@@ -40,6 +40,8 @@ class Supporter(NamedTuple):
 
 
 class Grant(NamedTuple):
+    """Some MW of one resource's self-schedule, with the priority that they get and the reason."""
+
     resource_id: str
     priority: Priority
     mw: Decimal
@@ -60,60 +62,67 @@ def _totals(asked: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
 
 
 def _why_unsupported(
-    offer: ScheduleRequest, supporters: Mapping[str, Supporter], spare_mw: Mapping[str, Decimal]
+    request: ScheduleRequest, supporters: Mapping[str, Supporter], spare_mw: Mapping[str, Decimal]
 ) -> str:
-    if not offer.supporter:
+    if not request.supporter:
         return _NO_SUPPORTER
-    if bar := supporters[offer.supporter].bar:
-        return f"{offer.supporter} {bar}."
-    if spare_mw[offer.supporter] < 0:
-        return (
-            f"The PT exports that name {offer.supporter} come to more than it can support, so all lose their priority."
-        )
+    if bar := supporters[request.supporter].bar:
+        return f"{request.supporter} {bar}."
+    if spare_mw[request.supporter] < 0:
+        name = request.supporter
+        return f"The PT exports that name {name} come to more than it can support, so all lose their priority."
     return ""
 
 
-def _beyond_registration(offer: ScheduleRequest) -> str:
-    if offer.wheel_mw:
-        return f"These MW are above the {plain(offer.wheel_mw)} that are registered for the priority wheel."
-    return f"The wheel has no priority: {offer.why_no_wheel}."
+def _beyond_registration(request: ScheduleRequest) -> str:
+    if request.wheel_mw:
+        return f"These MW are above the {plain(request.wheel_mw)} that are registered for the priority wheel."
+    return f"The wheel has no priority: {request.why_no_wheel}."
 
 
-def _with_import_legs(offers: Iterable[ScheduleRequest], grants: Iterable[Grant]) -> list[Grant]:
-    """A wheel's import follows its export. A supporting resource does nothing for it."""
-    legs, found = {offer.resource_id: offer.import_leg for offer in offers}, [each for each in grants if each.mw]
-    for each in [grant for grant in found if legs[grant.resource_id]]:
-        if each.supporter and each.priority in HIGH:
-            low = Priority.DALPT if each.priority == Priority.DAPT else Priority.RTLPT
-            found.append(
-                Grant(legs[each.resource_id], low, each.mw, "It is the import of a wheel that has no priority.")
-            )
+def _with_import_legs(requests: Iterable[ScheduleRequest], grants: Iterable[Grant]) -> list[Grant]:
+    """The grants that have any MW, and then those of the wheels' imports.
+
+    A wheel's import follows its export, but a supporting resource does nothing for it.
+    """
+    import_leg_of = {request.resource_id: request.import_leg for request in requests}
+    own_grants = [grant for grant in grants if grant.mw]
+    import_grants = []
+    for grant in own_grants:
+        import_leg = import_leg_of[grant.resource_id]
+        if not import_leg:
+            continue
+        if grant.supporter and grant.priority in HIGH:
+            low = Priority.DALPT if grant.priority == Priority.DAPT else Priority.RTLPT
+            import_grants.append(Grant(import_leg, low, grant.mw, "It is the import of a wheel that has no priority."))
         else:
-            found.append(each._replace(resource_id=legs[each.resource_id], supporter=""))
-    return found
+            import_grants.append(grant._replace(resource_id=import_leg, supporter=""))
+    return own_grants + import_grants
 
 
-def _day_ahead(offer: ScheduleRequest, why_not: str) -> Iterator[Grant]:
-    code = offer.resource_id
-    if offer.is_import:
-        yield Grant(code, Priority.DAPT, offer.pt_mw, "It is self-scheduled supply.")
-    elif offer.import_leg and not offer.supporter:
-        yield Grant(code, Priority.DAPT, min(offer.pt_mw, offer.wheel_mw), "It is a priority wheel.")
-        yield Grant(
-            code, Priority.DALPT, max(ZERO, offer.pt_mw - offer.wheel_mw), _beyond_registration(offer), "", True
-        )
+def _day_ahead(request: ScheduleRequest, why_not: str) -> Iterator[Grant]:
+    code = request.resource_id
+    if request.is_import:
+        yield Grant(code, Priority.DAPT, request.pt_mw, "It is self-scheduled supply.")
+    elif request.import_leg and not request.supporter:
+        yield Grant(code, Priority.DAPT, min(request.pt_mw, request.wheel_mw), "It is a priority wheel.")
+        beyond_mw = max(ZERO, request.pt_mw - request.wheel_mw)
+        yield Grant(code, Priority.DALPT, beyond_mw, _beyond_registration(request), is_downgrade=True)
     elif why_not:
-        yield Grant(code, Priority.DALPT, offer.pt_mw, why_not, offer.supporter, True)
+        yield Grant(code, Priority.DALPT, request.pt_mw, why_not, request.supporter, is_downgrade=True)
     else:
-        yield Grant(code, Priority.DAPT, offer.pt_mw, f"{offer.supporter} supports it.", offer.supporter)
-    yield Grant(code, Priority.DALPT, offer.lpt_mw, _AS_SUBMITTED)
+        yield Grant(code, Priority.DAPT, request.pt_mw, f"{request.supporter} supports it.", request.supporter)
+    yield Grant(code, Priority.DALPT, request.lpt_mw, _AS_SUBMITTED)
 
 
-def day_ahead(offers: Sequence[ScheduleRequest], supporters: Mapping[str, Supporter]) -> list[Grant]:
-    asked = _totals((offer.supporter, offer.pt_mw) for offer in offers if offer.supporter)
+def day_ahead(requests: Sequence[ScheduleRequest], supporters: Mapping[str, Supporter]) -> list[Grant]:
+    """The day-ahead grants of one hour. The exports that name one resource keep or lose their priority together."""
+    asked = _totals((request.supporter, request.pt_mw) for request in requests if request.supporter)
     spare_mw = {code: supporters[code].support_mw - mw for code, mw in asked.items()}
-    grants = (grant for offer in offers for grant in _day_ahead(offer, _why_unsupported(offer, supporters, spare_mw)))
-    return _with_import_legs(offers, grants)
+    grants = (
+        grant for request in requests for grant in _day_ahead(request, _why_unsupported(request, supporters, spare_mw))
+    )
+    return _with_import_legs(requests, grants)
 
 
 def cleared_dapt(
@@ -129,41 +138,50 @@ def cleared_dapt(
 
 
 def with_inserted(
-    earlier: Sequence[ScheduleRequest], offers: Sequence[ScheduleRequest], ruc_mw: Mapping[str, Decimal]
+    earlier: Sequence[ScheduleRequest], requests: Sequence[ScheduleRequest], ruc_mw: Mapping[str, Decimal]
 ) -> list[ScheduleRequest]:
-    """What cleared RUC and is not bid again gets a bid for its whole RUC schedule, as a price taker."""
-    rebid = {code for offer in offers for code in (offer.resource_id, offer.import_leg)}
+    """The real-time requests, with a price taker's bid inserted for whatever cleared RUC and was not bid again."""
+    rebid = {code for request in requests for code in (request.resource_id, request.import_leg)}
     inserted = []
-    for offer in earlier:
-        if offer.resource_id not in rebid and (mw := ruc_mw.get(offer.resource_id)):
+    for request in earlier:
+        mw = ruc_mw.get(request.resource_id)
+        if request.resource_id in rebid or not mw:
+            continue
+        if request.import_leg and not request.supporter:
             # Nothing checks a wheel's PT against a resource, so its low-priority MW must stay low.
-            pt_mw = min(mw, offer.pt_mw) if offer.import_leg and not offer.supporter else mw * bool(offer.pt_mw)
-            inserted.append(offer._replace(pt_mw=pt_mw, lpt_mw=mw - pt_mw, is_inserted=True))
-    return [*offers, *inserted]
+            pt_mw = min(mw, request.pt_mw)
+        else:
+            pt_mw = mw if request.pt_mw else ZERO
+        inserted.append(request._replace(pt_mw=pt_mw, lpt_mw=mw - pt_mw, is_inserted=True))
+    return [*requests, *inserted]
 
 
 class _RealTime:
+    """One real-time hour, in which a PT export's MW are tested in two tiers.
+
+    Tier 1 takes what cleared RUC and keeps its supporting resource. Tier 2 takes the rest.
+    """
+
     def __init__(
         self,
-        offers: Sequence[ScheduleRequest],
+        requests: Sequence[ScheduleRequest],
         granted: Sequence[Grant],
         ruc_mw: Mapping[str, Decimal],
         supporters: Mapping[str, Supporter],
     ) -> None:
-        self.ruc_mw, self.supporters = defaultdict(Decimal, ruc_mw), supporters
+        self.ruc_mw = defaultdict(Decimal, ruc_mw)
+        self.supporters = supporters
         self.named_day_ahead = {each.resource_id: each.supporter for each in granted if each.supporter}
         held = {(each.resource_id, each.supporter) for each in granted if each.priority == Priority.DAPT}
         self.dapt_mw = defaultdict(Decimal, cleared_dapt(granted, ruc_mw, supporters))
-        named = [offer for offer in offers if offer.supporter]
-        # Tier 1 takes what cleared RUC and keeps its supporter. Tier 2 takes the rest.
-        self.tier_1_mw = {
-            offer.resource_id: min(offer.pt_mw, self.ruc_mw[offer.resource_id])
-            * ((offer.resource_id, offer.supporter) in held)
-            for offer in named
-        }
-        self.tier_1_totals = _totals((offer.supporter, self.tier_1_mw[offer.resource_id]) for offer in named)
-        tier_2 = _totals((offer.supporter, offer.pt_mw - self.tier_1_mw[offer.resource_id]) for offer in named)
-        kept = _totals((offer.supporter, self._kept_mw(offer)) for offer in named)
+        named = [request for request in requests if request.supporter]
+        self.tier_1_mw = {request.resource_id: ZERO for request in named}
+        for request in named:
+            if (request.resource_id, request.supporter) in held:
+                self.tier_1_mw[request.resource_id] = min(request.pt_mw, self.ruc_mw[request.resource_id])
+        self.tier_1_totals = _totals((request.supporter, self.tier_1_mw[request.resource_id]) for request in named)
+        tier_2 = _totals((request.supporter, request.pt_mw - self.tier_1_mw[request.resource_id]) for request in named)
+        kept = _totals((request.supporter, self._kept_mw(request)) for request in named)
         self.spare_mw = {
             code: min(supporters[code].support_mw - kept[code], supporters[code].bid_mw - supporters[code].ruc_mw) - mw
             for code, mw in tier_2.items()
@@ -175,64 +193,63 @@ class _RealTime:
             return f"Tier 1: the PT exports that name {code} exceed its lowest 15-minute forecast."
         if self.tier_1_totals[code] > supporter.ruc_mw:
             return f"Tier 1: the PT exports that name {code} exceed its RUC schedule, so all lose their priority."
-        return (
-            f"Tier 1: {code}'s real-time bid does not cover its RUC award."
-            if supporter.bid_mw < supporter.ruc_mw
-            else ""
-        )
+        if supporter.bid_mw < supporter.ruc_mw:
+            return f"Tier 1: {code}'s real-time bid does not cover its RUC award."
+        return ""
 
-    def _kept_mw(self, offer: ScheduleRequest) -> Decimal:
-        if self._why_tier_1_fails(offer.supporter):
+    def _kept_mw(self, request: ScheduleRequest) -> Decimal:
+        if self._why_tier_1_fails(request.supporter):
             return ZERO
-        return min(self.tier_1_mw[offer.resource_id], self.dapt_mw[offer.resource_id])
+        return min(self.tier_1_mw[request.resource_id], self.dapt_mw[request.resource_id])
 
-    def _price_taker(self, offer: ScheduleRequest) -> Iterator[Grant]:
-        """What it marks DALPT is so only as far as the RUC schedule goes."""
-        code, supporter, pt_mw = offer.resource_id, offer.supporter, offer.pt_mw
-        if offer.is_import or (offer.import_leg and not supporter):
-            high_mw, what = (
-                (pt_mw, "self-scheduled supply")
-                if offer.is_import
-                else (min(pt_mw, offer.wheel_mw), "a priority wheel")
-            )
+    def _price_taker(self, request: ScheduleRequest) -> Iterator[Grant]:
+        """The grants of a request's PT MW. `grants` then holds the DALPT among them to the RUC schedule."""
+        code, supporter, pt_mw = request.resource_id, request.supporter, request.pt_mw
+        if request.is_import or (request.import_leg and not supporter):
+            high_mw = pt_mw if request.is_import else min(pt_mw, request.wheel_mw)
+            what = "self-scheduled supply" if request.is_import else "a priority wheel"
             cleared_mw = min(high_mw, self.dapt_mw[code])
             yield Grant(code, Priority.DAPT, cleared_mw, f"It is {what} that cleared RUC.")
             yield Grant(code, Priority.RTPT, high_mw - cleared_mw, f"It is {what} above what cleared RUC.")
-            yield Grant(code, Priority.DALPT, pt_mw - high_mw, _beyond_registration(offer), "", True)
+            yield Grant(code, Priority.DALPT, pt_mw - high_mw, _beyond_registration(request), is_downgrade=True)
             return
         if not supporter:
-            yield Grant(code, Priority.DALPT, pt_mw, _NO_SUPPORTER, "", True)
+            yield Grant(code, Priority.DALPT, pt_mw, _NO_SUPPORTER, is_downgrade=True)
             return
-        tier_1_mw, kept_mw = self.tier_1_mw[code], self._kept_mw(offer)
+        tier_1_mw, kept_mw = self.tier_1_mw[code], self._kept_mw(request)
         why_not = self._why_tier_1_fails(supporter) or "Tier 1: these MW cleared RUC as DALPT."
         yield Grant(code, Priority.DAPT, kept_mw, f"Tier 1: {supporter}'s RUC schedule supports it.", supporter)
-        yield Grant(code, Priority.DALPT, tier_1_mw - kept_mw, why_not, supporter, True)
-        if why_not := _why_unsupported(offer, self.supporters, self.spare_mw):
+        yield Grant(code, Priority.DALPT, tier_1_mw - kept_mw, why_not, supporter, is_downgrade=True)
+        if why_not := _why_unsupported(request, self.supporters, self.spare_mw):
             low = Priority.DALPT if self.named_day_ahead.get(code, supporter) == supporter else Priority.RTLPT
-            yield Grant(code, low, pt_mw - tier_1_mw, f"Tier 2: {why_not}", supporter, True)
+            yield Grant(code, low, pt_mw - tier_1_mw, f"Tier 2: {why_not}", supporter, is_downgrade=True)
         else:
             why = f"Tier 2: {supporter} supports it, with a bid above its RUC schedule."
             yield Grant(code, Priority.RTPT, pt_mw - tier_1_mw, why, supporter)
 
-    def grants(self, offer: ScheduleRequest) -> Iterator[Grant]:
-        wanted = [*self._price_taker(offer), Grant(offer.resource_id, Priority.DALPT, offer.lpt_mw, _AS_SUBMITTED)]
-        room_mw = self.ruc_mw[offer.resource_id] - sum(each.mw for each in wanted if each.priority == Priority.DAPT)
-        before = "It was not bid again, so its RUC schedule was inserted. " * offer.is_inserted
-        for each in wanted:
-            within_mw = min(each.mw, room_mw) if each.priority == Priority.DALPT else each.mw
-            room_mw -= within_mw * (each.priority == Priority.DALPT)
-            yield each._replace(mw=within_mw, why=before + each.why)
-            yield each._replace(
-                priority=Priority.RTLPT, mw=each.mw - within_mw, why=f"{each.why} It did not clear RUC."
-            )
+    def grants(self, request: ScheduleRequest) -> Iterator[Grant]:
+        """All of a request's grants. MW are DALPT only as far as the RUC schedule goes, and RTLPT beyond it."""
+        code = request.resource_id
+        wanted = [*self._price_taker(request), Grant(code, Priority.DALPT, request.lpt_mw, _AS_SUBMITTED)]
+        room_mw = self.ruc_mw[code] - sum(grant.mw for grant in wanted if grant.priority == Priority.DAPT)
+        preface = "It was not bid again, so its RUC schedule was inserted. " if request.is_inserted else ""
+        for grant in wanted:
+            if grant.priority != Priority.DALPT:
+                yield grant._replace(why=preface + grant.why)
+                continue
+            within_mw = min(grant.mw, room_mw)
+            room_mw -= within_mw
+            yield grant._replace(mw=within_mw, why=preface + grant.why)
+            why = f"{grant.why} It did not clear RUC."
+            yield grant._replace(priority=Priority.RTLPT, mw=grant.mw - within_mw, why=why)
 
 
 def real_time(
-    offers: Sequence[ScheduleRequest],
+    requests: Sequence[ScheduleRequest],
     granted: Sequence[Grant],
     ruc_mw: Mapping[str, Decimal],
     supporters: Mapping[str, Supporter],
 ) -> list[Grant]:
-    """`granted` are the day-ahead grants, and `offers` include what was inserted."""
-    market = _RealTime(offers, granted, ruc_mw, supporters)
-    return _with_import_legs(offers, (grant for offer in offers for grant in market.grants(offer)))
+    """The real-time grants of one hour. `granted` are the day-ahead grants, and `requests` include the inserted."""
+    market = _RealTime(requests, granted, ruc_mw, supporters)
+    return _with_import_legs(requests, (grant for request in requests for grant in market.grants(request)))

@@ -47,6 +47,8 @@ class Split(NamedTuple):
 
 
 class PriorityDay:
+    """One trade date's master file, schedules and readings. Each is loaded once, when first asked for."""
+
     def __init__(self, trade_date: date) -> None:
         self.trade_date = trade_date
         self.ties = IntertieResource.on(trade_date)
@@ -88,12 +90,16 @@ class PriorityDay:
         }
 
     @cached_property
-    def _wheels(self) -> tuple[dict[str, WheelRegistration], str]:
-        return WheelRegistration.on(self.trade_date), why_no_priority_wheels(self.trade_date)
+    def _registrations(self) -> dict[str, WheelRegistration]:
+        return WheelRegistration.on(self.trade_date)
+
+    @cached_property
+    def _why_no_priority_wheels(self) -> str:
+        return why_no_priority_wheels(self.trade_date)
 
     @cached_property
     def schedules(self) -> dict[tuple[str, int], list[SelfSchedule]]:
-        """By market and hour. One whose resource has ended or passed to another SC is left out."""
+        """The self-schedules by market and hour, less any whose resource has ended or passed to another SC."""
         found = defaultdict(list)
         for each in SelfSchedule.objects.filter(trade_date=self.trade_date).order_by("resource_id", "-type"):
             if each.resource_id in self.ties and self.ties[each.resource_id].sc_id == each.sc_id:
@@ -108,7 +114,7 @@ class PriorityDay:
         return found
 
     def _series(self, measure: ReadingKind, hour: int, market: str) -> dict[str, list[Decimal]]:
-        """A day-ahead reading stands in real time until it is given again."""
+        """Each code's values. A day-ahead reading stands in real time until it is given again."""
         return self._readings[Market.DA, measure, hour] | self._readings[market, measure, hour]
 
     def readings(self, measure: ReadingKind, hour: int, market: str = Market.DA) -> dict[str, Decimal]:
@@ -119,15 +125,16 @@ class PriorityDay:
         return known.sc_id if known else ""
 
     def split(self, resource_id: str, hour: int, market: str = Market.RT) -> Split:
-        pmax_mw, outage = self.resources[resource_id].pmax_mw or ZERO, self.outages.get((resource_id, market, hour))
+        pmax_mw = self.resources[resource_id].pmax_mw or ZERO
         ra_mw = min(pmax_mw, self.capacities[resource_id].ra_mw) if resource_id in self.capacities else ZERO
+        outage = self.outages.get((resource_id, market, hour))
         if outage is None:
-            return Split(pmax_mw, ra_mw, ZERO, ZERO)
-        return Split(
-            pmax_mw, ra_mw, outage.outage_mw, capacity.ra_outage(pmax_mw, ra_mw, outage.outage_mw, outage.ra_outage_mw)
-        )
+            return Split(pmax_mw, ra_mw, outage_mw=ZERO, ra_outage_mw=ZERO)
+        ra_outage_mw = capacity.ra_outage(pmax_mw, ra_mw, outage.outage_mw, outage.ra_outage_mw)
+        return Split(pmax_mw, ra_mw, outage.outage_mw, ra_outage_mw)
 
     def bar_on(self, resource_id: str) -> str:
+        """Why a resource can support no export at all, or "" if it can."""
         if resource_id not in self.resources or not (resource_id in self.flags and self.flags[resource_id].exp_support):
             return "is not flagged EXP_SUPPORT in the master file"
         if resource_id in self._in_ibaas:
@@ -140,13 +147,16 @@ class PriorityDay:
         return sum(awarded, self.readings(ReadingKind.SELF_PROVISION, hour, market).get(resource_id, ZERO))
 
     def forecast(self, resource_id: str, market: str, hour: int) -> list[Decimal] | None:
+        """A variable resource's 15-minute forecasts, or None for any other resource."""
         is_variable = resource_id in self.flags and self.flags[resource_id].ver_yn
         return self._series(ReadingKind.FORECAST, hour, market).get(resource_id, []) if is_variable else None
 
     def supporter(self, resource_id: str, market: str, hour: int) -> Supporter:
         if bar := self.bar_on(resource_id):
             return Supporter(bar=bar)
-        split, bid_mw = self.split(resource_id, hour, market), self.bids.get((market, resource_id, hour), ZERO)
+        split = self.split(resource_id, hour, market)
+        forecast = self.forecast(resource_id, market, hour)
+        bid_mw = self.bids.get((market, resource_id, hour), ZERO)
         if split.outage_mw:  # what is out cannot cover its RUC schedule, whatever is still bid
             bid_mw = min(bid_mw, split.pmax_mw - split.outage_mw)
         support_mw = capacity.support_mw(
@@ -154,39 +164,50 @@ class PriorityDay:
             available_mw=split.pmax_mw - split.outage_mw,
             ra_mw=split.ra_left_mw,
             ancillary_mw=self.ancillary_mw(resource_id, market, hour),
-            forecast=(forecast := self.forecast(resource_id, market, hour)),
+            forecast=forecast,
         )
         ruc_mw = self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO)
         return Supporter(support_mw, bid_mw, ruc_mw, lowest_forecast_mw=min(forecast or [], default=None))
 
+    def _is_import(self, resource_id: str) -> bool:
+        return self.ties[resource_id].direction == "IMPORT"
+
+    def _as_wheel(self, request: ScheduleRequest, import_leg: str) -> ScheduleRequest:
+        if self._why_no_priority_wheels:
+            return request._replace(import_leg=import_leg, why_no_wheel=self._why_no_priority_wheels)
+        registration = self._registrations.get(request.resource_id)
+        wheel_mw = registration.pt_wheel_mw if registration and registration.pt_wheel_sched else ZERO
+        return request._replace(import_leg=import_leg, wheel_mw=wheel_mw)
+
     def _submitted(self, market: str, hour: int) -> list[ScheduleRequest]:
-        rows, offers = self.schedules[market, hour], dict[str, ScheduleRequest]()
-        imports = {
-            r.wheel: r.resource_id for r in rows if r.wheel and r.mw and self.ties[r.resource_id].direction == "IMPORT"
+        """Each resource's PT and LPT rows as one request. A wheel's import is part of its export's."""
+        rows = self.schedules[market, hour]
+        import_legs = {
+            row.wheel: row.resource_id for row in rows if row.wheel and row.mw and self._is_import(row.resource_id)
         }
+        requests: dict[str, ScheduleRequest] = {}
         for row in rows:
-            is_import = self.ties[row.resource_id].direction == "IMPORT"
+            is_import = self._is_import(row.resource_id)
             if is_import and row.wheel:
                 continue
-            offer = offers.get(row.resource_id, ScheduleRequest(row.resource_id, is_import=is_import))
+            request = requests.get(row.resource_id, ScheduleRequest(row.resource_id, is_import=is_import))
             if row.type == "PT":
-                offer = offer._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
+                request = request._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
             else:
-                offer = offer._replace(lpt_mw=row.mw)
-            if row.mw and row.wheel in imports:
-                registered, why_none = self._wheels[0].get(row.resource_id), self._wheels[1]
-                wheel_mw = registered.pt_wheel_mw if registered and registered.pt_wheel_sched and not why_none else ZERO
-                offer = offer._replace(
-                    import_leg=imports[row.wheel], wheel_mw=wheel_mw, why_no_wheel=why_none or offer.why_no_wheel
-                )
-            offers[row.resource_id] = offer
-        return list(offers.values())
+                request = request._replace(lpt_mw=row.mw)
+            if row.mw and row.wheel in import_legs:
+                request = self._as_wheel(request, import_legs[row.wheel])
+            requests[row.resource_id] = request
+        return list(requests.values())
 
-    def offers(self, market: str, hour: int) -> list[ScheduleRequest]:
+    def requests(self, market: str, hour: int) -> list[ScheduleRequest]:
+        """What was self-scheduled in an hour. In real time, that includes the bids that are inserted."""
+        day_ahead = self._submitted(Market.DA, hour)
         if market == Market.DA:
-            return self._submitted(market, hour)
-        earlier, offers = (self._submitted(each, hour) for each in Market)
-        return tiers.with_inserted(earlier, offers, self.readings(ReadingKind.RUC, hour))
+            return day_ahead
+        return tiers.with_inserted(day_ahead, self._submitted(Market.RT, hour), self.readings(ReadingKind.RUC, hour))
+
+    offers = requests  # its released name
 
     def supporters(self, market: str, hour: int) -> dict[str, Supporter]:
         named = {row.supporting_resource for each in Market for row in self.schedules[each, hour]} - {""}
@@ -197,30 +218,35 @@ class PriorityDay:
         found = self.waiting(Market.DA, hour) if market == Market.RT else {}
         if market == Market.RT and not self.readings(ReadingKind.RUC, hour):
             found |= {row.resource_id: "the RUC schedules" for row in self.schedules[Market.DA, hour] if row.mw}
-        offers = [each for each in self.offers(market, hour) if each.supporter and not self.bar_on(each.supporter)]
+        supported = [each for each in self.requests(market, hour) if each.supporter and not self.bar_on(each.supporter)]
         # Exports that name one resource stand or fall together.
-        unknown = {each.supporter: found[each.resource_id] for each in offers if each.resource_id in found}
+        need_of_supporter = {each.supporter: found[each.resource_id] for each in supported if each.resource_id in found}
         if (market, hour) not in self._complete:
-            unknown |= {
-                o.supporter: f"the {market} bids" for o in offers if (market, o.supporter, hour) not in self.bids
-            }
-        for each in (offer for offer in offers if offer.supporter in unknown):
-            found |= dict.fromkeys(filter(None, (each.resource_id, each.import_leg)), unknown[each.supporter])
+            for request in supported:
+                if (market, request.supporter, hour) not in self.bids:
+                    need_of_supporter[request.supporter] = f"the {market} bids"
+        for request in supported:
+            if need := need_of_supporter.get(request.supporter):
+                found[request.resource_id] = need
+                if request.import_leg:
+                    found[request.import_leg] = need
         return found
 
     def grants(self, market: str, hour: int) -> list[Grant]:
         if (market, hour) not in self._grants:
-            offers, supporters = self.offers(market, hour), self.supporters(market, hour)
+            requests = self.requests(market, hour)
+            supporters = self.supporters(market, hour)
             if market == Market.DA:
-                self._grants[market, hour] = tiers.day_ahead(offers, supporters)
+                self._grants[market, hour] = tiers.day_ahead(requests, supporters)
             else:
                 earlier, ruc_mw = self.grants(Market.DA, hour), self.readings(ReadingKind.RUC, hour)
-                self._grants[market, hour] = tiers.real_time(offers, earlier, ruc_mw, supporters)
+                self._grants[market, hour] = tiers.real_time(requests, earlier, ruc_mw, supporters)
         return self._grants[market, hour]
 
+    def ruc_was_short(self, hour: int) -> bool:
+        return any(self.readings(ReadingKind.RUC_SHORT, hour).values())
+
     def must_offer_mw(self, resource_id: str, hour: int) -> Decimal:
-        ruc_mw, was_short = (
-            self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO),
-            any(self.readings(ReadingKind.RUC_SHORT, hour).values()),
-        )
-        return capacity.must_offer_mw(self.split(resource_id, hour).ra_left_mw, ruc_mw, ruc_was_short=was_short)
+        ra_mw = self.split(resource_id, hour).ra_left_mw
+        ruc_mw = self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO)
+        return capacity.must_offer_mw(ra_mw, ruc_mw, ruc_was_short=self.ruc_was_short(hour))

@@ -1,3 +1,5 @@
+"""The page of generator flags, wheel registrations and intertie resources."""
+
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -51,27 +53,43 @@ class MasterFile:
 
 def read(scope: Scope) -> MasterFile:
     """Send a GRDT or an IRDT as it was downloaded, with its two header rows, or type a row."""
-    day, today = PriorityDay(scope.trade_date), trade_date_at(scope.now)
+    day = PriorityDay(scope.trade_date)
+    today = trade_date_at(scope.now)
     month = deadlines.earliest_month(today)
     why_not = why_no_priority_wheels(month)
     found = MasterFile(
-        deadlines.earliest_change(today),
-        f"None: {why_not}" if why_not else f"{month:%B %Y}",
-        None if why_not else deadlines.registration_due(month),
+        earliest_change=deadlines.earliest_change(today),
+        earliest_month=f"None: {why_not}" if why_not else f"{month:%B %Y}",
+        registration_due=None if why_not else deadlines.registration_due(month),
     )
     for flags in (*day.flags.values(), *GeneratorFlags.objects.filter(effective_from__gt=scope.trade_date)):
         if scope.sees(sc_id := day.owner_of(flags.code)):
-            terms = day.capacities.get(flags.code)
-            known = (terms.ra_mw, terms.energy_only) if terms else (None, False)
+            capacity = day.capacities.get(flags.code)
             found.generators.append(
-                FlaggedGenerator(sc_id, flags.code, flags.effective_from, flags.exp_support, flags.ver_yn, *known)
+                FlaggedGenerator(
+                    sc_id=sc_id,
+                    resource_id=flags.code,
+                    effective_from=flags.effective_from,
+                    exp_support=flags.exp_support,
+                    variable=flags.ver_yn,
+                    ra_mw=capacity.ra_mw if capacity else None,
+                    energy_only=capacity.energy_only if capacity else False,
+                )
             )
     for each in WheelRegistration.objects.exclude(effective_to__lt=scope.trade_date).order_by("code", "effective_from"):
         if scope.sees(sc_id := day.owner_of(each.code)):
-            dates = each.effective_from, each.effective_to
-            found.wheels.append(RegisteredWheel(sc_id, each.code, *dates, each.pt_wheel_sched, each.pt_wheel_mw))
+            found.wheels.append(
+                RegisteredWheel(
+                    sc_id=sc_id,
+                    resource_id=each.code,
+                    effective_from=each.effective_from,
+                    effective_to=each.effective_to,
+                    pt_wheel_sched=each.pt_wheel_sched,
+                    pt_wheel_mw=each.pt_wheel_mw,
+                )
+            )
     found.intertie_resources = [
-        Tie(tie.sc_id, code, tie.direction.lower(), tie.intertie, not tie.transaction_id)
+        Tie(tie.sc_id, code, tie.direction.lower(), tie.intertie, registered=not tie.transaction_id)
         for code, tie in day.ties.items()
         if scope.sees(tie.sc_id)
     ]

@@ -1,6 +1,10 @@
+"""The page of self-schedules and the priorities that they get."""
+
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from intersc.interface import Hour, Market, Rules, Scope, hours_of, table
 from plugins.priorities.domain.codes import ZERO, ReadingKind
@@ -61,7 +65,9 @@ def undecided(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> dict[s
     While bidding is open, an answer that rests on another SC's resource would be a way to sound out its bid.
     """
     found = {code: f"It waits for {need}." for code, need in day.waiting(market, hour.label).items()}
-    for each in day.offers(market, hour.label) if scope.now < Rules().bids_close_at(market, hour) else ():
+    if scope.now >= Rules().bids_close_at(market, hour):
+        return found
+    for each in day.requests(market, hour.label):
         if each.supporter and not day.bar_on(each.supporter) and not scope.sees(day.owner_of(each.supporter)):
             why = "It rests on another SC's resource, and is decided when bidding closes."
             found[each.resource_id] = found[each.import_leg] = why
@@ -69,34 +75,58 @@ def undecided(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> dict[s
 
 
 def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iterator[GrantedPriority]:
-    own: list[Grant] = [each for each in day.grants(market, hour.label) if scope.sees(day.owner_of(each.resource_id))]
+    grants_of: dict[str, list[Grant]] = defaultdict(list)
+    for grant in day.grants(market, hour.label):
+        if scope.sees(day.owner_of(grant.resource_id)):
+            grants_of[grant.resource_id].append(grant)
     pending = undecided(day, scope, market, hour)
-    for code in dict.fromkeys(each.resource_id for each in own):
-        where, grants = (day.owner_of(code), code, market, hour.label), [g for g in own if g.resource_id == code]
+    for code, grants in grants_of.items():
+        row = partial(GrantedPriority, sc_id=day.owner_of(code), resource_id=code, market=market, hour=hour.label)
         if code in pending:
-            yield GrantedPriority(*where, "pending", sum((each.mw for each in grants), ZERO), False, pending[code])
-        else:
-            yield from (GrantedPriority(*where, each.priority, each.mw, each.is_downgrade, each.why) for each in grants)
+            total_mw = sum((grant.mw for grant in grants), ZERO)
+            yield row(priority="pending", mw=total_mw, downgraded=False, why=pending[code])
+            continue
+        for grant in grants:
+            yield row(priority=grant.priority, mw=grant.mw, downgraded=grant.is_downgrade, why=grant.why)
+
+
+def _submitted(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iterator[SubmittedSchedule]:
+    for row in day.schedules[market, hour.label]:
+        if scope.sees(row.sc_id):
+            yield SubmittedSchedule(
+                sc_id=row.sc_id,
+                resource_id=row.resource_id,
+                market=market,
+                hour=row.hour,
+                direction=day.ties[row.resource_id].direction.lower(),
+                type=row.type,
+                mw=row.mw,
+                supporting_resource=row.supporting_resource,
+                wheel=row.wheel,
+            )
+
+
+def _after_ruc(day: PriorityDay, scope: Scope, hour: Hour) -> Iterator[RucPriority]:
+    ruc_mw = day.readings(ReadingKind.RUC, hour.label)
+    pending = undecided(day, scope, Market.DA, hour)
+    dapt_mw = cleared_dapt(day.grants(Market.DA, hour.label), ruc_mw, day.supporters(Market.DA, hour.label))
+    for code, mw in ruc_mw.items():
+        if code in day.ties and scope.sees(day.owner_of(code)) and code not in pending:
+            high_mw = dapt_mw.get(code, ZERO)
+            yield RucPriority(code, hour.label, ruc_mw=mw, dapt_mw=high_mw, dalpt_mw=mw - high_mw)
 
 
 def read(scope: Scope) -> SelfSchedules:
     """An export ranks with the ISO's own load only while non-RA capacity supports it, and a wheel only if it is
     registered. Self-schedules are due by 10:00 the day before, or 75 minutes before the hour in real time."""
-    day, found = PriorityDay(scope.trade_date), SelfSchedules()
+    day = PriorityDay(scope.trade_date)
+    found = SelfSchedules()
     for market in Market:
         for hour in hours_of(scope.trade_date):
             found.priorities += _priorities(day, scope, market, hour)
-            for row in (each for each in day.schedules[market, hour.label] if scope.sees(each.sc_id)):
-                where = row.sc_id, row.resource_id, market, row.hour, day.ties[row.resource_id].direction.lower()
-                found.submitted.append(SubmittedSchedule(*where, row.type, row.mw, row.supporting_resource, row.wheel))
+            found.submitted += _submitted(day, scope, market, hour)
     for hour in hours_of(scope.trade_date):
-        ruc_mw, pending = day.readings(ReadingKind.RUC, hour.label), undecided(day, scope, Market.DA, hour)
-        dapt_mw = cleared_dapt(day.grants(Market.DA, hour.label), ruc_mw, day.supporters(Market.DA, hour.label))
-        for code in (
-            each for each in ruc_mw if each in day.ties and scope.sees(day.owner_of(each)) and each not in pending
-        ):
-            high_mw = dapt_mw.get(code, ZERO)
-            found.ruc.append(RucPriority(code, hour.label, ruc_mw[code], high_mw, ruc_mw[code] - high_mw))
+        found.ruc += _after_ruc(day, scope, hour)
     found.priorities.sort(key=lambda each: each.resource_id)
     found.submitted.sort(key=lambda each: each.resource_id)
     return found

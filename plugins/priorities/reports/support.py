@@ -1,3 +1,6 @@
+"""The page of supporting resources: what rests on them, and what they must bid."""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -84,52 +87,87 @@ class Support:
     outages: list[OutageSplit] = table("Outages")
 
 
+def _support_hour(day: PriorityDay, code: str, market: str, hour: int, asked_mw: Decimal) -> SupportHour:
+    split = day.split(code, hour, market)
+    supporter = day.supporter(code, market, hour)
+    forecast = day.forecast(code, market, hour)
+    note = ""
+    if supporter.bar:
+        note = f"It {supporter.bar}."
+    elif forecast is not None and len(forecast) < 4:
+        note = "It is variable, and lacks some of the hour's four forecasts."
+    return SupportHour(
+        resource_id=code,
+        market=market,
+        hour=hour,
+        bid_mw=day.bids.get((market, code, hour), ZERO),
+        ra_mw=split.ra_left_mw,
+        outage_mw=split.outage_mw,
+        ancillary_mw=day.ancillary_mw(code, market, hour),
+        lowest_forecast_mw=min(forecast or [], default=None),
+        can_support_mw=supporter.support_mw,
+        pt_exports_mw=asked_mw,
+        note=note,
+    )
+
+
+def _ruc_availability(day: PriorityDay, code: str, hour: int) -> RucAvailability | None:
+    """A resource's bid in RUC, if it supports any DAPT export."""
+    supported = [grant for grant in day.grants(Market.DA, hour) if grant.supporter == code]
+    exports_mw = sum((grant.mw for grant in supported if grant.priority == Priority.DAPT), ZERO)
+    if not exports_mw:
+        return None
+    ra_mw = day.split(code, hour, Market.DA).ra_left_mw
+    bid = ruc_bid(ra_mw, exports_mw, day.readings(ReadingKind.RUC_BID, hour).get(code))
+    price = day.readings(ReadingKind.RUC_PRICE, hour).get(code) if bid.priced_mw else None
+    return RucAvailability(code, hour, bid.action, bid.zero_price_mw, bid.priced_mw, price)
+
+
 def _add_support(found: Support, day: PriorityDay, scope: Scope, market: str, hour: int) -> None:
-    offers = [each for each in day.offers(market, hour) if each.supporter in day.resources]
-    for code in sorted({each.supporter for each in offers if scope.sees(day.owner_of(each.supporter))}):
-        own, split, supporter = (
-            [each for each in offers if each.supporter == code],
-            day.split(code, hour, market),
-            day.supporter(code, market, hour),
-        )
-        found.designations += [
-            Designation(code, market, hour, day.owner_of(o.resource_id), o.resource_id, o.pt_mw) for o in own
-        ]
-        forecast, note = day.forecast(code, market, hour), supporter.bar and f"It {supporter.bar}."
-        if forecast is not None and len(forecast) < 4:
-            note = note or "It is variable, and lacks some of the hour's four forecasts."
-        limits = (
-            split.ra_left_mw,
-            split.outage_mw,
-            day.ancillary_mw(code, market, hour),
-            min(forecast or [], default=None),
-        )
-        bid_mw, asked_mw = day.bids.get((market, code, hour), ZERO), sum((each.pt_mw for each in own), ZERO)
-        found.support.append(SupportHour(code, market, hour, bid_mw, *limits, supporter.support_mw, asked_mw, note))
-        high = [g.mw for g in day.grants(market, hour) if g.supporter == code and g.priority == Priority.DAPT]
-        if market == Market.DA and high:
-            bid = ruc_bid(split.ra_left_mw, sum(high, ZERO), day.readings(ReadingKind.RUC_BID, hour).get(code))
-            price = day.readings(ReadingKind.RUC_PRICE, hour).get(code) if bid.priced_mw else None
-            found.ruc_bids.append(RucAvailability(code, hour, bid.action, bid.zero_price_mw, bid.priced_mw, price))
+    requests = [each for each in day.requests(market, hour) if each.supporter in day.resources]
+    for code in sorted({each.supporter for each in requests if scope.sees(day.owner_of(each.supporter))}):
+        exports = [each for each in requests if each.supporter == code]
+        for export in exports:
+            exporter = day.owner_of(export.resource_id)
+            found.designations.append(Designation(code, market, hour, exporter, export.resource_id, export.pt_mw))
+        asked_mw = sum((export.pt_mw for export in exports), ZERO)
+        found.support.append(_support_hour(day, code, market, hour, asked_mw))
+        if market == Market.DA and (availability := _ruc_availability(day, code, hour)):
+            found.ruc_bids.append(availability)
+
+
+def _must_offer(day: PriorityDay, code: str) -> Iterator[MustOffer]:
+    for hour in hours_of(day.trade_date):
+        if needed_mw := day.must_offer_mw(code, hour.label):
+            bid_mw = day.bids.get((Market.RT, code, hour.label), ZERO)
+            inserted_mw = max(ZERO, needed_mw - bid_mw)
+            yield MustOffer(code, hour.label, day.ruc_was_short(hour.label), needed_mw, bid_mw, inserted_mw)
+
+
+def _outage_splits(day: PriorityDay, scope: Scope) -> Iterator[OutageSplit]:
+    for (code, market, hour), outage in sorted(day.outages.items()):
+        if outage.outage_mw and code in day.resources and scope.sees(day.owner_of(code)):
+            split = day.split(code, hour, market)
+            yield OutageSplit(
+                resource_id=code,
+                market=market,
+                hour=hour,
+                ra_total_mw=split.ra_mw,
+                outage_mw=split.outage_mw,
+                ra_outage_mw=split.ra_outage_mw,
+                non_ra_outage_mw=split.outage_mw - split.ra_outage_mw,
+                split="as the SC gave it" if outage.ra_outage_mw == split.ra_outage_mw else "pro rata",
+            )
 
 
 def read(scope: Scope) -> Support:
     """Your resources' part: the exports that rest on them, what they must bid, and how their outages are split."""
-    day, found = PriorityDay(scope.trade_date), Support()
-    labels = [hour.label for hour in hours_of(scope.trade_date)]
+    day = PriorityDay(scope.trade_date)
+    found = Support(outages=list(_outage_splits(day, scope)))
     for market in Market:
-        for hour in labels:
-            _add_support(found, day, scope, market, hour)
-    for code in (each for each, terms in day.capacities.items() if terms.intertie and scope.sees(day.owner_of(each))):
-        for hour in (label for label in labels if day.must_offer_mw(code, label)):
-            needed_mw, bid_mw = day.must_offer_mw(code, hour), day.bids.get((Market.RT, code, hour), ZERO)
-            was_short = any(day.readings(ReadingKind.RUC_SHORT, hour).values())
-            found.must_offer.append(MustOffer(code, hour, was_short, needed_mw, bid_mw, max(ZERO, needed_mw - bid_mw)))
-    for (code, where, hour), outage in sorted(day.outages.items()):
-        if outage.outage_mw and code in day.resources and scope.sees(day.owner_of(code)):
-            _, ra_mw, outage_mw, ra_outage_mw = day.split(code, hour, where)
-            how = "as the SC gave it" if outage.ra_outage_mw == ra_outage_mw else "pro rata"
-            found.outages.append(
-                OutageSplit(code, where, hour, ra_mw, outage_mw, ra_outage_mw, outage_mw - ra_outage_mw, how)
-            )
+        for hour in hours_of(scope.trade_date):
+            _add_support(found, day, scope, market, hour.label)
+    for code, capacity in day.capacities.items():
+        if capacity.intertie and scope.sees(day.owner_of(code)):
+            found.must_offer += _must_offer(day, code)
     return found

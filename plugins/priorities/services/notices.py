@@ -15,7 +15,10 @@ from plugins.priorities.queries.day import PriorityDay
 
 
 def designation(day: PriorityDay, market: str, export: str, supporter: str, mw: Decimal, priority: str) -> str:
-    """With its start and end, these are the fields that CAISO's deck lists."""
+    """The sentence that tells an SC that an export names its resource.
+
+    With its start and end, these are the fields that CAISO's deck lists.
+    """
     return (
         f"{day.owner_of(supporter)}'s {supporter} is designated for {plain(mw)} MW "
         f"of {day.owner_of(export)}'s {market} export {export}, as {priority}."
@@ -23,16 +26,22 @@ def designation(day: PriorityDay, market: str, export: str, supporter: str, mw: 
 
 
 def _spans(trade_date: date, labels: Collection[int]) -> str:
-    spans: list[list[datetime]] = []
-    for start in (hour.starts_at for hour in hours_of(trade_date) if hour.label in labels):
-        if not spans or spans[-1][1] != start:
-            spans.append([start, start])
-        spans[-1][1] = start + timedelta(hours=1)
-    return ", ".join(f"{pacific_text(start)} to {pacific_text(end)}" for start, end in spans)
+    """The hours as times of day, with neighbouring hours joined."""
+    starts: list[datetime] = []
+    ends: list[datetime] = []
+    for hour in hours_of(trade_date):
+        if hour.label not in labels:
+            continue
+        if ends and ends[-1] == hour.starts_at:
+            ends.pop()
+        else:
+            starts.append(hour.starts_at)
+        ends.append(hour.starts_at + timedelta(hours=1))
+    return ", ".join(f"{pacific_text(start)} to {pacific_text(end)}" for start, end in zip(starts, ends, strict=True))
 
 
 def tell_each(trade_date: date, title: str, news: Iterable[tuple[str, str, int]], now: datetime) -> None:
-    """`news` are an SC, a sentence and an hour."""
+    """Sends each SC one notification of its news. An item of `news` is an SC, a sentence and an hour."""
     hours: dict[str, dict[str, set[int]]] = defaultdict(lambda: defaultdict(set))
     for sc_id, text, label in news:
         hours[sc_id][text].add(label)
@@ -46,32 +55,42 @@ def tell_each(trade_date: date, title: str, news: Iterable[tuple[str, str, int]]
 
 
 def _news(day: PriorityDay, market: str, hour: int) -> Iterator[tuple[str, str]]:
+    """All that there is to say of an hour, as pairs of an SC and a sentence."""
     waiting = day.waiting(market, hour)
-    for each in (grant for grant in day.grants(market, hour) if grant.resource_id not in waiting):
-        owner = day.owner_of(each.resource_id)
-        if each.is_downgrade or each.priority in HIGH:
-            yield owner, f"{each.resource_id}: {plain(each.mw)} MW are {each.priority}. {each.why}"
-        if each.supporter and not day.bar_on(each.supporter):
-            yield (
-                day.owner_of(each.supporter),
-                designation(day, market, each.resource_id, each.supporter, each.mw, each.priority),
-            )
+    for grant in day.grants(market, hour):
+        code = grant.resource_id
+        if code in waiting:
+            continue
+        if grant.is_downgrade or grant.priority in HIGH:
+            yield day.owner_of(code), f"{code}: {plain(grant.mw)} MW are {grant.priority}. {grant.why}"
+        if grant.supporter and not day.bar_on(grant.supporter):
+            text = designation(day, market, code, grant.supporter, grant.mw, grant.priority)
+            yield day.owner_of(grant.supporter), text
     if market == Market.RT:
-        for code in (each for each, terms in day.capacities.items() if terms.intertie):
-            if (needed_mw := day.must_offer_mw(code, hour)) > day.bids.get((market, code, hour), 0):
-                yield day.owner_of(code), f"{code} must offer {plain(needed_mw)} MW in real time, so a bid is inserted."
-        for share in (each for each in shares(day, hour) if each.mw < each.asked_mw):
+        yield from _real_time_news(day, hour)
+
+
+def _real_time_news(day: PriorityDay, hour: int) -> Iterator[tuple[str, str]]:
+    for code, capacity in day.capacities.items():
+        if not capacity.intertie:
+            continue
+        needed_mw = day.must_offer_mw(code, hour)
+        if needed_mw > day.bids.get((Market.RT, code, hour), 0):
+            yield day.owner_of(code), f"{code} must offer {plain(needed_mw)} MW in real time, so a bid is inserted."
+    for share in shares(day, hour):
+        if share.mw < share.asked_mw:
             cut = f"{plain(share.mw)} of {plain(share.asked_mw)} MW"
             yield day.owner_of(share.resource_id), f"{share.resource_id} gets {cut} on {share.limit}. {share.why}"
 
 
 def announce(market: str, hours: Collection[Hour], now: datetime) -> Mapping[Hour, str]:
-    """Tells what is new in these hours. Returns those that wait for a feed."""
+    """Tells the SCs what is new in these hours, and returns the hours that wait for a feed."""
     waiting: dict[Hour, str] = {}
     if not IntertieResource.objects.exists() and not Capacity.objects.exists():
         return waiting
     for trade_date in sorted({hour.trade_date for hour in hours}):
-        day, labels = PriorityDay(trade_date), [hour.label for hour in hours if hour.trade_date == trade_date]
+        day = PriorityDay(trade_date)
+        labels = [hour.label for hour in hours if hour.trade_date == trade_date]
         waiting |= {Hour(trade_date, label): need for label in labels for need in day.waiting(market, label).values()}
         told = Told.objects.filter(trade_date=trade_date, market=market, hour__in=labels)
         known = set(told.values_list("sc", "text", "hour"))

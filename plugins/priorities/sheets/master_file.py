@@ -1,4 +1,7 @@
-"""The GRDT and the IRDT. Their second header row has the field names, and their other columns are not read."""
+"""Takes in the Generator and Intertie Resource Data Templates (GRDT and IRDT).
+
+Their second header row has the field names, and their other columns are not read.
+"""
 
 import re
 from collections.abc import Iterator
@@ -26,15 +29,16 @@ _RESOURCE = columns.code("res_id")
 
 
 def _store_flags(sheet: Sheet, sender: Sender) -> str:
-    """The ISO may expedite a change."""
-    earliest, dates = deadlines.earliest_change(trade_date_at(sender.now)), set()
+    """Stores a GRDT's flags. An SC's change takes five business days, but the ISO may expedite one."""
+    earliest = deadlines.earliest_change(trade_date_at(sender.now))
+    dates = set()
     resources = resources_on(date.max, [row["res_id"] for row in sheet.rows])
     for (code, given), row in sheet.by_key("res_id", "effective_from").items():
-        resource, first = resources.get(code), given or (earliest if sender.sc_id else None)
+        resource = resources.get(code)
+        first = given or (earliest if sender.sc_id else None)
         if resource is None or not sender.acts_for(resource.sc_id):
-            if (
-                row["exp_support"] or len(sheet.rows) == 1
-            ):  # a whole GRDT also has resources that this portal does not know
+            # A whole GRDT also has resources that this portal does not know.
+            if row["exp_support"] or len(sheet.rows) == 1:
                 sheet.refuse(row, "res_id", f"'{code}' is not one of {sender.sc_id or 'the market'}'s resources")
         elif row["exp_support"] and (resource.kind == "LOAD" or resource.node_kind == "SCHEDULING_POINT"):
             sheet.refuse(row, "exp_support", "only supply inside the ISO can support an export")
@@ -59,7 +63,9 @@ def _parse_wheel_mw(cell: str) -> object:
 
 
 def _registration_fault(row: Row, month: date, tie: IntertieResource, sender: Sender) -> tuple[str, str] | None:
-    last_day, due = deadlines.next_month(month) - timedelta(days=1), deadlines.registration_due(month)
+    """The column at fault in a wheel's registration, and the cause, if there is one."""
+    last_day = deadlines.next_month(month) - timedelta(days=1)
+    due = deadlines.registration_due(month)
     if sender.sc_id and due < trade_date_at(sender.now):
         return "month", f"registrations for {month:%B %Y} were due by {due}"
     if not row["pt_wheel_sched"]:
@@ -71,7 +77,9 @@ def _registration_fault(row: Row, month: date, tie: IntertieResource, sender: Se
         )
     if not row["pt_wheel_mw"]:
         return "pt_wheel_mw", "a priority wheel needs its MW"
-    return ("month", why) if why_no_priority_wheels(month) and (why := why_no_priority_wheels(last_day)) else None
+    if why_no_priority_wheels(month) and (why := why_no_priority_wheels(last_day)):
+        return "month", why
+    return None
 
 
 def _store_wheels(sheet: Sheet, sender: Sender) -> str:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import date
-from decimal import Decimal
 from functools import cache
 
 from intersc.interface import (
@@ -29,9 +28,9 @@ from plugins.priorities.sheets.schedules import announce_again
 _READING_KEY = ("market", "measure", "code", "interval")
 
 
-def _hold(sheet: Sheet, sender: Sender, rows: dict[tuple, Row]) -> set[tuple[str, Hour]]:
+def _lock_hours(sheet: Sheet, sender: Sender, rows: dict[tuple, Row]) -> set[tuple[str, Hour]]:
     """Locks the rows' hours in both markets, whatever the time. Returns those whose bidding has closed."""
-    every = ((market, key[0], row) for key, row in rows.items() for market in Market)
+    every = ((market, hour, row) for (hour, *_), row in rows.items() for market in Market)
     return enter_bid_window(sheet, sender._replace(sc_id=None), every, stage=AT_BID_CLOSE)
 
 
@@ -56,22 +55,21 @@ def _store_readings(sheet: Sheet, sender: Sender) -> str:
     for row in sheet.rows:
         if fault := _reading_fault(row, day_of(row["trade_date"])):
             sheet.refuse(row, *fault)
-    readings, key = sheet.by_hour(*_READING_KEY), ["trade_date", "hour", *_READING_KEY]
-    closed = _hold(sheet, sender, readings)
+    readings = sheet.by_hour(*_READING_KEY)
+    key = ["trade_date", "hour", *_READING_KEY]
+    closed = _lock_hours(sheet, sender, readings)
     # An hour has one of most measures, whichever market the file files it under.
-    values = {
-        (hour, market if measure in BY_MARKET else Market.DA, measure, *rest): row["value"]
-        for (hour, market, measure, *rest), row in readings.items()
-    }
-    write_rows(
-        MarketReading, [*key, "value"], ((*hour, *rest, value) for (hour, *rest), value in values.items()), key=key
-    )
+    values = {}
+    for (hour, market, measure, code, interval), row in readings.items():
+        stored_market = market if measure in BY_MARKET else Market.DA
+        values[hour.trade_date, hour.label, stored_market, measure, code, interval] = row["value"]
+    write_rows(MarketReading, [*key, "value"], ((*where, value) for where, value in values.items()), key=key)
     announce_again(closed, sender)
     return f"{len(values):,} readings."
 
 
 def _markets_reached(row: Row, hour: Hour, sender: Sender) -> list[Market]:
-    """An SC's outage counts only where bidding is still open, so it cannot rewrite a result."""
+    """The markets in which an outage counts. An SC's counts only in open ones, so it cannot rewrite a result."""
     named = [row["market"]] if row["market"] else list(Market)
     return [each for each in named if not sender.sc_id or sender.now < Rules().bids_close_at(each, hour)]
 
@@ -85,22 +83,20 @@ def _outage_fault(row: Row, hour: Hour, day: PriorityDay, sender: Sender) -> tup
     split = day.split(code, hour.label)
     if outage_mw > split.pmax_mw:
         return "outage_mw", f"this is above the resource's PMax of {plain(split.pmax_mw)} MW"
-    cause = row["ra_outage_mw"] is not None and fault_in_split(
-        split.pmax_mw, split.ra_mw, outage_mw, row["ra_outage_mw"]
-    )
+    if row["ra_outage_mw"] is None:
+        return None
+    cause = fault_in_split(split.pmax_mw, split.ra_mw, outage_mw, row["ra_outage_mw"])
     return ("ra_outage_mw", cause) if cause else None
 
 
 def _store_outages(sheet: Sheet, sender: Sender) -> str:
-    outages, day_of, key = (
-        sheet.by_hour("resource_id", "market"),
-        cache(PriorityDay),
-        ["trade_date", "hour", "resource_id", "market"],
-    )
+    outages = sheet.by_hour("resource_id", "market")
+    day_of = cache(PriorityDay)
+    key = ["trade_date", "hour", "resource_id", "market"]
     for (hour, *_), row in outages.items():
         if fault := _outage_fault(row, hour, day_of(hour.trade_date), sender):
             sheet.refuse(row, *fault)
-    closed = _hold(sheet, sender, outages)
+    closed = _lock_hours(sheet, sender, outages)
     reached = {
         (*hour, code, market): row
         for (hour, code, _), row in outages.items()
@@ -124,8 +120,9 @@ def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
 
 
 def _store_overrides(sheet: Sheet, sender: Sender) -> str:
-    overrides, by_hour = sheet.by_hour("limit", "resource_id"), defaultdict(list)
-    closed = _hold(sheet, sender, overrides)
+    overrides = sheet.by_hour("limit", "resource_id")
+    by_hour = defaultdict(list)
+    closed = _lock_hours(sheet, sender, overrides)
     for (hour, limit, code), row in overrides.items():
         values = {"limit": limit, "resource_id": code, "mw": row["mw"], "reason": row["reason"]}
         Override.objects.create(
@@ -139,8 +136,12 @@ def _store_overrides(sheet: Sheet, sender: Sender) -> str:
 
 
 def _export_overrides(day: date) -> list[tuple[object, ...]]:
-    rows = Override.objects.filter(trade_date=day).order_by("pk").values_list(*OVERRIDES.header)
-    return [row for row in {each[:4]: each for each in rows}.values() if isinstance(row[4], Decimal)]
+    """The overrides that hold: the latest of each share, unless it withdraws those before it."""
+    latest = {
+        (each.hour, each.limit, each.resource_id): each
+        for each in Override.objects.filter(trade_date=day).order_by("pk")
+    }
+    return [tuple(getattr(each, name) for name in OVERRIDES.header) for each in latest.values() if each.mw is not None]
 
 
 READINGS: SheetKind = SheetKind(
