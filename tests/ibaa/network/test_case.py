@@ -1,0 +1,44 @@
+"""Reading a MATPOWER case."""
+
+import pytest
+
+from ibaa.services.studies import run_study
+from market.import_export.errors import FileError
+from market.import_export.input_file import InputFile
+from tests.ibaa.support import flows, study, three_buses
+
+
+@pytest.mark.parametrize(
+    ("case", "cause"),
+    [
+        (three_buses(statuses=(1, 0, 0)), "2 islands: no branch in service reaches bus 3"),
+        (three_buses(load_mw=700), "infeasible: it needs 700.0 MW, and its generators can give 650.0"),
+        (three_buses(ratings=(20, 0, 0)), "The nearest overloads branch 1-2 by 13.3 MW"),
+        (three_buses((20, 0, 0), ("2 0 0 3 1 1 0",) * 2), "The nearest overloads branch 1-2 by 13.3 MW"),
+        (three_buses().replace("2 3 0 0.1", "2 9 0 0.1"), "line 15, mpc.branch: bus 9 is not in mpc.bus"),
+        (three_buses().replace("2 3 0 0.1", "2 3 0 0"), "line 15, mpc.branch: has no reactance"),
+        (three_buses().replace("3 1 0 0 0 0 2", "2 1 0 0 0 0 2"), "line 6, mpc.bus: bus 2 is listed twice"),
+        (three_buses().replace("2 150", "2 15O"), "line 10, mpc.gen: '15O' is not a number"),
+        (three_buses().replace("2 2 0 0 0 0 2", "2 2 0 0 0 2"), "line 5, mpc.bus: has 6 numbers"),
+        (three_buses()[:-8], "ends inside mpc.gencost"),
+        (three_buses() + "\nmpc.branch(:, 4) = 2;", "code is not run"),
+        (three_buses() + "\nmpc = scale_load(2, mpc);", "line 18: this is MATLAB code"),
+        (three_buses().replace("];", "] * 2;"), "line 7: this is MATLAB code"),
+        (three_buses(costs=("2 0 0 4 1 1 1 1",) * 2), "must be linear, or quadratic"),
+        (three_buses(costs=("1 0 0 3 0 0 10 100 20 110",) * 2), "must be convex"),
+        (three_buses(costs=("2 0 0 2 1 0",)), "1 rows for 2 generators"),
+        (three_buses(costs=()), "has no mpc.gencost"),
+        ("bus,lmp\n1,2", "is not a MATPOWER case"),
+    ],
+)
+def test_a_bad_case_is_refused_with_its_cause(case, cause):
+    with pytest.raises(FileError, match=cause):
+        study(case)
+
+
+def test_a_case_as_people_save_it_reads_the_same():
+    saved = three_buses().replace("1 2 0 0.1", "1, 2, 0, ... 50% done\n1e-1").replace(";\n2 2", " % Müller's\n2\t2")
+    saved = f"%{{\nmpc.bus = [];\n%}}\n{saved}\nmpc.bus_name = {{'A%';'B';'C'}};".replace("\n", "\r\n")
+    found = run_study(InputFile("case.m", saved.encode("cp1252")), [], None)
+    assert flows(found) == [-200, -100, 100]
+    assert found.names[1] == "A%"
