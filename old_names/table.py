@@ -304,6 +304,9 @@ MOVED: dict[str, str] = {
 
 # Under its old name, each of these functions still takes its old keywords.
 RENAMED_ARGUMENTS: dict[str, dict[str, str]] = {
+    "plugins.priorities.tiers:day_ahead": {"offers": "requests"},
+    "plugins.priorities.tiers:real_time": {"offers": "requests"},
+    "plugins.priorities.tiers:with_inserted": {"offers": "requests"},
     "trades.accepting:accept": {"sender": "trader"},
     "trades.accepting:lacks_supply": {"holding": "own_side", "entries": "own_hours"},
     "trades.amending:cancel_side": {"sender": "trader"},

@@ -10,7 +10,7 @@ from shlex import join, quote
 import pytest
 
 from intersc import interface
-from tests.portal.replay.test_scenario import SMALL, rows_of
+from tests.portal.replay.support import SMALL, rows_of
 from tests.support import INTERSC, ROOT
 
 TUTORIAL = ROOT / "docs/tutorial"

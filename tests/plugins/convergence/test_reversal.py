@@ -8,7 +8,7 @@ from django.db.models import Sum
 from market.import_export.errors import FileError
 from settlement.models import Line
 from tests.plugins.convergence.support import NODE, needs_plugin, position, settled, smec
-from tests.portal.replay.test_scenario import replay, rows_of
+from tests.portal.replay.support import replay, rows_of
 from tests.support import DAY, HEADERS, load_lmps, load_rows
 
 pytestmark = needs_plugin
