@@ -45,5 +45,5 @@ def test_one_scs_sides_hold_no_other_scs(market, sc_id, expected):
 
 def test_the_resources_in_ibaas_are_found_among_all_or_among_those_given(market):
     load_ibaa()
-    assert resources_in_ibaas(TRADE_DATE) == {"U1", "U2", "CITY"}
+    assert resources_in_ibaas(TRADE_DATE) == {"U1", "U2", "CITY", "OUT"}
     assert resources_in_ibaas(TRADE_DATE, resources_on(TRADE_DATE, ["G", "U1"])) == {"U1"}

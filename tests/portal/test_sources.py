@@ -15,10 +15,9 @@ from market.services.stages import run_due_work
 from settlement.models import Statement
 from settlement.queries.statements import lines_of
 from tests.ibaa import support as ibaa
-from tests.ibaa.test_mapping import load_prices
-from tests.ibaa.test_network import study
-from tests.plugins import test_convergence as convergence
-from tests.plugins import test_priorities as exports
+from tests.ibaa.support import load_prices, study
+from tests.plugins.convergence import support as convergence
+from tests.plugins.priorities import support as exports
 from tests.support import (
     DA_CLOSE,
     DAY,
@@ -274,7 +273,8 @@ def test_a_tie_between_two_ibaas_is_not_enforced():
 
 @needs("convergence")
 def test_the_reversal_takes_back_the_500_dollars_of_the_decks_bidding_strategy(market):
-    assert convergence.settled("A,100,0,0,100,0,0", hasp=40, rtd=45) == [(100, 500)]
+    position = convergence.position(internal_demand=100, intertie_supply=100)
+    assert convergence.settled(position, hasp=40, rtd=45) == [(100, 500)]
 
 
 # The priorities deck
@@ -294,8 +294,8 @@ def test_exports_that_together_pass_their_resources_ruc_schedule_all_lose_tier_1
 ):
     exports.bids(G=200)
     exports.bids("RT", G=200)
-    exports.schedule("DA", "OUT,PT,70,G", f"OUT2,PT,{second_mw},G")
-    exports.readings("RUC,OUT,70", f"RUC,OUT2,{second_mw}", "RUC,G,100")
+    exports.schedule("DA", exports.pt("OUT", 70, supporter="G"), exports.pt("OUT2", second_mw, supporter="G"))
+    exports.readings("RUC", OUT=70, OUT2=second_mw, G=100)
     set_clock(HE1_RT_CLOSE)
     found = exports.priorities(signed_in("B"), "RT"), exports.priorities(signed_in("D"), "RT", "OUT2")
     assert found == ({priority: 70}, {priority: second_mw})
