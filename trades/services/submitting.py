@@ -106,7 +106,7 @@ def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
     """
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     hours = {candidate.hour for candidate in candidates}
-    lock_hours(hours, shared=True)
+    lock_hours(hours, shared=True, has_rules_lock=True)
     lock_by_name({lock_name(candidate.draft) for candidate in candidates})
     closed = hours_past(CLOSE, hours)
     if not any(hour in hours for _, hour in closed):
