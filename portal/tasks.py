@@ -1,4 +1,7 @@
-"""Beat's reminders. Each looks in the database for what is due, so losing or repeating one changes no result."""
+"""The Celery tasks that beat sends at intervals.
+
+Each looks in the database for what is due, so losing or repeating one changes no result.
+"""
 
 import logging
 from collections.abc import Callable
@@ -11,7 +14,7 @@ from django.db import connection
 from market.db.bulk import batches
 from market.db.locks import unless_taken
 from market.domain.hours import ONE_DAY, Hour, trade_date_at
-from market.queries.stages import waiting_hours
+from market.queries.stages import waiting_hours, waiting_records
 from market.services import clock
 from market.services.health import heartbeat
 from market.services.loading.oasis import fetch_all
@@ -33,7 +36,10 @@ def _has_one_writer() -> bool:
 
 
 def _alone(chore: str, job: str, work: Callable[[], None]) -> None:
-    """A pass that finds another worker at the chore leaves no heartbeat, or one that hung would look healthy."""
+    """Does the work, unless another worker is at the same chore.
+
+    A pass that finds the chore taken leaves no heartbeat, or else a worker that hung would look healthy.
+    """
     with unless_taken(chore) as is_mine:
         if is_mine:
             with heartbeat(job):
@@ -53,12 +59,13 @@ def tick() -> None:
         for day, labels in overdue_hours(now).items():
             for part in batches(labels, HOURS_IN_A_PART):
                 run_stages.apply_async((day.isoformat(), part), expires=60)
-        if waiting_hours():
+        if waiting_records().exists():
             retry_waiting.apply_async(expires=60)
 
 
 @app.task
 def run_stages(day: str, labels: list[int]) -> None:
+    """Runs the due stages of some hours of one trade date."""
     # The next tick sends these hours again while they are being worked on. Waiting for them would idle a worker.
     hours = {Hour(date.fromisoformat(day), label) for label in labels}
     _alone(f"stages {day} {labels}", "stages", lambda: run_due_stages(clock.now(), hours))
@@ -66,14 +73,19 @@ def run_stages(day: str, labels: list[int]) -> None:
 
 @app.task
 def retry_waiting() -> None:
-    """One worker process tries all the hours that wait for a feed, so however many they are, the rest are free."""
+    """Tries again the hours that wait for a feed. One worker takes them all, so that the others stay free."""
     _alone("waiting stages", "stages", lambda: run_due_stages(clock.now(), waiting_hours()))
 
 
 @app.task
 def sweep() -> None:
-    """Settlement, the pre-market cycle and reminders, which must not stand in a close's way."""
-    _alone("sweeps", "sweeps", lambda: None if _has_one_writer() else run_sweeps(clock.now()))
+    """Runs settlement, the pre-market cycle and reminders, apart from `tick` so that they never delay a close."""
+
+    def work() -> None:
+        if not _has_one_writer():  # on SQLite, `tick` runs the sweeps itself
+            run_sweeps(clock.now())
+
+    _alone("sweeps", "sweeps", work)
 
 
 @app.task
@@ -90,17 +102,22 @@ def load_files() -> None:
 
 @app.task
 def fetch_prices() -> None:
-    """The last week's too, because CAISO corrects prices for some days after it publishes them."""
-    now = clock.now()
+    """Downloads prices from OASIS. It asks for the last week's too, because CAISO corrects them for some days."""
+    if not settings.OASIS_URL:
+        return
     with unless_taken("fetching prices") as is_mine:
-        queries = wanted_queries(trade_date_at(now) - 7 * ONE_DAY, trade_date_at(now) + ONE_DAY) if is_mine else []
-        if settings.OASIS_URL and (failures := fetch_all(settings.OASIS_URL, queries, logger.info)):
+        if not is_mine:
+            return
+        now = clock.now()
+        today = trade_date_at(now)
+        queries = wanted_queries(today - 7 * ONE_DAY, today + ONE_DAY)
+        if failures := fetch_all(settings.OASIS_URL, queries, logger.info):
             alert(f"Some prices were not fetched. {' '.join(failures[:3])}", now)
 
 
 @app.task
 def tidy_broker() -> None:
-    """kombu's SQL broker only hides a message that has been delivered."""
+    """Deletes delivered messages from kombu's SQL broker, which only hides them."""
     with app.connection_for_write() as broker:
         channel: Any = broker.default_channel
         channel.session.query(channel.message_cls).filter_by(visible=False).delete()

@@ -19,9 +19,9 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from market.api.conventions import user_of
-from market.models import Delivery, QueuedFile, StageRecord
+from market.models import Delivery, QueuedFile
 from market.queries.health import job_health
-from market.queries.stages import overdue_stages
+from market.queries.stages import overdue_stages, waiting_records
 from market.services import clock
 from market.services.loading.queue import UNFINISHED
 from portal.celery import app
@@ -59,6 +59,7 @@ def _broker_answers() -> bool:
 
 
 def _holds(check: Callable[[], bool]) -> bool:
+    """Whether the check passes. One that cannot reach its server fails."""
     try:
         return check()
     except (DatabaseError, OperationalError, OSError):
@@ -68,49 +69,64 @@ def _holds(check: Callable[[], bool]) -> bool:
 @login_not_required
 @require_safe
 def readyz(request: HttpRequest) -> HttpResponse:
+    """Answers 200 if the database and the broker answer and no stage is late, and otherwise 503."""
     checks = {
         "database": _holds(lambda: Run.objects.exists() is not None),
         "broker": _holds(_broker_answers),
         "stages": _holds(lambda: not overdue_stages(clock.now() - GRACE)),
     }
-    return JsonResponse(
-        {name: "ok" if ok else "failing" for name, ok in checks.items()}, status=200 if all(checks.values()) else 503
-    )
+    answers = {name: "ok" if passes else "failing" for name, passes in checks.items()}
+    return JsonResponse(answers, status=200 if all(checks.values()) else 503)
+
+
+def _gauge(name: str, about: str, value: float) -> Metric:
+    return GaugeMetricFamily(f"intersc_{name}", about, value=value)
+
+
+def _backlogs() -> Iterator[Metric]:
+    now = clock.now()
+    stage_due_at = min((each.due_at for each in overdue_stages(now)), default=now)
+    stage_delay = (now - stage_due_at).total_seconds()
+    yield _gauge("stage_overdue_seconds", "How long the oldest stage has been due.", stage_delay)
+    yield _gauge("stages_waiting", "Market hours' stages that wait for a feed.", waiting_records().count())
+
+    due = Delivery.objects.filter(next_attempt_at__lte=now)
+    delivery_due_at = due.aggregate(at=Min("next_attempt_at"))["at"] or now
+    delivery_delay = (now - delivery_due_at).total_seconds()
+    yield _gauge("outbox_overdue_seconds", "How long the oldest delivery has been due.", delivery_delay)
+
+    queued = QueuedFile.objects.filter(state__in=UNFINISHED).count()
+    yield _gauge("files_queued", "Large files that are not loaded yet.", queued)
+
+
+def _counters() -> Iterator[Metric]:
+    for name, model in (("submissions", Submission), ("settlement_runs", Run)):
+        highest_id = model.objects.aggregate(highest=Max("pk"))["highest"] or 0
+        yield CounterMetricFamily(f"intersc_{name}", "The highest id.", highest_id)
+
+
+def _deliveries() -> Metric:
+    gauge = GaugeMetricFamily("intersc_deliveries", "E-mails and webhook calls.", labels=["state"])
+    undelivered = Delivery.objects.filter(state__in=["pending", "failed"])
+    for state, count in undelivered.values_list("state").annotate(count=Count("pk")):
+        gauge.add_metric([state], count)
+    return gauge
+
+
+def _jobs() -> Metric:
+    gauge = GaugeMetricFamily("intersc_job_ok", "Whether a job's last pass was recent and good.", labels=["job_name"])
+    for job in job_health():
+        gauge.add_metric([job.job], job.state == "ok")
+    return gauge
 
 
 class _Market(Collector):
     def collect(self) -> Iterator[Metric]:
-        now = clock.now()
-        overdue = min((each.due_at for each in overdue_stages(now)), default=now)
-        oldest = Delivery.objects.filter(next_attempt_at__lte=now).aggregate(at=Min("next_attempt_at"))["at"] or now
-        waiting = StageRecord.objects.waiting()
-        for name, about, value in (
-            ("stage_overdue_seconds", "How long the oldest stage has been due.", (now - overdue).total_seconds()),
-            ("stages_waiting", "Market hours' stages that wait for a feed.", waiting.count()),
-            ("outbox_overdue_seconds", "How long the oldest delivery has been due.", (now - oldest).total_seconds()),
-            (
-                "files_queued",
-                "Large files that are not loaded yet.",
-                QueuedFile.objects.filter(state__in=UNFINISHED).count(),
-            ),
-            ("broker_up", "Whether the broker answers.", _holds(_broker_answers)),
-        ):
-            yield GaugeMetricFamily(f"intersc_{name}", about, value=value)
-        for name, model in (("submissions", Submission), ("settlement_runs", Run)):
-            yield CounterMetricFamily(
-                f"intersc_{name}", "The highest id.", model.objects.aggregate(n=Max("pk"))["n"] or 0
-            )
-        deliveries = GaugeMetricFamily("intersc_deliveries", "E-mails and webhook calls.", labels=["state"])
-        for state, count in (
-            Delivery.objects.filter(state__in=["pending", "failed"]).values_list("state").annotate(n=Count("pk"))
-        ):
-            deliveries.add_metric([state], count)
-        jobs = GaugeMetricFamily(
-            "intersc_job_ok", "Whether a job's last pass was recent and good.", labels=["job_name"]
-        )
-        for job in job_health():
-            jobs.add_metric([job.job], job.state == "ok")
-        yield from (deliveries, jobs)
+        yield from _backlogs()
+        yield _gauge("broker_up", "Whether the broker answers.", _holds(_broker_answers))
+        yield from _counters()
+        yield _deliveries()
+        yield _jobs()
 
 
 class Metrics(APIView):

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections
 
 from market.models import Coordinator, SourceFile, User
@@ -22,13 +22,26 @@ _THROW_AWAY = (
 
 
 def use_database(config: dict[str, Any]) -> None:
+    """Makes this the default database, for the rest of the process or until the next call."""
     connection.close()
     del connections[DEFAULT_DB_ALIAS]
     connections.settings.update(connections.configure_settings({DEFAULT_DB_ALIAS: config}))
 
 
+def _holds_a_market(tables: list[str]) -> bool:
+    return any(model._meta.db_table in tables and model.objects.exists() for model in (Coordinator, SourceFile, User))
+
+
+def _prepare_throw_away_database() -> None:
+    """Makes its tables. It does without permissions, triggers and foreign-key checks, which only cost time."""
+    if not create_tables():
+        call_command("migrate", verbosity=0)
+    connection.disable_constraint_checking()
+
+
 @contextmanager
 def empty_database(url: str | None) -> Iterator[None]:
+    """Switches to the empty database at `url`, which is kept, or else to a temporary one."""
     with TemporaryDirectory(prefix="intersc-replay-") as scratch:
         try:
             config = database_from_url(url or Path(scratch) / "replay.sqlite3")
@@ -38,12 +51,12 @@ def empty_database(url: str | None) -> Iterator[None]:
             tables = connection.introspection.table_names()
         except (DatabaseError, ImproperlyConfigured) as error:
             raise CommandError(f"The database cannot be opened: {error}", returncode=BAD_INPUT) from error
-        if any(m._meta.db_table in tables and m.objects.exists() for m in (Coordinator, SourceFile, User)):
+        if _holds_a_market(tables):
             raise CommandError("That database holds a market already. Name an empty one.", returncode=BAD_INPUT)
-        if url or not create_tables():
+        if url:
             migrate()
-        if not url:
-            connection.disable_constraint_checking()
+        else:
+            _prepare_throw_away_database()
         try:
             yield
         finally:

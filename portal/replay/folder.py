@@ -21,15 +21,15 @@ def _name_in(folder: Path, path: Path) -> str:
     return path.relative_to(folder).as_posix()
 
 
+def _is_data(folder: Path, path: Path) -> bool:
+    is_hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    return path.is_file() and path.suffix.lower() not in _NOT_DATA and not is_hidden
+
+
 def _found(folder: Path, pattern: str, *, required: bool) -> list[Path]:
-    """OASIS's downloads come first, oldest first, and then the other files by name."""
-    paths = [
-        path
-        for path in sorted({*folder.glob(pattern), *folder.glob(pattern.replace(".csv", ".xlsx"))})
-        if path.is_file()
-        and path.suffix.lower() not in _NOT_DATA
-        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-    ]
+    """The files that match a pattern. OASIS's downloads come first, oldest first, and then the others by name."""
+    matching = {*folder.glob(pattern), *folder.glob(pattern.replace(".csv", ".xlsx"))}
+    paths = [path for path in sorted(matching) if _is_data(folder, path)]
     if required and not paths:
         raise FileError(pattern, f"is missing from {folder}")
     if pattern.endswith(".csv") and len(paths) > 1:
@@ -43,8 +43,10 @@ def trades_file(folder: Path) -> Path:
 
 def feed_files(folder: Path) -> list[tuple[str, Path]]:
     """Each file's kind and path, in the order of loading."""
-    kinds = file_kinds.items()
-    return [(name, path) for name, kind in kinds for path in _found(folder, kind.pattern, required=kind.required)]
+    files = []
+    for name, kind in file_kinds.items():
+        files += [(name, path) for path in _found(folder, kind.pattern, required=kind.required)]
+    return files
 
 
 def opened(folder: Path, path: Path) -> InputFile:

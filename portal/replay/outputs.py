@@ -26,6 +26,8 @@ _MOST_LISTED = 10
 
 @dataclass
 class Summary:
+    """What a replay prints at its end. `held` counts the held lines by their reason."""
+
     statuses: Counter[str] = field(default_factory=Counter)
     line_count: int = 0
     charged: Decimal = ZERO
@@ -57,12 +59,12 @@ def _mw(value: Decimal | None) -> str:
 
 
 def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
+    """The rows of results.csv, one for each submitted hour. It counts them in the summary as it goes."""
     typed_submitters = {each.row.line: each.submitter for each in played.rows}
     senders = {submission.pk: submission.sc_id for submission in played.submissions}
     for verdict in verdicts(played.submissions, {each.row.line: each.row for each in played.rows}):
         row = verdict.row
         clean = verdict.trade.terms if verdict.trade else tidied(row)
-        where = clean.from_sc, clean.to_sc, clean.location or row.location
         summary.statuses[verdict.status] += 1
         yield (
             row.line,
@@ -71,7 +73,9 @@ def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
             clean.market,
             verdict.trade_date or clean.trade_date,
             row.hour if verdict.hour is None else verdict.hour,
-            *where,
+            clean.from_sc,
+            clean.to_sc,
+            clean.location or row.location,
             row.name,
             verdict.mw,
             verdict.status,
@@ -83,6 +87,7 @@ def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
 
 
 def _statement(summary: Summary) -> Iterator[tuple[object, ...]]:
+    """The rows of statement.csv, from each date's latest run. It adds them to the summary as it goes."""
     latest = {run.trade_date: run for run in Run.objects.order_by("trade_date", "version")}
     for run in latest.values():
         for line in both_sides(run.trade_date, run.lines.all()):
@@ -92,10 +97,11 @@ def _statement(summary: Summary) -> Iterator[tuple[object, ...]]:
             else:
                 summary.charged += max(line.amount, ZERO)
                 summary.paid -= min(line.amount, ZERO)
-            yield line[: len(CSV_COLUMNS)]
+            yield line.csv_row
 
 
 def write_outputs(played: Played, out: Path) -> Summary:
+    """Writes results.csv and statement.csv in the folder `out`."""
     summary = Summary()
     for name, columns, rows in (
         ("results.csv", RESULT_COLUMNS, _results(played, summary)),

@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC, date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import connection, transaction
+from django.db.models import F, Value
 
 from market.domain.codes import ENERGY as ENERGY_PRODUCTS
 from market.domain.codes import Market
@@ -19,7 +20,7 @@ from settlement.domain import money
 from settlement.domain.charges import CPT, ENERGY, from_sc_pays
 from settlement.models import Run, Statement
 from settlement.queries.inputs import hours_on
-from settlement.queries.statements import both_sides
+from settlement.queries.statements import StatementLine, both_sides
 from trades.domain.codes import CLOSED, SideRole
 from trades.domain.state import Figures, HourState
 from trades.models import Event, Side
@@ -28,11 +29,12 @@ from validation.domain import outcomes
 from validation.queries.supply import ChainKey, Chains
 from validation.services.final import CONFIRMATION, FINAL_VALIDATION
 
-_HALF_A_STEP = Decimal("0.000005")
+_HALF_A_STEP = Decimal("0.000005")  # of a price, which is stored to five places
+_HALF_A_CENT = Decimal("0.005")
 
 
 class Finding(NamedTuple):
-    """One that is no damage says that a stage ran on data that has been corrected since."""
+    """Something that does not add up. It is no damage if a stage ran on data that has been corrected since."""
 
     text: str
     is_damage: bool = True
@@ -40,7 +42,7 @@ class Finding(NamedTuple):
 
 @contextmanager
 def one_snapshot() -> Iterator[None]:
-    """A market that goes on trading meanwhile is seen as it was at the start."""
+    """Shows the database as it was at the start, even if the market goes on trading meanwhile."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
@@ -61,47 +63,53 @@ def _named(state: HourState) -> str:
 
 
 def _history(day: date, states: list[HourState]) -> Iterator[Finding]:
+    """Checks each hour's figures against the last entry in its history, and against its standing sides."""
     events = Event.objects.filter(trade__trade_date=day).order_by("id").values_list("trade", "hour", *Figures._fields)
-    last = {row[:2]: Figures(*row[2:]) for row in events.iterator()}
-    standing = defaultdict(list)
-    for *key, mw in Side.objects.filter(trade__trade_date=day, ended_as="").values_list("trade", "hour", "role", "mw"):
-        standing[tuple(key)].append(mw)
+    last_entries = {(trade_id, label): Figures(*figures) for trade_id, label, *figures in events.iterator()}
+    sides = Side.objects.filter(trade__trade_date=day, ended_as="")
+    standing_mw = defaultdict(list)
+    for trade_id, label, role, mw in sides.values_list("trade", "hour", "role", "mw"):
+        standing_mw[trade_id, label, role].append(mw)
+
     for state in states:
-        now, recorded = state.figures, last.pop((state.trade.id, state.hour.label), None)
+        figures = state.figures
+        recorded = last_entries.pop((state.trade.id, state.hour.label), None)
         # The entry that ends an hour's last side shows the MW that it had.
-        is_ended = now == Figures(now.status) and recorded and recorded.status == now.status
-        if recorded != now and not is_ended:
+        is_ended = figures == Figures(figures.status) and recorded and recorded.status == figures.status
+        if recorded != figures and not is_ended:
             yield Finding(f"{_named(state)}: its status and MW are not those of the last entry in its history.")
         for role in SideRole:
-            if standing.get((state.trade.id, state.hour.label, role), [None]) != [now.side_mw(role)]:
+            if standing_mw.get((state.trade.id, state.hour.label, role), [None]) != [figures.side_mw(role)]:
                 yield Finding(f"{_named(state)}: the {role.title()}-SC's MW are not those of its one standing side.")
-    yield from (
-        Finding(f"Trade {trade_id}, {Hour(day, label)}: it has a history, and no hour.") for trade_id, label in last
-    )
+    for trade_id, label in last_entries:
+        yield Finding(f"Trade {trade_id}, {Hour(day, label)}: it has a history, and no hour.")
 
 
 def _changed_since_its_stage(day: date) -> set[tuple[str, int]]:
     """The resources and hours with a bid, schedule or award that is newer than the stage that read it."""
     records = StageRecord.objects.filter(market_hour__trade_date=day, done_at__isnull=False)
-    done = {
-        row[:3]: row[3] for row in records.values_list("stage", "market_hour__market", "market_hour__hour", "done_at")
-    }
+    rows = records.values_list("stage", "market_hour__market", "market_hour__hour", "done_at")
+    done_at = {(stage, market, label): at for stage, market, label, at in rows}
     changed = set()
-    for model, stage in ((Bid, FINAL_VALIDATION), (Schedule, CONFIRMATION), (Award, FINAL_VALIDATION)):
-        rows = model.objects.filter(trade_date=day).values_list(
-            "resource_id", "hour", "source__loaded_at", *["market"] * (model is not Award)
-        )
-        for resource_id, label, loaded_at, *market in rows:
-            if loaded_at >= done.get((stage, "".join(market) or Market.RT, label), datetime.max.replace(tzinfo=UTC)):
+    for stage, feed in (
+        (FINAL_VALIDATION, Bid.objects.annotate(read_in=F("market"))),
+        (CONFIRMATION, Schedule.objects.annotate(read_in=F("market"))),
+        (FINAL_VALIDATION, Award.objects.annotate(read_in=Value(Market.RT.value))),
+    ):
+        loaded = feed.filter(trade_date=day).values_list("resource_id", "read_in", "hour", "source__loaded_at")
+        for resource_id, market, label, loaded_at in loaded:
+            read_at = done_at.get((stage, market, label))
+            if read_at and loaded_at >= read_at:
                 changed.add((resource_id, label))
     return changed
 
 
 def _follows_from_its_supply(chains: Chains, key: ChainKey) -> bool:
+    """Whether validating a chain again would give the figures that are stored."""
     chain = chains.by_key[key]
     stored = [state.figures for state in chain]
     if not all(each.status in CLOSED for each in stored):
-        return not any(each.status in CLOSED for each in stored)
+        return not any(each.status in CLOSED for each in stored)  # a chain closes as a whole
     if outcomes.at_close(chain, chains.bid_supply_mw(key) or ZERO) != stored:
         return False
     is_confirmed = any(each.supported_mw and each.valid_mw is not None for each in stored)
@@ -109,64 +117,103 @@ def _follows_from_its_supply(chains: Chains, key: ChainKey) -> bool:
 
 
 def chains_on(day: date) -> Iterator[Finding]:
+    """Checks that each chain of physical trades has the MW that its resource's supply gives."""
     chains = Chains.in_hours(hours_of(day))
-    if wrong := [key for key in chains.by_key if not _follows_from_its_supply(chains, key)]:
-        # A base schedule keeps no time of loading, so its resource has the benefit of the doubt.
-        changed, with_base = (
-            _changed_since_its_stage(day),
-            outside_mw({key.resource_id for key in wrong}, hours_of(day)),
-        )
-        for key in wrong:
-            what = f"The {key.market} chain at {key.resource_id}, {key.hour},"
-            if (key.resource_id, key.hour.label) in changed or key in with_base:
-                yield Finding(f"{what} rests on data that has been corrected since. Run its stage again.", False)
-            else:
-                yield Finding(f"{what} has MW that its supply does not give.")
+    wrong = [key for key in chains.by_key if not _follows_from_its_supply(chains, key)]
+    if not wrong:
+        return
+    changed = _changed_since_its_stage(day)
+    # A base schedule keeps no time of loading, so its resource has the benefit of the doubt.
+    with_base = outside_mw({key.resource_id for key in wrong}, hours_of(day))
+    for key in wrong:
+        what = f"The {key.market} chain at {key.resource_id}, {key.hour},"
+        if (key.resource_id, key.hour.label) in changed or key in with_base:
+            yield Finding(f"{what} rests on data that has been corrected since. Run its stage again.", is_damage=False)
+        else:
+            yield Finding(f"{what} has MW that its supply does not give.")
 
 
 def is_settled(day: date) -> bool:
     return not TradeDay.objects.filter(trade_date=day, needs_settling=True).exists()
 
 
-def _owed_lines(state: HourState) -> Iterator[tuple]:
+class _TradeLine(NamedTuple):
+    """What a trade's line must have in common with the trade-hour that it settles."""
+
+    trade_id: int | None
+    hour: int
+    charge: str
+    mwh: Decimal
+    market: str
+    from_sc: str
+    to_sc: str
+    location: str
+
+
+def _owed_lines(state: HourState) -> Iterator[_TradeLine]:
     terms, figures = state.trade.terms, state.figures
     kept_as = ENERGY if terms.product in ENERGY_PRODUCTS else terms.product
     for charge, mw in ((kept_as, figures.valid_mw), (CPT, figures.cpt_mw)):
         if mw:
-            yield state.trade.id, state.hour.label, charge, mw, terms.market, terms.from_sc, terms.to_sc, terms.location
+            yield _TradeLine(
+                state.trade.id, state.hour.label, charge, mw, terms.market, terms.from_sc, terms.to_sc, terms.location
+            )
+
+
+def _latest_lines(day: date, run: Run | None, states: list[HourState]) -> Iterator[Finding]:
+    """Checks that the latest run has a line for each final trade-hour, and no other trade's line."""
+    owed = Counter(line for state in states for line in _owed_lines(state))
+    settled: Counter[_TradeLine] = Counter()
+    if run:
+        columns = "trade", "hour", "charge", "mwh", "market", "from_sc", "to_sc", "location"
+        settled.update(map(_TradeLine._make, run.lines.exclude(to_sc=None).values_list(*columns).iterator()))
+    differing = (owed - settled) + (settled - owed)
+    for trade_id, label in sorted({(line.trade_id, line.hour) for line in differing}):
+        yield Finding(f"Trade {trade_id}, {Hour(day, label)}: its latest lines are not its final MW and terms.")
+
+
+def _has_wrong_amount(line: StatementLine, run: Run) -> bool:
+    """Whether the amount is further from MWh times price than the rounding of the two can explain."""
+    if line.amount is None or line.side == SideRole.TO:  # the To-SC's line only mirrors the From-SC's
+        return False
+    if line.price is None:
+        return True
+    expected = line.mwh * line.price
+    if line.side and not from_sc_pays(line.charge, run.ancillary_from_sc_pays):
+        expected = -expected
+    return abs(line.amount - expected) > abs(line.mwh) * _HALF_A_STEP + _HALF_A_CENT
+
+
+def _adds_up(statement: Statement | None, amounts: list[Decimal | None]) -> bool:
+    return (
+        statement is not None
+        and statement.net_amount == money.total(amounts)
+        and statement.line_count == len(amounts)
+        and statement.held_count == amounts.count(None)
+    )
 
 
 def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
-    runs, settled = list(Run.objects.filter(trade_date=day).order_by("version")), Counter[tuple]()
+    """Checks each run's amounts and statements, and the latest run's lines."""
+    runs = list(Run.objects.filter(trade_date=day).order_by("version"))
+    # An SC's statement stands through the later runs that do not affect it.
     statements: dict[str, Statement] = {}
     for run in runs:
         statements |= {each.sc_id: each for each in run.statements.all()}
-        amounts, settled = defaultdict(list), Counter()
+        amounts = defaultdict(list)
         for line in both_sides(day, run.lines.all()):
             amounts[line.sc_id].append(line.amount)
-            if line.side == SideRole.FROM:
-                where = line.market, line.sc_id, line.counterparty, line.location
-                settled[line.trade_id, line.hour, line.charge, line.mwh, *where] += 1
-            if line.amount is not None and line.side != SideRole.TO:
-                slack = abs(line.mwh) * _HALF_A_STEP + Decimal("0.005")
-                sign = 1 if not line.side or from_sc_pays(line.charge, run.ancillary_from_sc_pays) else -1
-                if line.price is None or abs(line.amount - sign * line.mwh * line.price) > slack:
-                    yield Finding(f"Run {run}: the amount of line {line.id} is not its MWh times its price.")
+            if _has_wrong_amount(line, run):
+                yield Finding(f"Run {run}: the amount of line {line.id} is not its MWh times its price.")
         for sc_id in sorted(amounts.keys() | statements.keys()):
-            own, stated = amounts[sc_id], statements.get(sc_id)
-            if not stated or (stated.net_amount, stated.line_count, stated.held_count) != (
-                money.total(own),
-                len(own),
-                own.count(None),
-            ):
+            if not _adds_up(statements.get(sc_id), amounts[sc_id]):
                 yield Finding(f"Run {run} is out of balance: {sc_id}'s statement is not the sum of its lines.")
     if is_settled(day):
-        final = Counter(each for state in states for each in _owed_lines(state))
-        for trade_id, label in sorted({key[:2] for key in (final - settled) + (settled - final)}):
-            yield Finding(f"Trade {trade_id}, {Hour(day, label)}: its latest lines are not its final MW and terms.")
+        yield from _latest_lines(day, runs[-1] if runs else None, states)
 
 
 def verify(day: date) -> list[Finding]:
+    """Checks a trade date's history, chains and settlement runs, and returns all that is wrong with them."""
     with one_snapshot():
         states = load_states(hours_on(day))
         return [*_history(day, states), *chains_on(day), *_runs(day, states)]

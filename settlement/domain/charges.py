@@ -20,7 +20,7 @@ ENERGY_CHARGES = (ENERGY, CPT)
 
 
 def from_sc_pays(charge: str, ancillary_from_sc_pays: bool) -> bool:
-    """At a positive price."""
+    """Whether the From-SC is the one that pays this charge, when the price is positive."""
     return charge in ENERGY_CHARGES or (charge in ANCILLARY and ancillary_from_sc_pays)
 
 
@@ -47,7 +47,11 @@ class Transfer(NamedTuple):
     @property
     def substance(self) -> tuple[object, ...]:
         """What must differ for a statement to get a new version."""
-        return self[: self._fields.index("steps")]
+        return self[:_SUBSTANCE_LENGTH]
+
+
+# The fields from `steps` on only explain a line.
+_SUBSTANCE_LENGTH = Transfer._fields.index("steps")
 
 
 @dataclass(frozen=True)
@@ -74,14 +78,28 @@ class Posting:
     def as_transfer(self) -> Transfer:
         if self.account not in dict(iso_accounts.items()):
             raise ValueError(f"{self.charge} posts to '{self.account}', which is not a declared ISO account.")
-        figures: tuple[Decimal | None, Decimal | None, str]
         if isinstance(self.price, Held):
-            figures = None, None, self.price.reason
+            price, amount, note = None, None, self.price.reason
         else:
-            figures = money.display_price(self.price), money.amount(self.mwh, self.price), self.note
-        what = self.charge, str(self.market), self.hour, self.sc_id, None, None, self.location, self.name
-        working = self.account, "\n".join(self.steps), " ".join(self.price_markets)
-        return Transfer._make((*what, self.price_location, self.mwh, *figures, *working))
+            price, amount, note = money.display_price(self.price), money.amount(self.mwh, self.price), self.note
+        return Transfer(
+            charge=self.charge,
+            market=str(self.market),
+            hour=self.hour,
+            from_sc=self.sc_id,
+            to_sc=None,
+            trade=None,
+            location=self.location,
+            name=self.name,
+            price_location=self.price_location,
+            mwh=self.mwh,
+            price=price,
+            amount=amount,
+            note=note,
+            account=self.account,
+            steps="\n".join(self.steps),
+            price_markets=" ".join(self.price_markets),
+        )
 
 
 @dataclass
@@ -107,7 +125,8 @@ class SettlementDay:
         return self._prices[key]
 
     def rate(self, product: str, label: int) -> Quote:
-        if (key := (product, label)) not in self._rates:
+        key = product, label
+        if key not in self._rates:
             self._rates[key] = user_rate(self.costs, product, label)
         return self._rates[key]
 
@@ -120,8 +139,15 @@ iso_accounts: Registry[str] = Registry("ISO account")
 def _transfer(
     state: HourState, charge: str, mwh: Decimal, quote: Quote, *, at: str = "", sign: int = 1, note: str = ""
 ) -> Transfer:
-    trade, terms = state.trade, state.trade.terms
-    what = (
+    """One trade-hour's line, priced `at` a location. With a `sign` of -1, the From-SC is paid."""
+    if isinstance(quote, Held):
+        price, amount, note = None, None, quote.reason
+    else:
+        price, amount = money.display_price(quote), money.amount(sign * mwh, quote)
+    trade = state.trade
+    terms = trade.terms
+    # By position, because this runs for every line and keywords are slower.
+    return Transfer(
         charge,
         terms.market,
         state.hour.label,
@@ -130,10 +156,12 @@ def _transfer(
         trade.id,
         terms.location,
         trade.name,
+        at,
+        mwh,
+        price,
+        amount,
+        note,
     )
-    if isinstance(quote, Held):
-        return Transfer(*what, at, mwh, None, None, quote.reason)
-    return Transfer(*what, at, mwh, money.display_price(quote), money.amount(sign * mwh, quote), note)
 
 
 def _at_location(day: SettlementDay, state: HourState, charge: str, mwh: Decimal, location: str | None) -> Transfer:
@@ -144,7 +172,7 @@ def _at_location(day: SettlementDay, state: HourState, charge: str, mwh: Decimal
 
 
 def energy(day: SettlementDay) -> Iterator[Transfer]:
-    """What is kept settles at its own location, and what was converted at the resource's zone hub."""
+    """Charges energy trades. MW that are kept settle at their own location, and converted MW at the zone hub."""
     for state in day.trades:
         terms, figures = state.trade.terms, state.figures
         if terms.product not in ENERGY_PRODUCTS:
@@ -161,7 +189,7 @@ def energy(day: SettlementDay) -> Iterator[Transfer]:
 
 
 def obligations(day: SettlementDay) -> Iterator[Transfer]:
-    """Ancillary and uplift trades, at the user rate."""
+    """Charges ancillary and uplift trades, at the user rate."""
     for state in day.trades:
         product, mw = state.trade.terms.product, state.figures.valid_mw
         if product not in ENERGY_PRODUCTS and mw:

@@ -11,7 +11,7 @@ _CENT = Decimal("0.01")
 
 
 class LineFigures(NamedTuple):
-    """One that was not given is None."""
+    """The MWh, price and amount of one line, or of several together. A figure that was not given is None."""
 
     mwh: Decimal | None
     price: Decimal | None
@@ -48,7 +48,11 @@ _LABELS = {
 
 
 class Comparison(NamedTuple):
-    """`change` is the second amount less the first. `by_mw` is the part of it that the MW make, at the first price."""
+    """How two sets of figures differ.
+
+    `change` is the second amount less the first. `by_mw` is the part of it that the MW make, at the first price, and
+    `by_price` is the part that the price makes.
+    """
 
     cause: DifferenceCause
     change: Decimal | None
@@ -62,81 +66,92 @@ def _cause(mw_differs: bool, price_differs: bool) -> DifferenceCause:
     return DifferenceCause.PRICE if price_differs else DifferenceCause.SAME
 
 
+def _amount_at_price_of(figures: LineFigures, mwh: Decimal) -> Decimal:
+    """What other MWh come to, at the price that the figures' own amount and MWh imply."""
+    assert figures.amount is not None
+    assert figures.mwh
+    return money.amount(mwh, Fraction(figures.amount) / Fraction(figures.mwh))
+
+
 def _split(cause: DifferenceCause, first: LineFigures, second: LineFigures) -> Comparison:
+    """Divides the change in the amount between the MW and the price."""
     if first.amount is None or second.amount is None:
         return Comparison(cause, None)
     change = second.amount - first.amount
     if cause in (DifferenceCause.MW, DifferenceCause.MW_AND_PRICE) and first.mwh and second.mwh is not None:
-        by_mw = money.amount(second.mwh - first.mwh, Fraction(first.amount) / Fraction(first.mwh))
+        by_mw = _amount_at_price_of(first, second.mwh - first.mwh)
         if cause == DifferenceCause.MW_AND_PRICE:
-            return Comparison(cause, change, by_mw, change - by_mw)
-        if abs(change - by_mw) > _CENT * (1 + abs(second.mwh) + abs(second.mwh / first.mwh)):  # more than rounding
-            return Comparison(cause, change, by_mw)
-    return Comparison(
-        cause,
-        change,
-        change if cause == DifferenceCause.MW else None,
-        change if cause == DifferenceCause.PRICE else None,
-    )
+            return Comparison(cause, change, by_mw=by_mw, by_price=change - by_mw)
+        most_by_rounding = _CENT * (1 + abs(second.mwh) + abs(second.mwh / first.mwh))
+        if abs(change - by_mw) > most_by_rounding:
+            return Comparison(cause, change, by_mw=by_mw)
+    if cause == DifferenceCause.MW:
+        return Comparison(cause, change, by_mw=change)
+    if cause == DifferenceCause.PRICE:
+        return Comparison(cause, change, by_price=change)
+    return Comparison(cause, change)
+
+
+def _amount_or_zero(figures: LineFigures | None) -> Decimal:
+    return money.total([figures.amount]) if figures else money.NO_MONEY
 
 
 def between_versions(before: LineFigures | None, after: LineFigures | None) -> Comparison:
-    change = money.total([after and after.amount]) - money.total([before and before.amount])
+    """Compares a line in two versions of a statement. None stands for a version that lacks the line."""
+    change = _amount_or_zero(after) - _amount_or_zero(before)
     if before is None or after is None:
         return Comparison(DifferenceCause.ADDED if after else DifferenceCause.REMOVED, change, by_mw=change)
-    if (before.amount is None) != (after.amount is None):
-        return Comparison(
-            DifferenceCause.HELD if after.amount is None else DifferenceCause.RELEASED, change, by_price=change
-        )
-    if before.mwh == after.mwh and before.amount and after.amount == -before.amount and before.price == after.price:
+    if before.amount is not None and after.amount is None:
+        return Comparison(DifferenceCause.HELD, change, by_price=change)
+    if before.amount is None and after.amount is not None:
+        return Comparison(DifferenceCause.RELEASED, change, by_price=change)
+    mw_differs = before.mwh != after.mwh
+    if not mw_differs and before.price == after.price and before.amount and after.amount == -before.amount:
         return Comparison(DifferenceCause.SIGN, change)
     # A price can move by less than its five places show, and still move the amount.
-    price_differs = before.price != after.price or (before.mwh == after.mwh and bool(change))
-    return _split(_cause(before.mwh != after.mwh, price_differs), before, after)
+    price_differs = before.price != after.price or (not mw_differs and bool(change))
+    return _split(_cause(mw_differs, price_differs), before, after)
 
 
 def decimals_of(price: Decimal) -> int:
+    """The number of decimal places to which a price was given. It is taken to be at least two."""
     return max(2, -int(price.normalize().as_tuple().exponent))
 
 
 def _price_differs(ours: LineFigures, theirs: LineFigures, places: int) -> bool:
+    """Whether their price differs by more than rounding. If they gave none, their amount and MWh imply it."""
     if theirs.price is not None and ours.price is not None:
         # A price that was rounded, to the cent or finer, is compared at its own precision.
         return abs(theirs.price - ours.price) > Decimal(5).scaleb(-places - 1)
     if theirs.mwh is None or theirs.amount is None or ours.amount is None or not ours.mwh:
         return False
-    expected = money.amount(theirs.mwh, Fraction(ours.amount) / Fraction(ours.mwh))
+    expected = _amount_at_price_of(ours, theirs.mwh)
     return abs(theirs.amount - expected) > _CENT * max(Decimal(1), theirs.mwh / ours.mwh)
 
 
 def against_own(ours: LineFigures | None, theirs: LineFigures | None, price_places: int) -> Comparison:
-    """The statement's figures against an SC's own, which may leave some out, and have prices to so many places."""
+    """Compares the statement's figures (`ours`) with an SC's own (`theirs`).
+
+    The SC may leave some figures out, and gives its prices to `price_places` decimal places.
+    """
     if ours is None or theirs is None:
-        change = money.total([theirs and theirs.amount]) - money.total([ours and ours.amount])
+        change = _amount_or_zero(theirs) - _amount_or_zero(ours)
         return Comparison(DifferenceCause.ONLY_STATEMENT if ours else DifferenceCause.ONLY_YOURS, change)
+
     mw_differs = theirs.mwh not in (None, ours.mwh)
-    if ours.amount is None:
-        return Comparison(
-            DifferenceCause.MW
-            if mw_differs
-            else DifferenceCause.SAME
-            if theirs.amount is None
-            else DifferenceCause.HELD,
-            theirs.amount,
-        )
-    if (
-        not mw_differs
-        and ours.amount
-        and theirs.amount == -ours.amount
-        and theirs.price != (ours.price and -ours.price)
-    ):
+    if ours.amount is None:  # the statement's line is held
+        if mw_differs:
+            return Comparison(DifferenceCause.MW, theirs.amount)
+        return Comparison(DifferenceCause.SAME if theirs.amount is None else DifferenceCause.HELD, theirs.amount)
+
+    amount_is_opposite = bool(ours.amount) and theirs.amount == -ours.amount
+    price_is_opposite = theirs.price == money.opposite(ours.price)
+    if amount_is_opposite and not price_is_opposite and not mw_differs:
         return _split(DifferenceCause.SIGN, ours, theirs)
+
     cause = _cause(mw_differs, _price_differs(ours, theirs, price_places))
     if cause == DifferenceCause.SAME and theirs.amount not in (None, ours.amount):
         # With the same MW, a price that is only rounded differently is what moved the amount.
-        cause = (
-            DifferenceCause.PRICE
-            if theirs.price not in (None, ours.price) and theirs.mwh is not None
-            else DifferenceCause.AMOUNT
-        )
+        is_rounded_differently = theirs.price not in (None, ours.price) and theirs.mwh is not None
+        cause = DifferenceCause.PRICE if is_rounded_differently else DifferenceCause.AMOUNT
     return _split(cause, ours, theirs)

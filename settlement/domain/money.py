@@ -14,12 +14,16 @@ Exact = Decimal | Fraction | int
 
 
 def _rounded_ratio(numerator: int, denominator: int, places: int) -> Decimal:
+    """Divides and rounds in whole numbers, with halves away from zero. The denominator must be positive."""
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(-units if numerator < 0 else units).scaleb(-places)
 
 
 def _ratio(number: Exact) -> tuple[int, int]:
-    """Refuses a float: 1.005 is stored as a little less, and would round to the wrong cent."""
+    """A number's numerator and denominator.
+
+    It refuses a float: 1.005 is stored as a little less, and would round to the wrong cent.
+    """
     if not isinstance(number, (Decimal, int, Fraction)):
         raise TypeError(f"{number!r} is not an exact number. Give a Decimal, a Fraction or an int.")
     return number.as_integer_ratio()
@@ -33,8 +37,13 @@ def amount(mwh: Exact, price: Exact) -> Decimal:
 
 
 def total(amounts: Iterable[Decimal | None]) -> Decimal:
-    """A held line has no amount, and adds nothing."""
+    """The sum of some amounts. A held line has no amount, and adds nothing."""
     return sum(filter(None, amounts), NO_MONEY)
+
+
+def opposite(figure: Decimal | None) -> Decimal | None:
+    """The figure with the other sign. One that is missing stays missing, and zero stays as it is."""
+    return -figure if figure else figure
 
 
 _displayed: Memo[tuple[int, int], Decimal] = Memo(lambda ratio: _rounded_ratio(*ratio, PRICE_DISPLAY_PLACES))
@@ -50,7 +59,10 @@ def to_cents(dollars: Decimal) -> Decimal:
 
 
 def digits_of(exact: Fraction, places: int) -> str:
-    """All its digits, or the first places and an ellipsis."""
+    """A number as text: all its digits, or the first `places` decimals and an ellipsis."""
     units, rest = divmod(abs(exact.numerator) * 10**places, exact.denominator)
     shown = Decimal(units).scaleb(-places)
-    return "-" * (exact < 0) + (f"{shown:,f}\u2026" if rest else f"{shown.normalize():,f}")
+    sign = "-" if exact < 0 else ""
+    if rest:
+        return f"{sign}{shown:,f}\u2026"
+    return f"{sign}{shown.normalize():,f}"

@@ -20,11 +20,14 @@ class Held(NamedTuple):
 
 Quote = Fraction | Held
 PriceComponent = Literal["lmp", "energy", "congestion", "loss", "greenhouse_gas"]
+# Prices, by folded location, price market and the start of the interval.
 Lmps = Mapping[tuple[str, str, datetime], Decimal]
+# Each cost and the MW that it is spread over, by product and hour.
 Costs = Mapping[tuple[str, int], tuple[Decimal, Decimal | None]]
 
 
 def price_market(market: str, rules: Rules) -> PriceMarket:
+    """The market whose prices settle a trade. In real time, the rules choose 5-minute or 15-minute prices."""
     if market == Market.DA:
         return PriceMarket.DA
     return PriceMarket.RTD if rules.rt_price_minutes == 5 else PriceMarket.FMM
@@ -37,20 +40,24 @@ def interval_starts(source: PriceMarket, hour: Hour) -> list[datetime]:
 
 def hourly_price(lmps: Lmps, location: str, source: PriceMarket, hour: Hour) -> Quote:
     """The plain mean of all the hour's intervals, never of some of them."""
-    minutes, starts = PRICE_MINUTES[source], interval_starts(source, hour)
-    found = [lmps[key] for start in starts if (key := (fold(location), source, start)) in lmps]
+    starts = interval_starts(source, hour)
+    code = fold(location)
+    found = [lmps[code, source, start] for start in starts if (code, source, start) in lmps]
     if len(found) == len(starts):
         return Fraction(sum(found)) / len(starts)
     if source == PriceMarket.DA:
         return Held(f"Held: there is no day-ahead price for {location} in this hour.")
-    return Held(f"Held: {location} has {len(found)} of this hour's {len(starts)} {minutes}-minute prices.")
+    return Held(
+        f"Held: {location} has {len(found)} of this hour's {len(starts)} {PRICE_MINUTES[source]}-minute prices."
+    )
 
 
 class PriceReader:
     """One trade date's prices. `load` fetches the named component for some locations, when first asked for."""
 
     def __init__(self, trade_date: date, load: Callable[[Collection[str], PriceMarket, str], Lmps]) -> None:
-        self.trade_date, self._load = trade_date, load
+        self.trade_date = trade_date
+        self._load = load
         self._known: dict[tuple[str, PriceMarket, str], Lmps] = {}
 
     def fetch(self, locations: Iterable[str], source: PriceMarket, component: PriceComponent = "lmp") -> None:
@@ -67,6 +74,7 @@ class PriceReader:
 
 
 def user_rate(costs: Costs, product: str, label: int) -> Quote:
+    """The hour's cost of a product for each MW of it, or why that is not known."""
     if (product, label) not in costs:
         return Held(f"Held: there is no {product} cost for this hour.")
     cost, quantity_mw = costs[product, label]

@@ -26,7 +26,7 @@ _SHOWN_PLACES = 9
 
 @dataclass(frozen=True)
 class IntervalPrice:
-    """`price` is None for an interval that was missing. `corrects` is the LMP that it replaced."""
+    """One interval's price, which is None if it was missing. `corrects` is the LMP that it replaced."""
 
     market: PriceMarket
     starts_at: datetime
@@ -43,7 +43,11 @@ class Rate:
 
 @dataclass
 class Working:
-    """`exact_price` is `dividend` over `divisor`. It and `exact_amount` are cut off for display, never for use."""
+    """How one line's MW, price and amount came about.
+
+    `exact_price` is `dividend` over `divisor`. It and `exact_amount` are text that is cut off for display, so never
+    calculate with them.
+    """
 
     line: StatementLine
     run: Run
@@ -59,9 +63,10 @@ class Working:
 
     @property
     def pays_at_a_positive_price(self) -> bool:
-        return bool(self.account) or from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays) == (
-            self.line.side == SideRole.FROM
-        )
+        if self.account:
+            return True
+        is_from_sc = self.line.side == SideRole.FROM
+        return is_from_sc == from_sc_pays(self.line.charge, self.run.ancillary_from_sc_pays)
 
     def _exactly(self, times: Decimal) -> str | None:
         if self.line.amount is None or self.dividend is None or not self.divisor:
@@ -78,6 +83,7 @@ class Working:
 
 
 def prices_known_to(run: Run) -> QuerySet[Price]:
+    """The date's prices that had been loaded when the run was made, with those that they corrected."""
     prices = Price.objects.on(run.trade_date)
     if run.last_price_id is None:
         return prices.filter(source__loaded_at__lte=run.published_at)
@@ -89,6 +95,7 @@ def price_market_of(run: Run, market: str) -> PriceMarket:
 
 
 def _add_mw(working: Working) -> None:
+    """Explains the line's MW, from the last entry in its trade's history that had them."""
     line = working.line
     own_mw = {"cpt_mw" if line.charge == CPT else "valid_mw": line.mwh}
     events = Event.objects.filter(trade=line.trade_id or 0, hour=line.hour, at__lte=working.run.published_at, **own_mw)
@@ -105,9 +112,10 @@ def _add_intervals(working: Working, source: PriceMarket) -> None:
     versions = list(known.select_related("source"))
     for starts_at in starts:
         own = [each for each in versions if each.starts_at == starts_at]
-        replaced = [each.lmp for each in own if each.lmp != own[-1].lmp]
-        price, corrects = own[-1] if own else None, replaced[-1] if replaced else None
-        working.intervals.append(IntervalPrice(source, starts_at, price, corrects))
+        latest = own[-1] if own else None
+        replaced = [each.lmp for each in own if latest and each.lmp != latest.lmp]
+        corrects = replaced[-1] if replaced else None
+        working.intervals.append(IntervalPrice(source, starts_at, latest, corrects))
 
 
 def _add_prices(working: Working) -> None:
@@ -118,26 +126,31 @@ def _add_prices(working: Working) -> None:
 
 
 def _add_rate(working: Working) -> None:
-    if stored := working.run.costs.get(f"{working.line.charge} {working.line.hour}"):
-        cost, quantity_mw, source_id = stored
-        working.rate = Rate(
-            Decimal(cost), None if quantity_mw is None else Decimal(quantity_mw), SourceFile.objects.get(pk=source_id)
-        )
-        working.dividend, working.divisor = working.rate.cost, working.rate.quantity_mw
+    stored = working.run.costs.get(f"{working.line.charge} {working.line.hour}")
+    if not stored:
+        return
+    cost, quantity_mw, source_id = stored
+    working.dividend = Decimal(cost)
+    working.divisor = None if quantity_mw is None else Decimal(quantity_mw)
+    working.rate = Rate(working.dividend, working.divisor, SourceFile.objects.get(pk=source_id))
 
 
 def _add_steps(working: Working) -> None:
     stored = Line.objects.get(pk=working.line.id or 0)
-    working.account, working.steps = stored.account, stored.steps.splitlines()
+    working.account = stored.account
+    working.steps = stored.steps.splitlines()
     for source in stored.price_markets.split():
         _add_intervals(working, PriceMarket(source))
 
 
 def working_of(statement: Statement, line: StatementLine) -> Working:
     working = Working(line, statement.run)
-    if not line.side:
+    if not line.side:  # a posting against an ISO account brings its own explanation
         _add_steps(working)
         return working
     _add_mw(working)
-    (_add_prices if line.charge in ENERGY_CHARGES else _add_rate)(working)
+    if line.charge in ENERGY_CHARGES:
+        _add_prices(working)
+    else:
+        _add_rate(working)
     return working

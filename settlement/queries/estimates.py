@@ -24,12 +24,16 @@ DAYS_LOOKED_BACK = 7
 
 
 def _same_hour_on(day: date, hour: Hour) -> Hour:
+    """The hour with the same label on another day. Hour 2 stands in if a change of the clocks leaves it out."""
     return Hour(day, hour.label) if Hour(day, hour.label).exists else Hour(day, 2)
 
 
 @dataclass
 class EstimatedDay(SettlementDay):
-    """`guesses` counts, for each way of estimating, the hours' figures that needed it."""
+    """A settlement day that estimates a missing price or rate, and does not hold the line.
+
+    `guesses` holds, for each way of estimating, the figures that needed it.
+    """
 
     earlier_costs: Costs = field(default_factory=dict)
     hidden: Collection[str] = ()  # nodes whose other hours' prices this SC may not read
@@ -39,6 +43,7 @@ class EstimatedDay(SettlementDay):
         self.guesses.setdefault(how, set()).add(what)
 
     def _stand_ins(self, market: str, hour: Hour) -> Iterator[tuple[str, PriceMarket, Hour]]:
+        """What may stand in for a missing price, the best first: its description, its market and its hour."""
         if market == Market.RT:
             yield "the mean of the intervals priced so far", price_market(market, self.rules), hour
             yield "the day-ahead price, for real time", PriceMarket.DA, hour
@@ -47,21 +52,27 @@ class EstimatedDay(SettlementDay):
             yield "the same hour's day-ahead price on the last day that has one", PriceMarket.DA, earlier
 
     def price(self, location: str, market: str, hour: Hour) -> Quote:
-        if isinstance(quote := super().price(location, market, hour), Held) and fold(location) not in self.hidden:
-            for how, source, period in self._stand_ins(market, hour):
-                keys = [(fold(location), source, start) for start in interval_starts(source, period)]
-                if found := [self.lmps[key] for key in keys if key in self.lmps]:
-                    self.guess(how, (location, market, hour))
-                    return Fraction(sum(found)) / len(found)
+        quote = super().price(location, market, hour)
+        code = fold(location)
+        if not isinstance(quote, Held) or code in self.hidden:
+            return quote
+        for how, source, period in self._stand_ins(market, hour):
+            keys = [(code, source, start) for start in interval_starts(source, period)]
+            found = [self.lmps[key] for key in keys if key in self.lmps]
+            if found:
+                self.guess(how, (location, market, hour))
+                return Fraction(sum(found)) / len(found)
         return quote
 
     def rate(self, product: str, label: int) -> Quote:
-        if isinstance(quote := super().rate(product, label), Held):
-            earlier = user_rate(self.earlier_costs, product, 2 if label == REPEATED_HOUR else label)
-            if not isinstance(earlier, Held):
-                self.guess("the day before's user rate", (product, label))
-                return earlier
-        return quote
+        quote = super().rate(product, label)
+        if not isinstance(quote, Held):
+            return quote
+        earlier = user_rate(self.earlier_costs, product, 2 if label == REPEATED_HOUR else label)
+        if isinstance(earlier, Held):
+            return quote
+        self.guess("the day before's user rate", (product, label))
+        return earlier
 
     def lines_of(self, sc_id: str, trade_date: date) -> list[StatementLine]:
         transfers = [*energy(self), *obligations(self)]
@@ -73,6 +84,7 @@ class EstimatedDay(SettlementDay):
 
 
 def _as_if_final(state: HourState) -> HourState:
+    """An open hour as it would end if its matched and supported MW all stood."""
     figures = state.figures
     mw = figures.from_mw if figures.supported_mw is None else figures.supported_mw
     return replace(state, figures=figures._replace(valid_mw=mw, cpt_mw=ZERO))
@@ -81,11 +93,13 @@ def _as_if_final(state: HourState) -> HourState:
 def estimated_day(
     sc_id: str, trade_date: date, *, products: Collection[str] = tuple(Product), more_locations: Collection[str] = ()
 ) -> EstimatedDay:
+    """Loads an SC's matched trades in these products, with their prices and those at `more_locations`."""
     own = Trade.objects.of([sc_id]).filter(trade_date=trade_date, product__in=products)
     matched = hours_on(trade_date).filter(trade__in=own, status__in=AGREED)
     states = load_states(matched)
     terms = {state.trade.terms for state in states}
-    directory, rules = directory_for(terms), load_rulebook().on(trade_date)
+    directory = directory_for(terms)
+    rules = load_rulebook().on(trade_date)
     locations = {*more_locations, *(code for each in terms for code in price_locations(each, directory))}
     earlier = Price.objects.on(trade_date - DAYS_LOOKED_BACK * ONE_DAY, trade_date).filter(market=PriceMarket.DA)
     real_time = Price.objects.on(trade_date).filter(market=price_market(Market.RT, rules))
@@ -99,6 +113,7 @@ def estimated_day(
         earlier_costs=load_costs(trade_date - ONE_DAY),
         hidden=hidden_nodes([sc_id], trade_date) if locations else (),
     )
-    for state in (each for each in states if each.figures.valid_mw is None):
-        day.guess("the MW matched and supported so far", state)
+    for state in states:
+        if state.figures.valid_mw is None:
+            day.guess("the MW matched and supported so far", state)
     return day

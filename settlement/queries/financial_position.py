@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from fractions import Fraction
 from typing import NamedTuple
 
 from market.domain.codes import Feed, Market, ResourceKind
@@ -36,7 +35,7 @@ class PositionPart(StrEnum):
 
 
 class PositionEntry(NamedTuple):
-    """`amount` is None where there is no price, not even an estimate."""
+    """One thing that an SC is paid or charged for in one hour. With no price or estimate, it has no amount."""
 
     part: PositionPart
     hour: int
@@ -82,84 +81,113 @@ class FinancialPosition:
         return [{"hour": label, **row, "net": money.total(row.values())} for label, row in amounts.items()]
 
 
-def _scheduled(resources: list[ResourceFacts], trade_date: date, day: EstimatedDay) -> Iterator[PositionEntry]:
-    """The day-ahead schedule at the day-ahead price, and any real-time change to it at the real-time price."""
-    by_id = {each.resource_id: each for each in resources}
-    rows = Schedule.objects.filter(trade_date=trade_date, resource_id__in=by_id).order_by(
-        "resource_id", "market", "hour"
-    )
-    outside, scheduled = outside_mw(by_id, hours_of(trade_date)), {}
-    for resource_id, market, label, mw in rows.values_list("resource_id", "market", "hour", "mw"):
-        base_mw = outside.get((market, resource_id, Hour(trade_date, label)))
-        if base_mw is not None:  # in an IBAA, only what lies between the base and PMax settles
-            resource = by_id[resource_id]
-            total_mw = abs(mw) if resource.kind == ResourceKind.LOAD else mw
-            if resource.pmax_mw is not None:
-                total_mw = min(total_mw, resource.pmax_mw)
-            mw = max(ZERO, total_mw - base_mw)
-        scheduled[resource_id, market, label] = mw
-    complete = set(
-        CompleteFeed.objects.filter(trade_date=trade_date, feed=Feed.SCHEDULES).values_list("market", "hour")
-    )
+def _settling_mw(resource: ResourceFacts, mw: Decimal, base_mw: Decimal | None) -> Decimal:
+    """The part of a schedule that settles. In an IBAA, that is only what lies between the base and PMax."""
+    if resource.kind == ResourceKind.LOAD:
+        mw = abs(mw)  # files give a load's MW with either sign
+    if base_mw is None:
+        return mw
+    if resource.pmax_mw is not None:
+        mw = min(mw, resource.pmax_mw)
+    return max(ZERO, mw - base_mw)
+
+
+def _schedules(
+    resources: dict[str, ResourceFacts], trade_date: date, day: EstimatedDay
+) -> dict[tuple[str, str, int], Decimal]:
+    """The scheduled MW that settle, by resource, market and hour."""
+    stored = Schedule.objects.filter(trade_date=trade_date, resource_id__in=resources)
+    rows = stored.order_by("resource_id", "market", "hour").values_list("resource_id", "market", "hour", "mw")
+    bases = outside_mw(resources, hours_of(trade_date))
+    scheduled = {}
+    for resource_id, market, label, mw in rows:
+        base_mw = bases.get((market, resource_id, Hour(trade_date, label)))
+        scheduled[resource_id, market, label] = _settling_mw(resources[resource_id], mw, base_mw)
+
+    feeds = CompleteFeed.objects.filter(trade_date=trade_date, feed=Feed.SCHEDULES)
+    complete = set(feeds.values_list("market", "hour"))
     if resources and not complete:
         day.guess("the schedules loaded so far", trade_date)
     for resource_id, _, label in list(scheduled):
         # HASP gives no schedules for load, but a generator that it leaves out has zero.
-        if (Market.RT, label) in complete and by_id[resource_id].kind != ResourceKind.LOAD:
+        if (Market.RT, label) in complete and resources[resource_id].kind != ResourceKind.LOAD:
             scheduled.setdefault((resource_id, Market.RT, label), ZERO)
+    return scheduled
+
+
+def _schedule_entries(resources: list[ResourceFacts], trade_date: date, day: EstimatedDay) -> Iterator[PositionEntry]:
+    """The day-ahead schedule at the day-ahead price, and any real-time change to it at the real-time price."""
+    by_id = {each.resource_id: each for each in resources}
+    scheduled = _schedules(by_id, trade_date, day)
     for (resource_id, market, label), mw in scheduled.items():
-        resource, before = by_id[resource_id], scheduled.get((resource_id, Market.DA, label), ZERO)
+        mwh = mw
+        if market == Market.RT:
+            mwh -= scheduled.get((resource_id, Market.DA, label), ZERO)
+        if not mwh:
+            continue
+        resource = by_id[resource_id]
         is_load = resource.kind == ResourceKind.LOAD
-        if is_load:  # files give a load's MW with either sign
-            mw, before = abs(mw), abs(before)
-        if mwh := mw - before if market == Market.RT else mw:
-            what = (
-                PositionPart.LOAD if is_load else PositionPart.GENERATION,
-                label,
-                f"{market} {resource_id}",
-                None,
-                mwh,
-            )
-            if isinstance(quote := day.price(resource.node, market, Hour(trade_date, label)), Held):
-                yield PositionEntry(*what, None, None)
-            else:
-                yield PositionEntry(*what, money.display_price(quote), money.amount(-mwh if is_load else mwh, quote))
+        quote = day.price(resource.node, market, Hour(trade_date, label))
+        yield PositionEntry(
+            part=PositionPart.LOAD if is_load else PositionPart.GENERATION,
+            hour=label,
+            what=f"{market} {resource_id}",
+            trade_id=None,
+            mwh=mwh,
+            price=None if isinstance(quote, Held) else money.display_price(quote),
+            amount=None if isinstance(quote, Held) else money.amount(-mwh if is_load else mwh, quote),
+        )
 
 
-def _described(line: StatementLine) -> str:
+def _entry(part: PositionPart, line: StatementLine, price: Decimal | None, amount: Decimal | None) -> PositionEntry:
     way = "to" if line.side == SideRole.FROM else "from"
-    return " ".join(filter(None, [line.market, line.charge, line.name, way, line.counterparty]))
+    what = " ".join(filter(None, [line.market, line.charge, line.name, way, line.counterparty]))
+    return PositionEntry(part, line.hour, what, line.trade_id, line.mwh, price, amount)
+
+
+def _trade_entry(line: StatementLine) -> PositionEntry:
+    """A statement's line with the other sign, because here money that is received is positive."""
+    part = PositionPart.SALES if line.side == SideRole.FROM else PositionPart.PURCHASES
+    return _entry(part, line, line.price, money.opposite(line.amount))
+
+
+def _deliveries(lines: list[StatementLine]) -> list[StatementLine]:
+    """One line for each trade-hour. Its kept and converted MW are one delivery under the contract."""
+    found: dict[tuple[int | None, int], StatementLine] = {}
+    for line in lines:
+        first = found.get((line.trade_id, line.hour))
+        found[line.trade_id, line.hour] = first._replace(mwh=first.mwh + line.mwh) if first else line
+    return list(found.values())
+
+
+def _contract_entry(delivery: StatementLine, price: Decimal, day: EstimatedDay) -> PositionEntry:
+    """The contract pays whichever side the ISO charges: the seller of energy, or the taker of an obligation."""
+    is_from_sc = delivery.side == SideRole.FROM
+    is_paid = is_from_sc == from_sc_pays(delivery.charge, day.rules.ancillary_from_sc_pays)
+    amount = money.amount(delivery.mwh if is_paid else -delivery.mwh, price)
+    return _entry(PositionPart.CONTRACT, delivery, price, amount)
+
+
+def _contract_prices(sc_id: str, trade_date: date) -> dict[tuple[int | None, int], Decimal]:
+    recorded = ContractPrice.objects.of(sc_id).filter(trade__trade_date=trade_date)
+    return {(trade_id, label): price for trade_id, label, price in recorded.values_list("trade", "hour", "price")}
 
 
 def financial_position_of(sc_id: str, trade_date: date) -> FinancialPosition:
+    """An SC's schedules, trades and contracts on one day, as they would settle now."""
     resources = resources_of([sc_id], trade_date)
     day = estimated_day(sc_id, trade_date, more_locations=[each.node for each in resources])
-    lines, entries = day.lines_of(sc_id, trade_date), list(_scheduled(resources, trade_date, day))
-    recorded = ContractPrice.objects.of(sc_id).filter(trade__trade_date=trade_date)
-    prices: dict[tuple[int | None, int], Decimal] = {
-        (trade_id, label): price for trade_id, label, price in recorded.values_list("trade", "hour", "price")
-    }
-    settled: dict[tuple[int | None, int], StatementLine] = {}
-    for line in lines:
-        part = PositionPart.SALES if line.side == SideRole.FROM else PositionPart.PURCHASES
-        entries.append(
-            PositionEntry(
-                part, line.hour, _described(line), line.trade_id, line.mwh, line.price, line.amount and -line.amount
-            )
-        )
-        # Kept and converted MW are one delivery under the contract.
-        first = settled.get((line.trade_id, line.hour))
-        settled[line.trade_id, line.hour] = first._replace(mwh=first.mwh + line.mwh) if first else line
-    without_contract = ZERO
-    for key, line in settled.items():
-        if (price := prices.get(key)) is None:
-            without_contract += line.mwh
-            continue
-        # The contract pays whichever side the ISO charges: the seller of energy, or the taker of an obligation.
-        is_paid = from_sc_pays(line.charge, day.rules.ancillary_from_sc_pays) == (line.side == SideRole.FROM)
-        amount = money.amount(line.mwh if is_paid else -line.mwh, Fraction(price))
-        entries.append(
-            PositionEntry(PositionPart.CONTRACT, line.hour, _described(line), line.trade_id, line.mwh, price, amount)
-        )
+    lines = day.lines_of(sc_id, trade_date)
+    entries = [*_schedule_entries(resources, trade_date, day), *map(_trade_entry, lines)]
+
+    contract_prices = _contract_prices(sc_id, trade_date)
+    mwh_without_contract = ZERO
+    for delivery in _deliveries(lines):
+        price = contract_prices.get((delivery.trade_id, delivery.hour))
+        if price is None:
+            mwh_without_contract += delivery.mwh
+        else:
+            entries.append(_contract_entry(delivery, price, day))
+
     entries.sort(key=lambda each: (list(PositionPart).index(each.part), each.what, place_in_day(each.hour)))
-    return FinancialPosition(entries, day.estimates, without_contract)
+    return FinancialPosition(entries, day.estimates, mwh_without_contract)

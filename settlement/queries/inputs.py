@@ -31,15 +31,20 @@ def price_locations(terms: Terms, directory: Directory) -> list[str]:
     """Where a trade may be priced: for a PHY, its resource's node and then its hub."""
     if terms.product == Product.PHY:
         resource = directory.resource(terms.location, terms.trade_date)
-        return [code for code in (resource.node, resource.hub) if code] if resource else []
-    return [terms.location] if terms.product == Product.APN else []
+        if resource:
+            return [code for code in (resource.node, resource.hub) if code]
+    if terms.product == Product.APN:
+        return [terms.location]
+    return []
 
 
 def directory_for(terms: Iterable[Terms]) -> Directory:
+    """The master data that pricing these trades needs, which is the resources of the PHYs."""
     return load_directory(resources={each.location for each in terms if each.product == Product.PHY})
 
 
 def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str = "lmp") -> Lmps:
+    """Reads one component of these prices at some locations. A correction replaces the price before it."""
     latest: dict[tuple[str, str, datetime], int | None] = {}
     # Instants repeat, and the drivers would parse each one. SQLite's text has no zone.
     instants: Memo[str, datetime] = Memo(partial(parse_instant, known_utc=True))
@@ -51,7 +56,7 @@ def load_lmps(prices: QuerySet[Price], locations: Iterable[str], component: str 
 
 
 def price_reader(trade_date: date, last_price_id: int | None = None) -> PriceReader:
-    """The prices as last corrected, or as they stood at that id."""
+    """A reader of the date's prices as last corrected, or as they stood at `last_price_id`."""
     known = Price.objects.on(trade_date)
     if last_price_id is not None:
         known = known.filter(pk__lte=last_price_id)
@@ -60,4 +65,4 @@ def price_reader(trade_date: date, last_price_id: int | None = None) -> PriceRea
 
 def load_costs(trade_date: date) -> Costs:
     rows = Cost.objects.filter(trade_date=trade_date).values_list("product", "hour", "cost", "quantity_mw")
-    return {row[:2]: row[2:] for row in rows}
+    return {(product, label): (cost, quantity_mw) for product, label, cost, quantity_mw in rows}

@@ -21,9 +21,14 @@ from settlement.queries.inputs import load_costs
 from settlement.queries.statements import StatementLine
 from trades.domain.codes import SideRole
 
+_PRODUCTS = ANCILLARY | {Product.UCT}
+
 
 class Allocation(NamedTuple):
-    """`total` is the obligation before trades at the user rate, plus the trade lines. Negative, it is a payment."""
+    """An SC's obligation for one product and hour, before and after its trades.
+
+    `total` is the obligation before trades at the user rate, plus the trades' lines. A negative one is a payment.
+    """
 
     product: str
     hour: int
@@ -37,6 +42,42 @@ class Allocation(NamedTuple):
     total: Decimal | None
 
 
+def _unpriced(
+    product: str, label: int, obligation_mw: Decimal | None, lines: list[StatementLine], ancillary_from_sc_pays: bool
+) -> Allocation:
+    """An allocation with only its MW. `obligation_mw` is None if the ISO has loaded none for that product and hour."""
+    # Whoever pays for a trade's MW is the one who takes the obligation on.
+    taker = SideRole.FROM if from_sc_pays(product, ancillary_from_sc_pays) else SideRole.TO
+    taken_on_mw = sum((line.mwh for line in lines if line.side == taker), ZERO)
+    traded_away_mw = sum((line.mwh for line in lines if line.side != taker), ZERO)
+    return Allocation(
+        product=product,
+        hour=label,
+        obligation_mw=obligation_mw,
+        traded_away_mw=traded_away_mw,
+        taken_on_mw=taken_on_mw,
+        after_trades_mw=None if obligation_mw is None else obligation_mw - traded_away_mw + taken_on_mw,
+        rate=None,
+        before_trades=None,
+        trades=None,
+        total=None,
+    )
+
+
+def _priced(allocation: Allocation, lines: list[StatementLine], rate_of: Callable[[str, int], Quote]) -> Allocation:
+    """Adds the money, unless the obligation, the rate or a line's amount is missing."""
+    if allocation.obligation_mw is None:
+        return allocation
+    rate = rate_of(allocation.product, allocation.hour)
+    if isinstance(rate, Held) or any(line.amount is None for line in lines):
+        return allocation
+    before = money.amount(allocation.obligation_mw, rate)
+    trades = money.total(line.amount for line in lines)
+    return allocation._replace(
+        rate=money.display_price(rate), before_trades=before, trades=trades, total=before + trades
+    )
+
+
 def _allocate(
     sc_id: str,
     day: date,
@@ -44,34 +85,28 @@ def _allocate(
     rate_of: Callable[[str, int], Quote],
     ancillary_from_sc_pays: bool,
 ) -> list[Allocation]:
+    """One allocation for each product and hour in which the SC has an obligation or a trade."""
     loaded = Obligation.objects.filter(trade_date=day)
-    owed = {(product, label): mw for product, label, mw in loaded.filter(sc=sc_id).values_list("product", "hour", "mw")}
-    if not (known := set(loaded.values_list("product", "hour").distinct())):
+    loaded_hours = set(loaded.values_list("product", "hour").distinct())
+    if not loaded_hours:
         return []
+    owed = {(product, label): mw for product, label, mw in loaded.filter(sc=sc_id).values_list("product", "hour", "mw")}
     traded = defaultdict(list)
-    for line in (each for each in lines if each.charge in ANCILLARY | {Product.UCT}):
-        traded[line.charge, line.hour].append(line)
+    for line in lines:
+        if line.charge in _PRODUCTS:
+            traded[line.charge, line.hour].append(line)
+
     found = []
-    for product, label in sorted(owed.keys() | traded.keys(), key=lambda key: (key[0], place_in_day(key[1]))):
-        own, mw = traded[product, label], owed.get((product, label), ZERO)
-        # Whoever pays for a trade's MW is the one who takes the obligation on.
-        taker = SideRole.FROM if from_sc_pays(product, ancillary_from_sc_pays) else SideRole.TO
-        taken_on = sum((line.mwh for line in own if line.side == taker), ZERO)
-        away = sum((line.mwh for line in own if line.side != taker), ZERO)
-        if (product, label) not in known:
-            found.append(Allocation(product, label, None, away, taken_on, None, None, None, None, None))
-            continue
-        in_mw = product, label, mw, away, taken_on, mw - away + taken_on
-        if isinstance(rate := rate_of(product, label), Held) or any(line.amount is None for line in own):
-            found.append(Allocation(*in_mw, None, None, None, None))
-        else:
-            before, trades = money.amount(mw, rate), money.total(line.amount for line in own)
-            found.append(Allocation(*in_mw, money.display_price(rate), before, trades, before + trades))
-    return found
+    for product, label in owed.keys() | traded.keys():
+        own_lines = traded[product, label]
+        obligation_mw = owed.get((product, label), ZERO) if (product, label) in loaded_hours else None
+        allocation = _unpriced(product, label, obligation_mw, own_lines, ancillary_from_sc_pays)
+        found.append(_priced(allocation, own_lines, rate_of))
+    return sorted(found, key=lambda each: (each.product, place_in_day(each.hour)))
 
 
 def allocations(statement: Statement, lines: Iterable[StatementLine]) -> list[Allocation]:
-    """For the latest version only, because it reads today's costs and obligations."""
+    """A statement's allocations. Only the latest version has any, because they rest on the current costs."""
     if not Statement.objects.latest_versions().filter(pk=statement.pk).exists():
         return []
     rate_of = partial(user_rate, load_costs(statement.trade_date))
@@ -80,7 +115,7 @@ def allocations(statement: Statement, lines: Iterable[StatementLine]) -> list[Al
 
 @dataclass(frozen=True)
 class Obligations:
-    """`estimates` says what stood in for figures that are not final, and for how many."""
+    """An SC's allocations for a day. `estimates` says what stood in for figures that are not final, and how often."""
 
     hours: list[Allocation]
     estimates: dict[str, int]
@@ -95,7 +130,7 @@ class Obligations:
 
 
 def obligations_of(sc_id: str, trade_date: date) -> Obligations:
-    """As things stand, with or without a statement."""
-    day = estimated_day(sc_id, trade_date, products=ANCILLARY | {Product.UCT})
+    """An SC's obligations as things stand, whether or not it has a statement yet."""
+    day = estimated_day(sc_id, trade_date, products=_PRODUCTS)
     hours = _allocate(sc_id, trade_date, day.lines_of(sc_id, trade_date), day.rate, day.rules.ancillary_from_sc_pays)
     return Obligations(hours, day.estimates if hours else {})

@@ -1,17 +1,40 @@
 """Compares an SC's own figures for a day with the lines of its statement."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from operator import mul
 from typing import Any, NamedTuple
 
 from market.domain.values import ZERO
 from settlement.domain import money
-from settlement.domain.differences import Comparison, LineFigures, against_own, decimals_of
-from settlement.queries.statements import StatementLine
+from settlement.domain.differences import Comparison, DifferenceCause, LineFigures, against_own, decimals_of
+from settlement.models import Statement
+from settlement.queries.statements import StatementLine, lines_of
 from trades.domain.codes import SideRole
+
+# The values of a row or a line in the columns on which they are matched.
+LineKey = tuple[Any, ...]
+
+_NO_FIGURES = LineFigures(None, None, None)
+
+
+class OwnRow(NamedTuple):
+    line_number: int
+    figures: LineFigures
+
+
+class OwnFigures(NamedTuple):
+    """An SC's file, with its rows grouped by their values in `columns`. `key_of` groups a statement's lines alike."""
+
+    columns: list[str]
+    rows: Mapping[LineKey, list[OwnRow]]
+    key_of: Callable[[StatementLine], LineKey]
+    has_amounts: bool
+    other_rows: int
+    unread_columns: list[str]
+    notes: list[str]
 
 
 class ReconciledLine(NamedTuple):
@@ -27,6 +50,8 @@ class ReconciledLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Reconciliation:
+    """What a comparison found. `other_rows` counts the file's totals, and its rows for other SCs or dates."""
+
     matched_on: list[str]
     differing: list[ReconciledLine]
     agreeing: int
@@ -38,51 +63,98 @@ class Reconciliation:
 
 
 def _signed_mwh(part: LineFigures) -> Decimal | None:
-    """Positive where it is charged at a positive price."""
+    """The MWh with a sign: positive if they would be charged at a positive price."""
     if part.mwh is None or not part.amount:
         return part.mwh
     return abs(part.mwh).copy_sign(part.amount * (part.price or 1))
 
 
+def _unsigned(mwh: Decimal | None) -> Decimal | None:
+    return abs(mwh) if mwh else mwh
+
+
 def _together(parts: Sequence[LineFigures], *, net: bool, is_held: bool = False) -> LineFigures | None:
-    """Unlike prices give their mean, weighted by MWh."""
+    """Adds up several sets of figures. Prices that differ give their mean, weighted by MWh."""
     if not parts:
         return None
-    sizes: list[Any] = [_signed_mwh(part) if net else part.mwh and abs(part.mwh) for part in parts]
-    _, prices, amounts = zip(*parts, strict=True)
+    sizes: list[Any] = [_signed_mwh(part) if net else _unsigned(part.mwh) for part in parts]
+    prices = [part.price for part in parts]
+    amounts = [part.amount for part in parts]
+
     mwh = None if None in sizes else sum(sizes, ZERO)
     price = prices[0] if len(set(prices)) == 1 else None
     if price is None and mwh and None not in prices:
-        price = money.display_price(Fraction(sum(map(mul, sizes, prices))) / Fraction(mwh))
+        value = sum(size * each for size, each in zip(sizes, prices, strict=True))
+        price = money.display_price(Fraction(value) / Fraction(mwh))
     amount = None if is_held or set(amounts) == {None} else money.total(amounts)
-    return LineFigures(mwh and abs(mwh), price, amount)
+    return LineFigures(_unsigned(mwh), price, amount)
 
 
-def _compared(
-    lines: Sequence[StatementLine], rows: Sequence[LineFigures]
-) -> tuple[LineFigures | None, LineFigures | None, Comparison]:
-    """Sales and purchases in one group are netted, unless the file has their gross MWh."""
-    own = [LineFigures(-line.mwh if line.side == SideRole.TO else line.mwh, line.price, line.amount) for line in lines]
-    gross_mwh = [sum(abs(each.mwh or ZERO) for each in parts) for parts in (own, rows)]
-    net = len({line.side for line in lines}) > 1 and gross_mwh[0] != gross_mwh[1]
-    ours = _together(own, net=net, is_held=any(line.amount is None for line in lines))
-    theirs = _together(rows, net=net)
-    places = max((decimals_of(row.price) for row in rows if row.price is not None), default=0)
+def _gross_mwh(parts: Iterable[LineFigures]) -> Decimal:
+    return sum((abs(part.mwh or ZERO) for part in parts), ZERO)
+
+
+def _reconciled(key: dict[str, Any], lines: list[StatementLine], rows: Sequence[OwnRow]) -> ReconciledLine:
+    """Compares one group. Its sales and purchases are netted, unless the file has their gross MWh."""
+    stated = [
+        LineFigures(-line.mwh if line.side == SideRole.TO else line.mwh, line.price, line.amount) for line in lines
+    ]
+    given = [row.figures for row in rows]
+    has_both_sides = len({line.side for line in lines}) > 1
+    net = has_both_sides and _gross_mwh(stated) != _gross_mwh(given)
+    ours = _together(stated, net=net, is_held=any(line.amount is None for line in lines))
+    theirs = _together(given, net=net)
+
+    given_places = max((decimals_of(each.price) for each in given if each.price is not None), default=0)
     # A mean of prices that were each rounded to five places is good to four.
-    return ours, theirs, against_own(ours, theirs, min(places, 5 if len(lines) == 1 else 4))
+    stated_places = 5 if len(lines) == 1 else 4
+    comparison = against_own(ours, theirs, min(given_places, stated_places))
+    return ReconciledLine(key, [row.line_number for row in rows], lines, ours, theirs, comparison)
+
+
+def compare(statement: Statement, own: OwnFigures) -> Reconciliation:
+    """Compares each group of the statement's lines with the rows that have the same key."""
+    stated = defaultdict(list)
+    for line in lines_of(statement):
+        stated[own.key_of(line)].append(line)
+
+    groups = []
+    for key in dict.fromkeys([*stated, *own.rows]):
+        lines = stated.get(key, [])
+        shown = dict(zip(own.columns, key, strict=True))
+        if lines and "name" in shown:
+            shown["name"] = lines[0].name  # as it was typed, and not as it is compared
+        groups.append(_reconciled(shown, lines, own.rows.get(key, [])))
+
+    differing = [each for each in groups if each.comparison.cause != DifferenceCause.SAME]
+    file_total = money.total(row.figures.amount for rows in own.rows.values() for row in rows)
+    return Reconciliation(
+        matched_on=own.columns,
+        differing=differing,
+        agreeing=len(groups) - len(differing),
+        other_rows=own.other_rows,
+        statement_total=statement.net_amount,
+        file_total=file_total if own.has_amounts else None,
+        unread_columns=own.unread_columns,
+        notes=own.notes,
+    )
+
+
+def _table_row(line: ReconciledLine) -> list[object]:
+    comparison = line.comparison
+    return [
+        *line.key.values(),
+        *(line.ours or _NO_FIGURES),
+        *(line.theirs or _NO_FIGURES),
+        comparison.cause.label,
+        comparison.change,
+        comparison.by_mw,
+        comparison.by_price,
+    ]
 
 
 def as_table(found: Reconciliation) -> tuple[list[str], Iterable[list[object]]]:
+    """The header and rows of a download of the differences."""
     figures = [f"{whose}_{name}" for whose in ("statement", "your") for name in LineFigures._fields]
-    nothing = LineFigures(None, None, None)
-    rows = (
-        [
-            *each.key.values(),
-            *(each.ours or nothing),
-            *(each.theirs or nothing),
-            each.comparison.cause.label,
-            *each.comparison[1:],
-        ]
-        for each in found.differing
-    )
-    return [*found.matched_on, *figures, "differs_by", "difference", "of_which_mw", "of_which_price"], rows
+    header = [*found.matched_on, *figures, "differs_by", "difference", "of_which_mw", "of_which_price"]
+    return header, map(_table_row, found.differing)

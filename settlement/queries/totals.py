@@ -1,11 +1,11 @@
 """An SC's lines added up, over the latest version of each statement."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 
 from market.domain.values import ZERO
 from settlement.domain.money import NO_MONEY
@@ -18,9 +18,10 @@ _FIELDS = {"day": "run__trade_date", "month": "run__trade_date", "location": "lo
 
 @dataclass
 class Total:
-    """Sold is as From-SC. Charges are positive and payments negative. A held line adds its MWh only.
+    """The sum of one group of an SC's lines.
 
-    The MWh are those of trades.
+    The MWh are those of trades, and the SC has sold where it is the From-SC. Charges are positive and payments are
+    negative. A held line adds only its MWh.
     """
 
     group: str
@@ -35,32 +36,50 @@ class Total:
         return self.charges + self.payments
 
     def add(self, other: "Total") -> None:
-        for name in vars(other).keys() - {"group"}:
-            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.sold_mwh += other.sold_mwh
+        self.bought_mwh += other.bought_mwh
+        self.charges += other.charges
+        self.payments += other.payments
+        self.held_lines += other.held_lines
+
+
+def _as_from_sc(lines: QuerySet[Line], by: str, counterparty_field: str) -> Iterator[Total]:
+    """The lines added up by group, as their From-SC reads them. A month comes as one total for each of its days."""
+    sums = lines.values_list(_FIELDS.get(by, counterparty_field)).annotate(
+        traded_mwh=Sum("mwh", filter=Q(account="")),
+        charges=Sum("amount", filter=Q(amount__gt=0)),
+        payments=Sum("amount", filter=Q(amount__lt=0)),
+        held_lines=Count("id", filter=Q(amount=None)),
+    )
+    for value, traded_mwh, charges, payments, held_lines in sums:
+        yield Total(
+            group=f"{value:%Y-%m}" if by == "month" else str(value or ""),
+            sold_mwh=traded_mwh or ZERO,
+            charges=charges or NO_MONEY,
+            payments=payments or NO_MONEY,
+            held_lines=held_lines,
+        )
+
+
+def _mirrored(total: Total) -> Total:
+    """The same lines as their To-SC reads them."""
+    return Total(
+        group=total.group,
+        bought_mwh=total.sold_mwh,
+        charges=-total.payments,
+        payments=-total.charges,
+        held_lines=total.held_lines,
+    )
 
 
 def totals_of(sc_id: str, statements: Iterable[Statement], by: str) -> list[Total]:
-    """The statements are all that SC's, and of different dates."""
+    """Adds up an SC's lines by one of the `GROUPINGS`. The statements must be that SC's, and of different dates."""
     lines = Line.objects.filter(run__in=[each.run_id for each in statements])
-    sums = {
-        "sum_mwh": Sum("mwh", filter=Q(account="")),
-        "plus": Sum("amount", filter=Q(amount__gt=0)),
-        "minus": Sum("amount", filter=Q(amount__lt=0)),
-        "held": Count("id", filter=Q(amount=None)),
-    }
+    sales = _as_from_sc(lines.filter(from_sc=sc_id), by, counterparty_field="to_sc")
+    purchases = map(_mirrored, _as_from_sc(lines.filter(to_sc=sc_id), by, counterparty_field="from_sc"))
     found: dict[str, Total] = {}
-    for own, other in (("from_sc", "to_sc"), ("to_sc", "from_sc")):
-        for value, mwh, plus, minus, held in (
-            lines.filter(**{own: sc_id}).values_list(_FIELDS.get(by, other)).annotate(**sums)
-        ):
-            group = str(value)[:7] if by == "month" else str(value or "")
-            mwh, plus, minus = mwh or ZERO, plus or NO_MONEY, minus or NO_MONEY
-            part = (
-                Total(group, mwh, ZERO, plus, minus, held)
-                if own == "from_sc"
-                else Total(group, ZERO, mwh, -minus, -plus, held)
-            )
-            found.setdefault(group, Total(group)).add(part)
+    for part in (*sales, *purchases):
+        found.setdefault(part.group, Total(part.group)).add(part)
     return [found[group] for group in sorted(found)]
 
 

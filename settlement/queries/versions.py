@@ -8,6 +8,8 @@ from settlement.queries.statements import StatementLine, in_order, lines_of
 
 
 class Change(NamedTuple):
+    """A line that differs between two versions. `line` is the later one, or the earlier if it was removed."""
+
     before: StatementLine | None
     after: StatementLine | None
     line: StatementLine
@@ -15,18 +17,19 @@ class Change(NamedTuple):
 
 
 def earlier_version(statement: Statement, version: int | None = None) -> Statement | None:
-    """The one named, or else the one just before."""
+    """The earlier version of a statement with that number, or else the one just before it."""
     same_day = Statement.objects.filter(sc=statement.sc_id, trade_date=statement.trade_date)
     return same_day.filter(version=version or statement.version - 1, version__lt=statement.version).first()
 
 
 def figures_of(line: StatementLine | None) -> LineFigures | None:
-    return line and LineFigures(line.mwh, line.price, line.amount)
+    return LineFigures(line.mwh, line.price, line.amount) if line else None
 
 
 def changes_between(earlier: Statement, later: Statement) -> list[Change]:
-    """Their changes add up to the change in the net amount."""
-    before, after = ({line.key: line for line in lines_of(each)} for each in (earlier, later))
+    """The lines that differ between two versions. Their changes add up to the change in the net amount."""
+    before = {line.key: line for line in lines_of(earlier)}
+    after = {line.key: line for line in lines_of(later)}
     changes = []
     for line in in_order((before | after).values()):
         old, new = before.get(line.key), after.get(line.key)

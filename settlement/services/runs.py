@@ -1,17 +1,17 @@
 """Settles a trade date, and publishes a new version whenever the result differs from the last."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Max
 from django.urls import reverse
 
 from market.db.bulk import write_rows
-from market.domain.rule_set import Rules
 from market.domain.values import plain
 from market.models import Cost, Price, TradeDay
 from market.models.notifications import Topic
@@ -32,62 +32,100 @@ from trades.queries.states import load_states
 settled_listeners: Registry[Callable[[PriceReader, datetime], None]] = Registry("settlement listener")
 
 
+@transaction.atomic
+def settle(trade_date: date, now: datetime) -> Run | None:
+    """Settles one trade date. Returns the new run, or None if no line has changed.
+
+    `intersc/registrations.py` lists the `charges` in the order in which they run. Plugins' charges come after those,
+    and plugins alone add `settled_listeners`.
+    """
+    # Claim the date, and load all that its charges rest on.
+    _claim(trade_date)
+    inputs = _load_inputs(trade_date)
+
+    # Charge it.
+    transfers = [transfer for charge in charges for transfer in charge(inputs.day)]
+    for listener in settled_listeners:
+        listener(inputs.day.prices, now)
+
+    # Compare the result with the last run.
+    last_run = Run.objects.filter(trade_date=trade_date).order_by("version").last()
+    earlier = _transfers_of(last_run)
+    transfers += _of_plugins_that_are_off(earlier)
+    affected = _affected_scs(earlier, transfers)
+    if not affected:
+        return None
+
+    # Record the run, publish a statement for each SC that it affects, and notify them.
+    version = last_run.version + 1 if last_run else 1
+    run = _record(trade_date, version, inputs, transfers, now)
+    statements = _publish(run, transfers, affected)
+    _notify(trade_date, statements)
+    return run
+
+
 def settle_due(now: datetime) -> None:
+    """Settles each trade date that has changed, once its statement is due."""
     rulebook = load_rulebook()
     changed = TradeDay.objects.filter(needs_settling=True).order_by("trade_date").values_list("pk", flat=True)
-    if due := [day for day in changed if rulebook.on(day).statement_at(day) <= now]:
-        # After downtime, other workers may still be at a date's closes.
-        unready = {each.trade_date for each in overdue_stages(now) if stages[each.name].holds_settlement}
-        run_each(partial(settle, day, now) for day in due if day not in unready)
+    due = [day for day in changed if rulebook.on(day).statement_at(day) <= now]
+    if not due:
+        return
+    # After downtime, other workers may still be at a date's closes.
+    unready = {each.trade_date for each in overdue_stages(now) if stages[each.name].holds_settlement}
+    run_each(partial(settle, day, now) for day in due if day not in unready)
 
 
 def _claim(trade_date: date) -> None:
-    """This also locks the date: a load or stage that commits later flags it again."""
+    """Clears the date's flag, which also locks it. A load or a stage that commits later flags it again."""
     write_rows(TradeDay, ["trade_date", "needs_settling"], [(trade_date, False)], key=["trade_date"])
 
 
-@transaction.atomic
-def settle(trade_date: date, now: datetime) -> Run | None:
-    """Returns the new run, or None if no line has changed."""
-    _claim(trade_date)
+class _Inputs(NamedTuple):
+    """What the charges read, and what a run keeps so that its working can be shown after a correction."""
+
+    day: SettlementDay
+    last_price_id: int
+    costs: list[Cost]
+
+
+def _load_inputs(trade_date: date) -> _Inputs:
     rules = load_rulebook().on(trade_date)
     # Price files load one at a time, so this id marks exactly the prices that the run knew.
     last_price_id = Price.objects.aggregate(last=Max("id"))["last"] or 0
     costs = list(Cost.objects.filter(trade_date=trade_date))
-    day = _load_day(trade_date, rules, last_price_id, costs)
-    transfers = [transfer for charge in charges for transfer in charge(day)]
-    for listener in settled_listeners:
-        listener(day.prices, now)
-    last = Run.objects.filter(trade_date=trade_date).order_by("version").last()
-    earlier = list(map(Transfer._make, last.lines.values_list(*Transfer._fields))) if last else []
-    # The charges of a plugin that has been switched off stand as they were.
-    transfers += [each for each in earlier if each.account and each.account not in dict(iso_accounts.items())]
-    affected = _affected(earlier, transfers)
-    if not affected:
-        return None
-    run = Run.objects.create(
-        trade_date=trade_date,
-        version=last.version + 1 if last else 1,
-        published_at=now,
-        rule_set=rules.name,
-        rt_price_minutes=rules.rt_price_minutes,
-        ancillary_from_sc_pays=rules.ancillary_from_sc_pays,
-        last_price_id=last_price_id,
-        costs={
-            f"{c.product} {c.hour}": [
-                plain(c.cost),
-                None if c.quantity_mw is None else plain(c.quantity_mw),
-                c.source_id,
-            ]
-            for c in costs
-        },
+
+    trades = load_states(hours_on(trade_date).filter(valid_mw__isnull=False))
+    terms = {state.trade.terms for state in trades}
+    directory = directory_for(terms)
+    sources = {price_market(each.market, rules) for each in terms}
+    prices = Price.objects.on(trade_date).filter(market__in=sources, pk__lte=last_price_id)
+    locations = (code for each in terms for code in price_locations(each, directory))
+    day = SettlementDay(
+        rules=rules,
+        trades=trades,
+        directory=directory,
+        lmps=load_lmps(prices, locations),
+        costs={(each.product, each.hour): (each.cost, each.quantity_mw) for each in costs},
+        prices=price_reader(trade_date, last_price_id),
     )
-    write_rows(Line, ["run", *Transfer._fields], ((run.pk, *transfer) for transfer in transfers))
-    _publish(run, transfers, affected)
-    return run
+    return _Inputs(day, last_price_id, costs)
 
 
-def _affected(earlier: Sequence[Transfer], later: Sequence[Transfer]) -> set[str]:
+def _transfers_of(run: Run | None) -> list[Transfer]:
+    if run is None:
+        return []
+    return list(map(Transfer._make, run.lines.values_list(*Transfer._fields)))
+
+
+def _of_plugins_that_are_off(earlier: Iterable[Transfer]) -> list[Transfer]:
+    """The charges of a plugin that has been switched off, which stand as they were."""
+    declared = dict(iso_accounts.items())
+    return [each for each in earlier if each.account and each.account not in declared]
+
+
+def _affected_scs(earlier: Sequence[Transfer], later: Sequence[Transfer]) -> set[str]:
+    """The SCs that have a line in one run which the other lacks."""
     changed = later
     if earlier:
         difference = Counter(each.substance for each in later)
@@ -96,36 +134,49 @@ def _affected(earlier: Sequence[Transfer], later: Sequence[Transfer]) -> set[str
     return {sc_id for each in changed for sc_id in (each.from_sc, each.to_sc) if sc_id}
 
 
-def _load_day(trade_date: date, rules: Rules, last_price_id: int, costs: Collection[Cost]) -> SettlementDay:
-    trades = load_states(hours_on(trade_date).filter(valid_mw__isnull=False))
-    terms = {state.trade.terms for state in trades}
-    directory = directory_for(terms)
-    sources = {price_market(each.market, rules) for each in terms}
-    prices = Price.objects.on(trade_date).filter(market__in=sources, pk__lte=last_price_id)
-    lmps = load_lmps(prices, (code for each in terms for code in price_locations(each, directory)))
-    rates = {(c.product, c.hour): (c.cost, c.quantity_mw) for c in costs}
-    return SettlementDay(rules, trades, directory, lmps, rates, price_reader(trade_date, last_price_id))
+def _record(trade_date: date, version: int, inputs: _Inputs, transfers: Iterable[Transfer], now: datetime) -> Run:
+    costs = {}
+    for each in inputs.costs:
+        quantity_mw = None if each.quantity_mw is None else plain(each.quantity_mw)
+        costs[f"{each.product} {each.hour}"] = [plain(each.cost), quantity_mw, each.source_id]
+    rules = inputs.day.rules
+    run = Run.objects.create(
+        trade_date=trade_date,
+        version=version,
+        published_at=now,
+        rule_set=rules.name,
+        rt_price_minutes=rules.rt_price_minutes,
+        ancillary_from_sc_pays=rules.ancillary_from_sc_pays,
+        last_price_id=inputs.last_price_id,
+        costs=costs,
+    )
+    write_rows(Line, ["run", *Transfer._fields], ((run.pk, *transfer) for transfer in transfers))
+    return run
 
 
-def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> None:
+def _publish(run: Run, transfers: Iterable[Transfer], sc_ids: set[str]) -> list[Statement]:
+    """Gives each of these SCs the next version of its statement."""
     amounts: dict[str | None, list[Decimal | None]] = defaultdict(list)
     for transfer in transfers:
         amounts[transfer.from_sc].append(transfer.amount)
-        amounts[transfer.to_sc].append(transfer.amount and -transfer.amount)
-    earlier = Counter(Statement.objects.filter(run__trade_date=run.trade_date).values_list("sc", flat=True))
-    statements = Statement.objects.bulk_create(
+        amounts[transfer.to_sc].append(money.opposite(transfer.amount))
+    earlier_versions = Counter(Statement.objects.filter(run__trade_date=run.trade_date).values_list("sc", flat=True))
+    return Statement.objects.bulk_create(
         Statement(
             run=run,
             sc_id=sc_id,
             trade_date=run.trade_date,
-            version=earlier[sc_id] + 1,
+            version=earlier_versions[sc_id] + 1,
             net_amount=money.total(amounts[sc_id]),
             line_count=len(amounts[sc_id]),
             held_count=amounts[sc_id].count(None),
         )
         for sc_id in sorted(sc_ids)
     )
-    not_final = hours_on(run.trade_date).filter(status__in=AGREED, valid_mw=None)
+
+
+def _notify(trade_date: date, statements: Iterable[Statement]) -> None:
+    not_final = hours_on(trade_date).filter(status__in=AGREED, valid_mw=None)
     waiting = Counter(sc_id for pair in not_final.values_list("trade__from_sc", "trade__to_sc") for sc_id in pair)
     notify(_notice(statement, waiting[statement.sc_id]) for statement in statements)
 

@@ -24,8 +24,8 @@ class Command(BaseCommand):
             if any(out.iterdir()):
                 raise CommandError(f"{out} is not empty.", returncode=2)
             with one_snapshot():
-                export_scenario(day, out)
-                causes = why_a_replay_differs(day)
+                exported = export_scenario(day, out)
+                causes = why_a_replay_differs(day, exported)
         except OSError as error:
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=2) from error
         self.stdout.write(f"Wrote {day} in {out}. It holds every SC's business.")
