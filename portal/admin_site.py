@@ -9,7 +9,7 @@ _TITLES = {"knox": "API tokens", "mfa": "Second factors", "socialaccount": "Sing
 
 class IsoAdminSite(AdminSite):
     site_header = site_title = "InterSC admin"
-    index_title = "The ISO's desk"
+    index_title = "Market administration"
     # Not named index.html: an installed copy's templates are found by two loaders, so it would extend itself.
     index_template = "admin/desk.html"
 

@@ -10,6 +10,8 @@ from market.domain.values import LARGEST, ZERO
 
 
 class Base(NamedTuple):
+    """One resource's base schedule in one hour, with the limits within which balancing may move it."""
+
     resource_id: str
     role: str
     mw: Decimal
@@ -18,18 +20,30 @@ class Base(NamedTuple):
 
 
 def shortage_mw(bases: Collection[Base], mw: Mapping[str, Decimal]) -> Decimal:
-    return sum((mw[each.resource_id] * (-1 if each.role in SUPPLY else 1) for each in bases), ZERO)
+    """Demand less supply, at these MW. A surplus is negative."""
+    demand_mw = sum((mw[each.resource_id] for each in bases if each.role not in SUPPLY), ZERO)
+    supply_mw = sum((mw[each.resource_id] for each in bases if each.role in SUPPLY), ZERO)
+    return demand_mw - supply_mw
 
 
 def balanced(bases: Collection[Base]) -> dict[str, Decimal]:
-    """Generation moves first, then demand, then exports: each pro rata to what was submitted, within its limits."""
+    """Each resource's MW once supply meets demand, as far as the limits allow.
+
+    Generation moves first, then demand, then exports. Each moves pro rata to what was submitted.
+    """
     mw = {each.resource_id: each.mw for each in bases}
     for role in (ResourceRole.GEN, ResourceRole.LOAD, ResourceRole.EXPORT):
-        shortage, movable = shortage_mw(bases, mw), [each for each in bases if each.role == role]
-        sign = 1 if (shortage > 0) == (role == ResourceRole.GEN) else -1
-        room = {b.resource_id: max(ZERO, b.most_mw - b.mw if sign > 0 else b.mw - b.least_mw) for b in movable}
-        for resource_id, moved_mw in share_out(abs(shortage), {b.resource_id: b.mw for b in movable}, room).items():
-            mw[resource_id] += sign * moved_mw
+        shortage = shortage_mw(bases, mw)
+        movable = [each for each in bases if each.role == role]
+        # A shortage raises generation and lowers the rest. A surplus does the opposite.
+        goes_up = shortage > 0 if role == ResourceRole.GEN else shortage <= 0
+        if goes_up:
+            room = {each.resource_id: max(ZERO, each.most_mw - each.mw) for each in movable}
+        else:
+            room = {each.resource_id: max(ZERO, each.mw - each.least_mw) for each in movable}
+        submitted = {each.resource_id: each.mw for each in movable}
+        for resource_id, moved_mw in share_out(abs(shortage), submitted, room).items():
+            mw[resource_id] += moved_mw if goes_up else -moved_mw
     return mw
 
 

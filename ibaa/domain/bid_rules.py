@@ -13,7 +13,7 @@ _INTERCHANGE = frozenset({Component.IMPORT, Component.EXPORT})
 
 
 class Bidder(NamedTuple):
-    """With no `role`, it is a Resource ID of Modeling Option 1."""
+    """What the rules need to know of a resource. One with no `role` is a Resource ID of Modeling Option 1."""
 
     role: str = ""
     is_resource_specific: bool = False
@@ -39,44 +39,67 @@ class BidComponent(NamedTuple):
     self_provided: bool = False
 
 
+def _not_allowed(part: BidComponent, bidder: Bidder) -> Fault | None:
+    if part.component not in bidder.components:
+        allowed = ", ".join(each for each in Component if each in bidder.components)
+        return "component", f"this resource cannot have {part.component}. It may have {allowed}"
+    if bidder.role == ResourceRole.LOAD and part.market == Market.RT:
+        return "market", "an IBAA's load is scheduled day-ahead only"
+    return None
+
+
+def _ancillary_fault(part: BidComponent, bidder: Bidder) -> Fault | None:
+    if part.self_provided:
+        return "self_provided", "a System Resource may not self-provide ancillary services. Bid them"
+    if bidder.role and part.component in ANCILLARY:
+        if part.component not in bidder.certified:
+            return "component", f"this resource is not certified for {part.component}"
+        if part.component in (Component.RUT, Component.RDT) and not bidder.is_dynamic:
+            return "component", "only a dynamically scheduled resource may bid regulation"
+    return None
+
+
+def _price_or_block_fault(part: BidComponent, bidder: Bidder) -> Fault | None:
+    is_bid = bool(bidder.role) and part.component in ANCILLARY | {Component.ENERGY}
+    if is_bid and part.price is None:
+        return "price", f"a bid for {part.component} needs a price"
+    if not is_bid and part.price is not None:
+        return "price", f"{part.component} is a schedule, and has no price"
+    if (part.block_hours or 1) > 1:
+        if bidder.role == ResourceRole.GEN and bidder.is_resource_specific:
+            return "block_hours", "resource-specific generation may not make block bids"
+        if part.market == Market.RT or not is_bid:
+            return "block_hours", "only a day-ahead bid can be a block"
+    return None
+
+
+def _tag_fault(part: BidComponent, bidder: Bidder) -> Fault | None:
+    what = part.component
+    if what in (Component.TOR, Component.ETC) and not part.label:
+        return "label", f"{what} needs its contract's reference"
+    if what in (Component.BASE, Component.PT) and part.label:
+        return "label", f"an hour has one {what}. Leave this blank"
+    if part.wheel and what not in ABOVE_BASE | _INTERCHANGE:
+        return "wheel", f"{what} cannot be part of a wheel"
+    if bidder.role and what != Component.BASE and not part.scheduling_point:
+        return "scheduling_point", "what is offered to the ISO needs the scheduling point of its tag"
+    return None
+
+
 def fault_in(part: BidComponent, bidder: Bidder) -> Fault | None:
-    what, is_bid = part.component, bool(bidder.role) and part.component in ANCILLARY | {Component.ENERGY}
-    is_ancillary_bid, is_block = is_bid and what in ANCILLARY, (part.block_hours or 1) > 1
-    allowed = ", ".join(each for each in Component if each in bidder.components)
-    is_specific_unit = bidder.role == ResourceRole.GEN and bidder.is_resource_specific
-    faults = [
-        (what not in bidder.components, "component", f"this resource cannot have {what}. It may have {allowed}"),
-        (
-            bidder.role == ResourceRole.LOAD and part.market == Market.RT,
-            "market",
-            "an IBAA's load is scheduled day-ahead only",
-        ),
-        (part.self_provided, "self_provided", "a System Resource may not self-provide ancillary services. Bid them"),
-        (is_ancillary_bid and what not in bidder.certified, "component", f"this resource is not certified for {what}"),
-        (
-            is_ancillary_bid and what in (Component.RUT, Component.RDT) and not bidder.is_dynamic,
-            "component",
-            "only a dynamically scheduled resource may bid regulation",
-        ),
-        (is_bid and part.price is None, "price", f"a bid for {what} needs a price"),
-        (not is_bid and part.price is not None, "price", f"{what} is a schedule, and has no price"),
-        (is_block and is_specific_unit, "block_hours", "resource-specific generation may not make block bids"),
-        (is_block and (part.market == Market.RT or not is_bid), "block_hours", "only a day-ahead bid can be a block"),
-        (what in (Component.TOR, Component.ETC) and not part.label, "label", f"{what} needs its contract's reference"),
-        (what in (Component.BASE, Component.PT) and part.label, "label", f"an hour has one {what}. Leave this blank"),
-        (part.wheel and what not in ABOVE_BASE | _INTERCHANGE, "wheel", f"{what} cannot be part of a wheel"),
-        (
-            bidder.role and what != Component.BASE and not part.scheduling_point,
-            "scheduling_point",
-            "what is offered to the ISO needs the scheduling point of its tag",
-        ),
-    ]
-    # A withdrawal needs only to name what it withdraws.
-    return next(((column, cause) for is_so, column, cause in faults[: None if part.mw else 2] if is_so), None)
+    """The first rule that a schedule or a bid breaks, if it breaks any."""
+    if fault := _not_allowed(part, bidder):
+        return fault
+    if not part.mw:  # a withdrawal needs only to name what it withdraws
+        return None
+    return _ancillary_fault(part, bidder) or _price_or_block_fault(part, bidder) or _tag_fault(part, bidder)
 
 
 def over_capacity(offered: Mapping[str, Decimal], pmax_mw: Decimal) -> str:
-    """The same MW may be bid as energy and as reserve, but not where they are self-scheduled."""
+    """Says how an hour's components pass PMax, or is blank if they fit.
+
+    The same MW may be bid as energy and as reserve, but not where they are self-scheduled.
+    """
     committed_mw = sum((offered.get(each, ZERO) for each in (Component.BASE, *SELF_SCHEDULES)), ZERO)
     bid = max((Component.ENERGY, *sorted(UPWARD)), key=lambda each: offered.get(each, ZERO))
     down_mw = offered.get(Component.BASE, ZERO) + offered.get(Component.RDT, ZERO)

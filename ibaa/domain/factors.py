@@ -14,7 +14,7 @@ TOLERANCE = Decimal("0.00001")
 
 
 class FactorRow(NamedTuple):
-    """With no `hour`, it holds in every hour that has no factors of its own in that direction."""
+    """One System Resource's factors. With no `hour`, they hold in each hour that has none in that direction."""
 
     hour: int | None
     system_resource: str
@@ -30,12 +30,16 @@ def _given(rows: Iterable[FactorRow], direction: Direction, hour: int | None) ->
 
 
 def wrong_sums(rows: Collection[FactorRow]) -> list[tuple[int | None, Direction, str]]:
-    """A direction that has no factors at all is no fault: nothing can be scheduled that way."""
+    """The hours and directions whose factors do not sum to one, each with a message.
+
+    A direction that has no factors at all is no fault: nothing can be scheduled that way.
+    """
     faults = []
     for hour in dict.fromkeys(row.hour for row in rows):
         for direction in Direction:
             given = _given(rows, direction, hour)
-            if (total := sum(given.values(), ZERO)) and abs(total - 1) > TOLERANCE:
+            total = sum(given.values(), ZERO)
+            if total and abs(total - 1) > TOLERANCE:
                 when = f" for hour {hour}" if hour else ""
                 faults.append((hour, direction, f"the {direction.lower()} factors{when} sum to {plain(total)}, not 1"))
     return faults
@@ -50,6 +54,9 @@ def shares(
     rows: Collection[FactorRow], direction: Direction, hour: int, members: Collection[str]
 ) -> dict[str, Fraction]:
     """The hour's factors among the `members` that remain, scaled again to sum to exactly one."""
-    choices = (_given(rows, direction, each) for each in (hour, 2 if hour == REPEATED_HOUR else hour, None))
-    given = next((each for each in choices if any(each.values())), {})
-    return normalised({name: factor for name, factor in given.items() if name in members})
+    # The hour's own factors come first, then hour 2's for the repeated hour, and then those for the whole day.
+    for label in (hour, 2 if hour == REPEATED_HOUR else hour, None):
+        given = _given(rows, direction, label)
+        if any(given.values()):
+            return normalised({name: factor for name, factor in given.items() if name in members})
+    return {}

@@ -27,7 +27,7 @@ class Options(NamedTuple):
 
 
 def weighted(weights: Mapping[str, Fraction], price_of: Callable[[str], Quote], missing: str) -> Quote:
-    """Never a mean of some of the parts."""
+    """The weighted mean of some prices. If any is missing it is held, with `missing` as the reason."""
     prices = [(weight, price_of(name)) for name, weight in weights.items()]
     known = [weight * price for weight, price in prices if not isinstance(price, Held)]
     return sum(known, Fraction(0)) if known and len(known) == len(prices) else Held(missing)

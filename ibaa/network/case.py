@@ -24,7 +24,7 @@ CaseRows = list[tuple[int, list[float]]]
 
 
 class Bus(NamedTuple):
-    """In a DC model, a shunt's conductance is part of the demand."""
+    """A bus of the case. In a DC model, its shunt's conductance is part of its demand."""
 
     number: int
     name: str
@@ -45,11 +45,19 @@ class CostCurve(NamedTuple):
 
     def pieces(self, least_mw: float, most_mw: float) -> list[tuple[float, float, float]]:
         """The slope, start and end of each straight piece between those outputs."""
-        kinked = [self.lines[0], *(after for before, after in pairwise(self.lines) if after[0] > before[0] + 1e-9)]
-        kinks = [(a[1] - b[1]) / (b[0] - a[0]) for a, b in pairwise(kinked)]
-        edges = [least_mw, *(min(max(mw, least_mw), most_mw) for mw in kinks), most_mw]
-        pieces = [(slope, *span) for (slope, _), span in zip(kinked, pairwise(edges), strict=True)]
-        return [each for each in pieces if each[2] > each[1]] or [(kinked[0][0], least_mw, most_mw)]
+        kinked = [self.lines[0]]
+        for (slope_before, _), (slope, intercept) in pairwise(self.lines):
+            if slope > slope_before + 1e-9:
+                kinked.append((slope, intercept))
+        edges = [least_mw]
+        for (slope_before, intercept_before), (slope, intercept) in pairwise(kinked):
+            kink_mw = (intercept_before - intercept) / (slope - slope_before)
+            edges.append(min(max(kink_mw, least_mw), most_mw))
+        edges.append(most_mw)
+        slopes = [slope for slope, _ in kinked]
+        spans = zip(slopes, pairwise(edges), strict=True)
+        pieces = [(slope, start, end) for slope, (start, end) in spans if end > start]
+        return pieces or [(slopes[0], least_mw, most_mw)]
 
 
 class Unit(NamedTuple):
@@ -62,7 +70,7 @@ class Unit(NamedTuple):
 
 
 class Branch(NamedTuple):
-    """`reactance` includes the tap, and is per unit. `limit_mw` is infinite where the case gives none."""
+    """A line or a transformer. `reactance` is per unit, with the tap. `limit_mw` is infinite if none is given."""
 
     from_bus: int
     to_bus: int
@@ -101,25 +109,28 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _fields(name: str, text: str) -> dict[str, list[tuple[int, str]]]:
+    """The rows of each `mpc.` field, as text with their line numbers. A case that holds code is refused."""
     found: dict[str, list[tuple[int, str]]] = {}
     field, closer, code_lines = "", "", []
     for line, code in _statements(text):
-        if match := "=" in code and _ASSIGNMENT.fullmatch(code):
+        match = _ASSIGNMENT.fullmatch(code) if "=" in code else None
+        if match:
             if closer and field in _LEAST_CELLS:
                 raise FileError(name, [Problem(f"mpc.{field} is not closed with ] before this", line)])
             field, indexes, code = match.groups()
             closer = {"[": "]", "{": "}"}.get(code[:1], "")
             found[field] = [] if closer else [(line, code.strip(" \t;"))]
-            is_code, code = field in _LEAST_CELLS and bool(indexes or not closer), code[1:]
+            is_code = field in _LEAST_CELLS and bool(indexes or not closer)
+            code = code[1:]
         else:
             is_code = not closer and not _HARMLESS.fullmatch(code)
         if closer:
             inside, is_closed, rest = code.partition(closer)
             found[field] += [(line, row) for row in inside.split(";") if row.strip()]
-            closer, is_code = (
-                "" if is_closed else closer,
-                is_code or (field in _LEAST_CELLS and bool(rest.strip(" \t;"))),
-            )
+            if is_closed:
+                closer = ""
+            if field in _LEAST_CELLS and rest.strip(" \t;"):
+                is_code = True
         if is_code:
             code_lines.append(line)
     if code_lines and "bus" in found:
@@ -204,14 +215,22 @@ class _Builder:
         return built
 
     def bus(self, cells: list[float]) -> Bus:
-        number, kind, place = _whole(cells[0], "bus"), cells[1], len(self.buses)
-        _finite(cells[2], cells[4])
+        given_number, kind, load_mw, _, shunt_mw, _, given_area, *_ = cells
+        number = _whole(given_number, "bus")
+        _finite(load_mw, shunt_mw)
         if number in self.buses:
             raise ValueError(f"bus {number} is listed twice")
         if kind not in (1, 2, _REFERENCE, _ISOLATED):
             raise ValueError(f"bus type {kind:g} is not 1, 2, 3 or 4")
-        name, area = "".join(self._names[place : place + 1]), _whole(cells[6], "area")
-        self.buses[number] = Bus(number, name, area, cells[2] + cells[4], kind == _REFERENCE, kind != _ISOLATED)
+        place = len(self.buses)
+        self.buses[number] = Bus(
+            number=number,
+            name=self._names[place] if place < len(self._names) else "",
+            area=_whole(given_area, "area"),
+            demand_mw=load_mw + shunt_mw,
+            is_reference=kind == _REFERENCE,
+            in_service=kind != _ISOLATED,
+        )
         return self.buses[number]
 
     def _known(self, number: float) -> Bus:
@@ -220,22 +239,26 @@ class _Builder:
         return self.buses[whole]
 
     def unit(self, cells: list[float]) -> Unit:
-        bus = self._known(cells[0])
-        unit = Unit(bus.number, cells[1], cells[9], cells[8], cells[7] > 0 and bus.in_service, None)
+        bus_number, given_mw, _, _, _, _, _, status, most_mw, least_mw, *_ = cells
+        bus = self._known(bus_number)
+        unit = Unit(bus.number, given_mw, least_mw, most_mw, in_service=status > 0 and bus.in_service, cost=None)
         _finite(unit.given_mw, unit.least_mw, min(0, unit.most_mw))
         if unit.in_service and unit.least_mw > unit.most_mw:
             raise ValueError(f"Pmin {unit.least_mw:g} is above Pmax {unit.most_mw:g}")
         return unit
 
     def branch(self, cells: list[float]) -> Branch:
-        start, end = self._known(cells[0]), self._known(cells[1])
-        resistance, reactance, limit_mw, tap, shift = cells[2], cells[3], cells[5], cells[8] or 1.0, cells[9]
+        from_bus, to_bus, resistance, reactance, _, limit_mw, _, _, tap, shift, status, *_ = cells
+        start, end = self._known(from_bus), self._known(to_bus)
+        tap = tap or 1.0  # a line has a tap of 0
         _finite(resistance, reactance, tap, shift)
-        in_service = cells[10] > 0 and start.in_service and end.in_service
+        in_service = status > 0 and start.in_service and end.in_service
         if in_service and abs(reactance * tap) < 1e-9:
             raise ValueError("has no reactance, which a DC model cannot take. Merge its buses, or give it a small one")
-        if limit_mw < 0 or (in_service and start is end):
-            raise ValueError("has a negative rating" if limit_mw < 0 else f"joins bus {start.number} to itself")
+        if limit_mw < 0:
+            raise ValueError("has a negative rating")
+        if in_service and start is end:
+            raise ValueError(f"joins bus {start.number} to itself")
         ends = start.number, end.number
         return Branch(*ends, resistance, reactance * tap, math.radians(shift), limit_mw or math.inf, in_service)
 
@@ -248,7 +271,8 @@ def case_text(file: InputFile) -> str:
 
 
 def read_case(name: str, text: str) -> Case:
-    fields, problems = _fields(name, text), Problems(name)
+    fields = _fields(name, text)
+    problems = Problems(name)
     if missing := [f"mpc.{each}" for each in ("baseMVA", "bus", "gen", "branch") if each not in fields]:
         raise FileError(name, f"is not a MATPOWER case of version 2: it lacks {', '.join(missing)}")
     line, base = next(iter(fields["baseMVA"]), (0, ""))

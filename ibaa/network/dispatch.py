@@ -23,7 +23,10 @@ _OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 @dataclass(frozen=True)
 class Dispatch:
-    """A bus's price is `energy` plus its `congestion` and `loss`. A shadow price is what one more MW of limit saves."""
+    """A solved dispatch.
+
+    A bus's price is `energy` plus its `congestion` and `loss`. A shadow price is what one more MW of limit would save.
+    """
 
     unit_mw: Vector
     flows: Vector
@@ -43,14 +46,21 @@ def as_matrix(limits: Sequence[Limit], branch_count: int) -> sparse.csr_array:
 
 
 class _Problem:
-    """The first row is the balance: injections, less `loss_factors` of each, come to `fixed_loss_mw`."""
+    """The dispatch as HiGHS sees it.
+
+    The first row is the balance: injections, less `loss_factors` of each, come to `fixed_loss_mw`. The other rows
+    are the `watched` limits, which some trial dispatch has broken.
+    """
 
     def __init__(self, grid: PowerGrid, limits: Sequence[Limit], loss_factors: Vector, fixed_loss_mw: float) -> None:
-        self.grid, self.limits, self.loss_factors = grid, limits, loss_factors
+        self.grid = grid
+        self.limits = limits
+        self.loss_factors = loss_factors
         self.units = [unit for unit in grid.case.units if unit.in_service]
         self.at = np.array([grid.place[unit.bus] for unit in self.units], dtype=int)
         self.sums = as_matrix(limits, len(grid.case.branches))
-        self.least, self.most = np.array([limit[2:] for limit in limits], dtype=float).reshape(-1, 2).T
+        self.least = np.array([limit.least_mw for limit in limits], dtype=float)
+        self.most = np.array([limit.most_mw for limit in limits], dtype=float)
         self.watched: list[int] = []
         self.factors = np.zeros((0, len(grid.buses)))
         self.highs = highspy.Highs()
@@ -92,7 +102,8 @@ class _Problem:
                 least.append(0.0 if number else start_mw)
                 most.append(end_mw - start_mw if number else end_mw)
                 squares.append(2 * unit.cost.squared)
-        self.owners, count = np.array(owners), len(owners)
+        self.owners = np.array(owners)
+        count = len(owners)
         self.highs.addVars(count, np.array(least), np.array(most))
         self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), np.array(slopes))
         self._add_rows(delivered[None, self.owners], needed_mw, needed_mw)
@@ -130,7 +141,7 @@ class _Problem:
             for sign in (1.0, -1.0):
                 self.highs.addCol(1.0, 0.0, highspy.kHighsInf, 1, np.array([row], dtype=np.int32), np.array([sign]))
         self.highs.run()
-        excess = self._outcome()[2]
+        _, _, excess = self._outcome()
         worst = sorted((n for n in self.watched if excess[n] > TOLERANCE_MW), key=lambda n: -excess[n])
         named = listed((f"{self.limits[n].name} by {excess[n]:,.1f} MW" for n in worst), 5)
         self._refuse(f"is infeasible: no dispatch meets all its limits. The nearest overloads {named}")
@@ -142,19 +153,26 @@ class _Problem:
                 self._explain_failure()
             unit_mw, flows, excess = self._outcome()
             excess[self.watched] = 0
-            if not (broken := [int(n) for n in np.argsort(-excess)[:_ADDED_AT_ONCE] if excess[n] > TOLERANCE_MW]):
+            broken = [int(n) for n in np.argsort(-excess)[:_ADDED_AT_ONCE] if excess[n] > TOLERANCE_MW]
+            if not broken:
                 break
             self._watch(broken)
         duals = np.array(self.highs.getSolution().row_dual)
-        energy, by_limit, shadow_prices = float(duals[0]), duals[self.first_limit_row :], np.zeros(len(self.limits))
+        energy = float(duals[0])
+        by_limit = duals[self.first_limit_row :]
+        shadow_prices = np.zeros(len(self.limits))
         shadow_prices[self.watched] = abs(by_limit)
         cost = sum(unit.cost.at(mw) for unit, mw in zip(self.units, unit_mw, strict=True) if unit.cost)
-        congestion, lost_mw = by_limit @ self.factors, float(unit_mw.sum() - self.grid.demand.sum())
+        congestion = by_limit @ self.factors
+        lost_mw = float(unit_mw.sum() - self.grid.demand.sum())
         return Dispatch(unit_mw, flows, cost, energy, congestion, -energy * self.loss_factors, shadow_prices, lost_mw)
 
 
 def dispatch(grid: PowerGrid, limits: Sequence[Limit], *, with_losses: bool = False) -> Dispatch:
-    """Losses are linearised once, about the lossless flows. Branches inside the IBAA set have none (appendix 2)."""
+    """Finds the least-cost dispatch within these limits.
+
+    Losses are linearised once, about the lossless flows. Branches inside the IBAA set have none (appendix 2).
+    """
     lossless = _Problem(grid, limits, np.zeros(len(grid.buses)), 0.0).solve()
     if not with_losses:
         return lossless

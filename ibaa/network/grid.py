@@ -20,14 +20,15 @@ def listed(numbers: Iterable[object], most: int = 8) -> str:
 
 
 class PowerGrid:
-    """Vectors have a value for each bus in service, or for each branch of the case.
+    """The DC model of a case. Its vectors have a value for each bus in service, or for each branch.
 
     Whatever the injections leave unbalanced is taken up by the ISO's own load, pro rata. That is also the
     reference for prices. A `radial` grid ends at the scheduling points: it has no branch inside the IBAA set.
     """
 
     def __init__(self, case: Case, areas: Collection[int] = (), *, radial: bool = False) -> None:
-        self.case, buses = case, [bus for bus in case.buses if bus.in_service]
+        self.case = case
+        buses = [bus for bus in case.buses if bus.in_service]
         known_areas = {bus.area for bus in buses}
         if unknown := set(areas) - known_areas:
             cause = f"has no bus in area {listed(sorted(unknown))}. Its areas are {listed(sorted(known_areas), 30)}"
@@ -39,19 +40,22 @@ class PowerGrid:
         self.is_live = np.array([b.in_service for b in case.branches], dtype=bool) & ~(self.is_inner & radial)
         live = [branch for branch, is_live in zip(case.branches, self.is_live, strict=True) if is_live]
         if radial:
-            reached = {end for branch in live for end in branch[:2]}
+            reached = {end for branch in live for end in (branch.from_bus, branch.to_bus)}
             buses = [bus for bus in buses if bus.number in reached or bus.number not in self.inside]
-        self.buses, self.place = buses, {bus.number: index for index, bus in enumerate(buses)}
+        self.buses = buses
+        self.place = {bus.number: index for index, bus in enumerate(buses)}
         self.demand = np.array([bus.demand_mw for bus in buses])
         is_own = np.array([bus.number not in self.inside for bus in buses])
         own_load = np.maximum(self.demand, 0) * is_own
         self.weights = own_load / own_load.sum() if own_load.any() else is_own / is_own.sum()
 
-        rows, shape = np.flatnonzero(self.is_live), (len(case.branches), len(buses))
-        ends = [self.place[branch[end]] for end in (0, 1) for branch in live]  # type: ignore[index]
+        rows = np.flatnonzero(self.is_live)
+        shape = (len(case.branches), len(buses))
+        ends = [self.place[branch.from_bus] for branch in live] + [self.place[branch.to_bus] for branch in live]
         incidence = sparse.csr_array((np.repeat([1.0, -1.0], len(live)), (np.tile(rows, 2), ends)), shape=shape)
         self._refuse_islands(incidence)
-        susceptance, shift = np.zeros(shape[0]), np.array([b.shift_radians for b in case.branches])
+        susceptance = np.zeros(len(case.branches))
+        shift = np.array([b.shift_radians for b in case.branches])
         susceptance[rows] = [1 / branch.reactance for branch in live]
         self._flow_by_angle = (sparse.diags_array(susceptance) @ incidence).tocsc()[:, 1:]
         try:
@@ -84,7 +88,7 @@ class PowerGrid:
         return np.asarray(self._flow_by_angle @ self._solve((injections - injections.sum() * self.weights)[1:]))
 
     def flows(self, injections: Vector) -> Vector:
-        """With the phase shifters' own."""
+        """The flows that these injections cause, plus those that the phase shifters cause."""
         return np.asarray(self.flows_from(injections) + self._shifted)
 
     def shift_factors(self, sums: sparse.csr_array) -> Vector:

@@ -40,7 +40,10 @@ class Agreements(NamedTuple):
 
 
 def _group(name: str, members: list[tuple[Row, dict[int, float]]], sheet: Sheet) -> Limit:
-    first, terms, bounds = members[0][0], defaultdict[int, float](float), {}
+    """The limit that the rows of one branch group or nomogram make. Each row comes with its branches' signs."""
+    first, _ = members[0]
+    terms: dict[int, float] = defaultdict(float)
+    bounds = {}
     for column in ("limit_mw", "reverse_limit_mw"):
         if len(given := {row[column] for row, _ in members} - {None}) > 1:
             sheet.refuse(first, column, f"the rows of {name} give different limits")
@@ -64,7 +67,9 @@ def read_agreements(file: InputFile, case: Case) -> Agreements:
     for index, branch in enumerate(case.branches):
         between[branch.from_bus, branch.to_bus].append((index, 1.0))
         between[branch.to_bus, branch.from_bus].append((index, -1.0))
-    sheet, agreed, groups = read_sheet(file, COLUMNS), set[int](), defaultdict(list)
+    sheet = read_sheet(file, COLUMNS)
+    agreed: set[int] = set()
+    groups = defaultdict(list)
     buses = {bus.number for bus in case.buses}
     for row in sheet.by_key("kind", "name", "from_bus", "to_bus", "circuit").values():
         circuits = between[row["from_bus"], row["to_bus"]]

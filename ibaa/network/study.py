@@ -48,15 +48,23 @@ def study(
     with_losses: bool = False,
     power_flow_only: bool = False,
 ) -> Results:
-    grid, (agreed, groups) = PowerGrid(case, areas), agreements or Agreements()
+    """Dispatches the case, or with `power_flow_only` runs it as it is given."""
+    grid = PowerGrid(case, areas)
+    agreed, groups = agreements or Agreements()
     enforced = {
         index: Limit(f"branch {branch}", {index: 1.0}, -branch.limit_mw, branch.limit_mw)
         for index, branch in enumerate(case.branches)
         if branch.in_service and math.isfinite(branch.limit_mw) and (index in agreed or not grid.is_inner[index])
     }
-    found = None if power_flow_only else dispatch(grid, [*enforced.values(), *groups], with_losses=with_losses)
-    unit_mw, flows = (list(found.unit_mw), found.flows) if found else _as_given(grid)
-    shadow_prices = [_rounded(each) for each in found.shadow_prices] if found else [0.0] * (len(enforced) + len(groups))
+    if power_flow_only:
+        found = None
+        unit_mw, flows = _as_given(grid)
+        shadow_prices = [0.0] * (len(enforced) + len(groups))
+    else:
+        found = dispatch(grid, [*enforced.values(), *groups], with_losses=with_losses)
+        unit_mw, flows = list(found.unit_mw), found.flows
+        shadow_prices = [_rounded(each) for each in found.shadow_prices]
+    working = [(number, unit) for number, unit in enumerate(case.units, start=1) if unit.in_service]
     by_branch = dict(zip(enforced, shadow_prices, strict=False))
     sums = as_matrix(groups, len(case.branches)) @ flows
     return Results(
@@ -79,12 +87,7 @@ def study(
             GroupFlow(group.name, _rounded(mw), _bound(group.least_mw), group.most_mw, shadow_price)
             for group, mw, shadow_price in zip(groups, sums, shadow_prices[len(enforced) :], strict=True)
         ],
-        outputs=[
-            Output(number, unit.bus, _rounded(mw))
-            for (number, unit), mw in zip(
-                ((n, each) for n, each in enumerate(case.units, start=1) if each.in_service), unit_mw, strict=True
-            )
-        ],
+        outputs=[Output(number, unit.bus, _rounded(mw)) for (number, unit), mw in zip(working, unit_mw, strict=True)],
         cost=_rounded(found.cost) if found else None,
         lost_mw=_rounded(found.lost_mw) if found else 0.0,
     )

@@ -12,20 +12,28 @@ from market.domain.hours import Hour
 from market.domain.values import ZERO
 
 
-def available_mw(book: DaySchedules, resource_id: str, hour: int) -> Decimal:
-    most_mw = book.layout.plants[resource_id].most_mw
-    return min(most_mw, book.readings.get((Measure.AVAILABLE, resource_id, hour), most_mw))
+def available_mw(schedules: DaySchedules, resource_id: str, hour: int) -> Decimal:
+    """The most that a resource can give in an hour: its PMax, or less if a reading says so."""
+    most_mw = schedules.layout.plants[resource_id].most_mw
+    return min(most_mw, schedules.readings.get((Measure.AVAILABLE, resource_id, hour), most_mw))
 
 
 def base_energy(resource_ids: Collection[str], hours: Collection[Hour]) -> dict[tuple[str, str, Hour], Decimal]:
-    """What serves the IBAA itself, and so supports no PHY. A base that is not known is taken as zero."""
-    found: dict[tuple[str, str, Hour], Decimal] = {}
+    """The base MW by market, resource and hour. They serve the IBAA itself, and so support no PHY.
+
+    A base that is not known is taken as zero.
+    """
     ever_physical = {code for (code,) in select(PhysicalResource, ["code"])}
-    if wanted := [each for each in resource_ids if fold(each) in ever_physical]:
-        books = {day: DaySchedules(day) for day in {hour.trade_date for hour in hours}}
-        for hour in hours:
-            book = books[hour.trade_date]
-            for resource_id in (each for each in wanted if fold(each) in book.layout.plants):
+    wanted = [each for each in resource_ids if fold(each) in ever_physical]
+    if not wanted:
+        return {}
+    by_date = {day: DaySchedules(day) for day in {hour.trade_date for hour in hours}}
+    found: dict[tuple[str, str, Hour], Decimal] = {}
+    for hour in hours:
+        schedules = by_date[hour.trade_date]
+        for resource_id in wanted:
+            code = fold(resource_id)
+            if code in schedules.layout.plants:
                 for market in Market:
-                    found[market, resource_id, hour] = book.base_mw(market, fold(resource_id), hour.label) or ZERO
+                    found[market, resource_id, hour] = schedules.base_mw(market, code, hour.label) or ZERO
     return found

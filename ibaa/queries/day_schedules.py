@@ -26,7 +26,7 @@ class IntertieUse(NamedTuple):
 
 
 class NodeInjection(NamedTuple):
-    """An export's is negative."""
+    """The share of a schedule that arises at one System Resource. An export's MW are negative."""
 
     hour: int
     route: Route
@@ -41,8 +41,11 @@ def limit_of(intertie: Intertie, direction: Direction) -> Decimal:
 
 
 class DaySchedules:
+    """One trade date's IBAA schedules, bids and readings. Each table is read once, when it is first needed."""
+
     def __init__(self, day: date, layout: IbaaLayout | None = None) -> None:
-        self.day, self.layout = day, layout or IbaaLayout(day)
+        self.day = day
+        self.layout = layout or IbaaLayout(day)
 
     @cached_property
     def stored(self) -> list[SchedulePart]:
@@ -51,7 +54,7 @@ class DaySchedules:
         )
 
     def is_in_force(self, part: SchedulePart) -> bool:
-        """It is not, if its resource has ended or has passed to another SC since it was sent."""
+        """Whether a part still counts. It does not if its resource has ended, or has passed to another SC."""
         return self.layout.owner_of(part.resource_id) == part.sc_id
 
     @cached_property
@@ -70,7 +73,7 @@ class DaySchedules:
     @cached_property
     def readings(self) -> dict[tuple[str, str, int], Decimal]:
         rows = Reading.objects.filter(trade_date=self.day).values_list("measure", "code", "hour", "mw")
-        return {row[:3]: row[3] for row in rows}
+        return {(measure, code, hour): mw for measure, code, hour, mw in rows}
 
     def base_part(self, market: str, resource_id: str, hour: int) -> SchedulePart | None:
         return self._parts[market].get((hour, resource_id, Component.BASE, ""))
@@ -105,12 +108,16 @@ class DaySchedules:
         scheduled: dict[tuple[str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
         taken: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
         for part in parts:
-            if use := self.layout.tie_use_of(part.resource_id, part.component):
-                mw, key = part.mw, (part.resource_id, part.hour)
-                if part.resource_id in self.layout.plants:
-                    mw = min(mw, self.room_mw(market, *key) - taken[key])
-                    taken[key] += mw
-                scheduled[use[0], part.hour][use[1]] += mw
+            use = self.layout.tie_use_of(part.resource_id, part.component)
+            if not use:
+                continue
+            intertie, used_as = use
+            mw = part.mw
+            if part.resource_id in self.layout.plants:
+                room_mw = self.room_mw(market, part.resource_id, part.hour)
+                mw = min(mw, room_mw - taken[part.resource_id, part.hour])
+                taken[part.resource_id, part.hour] += mw
+            scheduled[intertie, part.hour][used_as] += mw
         return {
             (code, way, hour): IntertieUse(use_mw(totals, way), limit_of(self.layout.interties[code], way))
             for (code, hour), totals in scheduled.items()
@@ -118,6 +125,7 @@ class DaySchedules:
         }
 
     def injections(self, parts: Iterable[SchedulePart]) -> list[NodeInjection]:
+        """Spreads each import and export over its System Resources, by the distribution factors."""
         found = []
         for part in parts:
             route = self.layout.routes.get(part.resource_id)

@@ -1,4 +1,8 @@
-"""The IBAAs as they are on one trade date. A thing is in force only while all that it names is."""
+"""The IBAAs as they are on one trade date.
+
+A row applies only on dates when all that it names exists. So a mapping needs its scheduling point, its aggregation
+and its intertie.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection
@@ -53,7 +57,7 @@ class Plant(NamedTuple):
         return LARGEST if self.resource.pmax_mw is None else self.resource.pmax_mw
 
     def counted(self, mw: Decimal) -> Decimal:
-        """Files give a load's MW with either sign. A generator's are negative when it draws power."""
+        """The MW as the rules count them. Files give a load's with either sign, but a generator's sign matters."""
         return mw if self.terms.role in SUPPLY else abs(mw)
 
     @property
@@ -62,7 +66,7 @@ class Plant(NamedTuple):
 
 
 class IbaaLayout:
-    """Each table is read when it is first needed."""
+    """The IBAA model on one trade date. Each table is read when it is first needed."""
 
     def __init__(self, day: date) -> None:
         self.day = day
@@ -73,8 +77,10 @@ class IbaaLayout:
 
     @cached_property
     def area_of(self) -> dict[str, Area]:
-        """By subsystem."""
-        subsystems = Subsystem.on(self.day).values() if self.areas else ()
+        """Each subsystem's IBAA, by the subsystem's code."""
+        if not self.areas:
+            return {}
+        subsystems = Subsystem.on(self.day).values()
         return {each.code: self.areas[each.ibaa] for each in subsystems if each.ibaa in self.areas}
 
     @cached_property
@@ -95,7 +101,8 @@ class IbaaLayout:
 
     @cached_property
     def factor_rows(self) -> dict[str, list[FactorRow]]:
-        codes, rows = {each.pk: code for code, each in FactorSet.on(self.day).items()}, defaultdict(list)
+        codes = {each.pk: code for code, each in FactorSet.on(self.day).items()}
+        rows = defaultdict(list)
         for each in Factor.objects.filter(factor_set__in=codes):
             rows[codes[each.factor_set_id]].append(each.row)
         return rows
@@ -111,22 +118,18 @@ class IbaaLayout:
             "scheduling_point": self.points,
             "intertie": self.interties,
         }
-        return {
-            code: Route(
-                code,
-                each.sc_id,
-                self.area_of[sources[each.aggregation].subsystem],
-                self.points[each.scheduling_point],
-                sources[each.aggregation],
-                self.interties[each.intertie],
-            )
-            for code, each in Mapping.on(self.day, within=named).items()
-            if self.area_of[sources[each.aggregation].subsystem].modeling_option == 1
-        }
+        routes = {}
+        for code, mapping in Mapping.on(self.day, within=named).items():
+            source = sources[mapping.aggregation]
+            area = self.area_of[source.subsystem]
+            if area.modeling_option == 1:
+                point = self.points[mapping.scheduling_point]
+                routes[code] = Route(code, mapping.sc_id, area, point, source, self.interties[mapping.intertie])
+        return routes
 
     @cached_property
     def physical(self) -> dict[str, PhysicalResource]:
-        """Whatever their IBAA's modeling option."""
+        """The physical resources in every IBAA, whichever modeling option it has."""
         return PhysicalResource.on(self.day, within={"subsystem": self.area_of})
 
     @cached_property
@@ -136,11 +139,13 @@ class IbaaLayout:
 
     @cached_property
     def plants(self) -> dict[str, Plant]:
-        return {
-            code: Plant(area, each, resource)
-            for code, each in self.physical.items()
-            if (area := self.area_of[each.subsystem]).modeling_option == 2 and (resource := self._resources.get(code))
-        }
+        """The physical resources under Modeling Option 2 that the master data has too."""
+        plants = {}
+        for code, terms in self.physical.items():
+            area = self.area_of[terms.subsystem]
+            if area.modeling_option == 2 and code in self._resources:
+                plants[code] = Plant(area, terms, self._resources[code])
+        return plants
 
     def owner_of(self, resource_id: str) -> str | None:
         if resource_id in self.routes:
@@ -157,7 +162,7 @@ class IbaaLayout:
         return None
 
     def shares(self, source: Aggregation | SystemResource, direction: Direction, hour: int) -> dict[str, Fraction]:
-        """By System Resource. Empty where nothing can be scheduled that way."""
+        """Each System Resource's share of a schedule. It is empty if nothing can be scheduled that way."""
         if isinstance(source, SystemResource):
             return {source.code: Fraction(1)}
         members = [code for code, each in self.system_resources.items() if not each.resource_specific]
@@ -172,16 +177,19 @@ class IbaaLayout:
         return specific & {row.system_resource for row in self.factor_rows[aggregation]}
 
     def inner_nodes(self) -> dict[str, Area]:
+        """The nodes inside the IBAAs, each with its IBAA."""
         nodes = {each.node: self.physical[code].subsystem for code, each in self._resources.items()}
         nodes |= {each.node_id: each.subsystem for each in self.system_resources.values()}
         return {node: self.area_of[subsystem] for node, subsystem in nodes.items()}
 
     def public_nodes(self) -> set[str]:
+        """The nodes whose prices every SC may see: the scheduling points and the hubs."""
         hubs = [hub for each in self.aggregations.values() for hub in (each.import_hub_id, each.export_hub_id)]
         hubs += [each.hub_id for each in self.areas.values()]
         return {each.node_id for each in self.points.values()} | set(filter(None, hubs))
 
     def nodes_of(self, sc_id: str) -> set[str]:
+        """The nodes inside the IBAAs at which an SC has a resource of its own."""
         sources = (each.source for each in self.routes.values() if each.sc_id == sc_id)
         own = {each.node_id for each in sources if isinstance(each, SystemResource)}
         return own | {each.node for each in self._resources.values() if each.sc_id == sc_id}

@@ -17,12 +17,19 @@ Priced = SchedulingPoint | SystemResource
 
 
 class Pricer:
-    """For one hour. `at_node` prices a location, and may be None where there are no published prices to read."""
+    """Works out one hour's IBAA prices.
+
+    `price_of` prices a scheduling point or a System Resource. `at_node` reads a location's published price, and is
+    None where there are none to read, as in a network study.
+    """
 
     def __init__(
         self, layout: IbaaLayout, hour: int, price_of: Callable[[Priced], Quote], at_node: Callable[[str], Quote] | None
     ) -> None:
-        self.layout, self.hour, self.price_of, self.at_node = layout, hour, price_of, at_node
+        self.layout = layout
+        self.hour = hour
+        self.price_of = price_of
+        self.at_node = at_node
 
     @classmethod
     def reading(cls, layout: IbaaLayout, prices: PriceReader, source: PriceMarket, hour: int) -> "Pricer":
@@ -32,6 +39,7 @@ class Pricer:
         return cls(layout, hour, lambda priced: at_node(priced.node_id), at_node)
 
     def aggregation(self, source: Aggregation | SystemResource, direction: Direction) -> Quote:
+        """The published price, or else the mean of the System Resources' prices, weighted by their factors."""
         if self.at_node and (node := published_at(source, direction)):
             return self.at_node(node)
         if not (shares := self.layout.shares(source, direction, self.hour)):
@@ -46,11 +54,13 @@ class Pricer:
         return not any(self.layout.shares(source, direction, self.hour) for direction in Direction)
 
     def single_hub(self, area: Area) -> Quote:
-        """Unless it is published, the mean of its aggregations' load prices, weighted by their load (footnote 12)."""
+        """The published hub price, or else the aggregations' load prices, weighted by their load (footnote 12)."""
         if self.at_node and area.hub_id:
             return self.at_node(area.hub_id)
         own = {code: each for code, each in self.layout.aggregations_of(area).items() if not self._is_emptied(each)}
-        if not (weights := normalised({code: each.load_mw or Decimal(len(own) == 1) for code, each in own.items()})):
+        load_if_blank = Decimal(1 if len(own) == 1 else 0)  # a lone aggregation needs no load to weigh it by
+        weights = normalised({code: each.load_mw or load_if_blank for code, each in own.items()})
+        if not weights:
             return Held(f"Held: {area.code} has no published hub, and its aggregations have no load to weigh them by.")
 
         def load_price(code: str) -> Quote:
@@ -60,7 +70,7 @@ class Pricer:
         return weighted(weights, load_price, f"Held: a price that {area.code}'s hub rests on is missing in this hour.")
 
     def options(self, route: Route, direction: Direction) -> Options:
-        """A resource-specific System Resource is part of no hub, so Option 2 gives it its own price too."""
+        """A route's price under each option. A resource-specific source is in no hub, so keeps its own price."""
         value = self.aggregation(route.source, direction)
         at_hub = value if isinstance(route.source, SystemResource) else self.single_hub(route.area)
         return Options(self.price_of(route.point), at_hub, value)
@@ -78,7 +88,7 @@ def all_nodes(layout: IbaaLayout) -> set[str]:
 
 
 def hidden_from(sc_ids: Collection[str], day: date) -> set[str]:
-    """The ISO reveals no price inside an IBAA. That holds for a node that is inside one on any date."""
+    """The nodes whose prices these SCs may not see: all that are ever inside an IBAA, but for their own."""
     layout = IbaaLayout(day)
     ever = PhysicalResource.objects.values_list("code", flat=True)
     inner = {each.node for versions in load_directory(resources=ever).resources.values() for each in versions}

@@ -1,3 +1,5 @@
+"""The page that shows where one hour's intertie schedules flow."""
+
 from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -53,16 +55,15 @@ def read(scope: Scope) -> Flows:
     A schedule names one scheduling point, but its energy crosses every tie."""
     if (network := published_on(scope.trade_date)) is None:
         return Flows("The ISO has published no network case for this date.")
-    book, at_points, mapped = (
-        DaySchedules(scope.trade_date),
-        defaultdict[int, float](float),
-        defaultdict[int, float](float),
-    )
-    parts = (p for p in book.standing(scope.asked["market"]) if p.hour == scope.asked["hour"] and scope.sees(p.sc_id))
-    for each in book.injections(parts):
+    schedules = DaySchedules(scope.trade_date)
+    at_points: dict[int, float] = defaultdict(float)
+    mapped: dict[int, float] = defaultdict(float)
+    standing = schedules.standing(scope.asked["market"])
+    parts = [part for part in standing if part.hour == scope.asked["hour"] and scope.sees(part.sc_id)]
+    for each in schedules.injections(parts):
         for totals, place in (
             (at_points, each.route.point),
-            (mapped, book.layout.system_resources[each.system_resource]),
+            (mapped, schedules.layout.system_resources[each.system_resource]),
         ):
             if place.bus is None:
                 return Flows(f"{place.code} has no bus in the network case, so its schedules cannot be placed.")
@@ -76,7 +77,8 @@ def read(scope: Scope) -> Flows:
         corridors = ties.compare(case, network.areas, at_points, mapped)
     except FileError as error:
         return Flows(str(error))
-    names, inside = {b.number: f"{b.number} {b.name}".strip() for b in case.buses}, set(network.results["inside"])
+    names = {b.number: f"{b.number} {b.name}".strip() for b in case.buses}
+    inside = set(network.results["inside"])
     found = Flows(net_import_mw=_mw(sum(at_points.values())))
     tables = {ties.TIE: found.ties, ties.OWN: found.iso_branches, ties.INNER: found.inner_branches}
     for start, end, kind, scheduled_mw, radial_mw, mapped_mw in corridors:

@@ -1,10 +1,12 @@
+"""The page that shows the use of each intertie, and the real-time compensating injections."""
+
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
 from ibaa.domain.codes import Direction, Measure
 from ibaa.domain.interchange import compensating_mw
-from ibaa.queries.day_schedules import DaySchedules, limit_of
+from ibaa.queries.day_schedules import DaySchedules
 from market.domain.codes import Market
 from market.domain.hours import place_in_day
 from market.domain.values import ZERO
@@ -46,19 +48,26 @@ class Interties:
     )
 
 
-def _compensations(book: DaySchedules) -> list[Compensation]:
+def _compensations(schedules: DaySchedules) -> list[Compensation]:
     scheduled: dict[tuple[str, str, int], Decimal] = defaultdict(Decimal)
-    for each in book.injections(book.standing(Market.RT)):
+    for each in schedules.injections(schedules.standing(Market.RT)):
         scheduled[Measure.STATE_ESTIMATOR, each.system_resource, each.hour] += each.mw
         scheduled[Measure.TIE_FLOW, each.route.point.code, each.hour] += each.mw
     kinds = {Measure.STATE_ESTIMATOR.value: "System Resource", Measure.TIE_FLOW.value: "Scheduling point"}
-    keys = {key for key in scheduled if key[0] == Measure.STATE_ESTIMATOR}
-    keys |= {key for key in book.readings if key[0] == Measure.TIE_FLOW}
-    keys |= {k for k in book.readings if k[0] == Measure.STATE_ESTIMATOR and k[1] in book.layout.system_resources}
+    keys = {(measure, code, hour) for measure, code, hour in scheduled if measure == Measure.STATE_ESTIMATOR}
+    for measure, code, hour in schedules.readings:
+        is_system_resource = measure == Measure.STATE_ESTIMATOR and code in schedules.layout.system_resources
+        if is_system_resource or measure == Measure.TIE_FLOW:
+            keys.add((measure, code, hour))
     found = []
-    for key in sorted(keys, key=lambda each: (*each[:2], place_in_day(each[2]))):
-        figures = scheduled[key], book.readings.get(key)
-        found.append(Compensation(kinds[key[0]], key[1], key[2], *figures, compensating_mw(*figures)))
+    for measure, code, hour in keys:
+        scheduled_mw = scheduled[measure, code, hour]
+        observed_mw = schedules.readings.get((measure, code, hour))
+        compensation_mw = compensating_mw(scheduled_mw, observed_mw)
+        found.append(Compensation(kinds[measure], code, hour, scheduled_mw, observed_mw, compensation_mw))
+    # System Resources come before scheduling points.
+    order = [kinds[Measure.STATE_ESTIMATOR], kinds[Measure.TIE_FLOW]]
+    found.sort(key=lambda each: (order.index(each.kind), each.code, place_in_day(each.hour)))
     return found
 
 
@@ -66,13 +75,24 @@ def read(scope: Scope) -> Interties:
     """The import limit holds net imports plus upward ancillary imports. The export limit holds net exports plus
     Regulation Down. Self-schedules count only as far as they fit between base and PMax. An SC sees the use that its
     own schedules make."""
-    book, is_iso = DaySchedules(scope.trade_date), scope.sc_id is None
+    schedules = DaySchedules(scope.trade_date)
+    is_iso = scope.sc_id is None
     market = scope.asked["market"]
-    uses = book.intertie_use([part for part in book.standing(market) if scope.sees(part.sc_id)], market)
-    found = Interties(compensating=_compensations(book) if is_iso else [])
-    for code, hour in sorted({(code, hour) for code, _, hour in uses}, key=lambda key: (key[0], place_in_day(key[1]))):
-        intertie, both = book.layout.interties[code], [uses[code, way, hour] for way in Direction]
-        (in_mw, out_mw), limits = (max(ZERO, each.use_mw) for each in both), [limit_of(intertie, w) for w in Direction]
-        is_over = any(each.excess_mw for each in both) if is_iso else None
-        found.use.append(IntertieHour(code, hour, in_mw, limits[0], out_mw, limits[1], is_over))
+    uses = schedules.intertie_use([part for part in schedules.standing(market) if scope.sees(part.sc_id)], market)
+    found = Interties(compensating=_compensations(schedules) if is_iso else [])
+    for code, hour in {(code, hour) for code, _, hour in uses}:
+        imports = uses[code, Direction.IMPORT, hour]
+        exports = uses[code, Direction.EXPORT, hour]
+        found.use.append(
+            IntertieHour(
+                intertie=code,
+                hour=hour,
+                import_use_mw=max(ZERO, imports.use_mw),
+                import_limit_mw=imports.limit_mw,
+                export_use_mw=max(ZERO, exports.use_mw),
+                export_limit_mw=exports.limit_mw,
+                overloaded=bool(imports.excess_mw or exports.excess_mw) if is_iso else None,
+            )
+        )
+    found.use.sort(key=lambda each: (each.intertie, place_in_day(each.hour)))
     return found

@@ -1,3 +1,5 @@
+"""The page that shows how the IBAAs are mapped."""
+
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -58,16 +60,19 @@ class IbaaModel:
 def read(scope: Scope) -> IbaaModel:
     """Integrated Balancing Authority Areas are neighbours whose networks run through or beside the ISO's.
     This is how they are mapped on that date."""
-    layout, found = IbaaLayout(scope.trade_date), IbaaModel()
+    layout = IbaaLayout(scope.trade_date)
+    found = IbaaModel()
     for code, area in layout.areas.items():
         subsystems = ", ".join(name for name, its_area in layout.area_of.items() if its_area is area)
         options = area.modeling_option, area.pricing_option, bool(area.agreement)
         found.ibaas.append(IbaaTerms(code, area.name, area.ibaa_set, subsystems, *options))
     for code, aggregation in layout.aggregations.items():
         for hour in hour_starts(scope.trade_date):
-            both = [layout.shares(aggregation, way, hour) for way in Direction]
-            for member in sorted(both[0] | both[1]):
-                supply, load = (display_price(each[member]) if member in each else None for each in both)
+            imports = layout.shares(aggregation, Direction.IMPORT, hour)
+            exports = layout.shares(aggregation, Direction.EXPORT, hour)
+            for member in sorted(imports | exports):
+                supply = display_price(imports[member]) if member in imports else None
+                load = display_price(exports[member]) if member in exports else None
                 found.factors.append(Share(code, aggregation.name, member, hour, supply, load))
     found.scheduling_points = [PointTerms(code, each.name, each.node_id) for code, each in layout.points.items()]
     found.interties = [IntertieLimits(code, each.import_mw, each.export_mw) for code, each in layout.interties.items()]

@@ -1,8 +1,11 @@
+"""The page of Modeling Option 2: base schedules, bids, and the energy above base."""
+
 from dataclasses import dataclass
 from decimal import Decimal
 
-from ibaa.queries.above_base import energies
+from ibaa.queries.above_base import Energy, energies
 from ibaa.queries.day_schedules import DaySchedules
+from ibaa.queries.layout import Plant
 from ibaa.queries.ruc import ruc_bases
 from market.reports.pages import Scope
 from market.reports.tables import table
@@ -84,36 +87,56 @@ class Physical:
     resources: list[PlantTerms] = table("Resources", empty="There are none on this date. The ISO registers them.")
 
 
+def _above_base(energy: Energy) -> AboveBase:
+    return AboveBase(
+        resource_id=energy.plant.terms.code,
+        market=energy.market,
+        hour=energy.hour,
+        base_mw=energy.base_mw,
+        schedule_mw=energy.schedule_mw,
+        meter_mw=energy.meter_mw,
+        settles_mwh=energy.mwh,
+        how=f"Held: {energy.unknown}." if energy.unknown else energy.how,
+        note=energy.note,
+    )
+
+
+def _plant_terms(code: str, plant: Plant) -> PlantTerms:
+    return PlantTerms(
+        sc_id=plant.resource.sc_id,
+        resource_id=code,
+        ibaa=plant.area.code,
+        role=plant.terms.role,
+        pmin_mw=plant.terms.pmin_mw,
+        pmax_mw=plant.resource.pmax_mw,
+        certified=plant.terms.certified,
+        resource_specific=plant.terms.resource_specific,
+        dynamic=plant.terms.dynamic,
+        phy_agreement=bool(plant.area.agreement),
+    )
+
+
 def read(scope: Scope) -> Physical:
     """Modeling Option 2. A base schedule serves the IBAA itself: the market never cuts it, and it does not settle."""
-    book = DaySchedules(scope.trade_date)
-    own = {code: plant for code, plant in book.layout.plants.items() if scope.sees(plant.resource.sc_id)}
+    schedules = DaySchedules(scope.trade_date)
+    own = {code: plant for code, plant in schedules.layout.plants.items() if scope.sees(plant.resource.sc_id)}
     return Physical(
         bids=[
             BidPart(**{name: getattr(part, name) for name in BidPart.__annotations__})
-            for part in book.stored
-            if part.resource_id in own and book.is_in_force(part)
+            for part in schedules.stored
+            if part.resource_id in own and schedules.is_in_force(part)
         ],
         energy=[
-            AboveBase(
-                each.plant.terms.code,
-                *each[1:7],
-                f"Held: {each.unknown}." if each.unknown else each.how,
-                each.note,
-            )
-            for each in sorted(energies(book), key=lambda each: (each.plant.terms.code, each.market))
+            _above_base(each)
+            for each in sorted(energies(schedules), key=lambda each: (each.plant.terms.code, each.market))
             if each.plant.terms.code in own and (each.schedule_mw or each.meter_mw or each.mwh)
         ],
         ruc=[
             InRuc(code, hour, base_mw, added_mw, base_mw + added_mw, own[code].terms.ra_mw, obligation_mw)
-            for code, hour, base_mw, added_mw, obligation_mw in sorted(ruc_bases(book), key=lambda each: each[0])
+            for code, hour, base_mw, added_mw, obligation_mw in sorted(
+                ruc_bases(schedules), key=lambda each: each.resource_id
+            )
             if code in own and (base_mw or added_mw or obligation_mw)
         ],
-        resources=[
-            PlantTerms(
-                *(resource.sc_id, code, area.code, terms.role, terms.pmin_mw, resource.pmax_mw, terms.certified),
-                *(terms.resource_specific, terms.dynamic, bool(area.agreement)),
-            )
-            for code, (area, terms, resource) in own.items()
-        ],
+        resources=[_plant_terms(code, plant) for code, plant in own.items()],
     )

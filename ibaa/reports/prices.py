@@ -1,3 +1,5 @@
+"""The page that compares the three pricing options."""
+
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -56,7 +58,7 @@ class PricingOptions:
 
 
 def shown(quote: Quote) -> Decimal | None:
-    """To the cent where that is exact."""
+    """A price as the page shows it: to the cent where that is exact, and otherwise to five places."""
     if isinstance(quote, Held):
         return None
     return money.amount(Decimal(1), quote) if (quote * 100).denominator == 1 else money.display_price(quote)
@@ -82,11 +84,9 @@ def read(scope: Scope) -> PricingOptions:
     day, hour = scope.trade_date, scope.asked["hour"]
     if not Hour(day, hour).exists:
         return found
-    layout, prices, source = (
-        IbaaLayout(day),
-        price_reader(day),
-        price_market(scope.asked["market"], load_rulebook().on(day)),
-    )
+    layout = IbaaLayout(day)
+    prices = price_reader(day)
+    source = price_market(scope.asked["market"], load_rulebook().on(day))
     prices.fetch(all_nodes(layout), source)
     pricer = Pricer.reading(layout, prices, source, hour)
     visible = (r for r in layout.routes.values() if isinstance(r.source, Aggregation) or scope.sees(r.sc_id))

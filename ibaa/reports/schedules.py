@@ -1,3 +1,5 @@
+"""The page of Modeling Option 1: intertie schedules, and where they arise inside the IBAA."""
+
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -60,19 +62,24 @@ class Schedules:
 def read(scope: Scope) -> Schedules:
     """Modeling Option 1. Schedules are due by 10:00 the day before, or 75 minutes before the hour in real time.
     A day-ahead schedule stands in real time until you send another."""
-    book = DaySchedules(scope.trade_date)
-    routes, found = book.layout.routes, Schedules()
-    for part in (each for each in book.stored if scope.sees(each.sc_id)):
+    schedules = DaySchedules(scope.trade_date)
+    routes = schedules.layout.routes
+    found = Schedules()
+    for part in schedules.stored:
+        if not scope.sees(part.sc_id):
+            continue
         what = part.sc_id, part.resource_id, part.market, part.hour, part.component, part.label, part.mw, part.wheel
-        if not book.is_in_force(part):
+        if not schedules.is_in_force(part):
             note = "Not in force: the resource has ended, or has passed to another SC."
             found.schedules.append(IntertieSchedule(*what, "", "", "", note))
         elif route := routes.get(part.resource_id):
             found.schedules.append(
                 IntertieSchedule(*what, route.point.code, route.source.code, route.intertie.code, "")
             )
-    for each in book.injections(part for part in book.standing(scope.asked["market"]) if scope.sees(part.sc_id)):
-        subsystem = book.layout.system_resources[each.system_resource].subsystem
+    for each in schedules.injections(
+        part for part in schedules.standing(scope.asked["market"]) if scope.sees(part.sc_id)
+    ):
+        subsystem = schedules.layout.system_resources[each.system_resource].subsystem
         found.injections.append(
             Injection(each.route.resource_id, each.direction, each.hour, each.system_resource, subsystem, each.mw)
         )

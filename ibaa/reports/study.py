@@ -1,3 +1,5 @@
+"""The page that shows a network study's prices and flows."""
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,6 +16,8 @@ from market.reports.pages import Scope
 from market.reports.tables import fact, table
 from settlement.domain.money import amount
 from settlement.domain.pricing import Held, Quote
+
+_PRICE_PARTS = ("lmp", "energy", "congestion", "loss")
 
 
 @dataclass
@@ -60,10 +64,11 @@ def _decimal(value: float, places: int) -> Decimal:
 
 
 def _ibaa_prices(scope: Scope, prices: list[BusPrice]) -> Iterator[StudyPrice]:
-    layout, by_bus = IbaaLayout(scope.trade_date), {each.bus: each for each in prices}
+    layout = IbaaLayout(scope.trade_date)
+    by_bus = {each.bus: each for each in prices}
 
-    def at_bus(part: int, place: AtBus) -> Quote:
-        return Fraction(by_bus[place.bus][part]) if place.bus in by_bus else Held("")
+    def at_bus(part: str, place: AtBus) -> Quote:
+        return Fraction(getattr(by_bus[place.bus], part)) if place.bus in by_bus else Held("")
 
     def own_price(place: AtBus, pricer: Pricer) -> Quote:
         return pricer.price_of(place)  # type: ignore[arg-type]  # `at_bus` takes anything that has a bus
@@ -80,7 +85,7 @@ def _ibaa_prices(scope: Scope, prices: list[BusPrice]) -> Iterator[StudyPrice]:
         *(("Scheduling point", code, partial(own_price, each)) for code, each in layout.points.items()),
         *(("Resource", each.code, partial(own_price, each)) for each in (*sorted(sources, key=str), *plants)),
     ]
-    pricers = [Pricer(layout, scope.asked["hour"], partial(at_bus, part), None) for part in range(1, 5)]
+    pricers = [Pricer(layout, scope.asked["hour"], partial(at_bus, part), None) for part in _PRICE_PARTS]
     for kind, name, price_by in wanted:
         parts = [amount(Decimal(1), quote) for quote in map(price_by, pricers) if not isinstance(quote, Held)]
         if parts:
@@ -88,7 +93,7 @@ def _ibaa_prices(scope: Scope, prices: list[BusPrice]) -> Iterator[StudyPrice]:
 
 
 def _flow(flow: Flow, names: dict[int, str]) -> StudyFlow:
-    name = " to ".join(f"{bus} {names.get(bus, '')}".strip() for bus in flow[:2])
+    name = " to ".join(f"{bus} {names.get(bus, '')}".strip() for bus in (flow.from_bus, flow.to_bus))
     limit_mw = None if flow.limit_mw is None else _decimal(flow.limit_mw, 3)
     return StudyFlow(
         name, _decimal(flow.mw, 3), limit_mw, flow.enforced, flow.overloaded, _decimal(flow.shadow_price, 2)
@@ -98,17 +103,23 @@ def _flow(flow: Flow, names: dict[int, str]) -> StudyFlow:
 def read(scope: Scope) -> NetworkStudy:
     """A least-cost dispatch on a DC model: no voltages, and no reactive power. Branches inside the IBAA set are not
     enforced unless that was agreed, and add nothing to losses. These prices are a study's, and settle nothing."""
-    is_iso, study = scope.sc_id is None, published_on(scope.trade_date)
-    if is_iso and (scope.asked["study"] or study is None):
-        study = Study.objects.filter(pk=scope.asked["study"]).first() if scope.asked["study"] else Study.objects.last()
+    is_iso = scope.sc_id is None
+    study = published_on(scope.trade_date)
+    if is_iso and scope.asked["study"]:
+        study = Study.objects.filter(pk=scope.asked["study"]).first()
+    elif is_iso and study is None:
+        study = Study.objects.last()
     if study is None:
         return NetworkStudy()
     results = Results.from_json(study.results)
     inside = set(results.inside)
     found = NetworkStudy(str(study), "Priced" if study.with_losses else "Left out", study.summary if is_iso else None)
     found.ibaa_prices = list(_ibaa_prices(scope, results.prices)) if study.published_from else []
-    for each in (price for price in results.prices if is_iso or price.bus not in inside):
-        name, parts = f"{each.bus} {results.names[each.bus]}".strip(), (_decimal(part, 2) for part in each[1:])
+    for each in results.prices:
+        if each.bus in inside and not is_iso:
+            continue
+        name = f"{each.bus} {results.names[each.bus]}".strip()
+        parts = [_decimal(getattr(each, part), 2) for part in _PRICE_PARTS]
         found.bus_prices.append(StudyPrice("IBAA bus" if each.bus in inside else "ISO bus", name, *parts))
     # With the case's impedances, shadow prices would give away the prices inside.
     if is_iso:

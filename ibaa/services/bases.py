@@ -20,56 +20,76 @@ from market.services.corrections import supply_changed
 from market.services.outbox.queueing import alert, tell
 
 
-def _self_scheduled(book: DaySchedules) -> dict[tuple[str, int], Decimal]:
+def _self_scheduled(schedules: DaySchedules) -> dict[tuple[str, int], Decimal]:
     """The day-ahead MW above base, by resource and hour."""
     totals: dict[tuple[str, int], Decimal] = defaultdict(Decimal)
-    for part in book.standing(Market.DA):
+    for part in schedules.standing(Market.DA):
         if part.component in SELF_SCHEDULES:
             totals[part.resource_id, part.hour] += part.mw
     return totals
 
 
+def _bases_by_set(schedules: DaySchedules, labels: Collection[int]) -> dict[tuple[str, int], list[SchedulePart]]:
+    """The day-ahead base schedules that must balance together, by IBAA set and hour."""
+    groups = defaultdict(list)
+    for part in schedules.standing(Market.DA):
+        plant = schedules.layout.plants.get(part.resource_id)
+        if plant and part.component == Component.BASE and part.hour in labels:
+            groups[plant.area.balanced_with, part.hour].append(part)
+    return groups
+
+
+def _as_base(schedules: DaySchedules, part: SchedulePart) -> Base:
+    terms = schedules.layout.plants[part.resource_id].terms
+    return Base(terms.code, terms.role, part.mw, terms.pmin_mw, available_mw(schedules, terms.code, part.hour))
+
+
+def _describe_change(
+    schedules: DaySchedules, part: SchedulePart, balanced_mw: Decimal, self_scheduled_mw: Decimal
+) -> str:
+    change = f"{plain(part.mw)} MW became {plain(balanced_mw)}."
+    room_mw = max(ZERO, schedules.layout.plants[part.resource_id].most_mw - balanced_mw)
+    if self_scheduled_mw > room_mw:
+        change += f" Its PMax leaves room for {plain(room_mw)} of its {plain(self_scheduled_mw)} self-scheduled MW."
+    return change
+
+
+def _tell_changes(day: date, changes: Mapping[tuple[str, str, str], list[int]], now: datetime) -> None:
+    """Sends each SC one notice. `changes` has the hours of each change, by SC, resource and description."""
+    lines = defaultdict(list)
+    for (sc_id, resource_id, change), hours in changes.items():
+        lines[sc_id].append(f"{resource_id}, HE {describe_hours(day, hours)}: {change}")
+    title = f"Base schedules for {day} were adjusted to balance their IBAA"
+    for sc_id, texts in lines.items():
+        tell(sc_id, title, texts, now=now, url=f"{reverse('ibaa-physical')}?trade_date={day}", is_important=True)
+
+
 def _balance_day(day: date, labels: Collection[int], now: datetime) -> None:
-    book, groups = DaySchedules(day), defaultdict(list)
-    for part in book.standing(Market.DA):
-        if part.component == Component.BASE and part.hour in labels and part.resource_id in book.layout.plants:
-            groups[book.layout.plants[part.resource_id].area.balanced_with, part.hour].append(part)
-    news, unbalanced, self_scheduled = defaultdict(list), defaultdict(list), _self_scheduled(book)
-    for (name, label), parts in groups.items():
-        plants = [book.layout.plants[part.resource_id].terms for part in parts]
-        bases = [
-            Base(each.code, each.role, part.mw, each.pmin_mw, available_mw(book, each.code, label))
-            for each, part in zip(plants, parts, strict=True)
-        ]
+    """Balances these hours, stores the result, and tells the SCs and the ISO what they need to know."""
+    schedules = DaySchedules(day)
+    groups = _bases_by_set(schedules, labels)
+    self_scheduled = _self_scheduled(schedules)
+    changes = defaultdict(list)
+    unbalanced = defaultdict(list)
+    for (set_name, label), parts in groups.items():
+        bases = [_as_base(schedules, part) for part in parts]
         result = balanced(bases)
         if left_mw := shortage_mw(bases, result):
-            unbalanced[name, abs(left_mw)].append(label)
+            unbalanced[set_name, abs(left_mw)].append(label)
         for part in parts:
-            if (mw := result[part.resource_id]) != book.base_mw(Market.DA, part.resource_id, label):
-                change = f"{plain(part.mw)} MW became {plain(mw)}."
-                room_mw = max(ZERO, book.layout.plants[part.resource_id].most_mw - mw)
-                if (wanted_mw := self_scheduled[part.resource_id, label]) > room_mw:
-                    change += f" Its PMax leaves room for {plain(room_mw)} of its {plain(wanted_mw)} self-scheduled MW."
-                news[part.sc_id, part.resource_id, change].append(label)
-            part.balanced_mw = mw
-    SchedulePart.objects.bulk_update([part for parts in groups.values() for part in parts], ["balanced_mw"], 500)
-    lines = defaultdict(list)
-    for (sc_id, resource_id, change), hours in news.items():
-        lines[sc_id].append(f"{resource_id}, HE {describe_hours(day, hours)}: {change}")
-    for sc_id, texts in lines.items():
-        url = f"{reverse('ibaa-physical')}?trade_date={day}"
-        tell(
-            sc_id,
-            f"Base schedules for {day} were adjusted to balance their IBAA",
-            texts,
-            now=now,
-            url=url,
-            is_important=True,
-        )
-    for (name, left_mw), hours in unbalanced.items():
+            balanced_mw = result[part.resource_id]
+            if balanced_mw != schedules.base_mw(Market.DA, part.resource_id, label):
+                change = _describe_change(schedules, part, balanced_mw, self_scheduled[part.resource_id, label])
+                changes[part.sc_id, part.resource_id, change].append(label)
+            part.balanced_mw = balanced_mw
+    every_part = [part for parts in groups.values() for part in parts]
+    SchedulePart.objects.bulk_update(every_part, ["balanced_mw"], batch_size=500)
+
+    _tell_changes(day, changes, now)
+    for (set_name, left_mw), hours in unbalanced.items():
         when = f"{day} HE {describe_hours(day, hours)}"
-        alert(f"The base schedules of {name} for {when} cannot be balanced: {plain(left_mw)} MW are left.", now)
-    if news:
+        alert(f"The base schedules of {set_name} for {when} cannot be balanced: {plain(left_mw)} MW are left.", now)
+    if changes:
         supply_changed([Hour(day, label) for label in labels], now)
 
 
@@ -79,7 +99,7 @@ def balance_hours(hours: Collection[Hour], now: datetime) -> None:
 
 
 def balance_at_bid_close(call: StageCall) -> Mapping[Hour, str]:
-    """Real time is not checked for balance."""
+    """The stage that balances the day-ahead bases. Real time is not checked for balance."""
     if call.market == Market.DA:
         balance_hours(call.hours, call.now)
     return {}

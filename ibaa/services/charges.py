@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from decimal import Decimal
-from functools import partial
 
 from ibaa.domain.codes import SUPPLY, Direction
 from ibaa.models import SystemResource
@@ -45,46 +44,64 @@ def _left_out(layout: IbaaLayout, route: Route) -> list[str]:
     return [f"Left out as resource-specific: {', '.join(left)}. The other weights are scaled to sum to one."]
 
 
-def _intertie_postings(day: SettlementDay, book: DaySchedules) -> Iterator[Posting]:
+def _intertie_posting(
+    day: SettlementDay,
+    layout: IbaaLayout,
+    route: Route,
+    direction: Direction,
+    *,
+    market: str,
+    hour: int,
+    mw: Decimal,
+    how_mw: str,
+) -> Posting:
+    source = price_market(market, day.rules)
+    option = route.area.pricing_option
+    prices = Pricer.reading(layout, day.prices, source, hour).options(route, direction)
+    node, name, how = _priced_at(route, direction)
+    steps = [how_mw, _SIGNS, f"{route.area.code} is under Pricing Option {option}, so it is priced {how}."]
+    if not node:
+        steps += _left_out(layout, route)
+    return Posting(
+        sc_id=route.sc_id,
+        charge=INTERTIE,
+        account=ACCOUNT,
+        market=market,
+        hour=hour,
+        mwh=-mw if direction == Direction.IMPORT else mw,
+        price=prices.under(option),
+        location=route.resource_id,
+        name=direction.lower(),
+        price_location=node or name,
+        price_markets=[source] if node else [],
+        steps=steps,
+    )
+
+
+def _intertie_postings(day: SettlementDay, schedules: DaySchedules) -> Iterator[Posting]:
+    """Modeling Option 1: each day-ahead import and export, and any real-time change to it."""
+    layout = schedules.layout
     totals: dict[tuple[str, Direction, int], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(Market, ZERO))
     for market in Market:
-        for part in book.standing(market):
-            if part.component in Direction.__members__ and part.resource_id in book.layout.routes:
+        for part in schedules.standing(market):
+            if part.component in Direction.__members__ and part.resource_id in layout.routes:
                 totals[part.resource_id, Direction(part.component), part.hour][market] += part.mw
-    for (resource_id, way, hour), mw in totals.items():
-        route, sign = book.layout.routes[resource_id], -1 if way == Direction.IMPORT else 1
-        node, name, how = _priced_at(route, way)
-        day_ahead = f"{plain(mw[Market.DA])} MW"
-        for market, mwh, how_mw in (
-            (Market.DA, mw[Market.DA], f"The day-ahead {way.lower()} schedule is {day_ahead}."),
-            (
-                Market.RT,
-                mw[Market.RT] - mw[Market.DA],
-                f"The real-time {way.lower()} schedule is {plain(mw[Market.RT])} MW, less {day_ahead} day-ahead.",
-            ),
-        ):
-            if mwh:
-                source, option = price_market(market, day.rules), route.area.pricing_option
-                price = Pricer.reading(book.layout, day.prices, source, hour).options(route, way).under(option)
-                yield Posting(
-                    *(route.sc_id, INTERTIE, ACCOUNT, market, hour, sign * mwh, price),
-                    location=resource_id,
-                    name=way.lower(),
-                    price_location=node or name,
-                    price_markets=[source] if node else [],
-                    steps=[
-                        how_mw,
-                        _SIGNS,
-                        f"{route.area.code} is under Pricing Option {option}, so it is priced {how}.",
-                        *([] if node else _left_out(book.layout, route)),
-                    ],
-                )
+
+    for (resource_id, way, hour), by_market in totals.items():
+        route = layout.routes[resource_id]
+        da_mw, rt_mw = by_market[Market.DA], by_market[Market.RT]
+        if da_mw:
+            how = f"The day-ahead {way.lower()} schedule is {plain(da_mw)} MW."
+            yield _intertie_posting(day, layout, route, way, market=Market.DA, hour=hour, mw=da_mw, how_mw=how)
+        if rt_mw != da_mw:
+            how = f"The real-time {way.lower()} schedule is {plain(rt_mw)} MW, less {plain(da_mw)} MW day-ahead."
+            yield _intertie_posting(day, layout, route, way, market=Market.RT, hour=hour, mw=rt_mw - da_mw, how_mw=how)
 
 
-def _stranded_postings(book: DaySchedules) -> Iterator[Posting]:
+def _stranded_postings(schedules: DaySchedules) -> Iterator[Posting]:
     """A schedule whose mapping was taken away afterwards is held, so that it does not vanish unseen."""
-    for part in book.stored:
-        is_mapped = book.is_in_force(part) and part.resource_id in book.layout.routes
+    for part in schedules.stored:
+        is_mapped = schedules.is_in_force(part) and part.resource_id in schedules.layout.routes
         if part.mw and part.component in Direction.__members__ and not is_mapped:
             held = Held(f"Held: {part.resource_id} is no longer mapped for {part.sc_id} on this date.")
             mwh = -part.mw if part.component == Direction.IMPORT else part.mw
@@ -92,13 +109,22 @@ def _stranded_postings(book: DaySchedules) -> Iterator[Posting]:
             yield Posting(part.sc_id, INTERTIE, ACCOUNT, part.market, part.hour, mwh, held, part.resource_id, name)
 
 
-def _physical_postings(day: SettlementDay, book: DaySchedules) -> Iterator[Posting]:
-    for each in (energy for energy in energies(book) if energy.mwh or energy.unknown):
-        resource, source = each.plant.resource, price_market(each.market, day.rules)
-        mwh = -each.mwh if each.plant.terms.role in SUPPLY else each.mwh
-        post = partial(Posting, resource.sc_id, ABOVE_BASE, ACCOUNT, each.market, each.hour, mwh)
-        yield post(
-            Held(f"Held: {each.unknown}.") if each.unknown else day.prices.hourly(resource.node, source, each.hour),
+def _physical_postings(day: SettlementDay, schedules: DaySchedules) -> Iterator[Posting]:
+    """Modeling Option 2: each physical resource's energy above its base."""
+    for each in energies(schedules):
+        if not each.mwh and not each.unknown:
+            continue
+        resource = each.plant.resource
+        source = price_market(each.market, day.rules)
+        price = Held(f"Held: {each.unknown}.") if each.unknown else day.prices.hourly(resource.node, source, each.hour)
+        yield Posting(
+            sc_id=resource.sc_id,
+            charge=ABOVE_BASE,
+            account=ACCOUNT,
+            market=each.market,
+            hour=each.hour,
+            mwh=-each.mwh if each.plant.terms.role in SUPPLY else each.mwh,
+            price=price,
             location=resource.resource_id,
             name="above base",
             price_location=resource.node,
@@ -109,8 +135,13 @@ def _physical_postings(day: SettlementDay, book: DaySchedules) -> Iterator[Posti
 
 
 def ibaa_charges(day: SettlementDay) -> list[Transfer]:
-    book = DaySchedules(day.prices.trade_date)
+    """The charge that settlement runs for all of a date's IBAA schedules."""
+    schedules = DaySchedules(day.prices.trade_date)
     for market in Market:
-        day.prices.fetch(all_nodes(book.layout), price_market(market, day.rules))
-    postings = (*_intertie_postings(day, book), *_stranded_postings(book), *_physical_postings(day, book))
+        day.prices.fetch(all_nodes(schedules.layout), price_market(market, day.rules))
+    postings = (
+        *_intertie_postings(day, schedules),
+        *_stranded_postings(schedules),
+        *_physical_postings(day, schedules),
+    )
     return [each.as_transfer() for each in postings]

@@ -45,8 +45,13 @@ def _at_buses(layout: IbaaLayout) -> list[AtBus]:
 
 
 def _check_buses(name: str, layout: IbaaLayout, results: Results) -> None:
-    inside, problems = set(results.inside), []
-    tied = {bus for f in results.flows for bus in f[:2] if len(inside & {f.from_bus, f.to_bus}) == 1}
+    """Refuses a case in which the buses of the IBAA model are missing or out of place."""
+    inside = set(results.inside)
+    tied: set[int] = set()
+    for flow in results.flows:
+        if (flow.from_bus in inside) != (flow.to_bus in inside):
+            tied |= {flow.from_bus, flow.to_bus}
+    problems = []
     for each in _at_buses(layout):
         where = f"the {each._meta.verbose_name} {each.code} is at bus {each.bus}"
         if each.bus not in results.names:

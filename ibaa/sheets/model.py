@@ -28,12 +28,13 @@ from market.sheets.reading import Row, Sheet
 
 
 def _labels(cell: str) -> list[int | None]:
+    """The hours that a factor's cell names. None stands for the whole day."""
     selection = columns.HOURS.parse(cell)
     if selection.shape == "all":
         return [None]
-    labels = [
-        n for a, b in selection.spans for n in range(1, 26) if place_in_day(a) <= place_in_day(n) <= place_in_day(b)
-    ]
+    labels = []
+    for first, last in selection.spans:
+        labels += [n for n in range(1, 26) if place_in_day(first) <= place_in_day(n) <= place_in_day(last)]
     if selection.shape or any(not 1 <= first <= REPEATED_HOUR for first, _ in selection.spans):
         raise ValueError(f"'{cell}' is not the same hours on every day. Write 7, 7-22 or 1,2,5, or leave it blank")
     # The repeated hour follows hour 2 unless it is named.
@@ -41,8 +42,10 @@ def _labels(cell: str) -> list[int | None]:
 
 
 def _parse_factor(cell: str) -> Decimal:
-    """A share that a spreadsheet worked out has all of a float's digits, and may be a percentage."""
-    value = columns.number("", places=17).parse(cell.removesuffix("%").strip()) / (100 if cell.endswith("%") else 1)
+    """Reads a share, which may be a percentage. One that a spreadsheet worked out has all of a float's digits."""
+    value = columns.number("", places=17).parse(cell.removesuffix("%").strip())
+    if cell.endswith("%"):
+        value /= 100
     if value > 1:
         raise ValueError(f"{cell} is above 1. Write a share, such as 0.25 or 25%")
     return Decimal(round(value, FEED_PLACES))
@@ -72,8 +75,9 @@ def _checked_factors(sheet: Sheet, aggregation: str, rows: list[Row]) -> list[Fa
             sheet.refuse(row, "effective_to", f"line {rows[0].line} gives these factors another last date")
         for label in row["hour"]:
             factor = FactorRow(label, member, row["import_factor"], row["export_factor"])
-            if (first := found.setdefault((label, member), (factor, row)))[0] != factor:
-                sheet.refuse(row, "", f"line {first[1].line} has other factors for the same System Resource and hour")
+            first_factor, first = found.setdefault((label, member), (factor, row))
+            if first_factor != factor:
+                sheet.refuse(row, "", f"line {first.line} has other factors for the same System Resource and hour")
     factors = [factor for factor, _ in found.values()]
     for label, direction, cause in wrong_sums(factors):
         first_row = next(row for factor, row in found.values() if factor.hour == label)
@@ -92,12 +96,16 @@ def _save_factors(version: Dated, factors: list[FactorRow], sheet: Sheet, sender
 
 def _store_factors(sheet: Sheet, sender: Sender) -> str:
     lock_by_name(["master data"])
-    groups, outcomes, first_open, dates = defaultdict(list), Counter[str](), first_open_date(sender.now), []
+    first_open = first_open_date(sender.now)
+    groups = defaultdict(list)
     for row in sheet.rows:
         groups[row["aggregation"], row["effective_from"]].append(row)
         check_last_date(sheet, row, first_open)
-    checked = {key: _checked_factors(sheet, key[0], rows) for key, rows in groups.items()}
+    checked = {(code, given): _checked_factors(sheet, code, rows) for (code, given), rows in groups.items()}
     sheet.check()
+
+    outcomes = Counter[str]()
+    dates = []
     for (code, given), factors in checked.items():
         present = models.FactorSet.on(given or first_open, code=code, ended_too=True).get(code)
         last = groups[code, given][0]["effective_to"]
@@ -116,7 +124,8 @@ def _store_factors(sheet: Sheet, sender: Sender) -> str:
 
 def _export_factors(day: date) -> Iterator[tuple[object, ...]]:
     for code, rows in IbaaLayout(day).factor_rows.items():
-        yield from ((code, *r[1:], r.hour, None, None) for r in rows)
+        for row in rows:
+            yield code, row.system_resource, row.import_factor, row.export_factor, row.hour, None, None
 
 
 def _measured(layout: IbaaLayout, measure: str) -> tuple[Collection[str], str]:
@@ -130,7 +139,8 @@ def _measured(layout: IbaaLayout, measure: str) -> tuple[Collection[str], str]:
 
 
 def _store_readings(sheet: Sheet, sender: Sender) -> str:
-    readings, layout_on = sheet.by_hour("measure", "code"), cache(IbaaLayout)
+    readings = sheet.by_hour("measure", "code")
+    layout_on = cache(IbaaLayout)
     for row in sheet.rows:
         codes, what = _measured(layout_on(row["trade_date"]), row["measure"])
         if row["code"] not in codes:
@@ -138,9 +148,11 @@ def _store_readings(sheet: Sheet, sender: Sender) -> str:
         elif row["mw"] < 0 and row["measure"] in (Measure.AVAILABLE, Measure.FORECAST):
             sheet.refuse(row, "mw", f"{row['measure']} cannot be negative")
     sheet.check()
-    lock_hours(hours := {hour for hour, _, _ in readings})
+    hours = {hour for hour, _, _ in readings}
+    lock_hours(hours)
     key = ["trade_date", "hour", "measure", "code"]
-    write_rows(models.Reading, [*key, "mw"], ((*h, *rest, row["mw"]) for (h, *rest), row in readings.items()), key=key)
+    rows = ((hour.trade_date, hour.label, measure, code, row["mw"]) for (hour, measure, code), row in readings.items())
+    write_rows(models.Reading, [*key, "mw"], rows, key=key)
     supply_changed(hours, sender.now)
     flag_for_settlement(hour.trade_date for hour in hours)
     return f"{counted(len(readings), 'readings')} in {counted(len(hours), 'hours')}."

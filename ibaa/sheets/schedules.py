@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from ibaa.domain import bid_rules
 from ibaa.domain.bid_rules import BidComponent, Bidder, Fault
 from ibaa.domain.codes import BALANCING, Component, Direction
 from ibaa.domain.interchange import LOADING
 from ibaa.models import PRICE_PLACES, SchedulePart
-from ibaa.queries.day_schedules import DaySchedules
+from ibaa.queries.day_schedules import DaySchedules, IntertieUse
 from ibaa.queries.layout import IbaaLayout
 from ibaa.services.bases import balance_hours
 from market.db.bulk import write_rows
@@ -30,7 +31,18 @@ _KEY = ("market", "resource_id", "component", "label")
 _VALUES = ("mw", "price", "scheduling_point", "wheel", "block_hours")
 _SPELLINGS = {"I": "IMPORT", "E": "EXPORT", "PRICE_TAKER": "PT", "SRT": "SPT", "NRT": "NST"}
 
-SentSchedules = Mapping[tuple, Row]
+
+class _Key(NamedTuple):
+    """What identifies one hour of one component. A later row with the same key replaces it."""
+
+    hour: Hour
+    market: str
+    resource_id: str
+    component: str
+    label: str
+
+
+SentSchedules = Mapping[_Key, Row]
 
 
 def _fault_in(row: Row, hour: int, layout: IbaaLayout, sender: Sender) -> Fault | None:
@@ -39,14 +51,14 @@ def _fault_in(row: Row, hour: int, layout: IbaaLayout, sender: Sender) -> Fault 
     if not (owner := layout.owner_of(resource_id)) or not sender.acts_for(owner):
         whose = f"one of {sender.sc_id}'s IBAA resources" if sender.sc_id else "an IBAA resource"
         return "resource_id", f"'{resource_id}' is not {whose} on {layout.day}"
-    route, part = layout.routes.get(resource_id), BidComponent(*(row[name] for name in BidComponent._fields))
+    route = layout.routes.get(resource_id)
+    part = BidComponent(*(row[name] for name in BidComponent._fields))
     if fault := bid_rules.fault_in(part, Bidder() if route else layout.plants[resource_id].bidder):
         return fault
     if point and point not in ([route.point.code] if route else layout.points):
         return "scheduling_point", f"'{point}' is not a scheduling point that {resource_id} can use"
-    if part.mw and (part.block_hours or 1) > sum(
-        place_in_day(each) >= place_in_day(hour) for each in hour_starts(layout.day)
-    ):
+    hours_left = sum(place_in_day(each) >= place_in_day(hour) for each in hour_starts(layout.day))
+    if part.mw and (part.block_hours or 1) > hours_left:
         return "block_hours", "this block would run past the end of the day"
     is_energy = part.mw and part.component in Direction.__members__
     if route and is_energy and not layout.shares(route.source, Direction(part.component), hour):
@@ -54,72 +66,112 @@ def _fault_in(row: Row, hour: int, layout: IbaaLayout, sender: Sender) -> Fault 
     return None
 
 
-def _check_capacity(sheet: Sheet, sent: SentSchedules, book: DaySchedules) -> None:
+def _check_capacity(sheet: Sheet, sent: SentSchedules, schedules: DaySchedules) -> None:
     offered: dict[tuple[str, str, int], dict[str, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
     for market in Market:
-        for part in book.standing(market):
+        for part in schedules.standing(market):
             stands_as_balanced = market == Market.RT and part.balanced_mw is not None
             mw = part.balanced_mw if stands_as_balanced else part.mw
             offered[market, part.resource_id, part.hour][part.component] += mw
-    for (hour, market, resource_id, *_), row in sent.items():
-        plant = book.layout.plants.get(resource_id)
-        if (
-            plant
-            and row["mw"]
-            and (cause := bid_rules.over_capacity(offered[market, resource_id, hour.label], plant.most_mw))
-        ):
+    for key, row in sent.items():
+        plant = schedules.layout.plants.get(key.resource_id)
+        if not plant or not row["mw"]:
+            continue
+        if cause := bid_rules.over_capacity(offered[key.market, key.resource_id, key.hour.label], plant.most_mw):
             sheet.refuse(row, "mw", cause)
 
 
-def wheels_in(book: DaySchedules, market: str) -> dict[tuple[str, str, int], list[Decimal]]:
+def wheels_in(schedules: DaySchedules, market: str) -> dict[tuple[str, str, int], list[Decimal]]:
     """The MW out and the MW in, by SC, wheel and hour. They are all above base."""
     legs: dict[tuple[str, str, int], list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
-    for part in (each for each in book.standing(market) if each.wheel):
-        plant = book.layout.plants.get(part.resource_id)
-        is_source = bid_rules.is_source(part.component, plant.terms.role if plant else "")
-        legs[part.sc_id, part.wheel, part.hour][is_source] += part.mw
+    for part in schedules.standing(market):
+        if not part.wheel:
+            continue
+        plant = schedules.layout.plants.get(part.resource_id)
+        out_mw, in_mw = legs[part.sc_id, part.wheel, part.hour]
+        if bid_rules.is_source(part.component, plant.terms.role if plant else ""):
+            in_mw += part.mw
+        else:
+            out_mw += part.mw
+        legs[part.sc_id, part.wheel, part.hour] = [out_mw, in_mw]
     return legs
 
 
 def _check_wheels(sheet: Sheet, sent: SentSchedules, before: DaySchedules, after: DaySchedules) -> None:
-    rows = {(after.layout.owner_of(key[2]), key[0].label): row for key, row in sent.items()}
+    """Refuses a change that leaves a wheel with different MW on its two legs."""
+    rows = {(after.layout.owner_of(key.resource_id), key.hour.label): row for key, row in sent.items()}
     for market in Market:
         earlier = wheels_in(before, market)
         for (sc_id, wheel, label), legs in wheels_in(after, market).items():
-            if legs[0] != legs[1] and legs != earlier.get((sc_id, wheel, label)):
-                cause = f"wheel {wheel} would bring in {plain(legs[1])} MW and take out {plain(legs[0])}"
+            out_mw, in_mw = legs
+            if out_mw != in_mw and legs != earlier.get((sc_id, wheel, label)):
+                cause = f"wheel {wheel} would bring in {plain(in_mw)} MW and take out {plain(out_mw)}"
                 sheet.refuse(rows[sc_id, label], "wheel", f"{cause}. Send both legs together, with the same MW")
+
+
+class _ChangedRows(NamedTuple):
+    """An SC's rows that raise or lower a schedule, by intertie and hour. Each row has what it uses the intertie as."""
+
+    raising: dict[tuple[str, int], dict[Row, str]]
+    lowering: dict[tuple[str, int], dict[Row, str]]
+
+
+def _changed_rows(sent: SentSchedules, before: DaySchedules, market: str) -> _ChangedRows:
+    earlier_mw = {(p.hour, p.resource_id, p.component, p.label): p.mw for p in before.standing(market)}
+    changed = _ChangedRows(defaultdict(dict), defaultdict(dict))
+    for key, row in sent.items():
+        more_mw = row["mw"] - earlier_mw.get((key.hour.label, key.resource_id, key.component, key.label), ZERO)
+        tie_use = before.layout.tie_use_of(key.resource_id, key.component)
+        if more_mw and tie_use:
+            intertie, used_as = tie_use
+            rows = changed.raising if more_mw > 0 else changed.lowering
+            rows[intertie, key.hour.label][row] = used_as
+    return changed
+
+
+def _worse_overloads(
+    before: DaySchedules, after: DaySchedules, market: str, sc_id: str | None = None
+) -> Iterator[tuple[str, Direction, int, str]]:
+    """Each intertie, direction and hour whose overload has grown, and its limit in words.
+
+    With an `sc_id`, only that SC's schedules are counted.
+    """
+
+    def use_in(schedules: DaySchedules) -> dict[tuple[str, Direction, int], IntertieUse]:
+        return schedules.intertie_use(
+            [part for part in schedules.standing(market) if sc_id in (None, part.sc_id)], market
+        )
+
+    earlier_excess_mw = {key: use.excess_mw for key, use in use_in(before).items()}
+    for (code, way, label), use in use_in(after).items():
+        if use.excess_mw > earlier_excess_mw.get((code, way, label), ZERO):
+            yield code, way, label, f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"
 
 
 def _check_interties(
     sheet: Sheet, sent: SentSchedules, before: DaySchedules, after: DaySchedules, sender: Sender
 ) -> list[str]:
-    """An SC may not add to an overload. It may lower a schedule that others lean on, and the ISO's loads are facts.
+    """Refuses an SC's rows that add to an overload, and returns the overloads that stand all the same.
 
-    Returns the overloads that stand for those reasons.
+    An SC may lower a schedule that others lean on, and what the ISO loads is taken as a fact.
     """
-    overloads, refused = defaultdict(set), defaultdict(set)
+    overloads = defaultdict(set)
+    refused = defaultdict(set)
     for market in Market:
-        earlier = {(p.hour, p.resource_id, p.component, p.label): p.mw for p in before.standing(market)}
-        raising, lowering = (defaultdict[tuple[str, int], dict[Row, str]](dict) for _ in range(2))
-        for (hour, _, resource_id, component, label), row in sent.items():
-            more = row["mw"] - earlier.get((hour.label, resource_id, component, label), ZERO)
-            if more and sender.sc_id and (tie_use := after.layout.tie_use_of(resource_id, component)):
-                (raising if more > 0 else lowering)[tie_use[0], hour.label][row] = tie_use[1]
-        was = before.intertie_use(before.standing(market), market)
-        for (code, way, label), use in after.intertie_use(after.standing(market), market).items():
-            if use.excess_mw > (was[code, way, label].excess_mw if (code, way, label) in was else ZERO):
-                what = f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"
-                overloads[what].add(label)
-                for row in (each for each, used_as in raising[code, label].items() if used_as in LOADING[way]):
-                    refused[row, what].add(label)
-        own = after.intertie_use([p for p in after.standing(market) if p.sc_id == sender.sc_id], market)
-        own_before = before.intertie_use([p for p in before.standing(market) if p.sc_id == sender.sc_id], market)
-        for (code, way, label), use in own.items():
-            if use.excess_mw > own_before.get((code, way, label), use._replace(use_mw=ZERO)).excess_mw:
-                # Its own counterflow is what made room for it.
-                for row in lowering[code, label]:
-                    refused[row, f"{code}'s {way.lower()} limit of {plain(use.limit_mw)} MW"].add(label)
+        worse = list(_worse_overloads(before, after, market))
+        for _, _, label, limit in worse:
+            overloads[limit].add(label)
+        if not sender.sc_id:
+            continue
+        changed = _changed_rows(sent, before, market)
+        for code, way, label, limit in worse:
+            for row, used_as in changed.raising[code, label].items():
+                if used_as in LOADING[way]:
+                    refused[row, limit].add(label)
+        # Nor may an SC take away the counterflow that made room for its own schedules.
+        for code, _, label, limit in _worse_overloads(before, after, market, sender.sc_id):
+            for row in changed.lowering[code, label]:
+                refused[row, limit].add(label)
     for (row, what), labels in refused.items():
         sheet.refuse(row, "mw", f"with this, the schedules in HE {describe_hours(after.day, labels)} pass {what}")
     return [
@@ -128,10 +180,12 @@ def _check_interties(
 
 
 def _store_day(sheet: Sheet, sender: Sender, day: date, sent: SentSchedules) -> list[str]:
+    """Writes one date's rows and checks the result. A refusal makes the caller roll the writing back."""
     before = DaySchedules(day)
-    layout, coordinators = before.layout, load_directory(coordinators=[sender.sc_id or ""]).coordinators
-    for (hour, *_), row in sent.items():
-        if fault := _fault_in(row, hour.label, layout, sender):
+    layout = before.layout
+    coordinators = load_directory(coordinators=[sender.sc_id or ""]).coordinators
+    for sent_key, row in sent.items():
+        if fault := _fault_in(row, sent_key.hour.label, layout, sender):
             sheet.refuse(row, *fault)
         elif not all(each.is_active_on(day) for each in coordinators.values()):
             sheet.refuse(row, "trade_date", f"{sender.sc_id} is not active on {day}")
@@ -150,26 +204,30 @@ def _store_day(sheet: Sheet, sender: Sender, day: date, sent: SentSchedules) -> 
 
 
 def _store(sheet: Sheet, sender: Sender) -> str:
-    sent = sheet.by_hour(*_KEY)
-    finished = enter_bid_window(sheet, sender, ((key[1], key[0], row) for key, row in sent.items()), stage=BALANCING)
-    by_day: dict[date, dict[tuple, Row]] = defaultdict(dict)
+    sent = {_Key._make(key): row for key, row in sheet.by_hour(*_KEY).items()}
+    market_hours = ((key.market, key.hour, row) for key, row in sent.items())
+    finished = enter_bid_window(sheet, sender, market_hours, stage=BALANCING)
+    by_day: dict[date, dict[_Key, Row]] = defaultdict(dict)
     for key, row in sent.items():
-        by_day[key[0].trade_date][key] = row
+        by_day[key.hour.trade_date][key] = row
     overloads = [each for day, rows in by_day.items() for each in _store_day(sheet, sender, day, rows)]
     sheet.check()
     for overload in overloads:
         alert(overload, sender.now)
-    bases: set[tuple[str, Hour]] = {(key[1], key[0]) for key in sent if key[3] == Component.BASE}
+    bases: set[tuple[str, Hour]] = {(key.market, key.hour) for key in sent if key.component == Component.BASE}
     balance_hours([hour for market, hour in bases & finished if market == Market.DA], sender.now)
     if bases:
         supply_changed({hour for _, hour in bases}, sender.now)
     flag_for_settlement(by_day)
-    return " ".join([f"{len(sent):,} hourly schedules stored.", *(() if sender.sc_id else overloads)])
+    summary = f"{len(sent):,} hourly schedules stored."
+    if sender.sc_id:  # an overload would tell an SC about the others' schedules
+        return summary
+    return " ".join([summary, *overloads])
 
 
 def _export(day: date) -> Iterator[list[object]]:
-    book = DaySchedules(day)
-    for part in filter(book.is_in_force, book.stored):
+    schedules = DaySchedules(day)
+    for part in filter(schedules.is_in_force, schedules.stored):
         yield [getattr(part, name, None) for name in SCHEDULES.header]
 
 

@@ -38,12 +38,14 @@ def _load(kind: str, make: Callable[..., InputFile], *arguments: object, complet
     return act
 
 
-def _trade(deals: list[trades.MadeUpTrade], market: Market, day: date, now: datetime) -> None:
-    for sc_id, rows in trades.rows_by_submitter(deals, market, day).items():
+def _trade(made_up: list[trades.MadeUpTrade], market: Market, day: date, now: datetime) -> None:
+    for sc_id, rows in trades.rows_by_submitter(made_up, market, day).items():
         submit(submitter=sc_id, rows=rows, received_at=now, channel=Channel.FILE)
 
 
 def _script(day: date) -> Iterator[tuple[datetime, Act]]:
+    """Everything that happens for one trade date, each with its time."""
+
     def days_before(count: int, hour: int, minute: int = 0) -> datetime:
         return pacific_instant(day - count * ONE_DAY, time(hour, minute))
 
@@ -55,8 +57,8 @@ def _script(day: date) -> Iterator[tuple[datetime, Act]]:
     yield days_before(1, 12, 55), _load("awards", files.awards, day)
     yield days_before(1, 12, 55), _load("prices", files.prices, "DAM", 60, hours_of(day))
     yield days_before(0, 0), _load("prices", files.prices, "HASP", 15, hours_of(day))
-    for label, deals in ((12, trades.real_time_morning()), (19, trades.real_time_evening())):
-        yield Hour(day, label).starts_at - 24 * ONE_HOUR, partial(_trade, deals, Market.RT, day)
+    for label, made_up in ((12, trades.real_time_morning()), (19, trades.real_time_evening())):
+        yield Hour(day, label).starts_at - 24 * ONE_HOUR, partial(_trade, made_up, Market.RT, day)
     for hour in hours_of(day):
         yield hour.starts_at - timedelta(minutes=35), _load("schedules", files.hasp_schedules, hour)
         yield hour.starts_at + ONE_HOUR, _load("prices", files.prices, "RTM", 5, [hour])
@@ -77,13 +79,15 @@ def begin(now: datetime) -> None:
 
 def set_up_demos() -> None:
     """Loads what has not been loaded, so that a plugin that is switched on later gets its data too."""
-    since, loaded = SandboxFeed.objects.get().fed_through, set(SourceFile.objects.values_list("kind", "name"))
+    since = SandboxFeed.objects.get().fed_through
+    loaded = set(SourceFile.objects.values_list("kind", "name"))
     for kind, file in (each for demo in demos for each in demo.setup()):
         if (kind, file.name) not in loaded:
             load_file(kind=kind, file=file, now=since)
 
 
 def feed_through(now: datetime) -> None:
+    """Plays every act that has fallen due since the last call, with the market's stages in between."""
     feed = SandboxFeed.objects.first()
     if feed is None or now <= feed.fed_through:
         return

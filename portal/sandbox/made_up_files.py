@@ -96,15 +96,18 @@ def obligations(day: date) -> InputFile:
 def prices(market_run: str, minutes: int, hours: Sequence[Hour]) -> InputFile:
     """A midday dip and an evening peak, with a steady spread and some noise at each location."""
     dice = Random(f"{market_run} {hours[0]}")
-    rows, further = [], [location for demo in demos for location in demo.priced]
+    rows = []
+    further = [location for demo in demos for location in demo.priced]
     places = (*cast.HUBS, *cast.LAPS, *(each.node for each in cast.GENERATORS), *further)
-    for location in [cast.NP15] if market_run == "HASP" else places:
+    priced = [cast.NP15] if market_run == "HASP" else places
+    above_hasp = 3 if market_run == "RTM" else 0  # real time runs a little above HASP, as it did in 2011
+    for location in priced:
         spread = Random(location).uniform(-7, 7)
         for start in (hour.starts_at + timedelta(minutes=m) for hour in hours for m in range(0, 60, minutes)):
             clock_hour = start.astimezone(PACIFIC).hour
             shape = 42 - 30 * math.exp(-((clock_hour - 12) ** 2) / 9) + 38 * math.exp(-((clock_hour - 19) ** 2) / 4)
             rows.append((start.isoformat(), location, market_run, "LMP", f"{shape + spread + dice.gauss(0, 2):.5f}"))
-            if location == cast.NP15:  # real time runs a little above HASP, as it did in 2011
-                energy = shape + 3 * (market_run == "RTM") + dice.gauss(0, 2)
+            if location == cast.NP15:
+                energy = shape + above_hasp + dice.gauss(0, 2)
                 rows.append((start.isoformat(), location, market_run, "MCE", f"{energy:.5f}"))
     return made_up(f"{market_run} prices {hours[0]}", "INTERVALSTARTTIME_GMT,NODE,MARKET_RUN_ID,LMP_TYPE,MW", rows)

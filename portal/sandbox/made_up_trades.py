@@ -11,7 +11,7 @@ from trades.domain.rows import TradeRow
 
 
 class MadeUpTrade(NamedTuple):
-    """`only` names the one SC that submits. `buyer_mw` is set when the two disagree."""
+    """A trade for the sandbox. `only` names the one SC that submits, and `buyer_mw` makes the two disagree."""
 
     product: str
     from_sc: str
@@ -83,24 +83,25 @@ def real_time_evening() -> list[MadeUpTrade]:
     ]
 
 
-def rows_by_submitter(deals: Iterable[MadeUpTrade], market: str, day: date) -> dict[str, list[TradeRow]]:
+def rows_by_submitter(made_up: Iterable[MadeUpTrade], market: str, day: date) -> dict[str, list[TradeRow]]:
     rows: dict[str, list[TradeRow]] = defaultdict(list)
-    for deal in deals:
-        for sc_id in [deal.only] if deal.only else [deal.from_sc, deal.to_sc]:
-            sells = sc_id == deal.from_sc
+    for trade in made_up:
+        submitters = [trade.only] if trade.only else [trade.from_sc, trade.to_sc]
+        for sc_id in submitters:
+            sells = sc_id == trade.from_sc
             row = TradeRow(
                 line=len(rows[sc_id]) + 1,
-                action=deal.action,
-                product=deal.product,
+                action=trade.action,
+                product=trade.product,
                 market=market,
                 trade_date=str(day),
-                hour=deal.hours,
-                from_sc=deal.from_sc,
-                to_sc=deal.to_sc,
-                location=deal.location,
-                name=deal.name,
-                depends_on=deal.depends_on if sells else "",
-                mw=str(deal.mw if sells else deal.buyer_mw or deal.mw),
+                hour=trade.hours,
+                from_sc=trade.from_sc,
+                to_sc=trade.to_sc,
+                location=trade.location,
+                name=trade.name,
+                depends_on=trade.depends_on if sells else "",
+                mw=str(trade.mw if sells else trade.buyer_mw or trade.mw),
             )
             rows[sc_id].append(row)
     return rows

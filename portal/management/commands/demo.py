@@ -113,7 +113,7 @@ class Command(BaseCommand):
         port, descriptor = listener.getsockname()[1], listener.fileno()
         web = f"--bind fd://{descriptor} --workers 1 --threads 8 --graceful-timeout 2 --no-control-socket"
         processes.start("web", "gunicorn", "portal.wsgi", *web.split(), pass_fds=(descriptor,))
-        for name, queue in (("worker", "intersc"), ("errands", "intersc-sweeps,intersc-outbox,intersc-files")):
+        for name, queue in (("worker", "intersc"), ("background", "intersc-sweeps,intersc-outbox,intersc-files")):
             options = f"--pool solo --without-mingle --without-gossip --queues {queue} --hostname {name}"
             processes.start(name, *_CELERY, "worker", *options.split())
         processes.start("beat", *_CELERY, "beat")

@@ -29,7 +29,10 @@ class Command(BaseCommand):
     def handle(self, *, kind: str, path: Path, **_: Any) -> None:
         try:
             file = InputFile.from_path(path)
-            (self._prices if kind == "prices" else self._trades)(file)
+            if kind == "prices":
+                self._prices(file)
+            else:
+                self._trades(file)
         except FileError as error:
             raise CommandError(str(error), returncode=2) from error
         for note in file.notes:
