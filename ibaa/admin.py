@@ -39,7 +39,7 @@ class FactorsThatSum(forms.BaseInlineFormSet):
         kept = [form.cleaned_data for form in self.forms if form.cleaned_data and not form.cleaned_data["DELETE"]]
         rows = [FactorRow(*(each.get(name) for name in FactorRow._fields)) for each in kept]
         faults = [f"{cause.capitalize()}." for _, _, cause in wrong_sums(rows)]
-        if len({row[:2] for row in rows}) < len(rows):
+        if len({(row.hour, row.system_resource) for row in rows}) < len(rows):
             faults.append("A System Resource is here twice for the same hour.")
         if not any(row.import_factor or row.export_factor for row in rows):
             faults.append("Give at least one factor.")

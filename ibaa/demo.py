@@ -11,6 +11,7 @@ from market.domain.hours import ONE_DAY, pacific_instant
 from market.import_export.demo import Demo, made_up
 from market.import_export.input_file import InputFile
 
+# Bus, name and intertie.
 _POINTS = {
     "COTWDWAP": (37545, "Cottonwood", "COTTONWOOD_BG"),
     "LAKE": (37012, "Lake", "RNCHLAKE_BG"),
@@ -111,10 +112,13 @@ def _setup() -> Iterator[tuple[str, InputFile]]:
         "ibaa_areas": ("ibaa,name,ibaa_set,modeling_option,agreement", _rows(areas)),
         "ibaa_subsystems": ("subsystem,ibaa", subsystems),
         "ibaa_interties": ("intertie,import_mw,export_mw", [(group, 700, 600) for _, _, group in _POINTS.values()]),
-        "ibaa_points": ("scheduling_point,bus,name,node", [(code, *p[:2], _node(code)) for code, p in _POINTS.items()]),
+        "ibaa_points": (
+            "scheduling_point,bus,name,node",
+            [(code, bus, name, _node(code)) for code, (bus, name, _) in _POINTS.items()],
+        ),
         "ibaa_system_resources": (
             "system_resource,bus,subsystem,node",
-            [(n, *j[:2], _node(n)) for n, j in _JUNCTIONS.items()],
+            [(code, bus, subsystem, _node(code)) for code, (bus, subsystem, _) in _JUNCTIONS.items()],
         ),
         "ibaa_aggregations": ("aggregation,subsystem,name,load_mw", _rows(aggregations)),
         "ibaa_factors": ("aggregation,system_resource,import_factor,export_factor,hour", _rows(factors)),

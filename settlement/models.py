@@ -1,3 +1,5 @@
+"""Settlement runs, their lines, and the SCs' statements. A row is never changed once it is published."""
+
 from typing import Self
 
 from django.db import models

@@ -9,7 +9,8 @@ _POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri
 
 def content_security_policy(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        response, policy = get_response(request), _POLICY
+        response = get_response(request)
+        policy = _POLICY
         if not request.path.startswith("/accounts/"):  # single sign-on posts a form that ends at the provider
             policy += "; form-action 'self'"
         if request.path == "/api/docs/":  # Swagger UI styles itself inline

@@ -13,7 +13,7 @@ _ACTED_ON = {"accept", "content-type", "host", "origin", "referer", "x-csrftoken
 
 
 class GuardedRequest(WSGIRequest):
-    """A request that lives to be refused. Django reads its Content-Type before any middleware, and fails on some."""
+    """A request that survives a bad Content-Type, so that it can be refused. Django fails on some before that."""
 
     def _set_content_type_params(self, meta: dict[str, Any]) -> None:
         try:
@@ -40,7 +40,7 @@ def _has_known_charsets(media_types: str) -> bool:
 
 
 def _is_text_encoding(name: str) -> bool:
-    """Python also knows codecs such as `hex`, and Django takes any of them for a charset."""
+    """Whether the name is a charset's. Python also knows codecs such as `hex`, which Django would accept."""
     try:
         b"\xff".decode(name, "replace")
     except (LookupError, ValueError):

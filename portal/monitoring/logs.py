@@ -47,10 +47,11 @@ class JsonFormatter(logging.Formatter):
 
 
 def log_requests(get_response: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """The route is logged, and not the path or the query, which can hold a secret."""
+    """Logs each request. It gives the route, and not the path or the query, which can hold a secret."""
 
     def middleware(request: Any) -> Any:
-        given, started = request.headers.get("X-Request-ID", ""), perf_counter()
+        given = request.headers.get("X-Request-ID", "")
+        started = perf_counter()
         request.id = given if re.fullmatch(r"[\w-]{8,64}", given, re.ASCII) else uuid4().hex
         before = request_id.set(request.id)
         try:

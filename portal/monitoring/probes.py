@@ -7,7 +7,10 @@ from portal.guards.refusals import Handler
 
 
 def answer_probes(get_response: Handler) -> Handler:
-    """A load balancer asks by plain HTTP and by address, which the checks that follow would refuse."""
+    """Answers /healthz and /readyz at once.
+
+    A load balancer asks by plain HTTP and by address, which the middleware that follows would refuse.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         handler: Handler = resolve(request.path).func if request.path in ("/healthz", "/readyz") else get_response

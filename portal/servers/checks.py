@@ -22,7 +22,7 @@ def _is_remote(host: str | None) -> bool:
 
 
 def database_notes(database: dict[str, Any]) -> list[CheckMessage]:
-    """libpq checks no host name, even with `sslmode=require`."""
+    """A note if a remote database's identity is not checked. libpq does not check it for `sslmode=require`."""
     mode = database.get("OPTIONS", {}).get("sslmode") or os.environ.get("PGSSLMODE", "prefer")
     if mode == "verify-full" or not _is_remote(database.get("HOST")):
         return []
@@ -42,7 +42,7 @@ def broker_notes(url: str, tls: dict[str, Any] | None) -> list[CheckMessage]:
 
 
 def mail_notes() -> list[CheckMessage]:
-    """With TLS, Django checks the mail server's certificate and name."""
+    """A note if mail goes to a remote server without TLS. With TLS, Django checks its certificate and name."""
     if settings.EMAIL_USE_TLS or settings.EMAIL_USE_SSL or not _is_remote(settings.EMAIL_HOST):
         return []
     hint = "Begin EMAIL_URL with smtp+tls:// (STARTTLS) or smtp+ssl://."

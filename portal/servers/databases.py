@@ -47,7 +47,10 @@ def database_from_url(where: str | Path, password: str = "") -> dict[str, Any]:
 
 
 def watch_for_dead_hosts(connection: Any, **_: Any) -> None:
-    """The server then frees a dead host's locks within two minutes. A pooler would refuse these as options."""
+    """Sets keep-alives on a new connection, so that PostgreSQL frees a dead host's locks within two minutes.
+
+    They are set by SQL, because a pooler would refuse them as connection options.
+    """
     if connection.vendor == "postgresql":
         connection.connection.execute(
             "SET tcp_keepalives_idle = 60; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 6"

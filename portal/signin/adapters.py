@@ -114,12 +114,12 @@ class SingleSignOn(DefaultSocialAccountAdapter):
 
 
 def end_lock_out(request: HttpRequest, user: User, **_: Any) -> None:
-    """After a reset. The library does this only for those who sign in by their e-mail address."""
+    """Ends a user's lock-out after a password reset. The library does so only for sign-ins by e-mail address."""
     get_adapter()._delete_login_attempts_cached_email(request, username=user.username)
 
 
 def forget_old_address(instance: User, update_fields: Any = None, **_: Any) -> None:
-    """The library keeps its own copy, by which the old address could still reset the password or sign on."""
+    """Deletes the library's copy of a changed address, by which it could still reset the password or sign on."""
     may_have_changed = instance.pk and (update_fields is None or "email" in update_fields)
     if not may_have_changed:
         return

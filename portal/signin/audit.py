@@ -62,7 +62,8 @@ def listen() -> None:
 
 def audit_admin_acts(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
     def middleware(request: HttpRequest) -> HttpResponse:
-        response, match = get_response(request), request.resolver_match
+        response = get_response(request)
+        match = request.resolver_match
         if request.method in ("GET", "HEAD", "OPTIONS") or match is None or response.status_code >= 500:
             return response
         by_staff = request.user.is_staff and not request.path.startswith("/accounts/")

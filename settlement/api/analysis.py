@@ -1,3 +1,5 @@
+"""The API's routes for an SC's totals, obligations and financial position."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -16,6 +18,7 @@ from settlement.queries.totals import totals_between
 
 
 def _asked(request: Request, form: type[Serializer]) -> dict[str, Any]:
+    """The checked query, with the SC for which the caller may ask it."""
     user_of(request).require(ScRole.SETTLEMENT_ANALYST)
     query = query_of(request, form)
     return query | {"sc_id": user_of(request).acting_as(ScRole.SETTLEMENT_ANALYST, query["sc_id"])}
@@ -33,13 +36,13 @@ class ObligationsView(APIView):
     @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.ObligationsSerializer)
     def get(self, request: Request) -> Response:
         """Your ancillary and uplift obligations before and after trades, at the user rate. A view, not a charge."""
-        return Response(serializers.ObligationsSerializer(obligations_of(**_asked(request, ScDayQuerySerializer))).data)
+        found = obligations_of(**_asked(request, ScDayQuerySerializer))
+        return Response(serializers.ObligationsSerializer(found).data)
 
 
 class FinancialPositionView(APIView):
     @extend_schema(parameters=[ScDayQuerySerializer], responses=serializers.FinancialPositionSerializer)
     def get(self, request: Request) -> Response:
         """A day's contract, market and trade amounts, and their net."""
-        return Response(
-            serializers.FinancialPositionSerializer(financial_position_of(**_asked(request, ScDayQuerySerializer))).data
-        )
+        found = financial_position_of(**_asked(request, ScDayQuerySerializer))
+        return Response(serializers.FinancialPositionSerializer(found).data)

@@ -62,7 +62,8 @@ class Statements(viewsets.ReadOnlyModelViewSet):
     @action(detail=True, filter_backends=[], pagination_class=None)
     def changes(self, request: Request, pk: str) -> Response:
         """The lines that differ from an earlier version's. A first version has none."""
-        statement, since = self.get_object(), query_of(request, serializers.SinceSerializer).get("since")
+        statement = self.get_object()
+        since = query_of(request, serializers.SinceSerializer).get("since")
         if (earlier := earlier_version(statement, since)) is None and since:
             raise NotFound("There is no such earlier version.")
         return Response(
@@ -89,7 +90,8 @@ class Statements(viewsets.ReadOnlyModelViewSet):
     @action(detail=True, methods=["post"], filter_backends=[], parser_classes=[MultiPartParser])
     def reconcile(self, request: Request, pk: str) -> Response:
         """Compares your own figures with it, and says whether each difference is in MW or in price."""
-        statement, body = self.get_object(), body_of(request, serializers.ReconcileSerializer)
+        statement = self.get_object()
+        body = body_of(request, serializers.ReconcileSerializer)
         file = InputFile.read(body["file"].name, body["file"], MOST_BYTES)
         found = reconciling.reconcile(statement, file, positive_is_payment=body["positive_is_payment"])
         return Response(serializers.ReconciliationSerializer(found).data)

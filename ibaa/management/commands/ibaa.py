@@ -1,17 +1,19 @@
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from ibaa.network.results import BusPrice, Flow, GroupFlow, Output, Results
+from ibaa.network.results import BusPrice, GroupFlow, Output, Results
 from ibaa.services.studies import notes_on, parse_areas, run_study
 from market.import_export.csv_writer import write_csv
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 
 BAD_INPUT = 2
+_FLOW_COLUMNS = ("from_bus", "to_bus", "mw", "limit_mw", "enforced", "overloaded")
 
 
 def _cell(value: object) -> object:
@@ -24,8 +26,8 @@ def _tables(results: Results) -> dict[str, tuple[Sequence[str], Iterable[Sequenc
     inside = set(results.inside)
     public = [each for each in results.prices if each.bus not in inside]
     return {
-        "prices.csv": (BusPrice._fields[:2], (each[:2] for each in public)),
-        "flows.csv": (Flow._fields[:6], (each[:6] for each in results.flows)),
+        "prices.csv": (("bus", "lmp"), ((each.bus, each.lmp) for each in public)),
+        "flows.csv": (_FLOW_COLUMNS, map(attrgetter(*_FLOW_COLUMNS), results.flows)),
         "components.csv": (BusPrice._fields, public),
         "limits.csv": (GroupFlow._fields, results.groups),
         "dispatch.csv": (Output._fields, results.outputs),

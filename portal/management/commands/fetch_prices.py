@@ -26,7 +26,8 @@ class Command(BaseCommand):
     def handle(
         self, *, first: date, last: date | None, nodes: list[str] | None, market: str | None, dry_run: bool, **_: Any
     ) -> None:
-        if (last := last or first) < first:
+        last = last or first
+        if last < first:
             raise CommandError("The last date is before the first.", returncode=2)
         if nodes:
             # OASIS splits at commas, so each name in a list counts towards its limit on nodes.

@@ -37,12 +37,14 @@ class Command(BaseCommand):
         last: str | None = None,
         **_: Any,
     ) -> None:
-        if not (name := skipped or run_skipped):
+        name = skipped or run_skipped
+        if not name:
             if first or last:
                 raise CommandError("--from and --through need --skipped or --run-skipped.", returncode=BAD_INPUT)
             self._list()
             return
-        track, now = track_of(name), clock.now()
+        track = track_of(name)
+        now = clock.now()
         if not any(stage.track == track for stage in stages):
             raise CommandError(f"No plugin named '{name}' is on and has stages.", returncode=BAD_INPUT)
         try:

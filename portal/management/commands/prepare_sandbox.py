@@ -20,7 +20,7 @@ from portal.tasks import empty_outbox, load_files, sweep, tick
 
 
 def _add_user(name: str, credentials: Credentials, **more: Any) -> User:
-    """A full-strength hash for each would add seconds, and these passwords lie in a file beside the database."""
+    """Adds a user with a quick hash. A full one would add seconds, and the password lies beside the database."""
     hasher = PBKDF2PasswordHasher()
     password = hasher.encode(credentials.passwords[name], hasher.salt(), iterations=1000)
     return User.objects.create(username=name, password=password, **more)
@@ -34,7 +34,8 @@ class Command(BaseCommand):
             raise CommandError("This is only for the sandbox. Run `intersc demo`.")
         migrate()
         credentials = Credentials.kept_in(settings.DATA_DIR)
-        if is_new := not SandboxFeed.objects.exists():
+        is_new = not SandboxFeed.objects.exists()
+        if is_new:
             self._seed(credentials)
         feeder.set_up_demos()
         self._add_missing_users(credentials)

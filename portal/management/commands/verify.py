@@ -12,6 +12,12 @@ from settlement.models import Run
 from trades.models import Trade
 
 
+def _stored_dates() -> list[date]:
+    traded = Trade.objects.values_list("trade_date", flat=True).distinct()
+    settled = Run.objects.values_list("trade_date", flat=True).distinct()
+    return sorted({*traded, *settled})
+
+
 def _findings(days: list[date]) -> Iterator[Finding]:
     for state, concern in concerns().items():
         yield Finding(concern, is_damage=state is KeyState.UNREADABLE)
@@ -29,11 +35,12 @@ class Command(BaseCommand):
         parser.add_argument("dates", type=parse_date, nargs="*", metavar="DATE", help="by default, every trade date")
 
     def handle(self, *, dates: list[date], **_: Any) -> None:
-        stored = (model.objects.values_list("trade_date", flat=True).distinct() for model in (Trade, Run))
-        days, damaged = dates or sorted({day for each in stored for day in each}), 0
+        days = dates or _stored_dates()
+        damaged = 0
         for finding in _findings(days):
             self.stdout.write(f"{'Damage' if finding.is_damage else 'Note'}: {finding.text}")
-            damaged += finding.is_damage
+            if finding.is_damage:
+                damaged += 1
         if damaged:
             raise CommandError(f"Damage found in {counted(damaged, 'places')}.")
         self.stdout.write(f"No damage in {counted(len(days), 'trade dates')}.")
