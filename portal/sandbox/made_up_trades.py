@@ -83,9 +83,9 @@ def real_time_evening() -> list[MadeUpTrade]:
     ]
 
 
-def rows_by_submitter(made_up: Iterable[MadeUpTrade], market: str, day: date) -> dict[str, list[TradeRow]]:
+def rows_by_submitter(deals: Iterable[MadeUpTrade], market: str, day: date) -> dict[str, list[TradeRow]]:
     rows: dict[str, list[TradeRow]] = defaultdict(list)
-    for trade in made_up:
+    for trade in deals:
         submitters = [trade.only] if trade.only else [trade.from_sc, trade.to_sc]
         for sc_id in submitters:
             sells = sc_id == trade.from_sc
