@@ -29,8 +29,10 @@ def _ratio(number: Exact) -> tuple[int, int]:
     return number.as_integer_ratio()
 
 
-def amount(mwh: Exact, price: Exact) -> Decimal:
+def amount(mwh: Exact | float, price: Exact) -> Decimal:
     """MWh times a price, to the cent, with halves away from zero."""
+    if isinstance(mwh, float):  # take it as it was written: 1.005 is stored as a little less
+        mwh = Decimal(str(mwh))
     mwh_numerator, mwh_denominator = mwh.as_integer_ratio()
     price_numerator, price_denominator = _ratio(price)
     return _rounded_ratio(mwh_numerator * price_numerator, mwh_denominator * price_denominator, CENT_PLACES)
