@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.formats import localize
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
-from django.utils.timezone import template_localtime
+from django.utils.timezone import localtime
 
 from market.domain.hours import PACIFIC
 from market.queries.operations import StageStatus
@@ -86,7 +86,7 @@ def stage_hint(stage: StageStatus) -> str:
 
 
 def _as_shown(instant: datetime) -> str:
-    return str(localize(template_localtime(instant)))
+    return str(localize(localtime(instant)))
 
 
 @register.filter

@@ -54,7 +54,7 @@ def _rows(user: User, trade_ids: list[int]) -> list[_Row]:
     now = clock.now()
     on_offer = offers(own_sides, load_rulebook(), now)
     waits = Waits(now)
-    rows: dict[int, _Row] = {}
+    rows: dict[int | None, _Row] = {}
     for own_side in own_sides:
         trade_id = own_side.trade.id
         if trade_id not in rows:
