@@ -1,5 +1,6 @@
 """How every API route reads a request, and the fields that they share. Decimals are strings."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -37,6 +38,20 @@ def user_of(request: Request) -> User:
     return request.user
 
 
+def _stem(name: str) -> str:
+    """What `hours`, `Hour` and `hours[]` have in common."""
+    return re.sub(r"[^a-z]", "", name.lower()).removesuffix("s")
+
+
+def _astray(request: Request, form: type[serializers.Serializer]) -> list[str]:
+    """The URL's parameters that may have been meant for the body. With no body, that is any of them."""
+    in_url = sorted(request.query_params.keys() - {"format"})
+    if not in_url or not request.data:
+        return in_url
+    left_out = {_stem(name) for name in form().fields if name not in request.data}
+    return [name for name in in_url if _stem(name) in left_out]
+
+
 def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, Any]:
     """The body's values, checked by `form`.
 
@@ -45,11 +60,8 @@ def body_of(request: Request, form: type[serializers.Serializer]) -> dict[str, A
     if is_empty_stream(request):
         raise exceptions.ParseError("Nothing was done. The chunked body is empty. To give no fields, send {}.")
     body = _validated(form, request.data)
-    if request.query_params:
-        in_url = sorted(form().fields.keys() & request.query_params.keys())
-        astray = [name for name in in_url if name not in request.data]
-        if astray:
-            raise serializers.ValidationError({name: ["Send this in the body, not in the URL."] for name in astray})
+    if astray := _astray(request, form):
+        raise serializers.ValidationError({name: ["Send this in the body, not in the URL."] for name in astray})
     return body
 
 

@@ -33,7 +33,7 @@ def _named(model: type[Model], names: Sequence[str], codes: Iterable[str] | None
     return select(model, names, converted=True, **{f"folded_{names[0]}": wanted})
 
 
-def _by_code(values: dict[str, T]) -> Mapping[str, T]:
+def _by_code(values: Mapping[str, T]) -> Mapping[str, T]:
     """The values as a `ByCode`, if any code has a space in it. Few have, and a plain dict is quicker."""
     return ByCode(values) if any(" " in code for code in values) else values
 

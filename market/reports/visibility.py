@@ -37,6 +37,8 @@ def without_other_scs(report: Any, sc_id: str | None) -> Any:
 
 def _is_anothers(value: Any, sc_id: str) -> bool:
     owner = value.get("sc_id") if isinstance(value, Mapping) else getattr(value, "sc_id", None)
+    if owner is None and isinstance(value, Mapping) and isinstance(value.get("sc"), str):
+        owner = value["sc"]  # what a queryset's `values("sc")` calls it
     if owner is not None and not isinstance(owner, str):
         raise TypeError(f"The sc_id of a page's {type(value).__name__} must be text, not {type(owner).__name__}.")
     return bool(owner) and fold(owner or "") != fold(sc_id)
