@@ -9,7 +9,6 @@ from itertools import compress
 from typing import Any, NamedTuple, Self, TypeVar
 
 from market.domain.codes import MAX_CODE_LENGTH
-from market.domain.codes import name_key as name_key
 from market.domain.hours import describe_hours
 
 T = TypeVar("T")
