@@ -1,0 +1,33 @@
+"""The tables of trades, their hours and history, and what SCs have sent or saved."""
+
+from trades.models.presets import SavedView, TemplateQuerySet, TradeTemplate
+from trades.models.submissions import (
+    ContractPrice,
+    ContractPriceQuerySet,
+    Rejection,
+    Side,
+    Submission,
+    SubmissionQuerySet,
+    Upload,
+    UploadQuerySet,
+)
+from trades.models.trades import Event, HourFigures, Trade, TradeHour, TradeQuerySet
+
+__all__ = [
+    "ContractPrice",
+    "ContractPriceQuerySet",
+    "Event",
+    "HourFigures",
+    "Rejection",
+    "SavedView",
+    "Side",
+    "Submission",
+    "SubmissionQuerySet",
+    "TemplateQuerySet",
+    "Trade",
+    "TradeHour",
+    "TradeQuerySet",
+    "TradeTemplate",
+    "Upload",
+    "UploadQuerySet",
+]
