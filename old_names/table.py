@@ -48,6 +48,7 @@ MOVED: dict[str, str] = {
     "market.api.conventions:Schema": "market.api.errors:Schema",
     "market.api.conventions:error_response": "market.api.errors:error_response",
     "market.api.conventions:error_sentences": "market.api.errors:error_sentences",
+    "market.api.paging:ByCode": "market.api.paging:InCodeOrder",
     "market.api.serializers:NotificationLineSerializer": "market.import_export.notifications:NotificationLineSerializer",
     "market.api.serializers:NotificationSerializer": "market.import_export.notifications:NotificationSerializer",
     "market.changes": "market.services.changes_feed",
@@ -304,13 +305,13 @@ MOVED: dict[str, str] = {
 
 # Under its old name, each of these functions still takes its old keywords.
 RENAMED_ARGUMENTS: dict[str, dict[str, str]] = {
-    "plugins.priorities.tiers:day_ahead": {"offers": "requests"},
-    "plugins.priorities.tiers:real_time": {"offers": "requests"},
-    "plugins.priorities.tiers:with_inserted": {"offers": "requests"},
     "ibaa.above_base:energies": {"book": "schedules"},
     "ibaa.bases:available_mw": {"book": "schedules"},
     "ibaa.ruc:ruc_bases": {"book": "schedules"},
     "ibaa.schedules:wheels_in": {"book": "schedules"},
+    "plugins.priorities.tiers:day_ahead": {"offers": "requests"},
+    "plugins.priorities.tiers:real_time": {"offers": "requests"},
+    "plugins.priorities.tiers:with_inserted": {"offers": "requests"},
     "trades.accepting:accept": {"sender": "trader"},
     "trades.accepting:lacks_supply": {"holding": "own_side", "entries": "own_hours"},
     "trades.amending:cancel_side": {"sender": "trader"},

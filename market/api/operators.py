@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from market.api.conventions import ID, StrictSerializer, body_of, user_of
 from market.api.idempotency import changes_the_market
-from market.api.paging import ByCode
+from market.api.paging import InCodeOrder
 from market.api.serializers import DayQuerySerializer, day_of
 from market.domain.codes import Feed, Market, choices_of
 from market.domain.hour_selection import hours_named
@@ -102,7 +102,7 @@ class ResourcesToComplete(mixins.ListModelMixin, ForOperators):
 
     queryset = ListedResource.objects.with_status().to_complete()
     serializer_class = ListedResourceSerializer
-    pagination_class = ByCode
+    pagination_class = InCodeOrder
     permissions = {"list": "market.view_listedresource"}
 
 

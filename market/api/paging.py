@@ -19,5 +19,5 @@ class NewestFirst(CursorPagination):
             raise NotFound(self.invalid_cursor_message) from error
 
 
-class ByCode(NewestFirst):
+class InCodeOrder(NewestFirst):
     ordering = "pk"

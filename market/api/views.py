@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 
 from market.api import serializers
 from market.api.conventions import body_of, query_of, user_of
-from market.api.paging import ByCode
+from market.api.paging import InCodeOrder
 from market.domain.codes import Market
 from market.domain.hours import hours_of
 from market.import_export.notifications import NotificationSerializer
@@ -36,7 +36,7 @@ class Me(APIView):
 
 
 class ReferenceList(mixins.ListModelMixin, viewsets.GenericViewSet):
-    pagination_class = ByCode
+    pagination_class = InCodeOrder
 
 
 class Coordinators(ReferenceList):
