@@ -34,6 +34,7 @@ from settlement.domain.charges import charges, energy, iso_accounts, obligations
 from settlement.services.runs import settle_due
 from settlement.services.wanted_prices import price_needs
 from trades.domain.screening import CORE_RULES, screening_rules
+from trades.queries.headroom import headroom_finders
 from trades.services.closing import close_trading
 from trades.services.dry_run import support_estimators
 from trades.services.reminders import remind
@@ -41,6 +42,7 @@ from trades.services.rescreening import review_sides
 from trades.services.submitting import chain_listeners
 from trades.services.uploads import discard_old_uploads
 from validation.queries.estimates import estimate_support
+from validation.queries.headroom import find_headroom
 from validation.services import final, pre_market
 
 
@@ -128,6 +130,7 @@ def _for_loading_files() -> None:
 
 
 def _for_pages() -> None:
+    headroom_finders.register("pre-market validation", find_headroom)
     sections.register(SECTION.name, SECTION)
     price_restrictions.register("ibaa", ibaa_prices.hidden_from)
     demos.register("ibaa", ibaa_demo.DEMO)

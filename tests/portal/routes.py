@@ -153,6 +153,7 @@ def route_table(*, trade=0, version=0, notification=0):
         Route("api-trade-cancel", about="trade", post=TRADER),
         Route("api-trade-chain", about="trade", get=MEMBERS),
         Route("api-trade-contract-price", about="trade", put=TRADER | ANALYST, body={"price": "15"}),
+        Route("api-trade-headroom", about="trade", get=MEMBERS),
         Route("api-trade-history", about="trade", get=MEMBERS),
         Route("api-trade-near-misses", about="trade", get=MEMBERS),
         Route("api-upload-copy", post=TRADER, body=ids | DAY_ONLY),

@@ -16,6 +16,7 @@ from market.domain.values import LARGEST
 from market.memo import Memo
 from market.services import clock
 from market.views.downloads import FILE_TYPES
+from trades.api.foresight import ConsequenceSerializer
 from trades.domain.codes import STATUS_CHOICES, Step, Wait
 from trades.domain.drafts import CONTRACT_PRICE_PLACES
 from trades.domain.row_hours import HOUR_LABELS
@@ -192,6 +193,9 @@ class CheckSerializer(serializers.Serializer):
     matched_hours = serializers.IntegerField()
     cancelled_hours = serializers.IntegerField(help_text=_CANCELLED_HOURS)
     verdicts = VerdictSerializer(many=True)
+    consequences = ConsequenceSerializer(
+        many=True, required=False, help_text="What else of yours the rows would replace or leave without supply."
+    )
 
 
 class SubmissionSerializer(serializers.ModelSerializer):

@@ -19,14 +19,16 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.downloads import download
 from trades.api import serializers
+from trades.api.foresight import HeadroomSerializer
 from trades.api.sending import FILE_RESPONSES, receipt, trader_of
 from trades.filters import TradeFilter
 from trades.import_export.exports import LAYOUTS
 from trades.models import Trade
+from trades.queries.headroom import headroom_of
 from trades.queries.history import history_seen_by
 from trades.queries.near_misses import near_misses_of
 from trades.queries.own_chain import own_chains
-from trades.queries.own_sides import load_own_sides, own_roles
+from trades.queries.own_sides import load_own_sides, own_roles, own_sides_of
 from trades.services.accepting import Acceptance, Seen, accept
 from trades.services.amending import Outcome, cancel_side, change_sides
 from trades.services.contract_prices import record_contract_price
@@ -66,6 +68,18 @@ class Trades(viewsets.ReadOnlyModelViewSet):
         trade = self.get_object()
         chains = [chain for role in own_roles(trade, user_of(request)) for chain in own_chains(trade, role)]
         return Response(serializers.OwnChainSerializer(chains, many=True).data)
+
+    @extend_schema(responses=HeadroomSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def headroom(self, request: Request, pk: str) -> Response:
+        """For a PHY that you sell: what is left of its supply in each open hour, and the MW that would mend a cut.
+
+        It rests on your own bid, purchases and sales. The buyer gets an empty list.
+        """
+        own_sides = own_sides_of([self.get_object().as_ref()], user_of(request).sc_ids)
+        rulebook, now = load_rulebook(), clock.now()
+        hours = [hour for own_side in own_sides for hour in headroom_of(own_side, rulebook, now)]
+        return Response(HeadroomSerializer(hours, many=True).data)
 
     @extend_schema(responses=serializers.NearMissSerializer(many=True))
     @action(detail=True, pagination_class=None, filter_backends=[], url_path="near-misses")

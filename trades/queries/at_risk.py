@@ -11,10 +11,12 @@ from market.domain.master_data import Rulebook
 from market.domain.values import ZERO
 from trades.domain.codes import SideRole
 from trades.domain.explanations import advice, explain
+from trades.domain.headroom import Headroom, advice_on, neediest
 from trades.domain.near_misses import NearMiss
 from trades.domain.needs import Need, mw_at_risk, need_of
 from trades.domain.state import HourState, TradeRef
 from trades.models import Trade
+from trades.queries.headroom import headroom_in
 from trades.queries.near_misses import find_near_misses, troubled_hours
 from trades.queries.offers import Offer, offers
 
@@ -30,6 +32,7 @@ class Concern:
     states: list[HourState] = field(default_factory=list)
     offer: Offer | None = None
     near_miss: NearMiss | None = None
+    headroom: list[Headroom] = field(default_factory=list)
 
     @property
     def sc_id(self) -> str:
@@ -53,7 +56,13 @@ class Concern:
 
     @property
     def advice(self) -> str:
-        return advice(self.trade.terms, self.states[0].figures, self.role)
+        return advice_on(self.headroom) or advice(self.trade.terms, self.states[0].figures, self.role)
+
+    @property
+    def mend_mw(self) -> Decimal | None:
+        """For the seller of a cut PHY, the further MW of supply that its worst hour needs."""
+        worst = neediest(self.headroom)
+        return worst.mend_mw if worst else None
 
 
 @dataclass(frozen=True)
@@ -104,6 +113,14 @@ def _add_remedies(concerns: Sequence[Concern], states: Sequence[HourState], rule
             concern.offer = on_offer.get((concern.trade.id, concern.sc_id))
 
 
+def _add_headroom(concerns: Sequence[Concern], rulebook: Rulebook, now: datetime) -> None:
+    """Gives the seller of each cut or invalid PHY its headroom in those hours."""
+    cut = [each for each in concerns if each.need in (Need.CUT, Need.INVALID) and each.role == SideRole.FROM]
+    found = headroom_in((state for concern in cut for state in concern.states), rulebook, now)
+    for concern in cut:
+        concern.headroom = [found[state] for state in concern.states if state in found]
+
+
 def needing_attention(
     sc_ids: Collection[str], rulebook: Rulebook, now: datetime, *, most: int, only: str = ""
 ) -> Attention:
@@ -117,6 +134,7 @@ def needing_attention(
     chosen = [concern for concern in everything if not only or concern.need == only]
     shown = chosen[:most]
     _add_remedies(shown, states, rulebook, now)
+    _add_headroom(shown, rulebook, now)
 
     mw_by_hour: dict[Hour, Decimal] = defaultdict(Decimal)
     for state in states:

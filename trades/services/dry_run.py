@@ -1,17 +1,22 @@
 """The dry run: what would become of some rows. It takes no lock and stores nothing."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
-from market.domain.codes import Product
+from market.domain.codes import Product, fold
+from market.domain.hours import Hour
 from market.models import User
 from market.registry import Registry
 from trades.domain.codes import SideRole, Status, Step
+from trades.domain.consequences import Consequence, ConsequenceKind, when
 from trades.domain.explanations import explain, explain_estimate, reason_code
-from trades.domain.matching import Standing
-from trades.domain.state import Estimate, Figures, HourState
+from trades.domain.matching import Identity, Standing, identity
+from trades.domain.state import Estimate, Figures, HourState, TradeRef
+from trades.queries.consequences import resales_left_short
 from trades.queries.verdicts import Verdict, in_order, with_caution
-from trades.services.intake import Accepted, Batch, Refused, load_book, match, screened, with_nothing_accepted
+from trades.services.intake import Accepted, Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 
 # Given every PHY hour that the rows would change, and the sides that they would enter. It may answer only from
 # what each side's SC can see already: its own resource's bid, or a trade that it holds.
@@ -30,9 +35,21 @@ class _Changes:
             self.physical[state] = None
 
 
+class DryRun(NamedTuple):
+    """What would become of each hour of some rows, and of what stands already."""
+
+    verdicts: list[Verdict]
+    consequences: list[Consequence]
+
+
 def dry_run_verdicts(
     batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False
 ) -> list[Verdict]:
+    """The verdicts of a `dry_run`."""
+    return dry_run(batches, user=user, now=now, all_or_nothing=all_or_nothing).verdicts
+
+
+def dry_run(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False) -> DryRun:
     """Screens and matches rows as a submission would, and estimates the support of PHYs instead of validating them."""
     intakes = screened(batches, now, user)
     changes = _Changes()
@@ -47,7 +64,41 @@ def dry_run_verdicts(
     estimates = _estimates(accepted, changes)
     found = [_rejection(each) for each in refused]
     found += [_verdict(each, estimates.get(each.side)) for each in accepted]
-    return in_order(found)
+    consequences = [each for intake in intakes for each in _other_sellers(intake)]
+    if any(intake.ended for intake in intakes):
+        consequences += resales_left_short(changes.physical, user.sc_ids)
+    return DryRun(in_order(found), consequences)
+
+
+def _other_sellers(intake: Intake) -> list[Consequence]:
+    """The stored purchases that rows naming another seller would replace or cancel.
+
+    That can happen because the seller is no part of a buyer's identity.
+    """
+    last_rows = {_identity(each.side): each for each in intake.accepted}
+    hours: dict[tuple[TradeRef, str], list[Hour]] = defaultdict(list)
+    for side in intake.ended:
+        trade, last = side.state.trade, last_rows[_identity(side)]
+        if side.role == SideRole.TO and fold(last.row.from_sc) != fold(trade.terms.from_sc):
+            fate = "cancelled" if last.mw is None else f"replaced by one from {last.side.state.trade.terms.from_sc}"
+            hours[trade, fate].append(side.state.hour)
+    return [
+        Consequence(
+            kind=ConsequenceKind.OTHER_SELLER,
+            sc_id=intake.submitter,
+            message=(
+                f"Your purchase from {trade.terms.from_sc}, {trade}, would be {fate} in {when(its_hours)}. "
+                "A name holds one seller at a time, so to keep both, use a second name."
+            ),
+            trade_id=trade.id,
+        )
+        for (trade, fate), its_hours in hours.items()
+    ]
+
+
+def _identity(side: Standing) -> Identity:
+    terms = side.state.trade.terms
+    return identity(terms.party(side.role), side.state.hour, terms)
 
 
 def _estimates(accepted: Sequence[Accepted], changes: _Changes) -> dict[Standing, Estimate]:

@@ -1,8 +1,9 @@
 """Accept, amend, cancel and copy, for the trades ticked on any page."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -14,7 +15,7 @@ from django_htmx.http import trigger_client_event
 from market.domain.roles import ScRole
 from market.domain.values import counted
 from market.services import clock
-from market.views.shortcuts import Request, cleaned, go_to, redirect_back, refusals_shown
+from market.views.shortcuts import Request, cleaned, go_to, refusals_shown
 from trades.domain.codes import NEEDS_ATTENTION, Channel
 from trades.forms import ActionForm, Pick
 from trades.models import Trade, Upload
@@ -23,7 +24,9 @@ from trades.queries.verdicts import Verdict, verdicts
 from trades.services.accepting import Acceptance, accept
 from trades.services.amending import Outcome, Trader, change_sides
 from trades.services.intake import ALL_OR_NOTHING
+from trades.services.rehearsing import rehearse
 from trades.services.uploads import stage_copies
+from trades.views.confirming import ask_first, go_back
 
 _MOST_REASONS = 5
 _DONE = {"accept": "Accepted", "amend": "Amended", "cancel": "Cancelled"}
@@ -83,19 +86,21 @@ def _copies(request: Request, picks: Sequence[Pick], day: date, now: datetime) -
     return upload
 
 
-def _act(request: Request, asked: dict[str, Any], now: datetime) -> None:
-    """Accepts, amends or cancels the picked trades, in one submission for each SC."""
+def _acts(request: Request, asked: dict[str, Any], now: datetime) -> dict[Trader, Callable[[Trader], Outcome]]:
+    """For each SC, the call that accepts, amends or cancels its picked trades in one submission."""
     is_wary = "compared" not in request.POST  # only a trade's own page shows a near miss side by side
     picked: dict[Trader, list[Acceptance]] = defaultdict(list)
     for sc_id, acceptance in asked["pick"]:
         trader = Trader.checked(request.user, sc_id, Channel.PAGE, now)
         picked[trader].append(acceptance._replace(depends_on=asked["depends_on"], wary=is_wary))
+    acts: dict[Trader, Callable[[Trader], Outcome]] = {}
     for trader, acceptances in picked.items():
         if asked["do"] == "accept":
-            outcome = accept(trader, acceptances)
+            acts[trader] = partial(accept, acceptances=acceptances)
         else:
-            outcome = change_sides(trader, [each.theirs.trade_id for each in acceptances], asked["hours"], asked["mw"])
-        _report(request, asked["do"], outcome)
+            trade_ids = [each.theirs.trade_id for each in acceptances]
+            acts[trader] = partial(change_sides, trade_ids=trade_ids, hours=asked["hours"], mw=asked["mw"])
+    return acts
 
 
 @require_POST
@@ -107,9 +112,13 @@ def act(request: Request) -> HttpResponse:
         asked = cleaned(form)
         if asked["do"] == "copy":
             return go_to(request, _copies(request, asked["pick"], asked["copy_to"], now).get_absolute_url())
-        _act(request, asked, now)
+        acts = _acts(request, asked, now)
+        if question := ask_first(request, rehearse(acts)):
+            return question
+        for trader, carry_out in acts.items():
+            _report(request, asked["do"], carry_out(trader))
         was_done = True
     if not request.htmx:
-        return redirect_back(request)
+        return go_back(request)
     response = render(request, "partials/messages.html")
     return trigger_client_event(response, "market-changed", {"clear": was_done and "bulk" in request.POST})

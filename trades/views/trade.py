@@ -1,6 +1,7 @@
 """One trade's page, and the forms on it."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -15,10 +16,12 @@ from market.services import clock
 from market.views.shortcuts import Request, cleaned, refusals_shown
 from trades.domain.codes import NEEDS_ATTENTION, Channel, SideRole
 from trades.domain.explanations import advice
+from trades.domain.headroom import Headroom, alike
 from trades.domain.near_misses import NearMiss
 from trades.forms import CancelForm, ContractPriceForm
 from trades.models import ContractPrice, Trade
 from trades.queries import history
+from trades.queries.headroom import headroom_of
 from trades.queries.hour_views import HourView, hour_views
 from trades.queries.near_misses import near_misses_of
 from trades.queries.offers import Offer, offers
@@ -27,6 +30,8 @@ from trades.queries.own_sides import OwnSide, own_sides_of
 from trades.queries.waiting import Waits
 from trades.services.amending import Trader, cancel_side
 from trades.services.contract_prices import record_contract_price
+from trades.services.rehearsing import rehearse
+from trades.views.confirming import ask_first
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class _SidePanel:
     near_miss: NearMiss | None
     purchases: list[Trade]
     chain: OwnChain | None
+    headroom_rows: list[tuple[Headroom, str]]
 
     @property
     def sells(self) -> bool:
@@ -96,6 +102,7 @@ def trade(request: Request, pk: int) -> HttpResponse:
             near_miss=near_misses.get(sc_id),
             purchases=purchases,
             chain=next((chain for chain in own_chains(shown, own_side.role) if chain.hour == drawn), None),
+            headroom_rows=alike(day, headroom_of(own_side, rulebook, now)),
         )
 
     sides = [panel(own_side) for own_side in own_sides]
@@ -125,7 +132,10 @@ def cancel(request: Request, pk: int) -> HttpResponse:
     with refusals_shown(request, "Nothing was cancelled."):
         asked = cleaned(form)
         trader = Trader.checked(request.user, asked["sc_id"], Channel.PAGE, now)
-        sent = cancel_side(trader, shown, asked["hours"])
+        cancelling = partial(cancel_side, trade=shown, labels=asked["hours"])
+        if question := ask_first(request, rehearse({trader: cancelling})):
+            return question
+        sent = cancelling(trader)
         if sent.rejected_hours:
             return redirect(sent)
         messages.success(request, f"Cancelled HE {describe_hours(shown.trade_date, asked['hours'])}.")

@@ -14,10 +14,6 @@ from validation.domain.outcomes import is_root
 from validation.queries.supply import ChainKey, Chains
 
 
-def _key(state: HourState) -> ChainKey:
-    return ChainKey(state.trade.terms.market, state.trade.terms.location, state.hour)
-
-
 def _as_it_would_be(changed: Sequence[HourState], sales: set[HourState]) -> Chains:
     """The stored chains with the changes made, and each sale taken as matched at the seller's MW.
 
@@ -93,7 +89,7 @@ def estimate_support(changed: Sequence[HourState], sides: Sequence[Standing]) ->
     estimates = {}
     for side in sides:
         terms = side.state.trade.terms
-        key = _key(side.state)
+        key = ChainKey.of(side.state)
         if side.role == SideRole.FROM:
             if (terms.from_sc, key) not in sales:
                 sales[terms.from_sc, key] = _sales_of(terms.from_sc, chains, key)

@@ -30,6 +30,10 @@ class ChainKey(NamedTuple):
     resource_id: str
     hour: Hour
 
+    @classmethod
+    def of(cls, state: HourState) -> "ChainKey":
+        return cls(state.trade.terms.market, state.trade.terms.location, state.hour)
+
 
 def _matched(states: Iterable[HourState]) -> list[HourState]:
     return [state for state in states if state.figures.status in AGREED]
@@ -89,6 +93,19 @@ class Chains:
         if bid_mw is None or key.market == Market.DA:
             return bid_mw
         return bid_mw - day_ahead_mw(self._day_ahead(key)) - self._upward_awards.get(key, ZERO)
+
+    def bid_mw(self, key: ChainKey) -> Decimal | None:
+        """The resource's bid, with nothing set aside. It is None while there is none and the feed is not complete."""
+        if key in self._bids:
+            return self._bids[key] + self._outside.get(key, ZERO)
+        return ZERO if self.is_complete(Feed.BIDS, key) else None
+
+    def set_aside_mw(self, key: ChainKey) -> Decimal:
+        """The MW that a bid must cover before it supports any of this chain."""
+        outside = self._outside.get(key, ZERO)
+        if key.market == Market.DA:
+            return outside
+        return outside + day_ahead_mw(self._day_ahead(key)) + self._upward_awards.get(key, ZERO)
 
     def scheduled_supply_mw(self, key: ChainKey) -> Decimal:
         """The MW that the resource's schedule can confirm. In real time that is net of day-ahead trades."""
