@@ -77,10 +77,14 @@ def busy_pages(user):
 def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(visit, state):
     user = member("A", roles=["trader", "settlement_analyst", "sc_admin"])
     User.objects.update(is_staff=True, is_superuser=True)
-    others = busy_pages(user) if state == "busy" else {"sign-in": "/accounts/login/", "not-found": "/trades/0/"}
+    others = busy_pages(user) if state == "busy" else {"not-found": "/trades/0/", "sign-in": "/accounts/login/"}
     page, faults = visit("/healthz", user=user), []
     for name, path in (LISTS | others).items():
+        if name == "sign-in":  # it comes last, because it sends a signed-in user on to the dashboard
+            page.context.clear_cookies()
         page.goto(path)
+        if name == "sign-in":
+            page.get_by_role("heading", name="Sign in").wait_for()
         if name == "checked":
             page.get_by_label(f"{DAY} HE10").fill("250")
             page.locator("#check").click()
