@@ -1,0 +1,1 @@
+"""A bare Django app, which gives the benchmark its baselines."""

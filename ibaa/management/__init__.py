@@ -1,0 +1,1 @@
+"""The `intersc ibaa` command. It may import any folder of this app."""

@@ -1,0 +1,1 @@
+"""The template tags of the IBAA pages. It may import any folder of this app."""

@@ -1,3 +1,5 @@
+"""The tables of master data, feeds, the clock, users and notifications. It may import `db` and `domain`."""
+
 from market.models.access import RememberedRequest, RequestCount, TokenScope
 from market.models.atlas import ListedNode, ListedResource
 from market.models.dated import Receipt

@@ -1,0 +1,1 @@
+"""Runs the clock, loads files, and manages users and notifications. It may import `import_export` and below."""

@@ -1,0 +1,1 @@
+"""The priorities of exports and wheels. Of InterSC, it imports only the plugin interface."""

@@ -1,0 +1,1 @@
+"""Django's formats for dates and times, by language. It imports nothing."""

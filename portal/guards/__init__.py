@@ -1,1 +1,1 @@
-"""The middleware that checks a request before its view runs. `settings.MIDDLEWARE` gives the order."""
+"""The middleware that checks a request before its view, in the order of `MIDDLEWARE`. It may import any app."""

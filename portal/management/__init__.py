@@ -1,0 +1,1 @@
+"""The commands of `intersc`. It may import any app."""

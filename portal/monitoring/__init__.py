@@ -1,0 +1,1 @@
+"""Logs, health probes and metrics. It may import any app."""

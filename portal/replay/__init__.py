@@ -1,0 +1,1 @@
+"""Plays a scenario folder, and writes its results. It may import any app."""

@@ -1,0 +1,1 @@
+"""Backs up, exports, verifies and tidies the stored data. It may import any app."""

@@ -1,0 +1,1 @@
+"""Reads statements, their working and positions. It may import `models` and below, and writes nothing."""

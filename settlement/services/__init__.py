@@ -1,0 +1,1 @@
+"""Settles trade dates, and publishes statements. It may import `import_export` and below."""

@@ -1,0 +1,1 @@
+"""Reads and writes files of trades. It may import `queries` and below."""

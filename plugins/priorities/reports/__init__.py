@@ -1,0 +1,1 @@
+"""The plugin's declared pages. It may import `sheets` and below."""

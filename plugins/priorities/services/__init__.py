@@ -1,0 +1,1 @@
+"""Sends the plugin's notifications. It may import `queries` and below."""

@@ -1,0 +1,1 @@
+"""The plugin's declared inputs. It may import `services` and below."""
