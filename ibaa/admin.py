@@ -1,3 +1,5 @@
+"""The admin's pages for the IBAAs' model, schedules, readings and network studies."""
+
 from typing import Any
 
 from django import forms

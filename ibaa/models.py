@@ -1,3 +1,5 @@
+"""The IBAAs' tables: their model, which is dated, then their hourly schedules and readings, and network studies."""
+
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -27,6 +29,8 @@ def _factor(**options: object) -> ExactField:
 
 
 class Area(Dated):
+    """An IBAA, with the options by which it is modelled and priced."""
+
     name = models.CharField(max_length=200, blank=True)
     ibaa_set = CodeField("IBAA set", blank=True, help_text="IBAAs that are tied to each other share this code.")
     modeling_option = models.PositiveSmallIntegerField(
@@ -45,15 +49,20 @@ class Area(Dated):
 
     @property
     def balanced_with(self) -> str:
+        """The code of the group within which it is balanced: its IBAA set, or else itself."""
         return str(self.ibaa_set or self.code)
 
 
 class Subsystem(Dated):
+    """A part of an IBAA. Its resources and aggregations each lie in one."""
+
     ibaa = CodeField("IBAA", of="ibaa.Area")
     name = models.CharField(max_length=200, blank=True)
 
 
 class Intertie(Dated):
+    """A limit on the MW that may be scheduled into and out of the ISO."""
+
     import_mw = mw_field("import limit (MW)")
     export_mw = mw_field("export limit (MW)")
 
@@ -62,6 +71,8 @@ class Intertie(Dated):
 
 
 class AtBus(Dated):
+    """The base of whatever may name a bus of the published network case."""
+
     bus = models.PositiveIntegerField(null=True, blank=True, help_text="Its number in the published network case.")
 
     class Meta(Dated.Meta):
@@ -77,6 +88,8 @@ class AtBus(Dated):
 
 
 class SchedulingPoint(AtBus):
+    """A place on the ISO's boundary at which imports and exports are scheduled."""
+
     name = models.CharField(max_length=200, blank=True)
     node = _location("location", "Where its price is published.")
 
@@ -87,11 +100,14 @@ class SchedulingPoint(AtBus):
 
 
 def _refuse_shared_code(own: Dated, other: type[Dated]) -> None:
+    """Keeps the codes of System Resources and aggregations apart, because a mapping may name either."""
     if other._default_manager.filter(code=own.code).exists():
         raise ValidationError({"code": f"That is the code of a {other._meta.verbose_name} already."})
 
 
 class SystemResource(AtBus):
+    """A place inside an IBAA at which imports and exports are modelled and priced."""
+
     subsystem = CodeField("subsystem", of="ibaa.Subsystem")
     node = _location("location", "Where its price is loaded. SCs cannot read it.")
     resource_specific = models.BooleanField(
@@ -107,6 +123,8 @@ class SystemResource(AtBus):
 
 
 class Aggregation(Dated):
+    """A group of System Resources, among which a schedule is spread by distribution factors."""
+
     subsystem = CodeField("subsystem", of="ibaa.Subsystem")
     name = models.CharField(max_length=200, blank=True)
     import_hub = _location("import hub", "A published price. Blank: by its import factors.", is_optional=True)
@@ -129,6 +147,8 @@ class FactorSet(Dated):
 
 
 class Factor(models.Model):
+    """One System Resource's share of an aggregation's imports and exports."""
+
     factor_set = models.ForeignKey(FactorSet, models.CASCADE, related_name="factors")
     system_resource = CodeField("System Resource", of="ibaa.SystemResource")
     hour = models.PositiveSmallIntegerField(
@@ -150,7 +170,7 @@ class Factor(models.Model):
 
 
 class Mapping(Dated):
-    """A Resource ID of Modeling Option 1."""
+    """A Resource ID of Modeling Option 1, with the scheduling point, aggregation and intertie that it stands for."""
 
     sc = models.ForeignKey(Coordinator, models.PROTECT, related_name="+", verbose_name="SC")
     scheduling_point = CodeField("scheduling point", of="ibaa.SchedulingPoint")
@@ -199,9 +219,13 @@ class PhysicalResource(AtBus):
         if unknown := products - ANCILLARY:
             raise ValidationError({"certified": f"'{min(unknown)}' is not one of RUT, RDT, SPT and NST."})
         self.certified = " ".join(sorted(products))
-        if (resource := Resource.objects.filter(resource_id__iexact=self.code).first()) is None:
+
+        resource = Resource.objects.filter(resource_id__iexact=self.code).first()
+        if resource is None:
             raise ValidationError({"code": "The market has no such resource. Add it to the resources first."})
-        if (resource.kind == ResourceKind.LOAD) == (self.role in SUPPLY):
+        is_load = resource.kind == ResourceKind.LOAD
+        role_is_load = self.role not in SUPPLY
+        if is_load != role_is_load:
             raise ValidationError({"role": f"This does not fit a resource whose kind is {resource.kind}."})
         if resource.pmax_mw is not None and self.pmin_mw and self.pmin_mw > resource.pmax_mw:
             raise ValidationError({"pmin_mw": "This is above the resource's PMax."})
@@ -232,6 +256,8 @@ class SchedulePart(Hourly):
 
 
 class Reading(Hourly):
+    """One hour's measured or forecast MW. Its `measure` says which kind."""
+
     measure = models.CharField(max_length=15, choices=choices_of(Measure))
     code = models.CharField(max_length=MAX_CODE_LENGTH)
     mw = ExactField("MW", decimal_places=MW_PLACES)
@@ -241,6 +267,8 @@ class Reading(Hourly):
 
 
 class Study(AppendOnly):
+    """A network case as it was loaded, with what the power flow found."""
+
     name = models.CharField(max_length=255)
     case = models.TextField()
     areas = models.JSONField("areas of the IBAA set")

@@ -1,3 +1,5 @@
+"""The route of every page. The API's routes are in `api_urls`."""
+
 from django.contrib import admin
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView

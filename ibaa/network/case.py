@@ -279,8 +279,9 @@ def read_case(name: str, text: str) -> Case:
     if not re.fullmatch(r"\d{1,9}(\.\d*)?([eE]\+?0*\d)?", base, re.ASCII) or not float(base):
         problems.add(f"'{base}' is not a number above zero", line, "mpc.baseMVA")
     tables = {field: _table(field, fields.get(field, []), problems) for field in _LEAST_CELLS}
-    for line in (line for line, cells in tables["dcline"] if cells[2]):
-        problems.add("DC lines are not modelled. Give each end as a generator or a load", line, "mpc.dcline")
+    for line, (_from_bus, _to_bus, in_service, *_) in tables["dcline"]:
+        if in_service:
+            problems.add("DC lines are not modelled. Give each end as a generator or a load", line, "mpc.dcline")
     problems.raise_any()
     names = [found for _, row in fields.get("bus_name", []) for found in re.findall(r"'([^']*)'", row)]
     builder = _Builder([each.strip()[:40] for each in names], problems)

@@ -46,7 +46,7 @@ class PowerGrid:
         self.place = {bus.number: index for index, bus in enumerate(buses)}
         self.demand = np.array([bus.demand_mw for bus in buses])
         is_own = np.array([bus.number not in self.inside for bus in buses])
-        own_load = np.maximum(self.demand, 0) * is_own
+        own_load = np.where(is_own, np.maximum(self.demand, 0), 0.0)
         self.weights = own_load / own_load.sum() if own_load.any() else is_own / is_own.sum()
 
         rows = np.flatnonzero(self.is_live)

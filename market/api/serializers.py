@@ -1,3 +1,5 @@
+"""The queries and answers of the API's routes for reference data, prices, supply and the timeline."""
+
 from datetime import date
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The API's routes for the user, reference data, notifications, prices, supply and the timeline."""
+
 from django.conf import settings
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema

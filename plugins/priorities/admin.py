@@ -13,4 +13,5 @@ class HourlyAdmin(ReadOnlyAdmin):
 
 
 for _model in (models.SelfSchedule, models.MarketReading, models.Outage, models.Override):
-    admin.site.register(_model, HourlyAdmin, list_display=[field.name for field in _model._meta.concrete_fields[1:]])
+    _columns = [field.name for field in _model._meta.concrete_fields if not field.primary_key]
+    admin.site.register(_model, HourlyAdmin, list_display=_columns)

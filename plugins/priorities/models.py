@@ -1,3 +1,5 @@
+"""The plugin's tables: its master data, which is dated, and then its hourly rows."""
+
 from datetime import date
 from decimal import Decimal
 

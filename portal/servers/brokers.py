@@ -27,7 +27,10 @@ class Broker(NamedTuple):
 
 
 def broker_from_url(url: str, password: str = "") -> Broker:
-    """`url` may list several servers with `;` between them. `password` is as typed, not escaped."""
+    """Celery's settings for a broker's URL.
+
+    `url` may list several servers with `;` between them. `password` is as typed, not escaped.
+    """
     scheme = url.partition("://")[0].lower()
     transport_options = _transport_options(scheme)
     if scheme not in (*_REDIS_SCHEMES, *_AMQP_SCHEMES):
@@ -64,7 +67,9 @@ def _split(url: str) -> SplitResult:
         _ = server.port
     except ValueError:
         raise unreadable from None  # the cause quotes a part of the password
-    if not server.scheme or ("@" in url and "@" not in server.netloc and ":" in server.netloc):
+    # In redis://me:12/34@host, "me" passes for the host and 12 for its port.
+    password_is_cut_short = "@" in url and "@" not in server.netloc and ":" in server.netloc
+    if not server.scheme or password_is_cut_short:
         raise unreadable
     return server
 
@@ -74,7 +79,7 @@ def _is_tls_option(name: str) -> bool:
 
 
 def _tls_options_in(server: SplitResult) -> dict[str, str] | None:
-    """None if the URL does not ask for TLS. kombu takes any of these options as asking, whatever the scheme."""
+    """A server's TLS options, or None if it does not ask for TLS. To kombu, any such option asks for it."""
     options = {name: value for name, value in parse_qsl(server.query) if _is_tls_option(name)}
     if not options and server.scheme not in ("rediss", "amqps"):
         return None

@@ -31,6 +31,7 @@ def database_notes(database: dict[str, Any]) -> list[CheckMessage]:
 
 
 def broker_notes(url: str, tls: dict[str, Any] | None) -> list[CheckMessage]:
+    """A note if a remote broker is reached without TLS, or if its identity is not checked."""
     if tls is None:
         if not _is_remote(urlsplit(url.partition(";")[0]).hostname):
             return []
@@ -50,6 +51,7 @@ def mail_notes() -> list[CheckMessage]:
 
 
 def unverified_servers(**_: Any) -> list[CheckMessage]:
+    """The check that Django runs. It gives the notes on the database, the broker and the mail server."""
     return [
         *database_notes(settings.DATABASES["default"]),
         *broker_notes(settings.CELERY_BROKER_URL, settings.CELERY_BROKER_USE_SSL),

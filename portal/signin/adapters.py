@@ -28,6 +28,8 @@ logger = logging.getLogger(__name__)
 
 
 class SignInForm(LoginForm):
+    """Asks for a name and a password. It also takes the name as `username`, as Django's own form does."""
+
     def __init__(self, data: Any = None, **kwargs: Any) -> None:
         if data and "login" not in data:  # Django's own name for the field
             data = {"login": data.get("username", ""), "password": data.get("password", "")}
@@ -56,6 +58,8 @@ class NewSecondFactorForm(ActivateTOTPForm):
 
 
 class SecondFactors(DefaultMFAAdapter):
+    """Has the library store each second factor's secret encrypted."""
+
     def encrypt(self, text: str) -> str:
         return encryption.encrypt(text)
 
@@ -71,6 +75,8 @@ class SecondFactors(DefaultMFAAdapter):
 
 
 class Accounts(DefaultAccountAdapter):
+    """Closes sign-up, counts failed sign-ins by name, and sends mail only where that is set up."""
+
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
@@ -101,6 +107,8 @@ class Accounts(DefaultAccountAdapter):
 
 
 class SingleSignOn(DefaultSocialAccountAdapter):
+    """Links a sign-in at an identity provider to a user who has been invited already."""
+
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         """The first time, the provider's verified address must be that of exactly one user. Nobody is created."""
         if sociallogin.is_existing:

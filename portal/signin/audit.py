@@ -28,6 +28,7 @@ def _address_of(request: HttpRequest | None) -> str:
 
 
 def record(action: str, request: HttpRequest | None = None, user: Any = None, detail: str = "", **_: Any) -> None:
+    """Adds an entry to the log. It also serves as a signal's receiver, and ignores the signal's other arguments."""
     AuditEntry.objects.create(
         at=timezone.now(),
         username=str(user or "")[:150],
@@ -46,6 +47,7 @@ def record_failure(
 
 
 def listen() -> None:
+    """Has each sign-in, sign-out and change of password or second factor logged."""
     auth.user_login_failed.connect(record_failure)
     for signal, action in (
         (auth.user_logged_in, "signed in"),
@@ -61,14 +63,18 @@ def listen() -> None:
 
 
 def audit_admin_acts(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """The middleware that logs what staff and SC admins ask to change, with the status of the answer."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         match = request.resolver_match
         if request.method in ("GET", "HEAD", "OPTIONS") or match is None or response.status_code >= 500:
             return response
         by_staff = request.user.is_staff and not request.path.startswith("/accounts/")
-        if by_staff or (request.user.is_authenticated and any(each in match.view_name for each in _ACCOUNT_ROUTES)):
-            detail = f"{request.method} {without_secrets(ascii(request.path)[1:-1])}: {response.status_code}"
+        is_account_route = any(word in match.view_name for word in _ACCOUNT_ROUTES)
+        if by_staff or (request.user.is_authenticated and is_account_route):
+            escaped_path = ascii(request.path)[1:-1]  # without the quotes that `ascii` adds
+            detail = f"{request.method} {without_secrets(escaped_path)}: {response.status_code}"
             record(match.view_name[:100], request, request.user, detail)
         return response
 

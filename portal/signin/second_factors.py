@@ -76,7 +76,7 @@ def _listed(usernames: Iterable[str]) -> str:
 
 
 def concerns(using: str = DEFAULT_DB_ALIAS) -> dict[KeyState, str]:
-    """For each state but the best: whose second factors are in it, and what to do."""
+    """Says, for each state but the best, whose second factors are in it and what to do."""
     users: dict[KeyState, set[str]] = {state: set() for state in KeyState}
     for username, data in Authenticator.objects.using(using).values_list("user__username", "data"):
         for state in _states_in(data):
@@ -89,8 +89,10 @@ def concerns(using: str = DEFAULT_DB_ALIAS) -> dict[KeyState, str]:
 
 
 def _rewrite(authenticators: QuerySet, states: set[KeyState], convert: Callable[[str], str]) -> int:
-    """Converts those in the given states, and counts their users. With any secret unreadable it changes nothing,
-    because the key is then likely to be the wrong one."""
+    """Converts the second factors that are in the given states, and counts their users.
+
+    If any secret is unreadable it changes nothing, because the key is then likely to be the wrong one.
+    """
     connection = connections[authenticators.db]
     user_ids: set[int] = set()
     with transaction.atomic(connection.alias):
@@ -124,7 +126,7 @@ def put_under_current_key(authenticators: QuerySet) -> int:
 
 
 def decrypt_all(authenticators: QuerySet) -> int:
-    """For going back to a release that reads only unencrypted secrets."""
+    """Stores every secret unencrypted, for going back to a release that reads only those."""
     return _rewrite(authenticators, {KeyState.CURRENT, KeyState.OLD_KEY, KeyState.UNCHECKED}, decrypt)
 
 

@@ -1,3 +1,5 @@
+"""The queries and answers of the API's routes for statements, reconciling, totals and positions."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field

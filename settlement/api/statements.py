@@ -1,3 +1,5 @@
+"""The API's routes for an SC's statements."""
+
 import django_filters
 from django.db.models import QuerySet
 from django.http import HttpResponse
