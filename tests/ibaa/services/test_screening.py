@@ -4,7 +4,7 @@ import pytest
 
 from market.services.stages import run_due_work
 from tests.ibaa.support import load_table, send_bases
-from tests.support import SETTLED, agree, load_bids, load_resources, load_schedules, state
+from tests.support import SETTLED, agree, get, load_bids, load_resources, load_schedules, state
 from trades.queries.verdicts import verdicts
 
 pytestmark = pytest.mark.usefixtures("ibaa")
@@ -46,3 +46,26 @@ def test_a_phy_rests_only_on_the_room_between_base_and_pmax():
     sell_50_mw()
     assert state("N").status == "CM"
     assert state("N").supported_mw == 20
+
+
+def test_the_bid_that_mends_a_phy_must_first_cover_the_base(signed_in):
+    """A base of 100 and a sale of 50 need a bid of 150."""
+    load_table("areas", ibaa="Y", agreement="Letter 12")
+    send_bases(U2=100, CITY=100)
+    load_bids(resource_id="U2", mw=90)
+    sell_50_mw()
+
+    [concern] = get(signed_in("D"), "attention")["concerns"]
+
+    assert concern["advice"].startswith("60 more MW of bid would mend it. Raise the bid to 150 MW")
+
+
+def test_no_bid_mends_a_phy_that_does_not_fit_between_base_and_pmax(signed_in):
+    load_table("areas", ibaa="Y", agreement="Letter 12")
+    send_bases(U2=280, CITY=280)
+    load_bids(resource_id="U2", mw=330)
+    sell_50_mw()
+
+    [concern] = get(signed_in("D"), "attention")["concerns"]
+
+    assert "30 MW above the resource's PMax. Agree sales that are 30 MW smaller." in concern["advice"]
