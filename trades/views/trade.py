@@ -16,8 +16,9 @@ from market.services import clock
 from market.views.shortcuts import Request, cleaned, refusals_shown
 from trades.domain.codes import NEEDS_ATTENTION, Channel, SideRole
 from trades.domain.explanations import advice
-from trades.domain.headroom import Headroom, alike
+from trades.domain.headroom import Headroom, advice_on, alike
 from trades.domain.near_misses import NearMiss
+from trades.domain.state import HourState
 from trades.forms import CancelForm, ContractPriceForm
 from trades.models import ContractPrice, Trade
 from trades.queries import history
@@ -72,6 +73,14 @@ def _hour_to_draw(request: Request, hours: list[HourView]) -> int:
     return hours[0].hour
 
 
+def _advice(own_side: OwnSide, troubled: list[HourState], headroom: list[Headroom]) -> list[str]:
+    """What the SC can do about its troubled hours: in MW where its headroom gives a figure, and otherwise in words."""
+    with_figure = {each.hour for each in headroom if each.mend_mw}
+    others = (state.figures for state in troubled if state.hour.label not in with_figure)
+    lines = [advice_on(headroom), *(advice(own_side.trade.terms, figures, own_side.role) for figures in others)]
+    return list(dict.fromkeys(filter(None, lines)))
+
+
 @require_safe
 def trade(request: Request, pk: int) -> HttpResponse:
     shown = get_object_or_404(Trade.objects.visible_to(request.user), pk=pk)
@@ -82,13 +91,14 @@ def trade(request: Request, pk: int) -> HttpResponse:
     either_side = own_sides[0]  # both have the same hours
     still_open = either_side.open_hours(rulebook, now)
     drawn = _hour_to_draw(request, hours)
-    troubled = [state.figures for state in still_open if state.figures.status in NEEDS_ATTENTION]
+    troubled = [state for state in still_open if state.figures.status in NEEDS_ATTENTION]
     on_offer = offers(own_sides, rulebook, now)
     near_misses = near_misses_of(shown, [each.sc_id for each in own_sides], rulebook, now) if troubled else {}
 
     def panel(own_side: OwnSide) -> _SidePanel:
         sc_id, day = own_side.sc_id, shown.trade_date
         offer = on_offer.get((pk, sc_id))
+        headroom = headroom_of(own_side, rulebook, now)
         purchases = []
         if offer and offer.lacks_supply:
             purchases = purchases_held(sc_id, market=shown.market, resource_id=shown.location, first=day, last=day)
@@ -97,12 +107,12 @@ def trade(request: Request, pk: int) -> HttpResponse:
             can_trade=sc_id in request.user.trades_for,
             can_price=sc_id in request.user.trades_for or sc_id in request.user.settles_for,
             stands=bool(own_side.own_hours(still_open)),
-            advice=list(dict.fromkeys(advice(shown.terms, figures, own_side.role) for figures in troubled)),
+            advice=_advice(own_side, troubled, headroom),
             offer=offer,
             near_miss=near_misses.get(sc_id),
             purchases=purchases,
             chain=next((chain for chain in own_chains(shown, own_side.role) if chain.hour == drawn), None),
-            headroom_rows=alike(day, headroom_of(own_side, rulebook, now)),
+            headroom_rows=alike(day, headroom),
         )
 
     sides = [panel(own_side) for own_side in own_sides]
