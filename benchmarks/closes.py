@@ -17,6 +17,7 @@ from benchmarks.markets import DAY
 from benchmarks.reporting import against, seconds
 from market.db.bulk import batches
 from market.domain.hours import ONE_DAY, hours_of, pacific_instant
+from market.domain.values import counted
 from market.import_export.input_file import InputFile
 from market.services.stages import run_due_stages, run_stages_on_time
 from portal.replay.database import use_database
@@ -75,6 +76,6 @@ def measure(real_time: Sequence[Sequence[FileRow]], baseline: float) -> None:
             started_at = perf_counter()
             list(pool.map(partial(run_due_stages, CLOSE), batches(hours_of(DAY), HOURS_IN_A_PART)))
             taken = perf_counter() - started_at
-        against(f"heavy DA close with final validation, {workers} worker{'s' * (workers > 1)}", taken, baseline, 1)
+        against(f"heavy DA close with final validation, {counted(workers, 'workers')}", taken, baseline, 1)
     live_through(real_time, CLOSE)
     against("heavy settlement", seconds(lambda: settle(DAY, SETTLED)), baseline, 2)

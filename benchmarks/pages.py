@@ -29,9 +29,12 @@ def _copy_to_earlier_days(count: int) -> None:
             shifted = {}
             for field in model._meta.concrete_fields:
                 column = f'"{field.column}"'
-                is_id = field.primary_key or field.related_model in _COPIED
-                is_time = field.get_internal_type() in ("DateField", "DateTimeField")
-                shifted[column] = column + (f" - n * {_ID_STEP}" if is_id else " - n * interval '1 day'" * is_time)
+                if field.primary_key or field.related_model in _COPIED:
+                    shifted[column] = f"{column} - n * {_ID_STEP}"
+                elif field.get_internal_type() in ("DateField", "DateTimeField"):
+                    shifted[column] = f"{column} - n * interval '1 day'"
+                else:
+                    shifted[column] = column
             table = model._meta.db_table
             source = f"SELECT {', '.join(shifted.values())} FROM generate_series({count}, 1, -1) n, {table}"
             cursor.execute(f"INSERT INTO {table} ({', '.join(shifted)}) {source}")

@@ -7,9 +7,10 @@ from decimal import Decimal
 from functools import lru_cache
 
 from market.domain.hours import ONE_DAY, REPEATED_HOUR, Hour, hour_starts, place_in_day
+from market.domain.look_alikes import usual_characters
 
 _LABEL = r"(?:he|hr|h)?\s*(\d{1,2})(?:\.0+)?"
-_ITEM = re.compile(rf"{_LABEL}(?:\s*(?:[-\u2013\u2014]|to)\s*{_LABEL})?", re.ASCII)
+_ITEM = re.compile(rf"{_LABEL}(?:\s*(?:-|to)\s*{_LABEL})?", re.ASCII)
 _MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|\d/\d|\d{4}-\d")
 _SHAPES = {"all": "all", "peak": "peak", "onpeak": "peak", "offpeak": "offpeak"}
 _PEAK_LABELS = range(7, 23)
@@ -66,7 +67,7 @@ class HourSelection:
 
 def _lowered(text: str) -> str:
     """The text trimmed and in lower case. A spreadsheet's scientific format, such as 7.00E+00, becomes plain."""
-    lowered = text.strip().lower()
+    lowered = usual_characters(text).strip().lower()
     return f"{Decimal(lowered):f}" if re.fullmatch(r"\d(\.\d+)?e\+0?[01]", lowered, re.ASCII) else lowered
 
 

@@ -1,6 +1,6 @@
 """Takes other SCs' rows out of what a page's function returns, in case its author forgot to."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import ItemsView, Iterator, Mapping, Sequence, Set, ValuesView
 from copy import copy
 from dataclasses import fields, is_dataclass
 from datetime import date, time, timedelta
@@ -58,6 +58,10 @@ def _kept(value: Any, sc_id: str | None) -> Any:
         return _object(value, {each.name for each in fields(value)}, sc_id)
     if isinstance(value, Mapping):
         return _mapping(value, sc_id)
+    if isinstance(value, ItemsView):
+        return list(_mapping(dict(value), sc_id).items())
+    if isinstance(value, QuerySet) and sc_id is not None:
+        value = _own_tuples(value, sc_id)
     if isinstance(value, _COLLECTIONS):
         rows = [row for each in value if (row := _kept(each, sc_id)) is not _DROPPED]
         kind: Any = type(value)
@@ -67,6 +71,20 @@ def _kept(value: Any, sc_id: str | None) -> Any:
     if not hasattr(value, "__dict__") or callable(value) or hasattr(value, "__iter__"):
         raise TypeError(f"A page cannot hold a {type(value).__name__}: it cannot be checked for other SCs' rows.")
     return _object(value, set(), sc_id)
+
+
+def _own_tuples(rows: QuerySet, sc_id: str) -> QuerySet | list:
+    """Filters the rows of a `values_list` that names the SC. They are bare tuples, so only the query knows that."""
+    names = list(getattr(rows, "_fields", None) or rows.query.values_select)
+    places = [names.index(name) for name in ("sc_id", "sc") if name in names]
+    if not places:
+        return rows
+    own = []
+    for row in rows:
+        owner = row[places[0]] if isinstance(row, tuple) else None
+        if not _is_anothers({"sc_id": owner}, sc_id):
+            own.append(row)
+    return own
 
 
 def _field(value: Any, sc_id: str | None) -> Any:
