@@ -26,7 +26,7 @@ from market.services.corrections import supply_listeners
 from market.services.loading import atlas, feeds, master_data, prices, rule_file
 from market.services.loading.kinds import FileKind, file_kinds
 from market.services.reviewing import reviewers
-from market.services.stages import sweeps
+from market.services.stages import Opener, openers, sweeps
 from market.sheets.clock import COMPLETE_FEEDS, EXTENSIONS
 from market.sheets.dated import dated_sheet
 from market.sheets.kinds import register_sheet
@@ -36,7 +36,9 @@ from settlement.services.wanted_prices import price_needs
 from trades.domain.screening import CORE_RULES, screening_rules
 from trades.queries.headroom import headroom_finders
 from trades.services.closing import close_trading
+from trades.services.deal_opening import catch_up, next_opening_at, open_due_deals
 from trades.services.dry_run import support_estimators
+from trades.services.locking import owed_work
 from trades.services.reminders import remind
 from trades.services.rescreening import review_sides
 from trades.services.submitting import chain_listeners
@@ -61,6 +63,9 @@ def _for_a_submission() -> None:
     for rule in (*CORE_RULES, ibaa_agreement):
         screening_rules.register(rule.__name__, rule)
 
+    # Before a side is sent by hand, deals submit what they owe, in case the worker is behind.
+    owed_work.register("deals", catch_up)
+
     # Once the sides are matched, the chains that they changed are validated. A dry run only estimates that.
     chain_listeners.register("pre-market validation", pre_market.validate_changed_chains)
     support_estimators.register("pre-market validation", estimate_support)
@@ -80,6 +85,9 @@ def _for_each_market_hour() -> None:
 
 
 def _for_each_pass_of_the_clock() -> None:
+    # This runs before the stages, and the sweeps after them.
+    openers.register("deals", Opener(open_due_deals, next_opening_at))
+
     # The `portal` package lies outside this one, so `portal.apps` adds the last: clearing expired sessions.
     sweeps.register("old idempotency keys", forget_old_keys)
     sweeps.register("reminders", remind)

@@ -5,7 +5,7 @@ Each looks in the database for what is due, so losing or repeating one changes n
 
 import logging
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.conf import settings
@@ -21,7 +21,7 @@ from market.services.loading.oasis import fetch_all
 from market.services.loading.queue import load_queued_files
 from market.services.outbox.delivering import deliver_due
 from market.services.outbox.queueing import alert
-from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_sweeps
+from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_openers, run_sweeps
 from portal.celery import app
 from portal.sandbox.feeder import feed_through
 from settlement.services.wanted_prices import wanted_queries
@@ -48,7 +48,7 @@ def _alone(chore: str, job: str, work: Callable[[], None]) -> None:
 
 @app.task
 def tick() -> None:
-    """Shares the due stages among the workers, a few hours to each."""
+    """Submits the hours that deals owe, and then shares the due stages among the workers, a few hours to each."""
     with heartbeat("clock"):
         now = clock.now()
         if settings.SANDBOX:
@@ -56,11 +56,20 @@ def tick() -> None:
         if _has_one_writer():
             run_due_work(now)
             return
-        for day, labels in overdue_hours(now).items():
-            for part in batches(labels, HOURS_IN_A_PART):
-                run_stages.apply_async((day.isoformat(), part), expires=60)
-        if waiting_records().exists():
-            retry_waiting.apply_async(expires=60)
+        try:
+            with unless_taken("openers") as is_mine:
+                if is_mine:
+                    run_openers(now)
+        finally:
+            _hand_out_stages(now)
+
+
+def _hand_out_stages(now: datetime) -> None:
+    for day, labels in overdue_hours(now).items():
+        for part in batches(labels, HOURS_IN_A_PART):
+            run_stages.apply_async((day.isoformat(), part), expires=60)
+    if waiting_records().exists():
+        retry_waiting.apply_async(expires=60)
 
 
 @app.task

@@ -47,6 +47,12 @@ def lock_hours(hours: Iterable[Hour], *, shared: bool = False, has_rules_lock: b
     _take("pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock", _HOURS, keys)
 
 
+def lock_every_hour() -> None:
+    """Shares the lock on every hour, for a writer that learns its hours only once it holds a name."""
+    lock_rules(shared=True)
+    _take("pg_advisory_xact_lock_shared", _HOURS, set(range(_HOUR_LOCKS)))
+
+
 def lock_by_name(names: Iterable[str]) -> None:
     """Locks whatever two writers must not change at once, such as one resource's trades, by a name for it."""
     _take("pg_advisory_xact_lock", _NAMES, {crc32(name.encode()) % _NAME_LOCKS for name in names})

@@ -14,10 +14,11 @@ class NotificationSerializer(serializers.ModelSerializer):
     sc_id = serializers.CharField()
     lines = NotificationLineSerializer(many=True)
     trade_ids = serializers.ListField(child=serializers.IntegerField())
+    deal_ids = serializers.ListField(child=serializers.IntegerField())
 
     class Meta:
         model = Notification
         fields = [
             "id", "sc_id", "created_at", "topic", "is_important", "title", "lines",
-            "trade_ids", "submission_id", "statement_id",
+            "trade_ids", "submission_id", "statement_id", "deal_ids",
         ]  # fmt: skip

@@ -34,6 +34,7 @@ class Notification(models.Model):
     title = models.TextField()
     lines = models.JSONField(default=list, help_text="Each has a `text`, and a `url` where there is a page for it.")
     trade_ids = models.JSONField(default=list, help_text="Every trade that it is about.")
+    deal_ids = models.JSONField(default=list, help_text="Every deal that it is about.")
     submission_id = models.BigIntegerField(null=True, help_text="Set when the SC's own submission caused it.")
     statement_id = models.BigIntegerField(null=True)
     position = models.BigIntegerField(null=True, help_text="Its place in the changes feed, given when first read.")

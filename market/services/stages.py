@@ -6,9 +6,11 @@ database on every pass, so a lost message, a doubled one or downtime changes no 
 
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 from django.db import connection, transaction
 
@@ -38,14 +40,24 @@ Work = Callable[[], None]
 sweeps: Registry[Callable[[datetime], None]] = Registry("sweep")
 
 
+class Opener(NamedTuple):
+    """Work that must be done as windows open, and before any stage. `next_at` says when it next falls due, if ever."""
+
+    run: Callable[[datetime], None]
+    next_at: Callable[[], datetime | None]
+
+
+openers: Registry[Opener] = Registry("opener")
+
+
 def run_due_work(now: datetime) -> None:
     """Makes one pass of the clock, in one process."""
     # 1. A plugin's stage that has just been switched on skips the hours that it missed.
     record_switches(now)
-    # 2. Each market hour takes the stages that are due: the close, final validation, confirmation and so on.
-    due_stages = _due_stages(now)
-    # 3. The sweeps follow: reminders, the pre-market cycle, settlement and clearing up.
-    run_each([*due_stages, *_sweeps(now)])
+    # 2. Deals submit the hours whose windows have opened.
+    # 3. Each market hour takes the stages that are due: the close, final validation, confirmation and so on.
+    # 4. The sweeps follow: reminders, the pre-market cycle, settlement and clearing up.
+    run_each(chain(_openings_and_stages(now), _sweeps(now)))
 
 
 @transaction.atomic
@@ -92,6 +104,17 @@ def _due_stages(now: datetime, only: Collection[Hour] | None = None) -> list[Wor
     return work
 
 
+def _openings_and_stages(now: datetime, only: Collection[Hour] | None = None) -> Iterator[Work]:
+    """The openers, and then the stages. Those are found only once the openers have run, which may add hours."""
+    yield from (partial(opener.run, now) for opener in openers)
+    yield from _due_stages(now, only)
+
+
+def run_openers(now: datetime) -> None:
+    """Runs the openers of a pass that several workers share."""
+    run_each(partial(opener.run, now) for opener in openers)
+
+
 def _sweeps(now: datetime) -> list[Work]:
     return [partial(sweep, now) for sweep in sweeps]
 
@@ -121,7 +144,7 @@ def overdue_hours(now: datetime) -> dict[date, list[int]]:
 def run_due_stages(now: datetime, hours: Collection[Hour]) -> None:
     """Runs one worker's share of a pass: the stages that are due in these hours."""
     record_switches(now)
-    run_each(_due_stages(now, hours))
+    run_each(_openings_and_stages(now, hours))
 
 
 def run_sweeps(now: datetime) -> None:
@@ -130,7 +153,20 @@ def run_sweeps(now: datetime) -> None:
 
 
 def run_stages_on_time(*, after: datetime, through: datetime) -> None:
-    """Lives through a stretch of simulated time, running each stage at the instant when it falls due."""
+    """Lives through a stretch of simulated time, running each opener and stage at the instant when it falls due."""
+    while (opens_at := _next_opening_at()) and opens_at <= through:
+        opens_at = max(opens_at, after)
+        _run_stages_between(after, opens_at)
+        run_openers(opens_at)
+        after = opens_at
+    _run_stages_between(after, through)
+
+
+def _next_opening_at() -> datetime | None:
+    return min(filter(None, (opener.next_at() for opener in openers)), default=None)
+
+
+def _run_stages_between(after: datetime, through: datetime) -> None:
     for instant in sorted({each.due_at for each in pending_stages() if after < each.due_at <= through}):
         record_switches(instant)
         run_each(_due_stages(instant))

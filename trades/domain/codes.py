@@ -53,6 +53,7 @@ class Channel(StrEnum):
     PAGE = "page"
     API = "api"
     FILE = "file"
+    DEAL = "deal"
 
 
 class Caution(StrEnum):
@@ -62,6 +63,7 @@ class Caution(StrEnum):
     OTHER_SELLER_REPLACED = "OTHER_SELLER_REPLACED"
     RANGE_ENDS_AT_25 = "RANGE_ENDS_AT_25"
     HOUR_25_LEFT_OUT = "HOUR_25_LEFT_OUT"
+    SENT_LATE_BY_DEAL = "SENT_LATE_BY_DEAL"
 
 
 class CutCause(StrEnum):
@@ -96,3 +98,14 @@ class Step(StrEnum):
     VALIDATED = "validated"
     CLOSED = "closed"
     CONFIRMED = "confirmed"
+
+
+class DealStep(StrEnum):
+    """What made an entry in a deal's history."""
+
+    ENTERED = "entered"
+    ACCEPTED = "accepted"
+    CHANGED = "changed"
+    EXTENDED = "extended"
+    REPLACED = "replaced"
+    ENDED = "ended"

@@ -33,6 +33,7 @@ CAUTIONS: dict[str, str] = {
     ),
     Caution.RANGE_ENDS_AT_25: "Hour 25 follows hour 2, so this range stops there. The whole day is 1-24.",
     Caution.HOUR_25_LEFT_OUT: "This day has an hour 25 between hours 2 and 3, and you gave it no MW.",
+    Caution.SENT_LATE_BY_DEAL: "The ISO's worker was down, so your deal sent this late. It counts as in time.",
 }
 _SELLER_ADVICE = dict.fromkeys(CutCause, "Ask your seller to firm up its supply, or agree a smaller sale.") | {
     CutCause.BID: "Raise the resource's bid, or agree smaller sales.",

@@ -1,5 +1,6 @@
 """The tables of trades, their hours and history, and what SCs have sent or saved."""
 
+from trades.models.deals import Deal, DealEvent
 from trades.models.presets import SavedView, TemplateQuerySet, TradeTemplate
 from trades.models.submissions import (
     ContractPrice,
@@ -16,6 +17,8 @@ from trades.models.trades import Event, HourFigures, Trade, TradeHour, TradeQuer
 __all__ = [
     "ContractPrice",
     "ContractPriceQuerySet",
+    "Deal",
+    "DealEvent",
     "Event",
     "HourFigures",
     "Rejection",

@@ -13,6 +13,7 @@ from market.domain.values import MW_PLACES
 from market.models import Coordinator, User
 from trades.domain.codes import Channel, SideRole
 from trades.domain.drafts import CONTRACT_PRICE_PLACES
+from trades.models.deals import Deal
 from trades.models.trades import Trade
 
 
@@ -58,6 +59,12 @@ class Side(models.Model):
     reference = models.CharField(max_length=MAX_CODE_LENGTH, blank=True)
     warning = models.CharField(max_length=24, blank=True)
     ended_as = models.CharField(max_length=2, blank=True, help_text="O or CX. Blank while the side stands.")
+    deal = models.ForeignKey(
+        Deal, models.PROTECT, null=True, related_name="sides", db_index=False, help_text="Empty if it was sent by hand."
+    )
+
+    class Meta:
+        indexes = [models.Index(fields=["deal"], condition=Q(deal__isnull=False), name="sides_of_deals")]
 
 
 class ContractPriceQuerySet(models.QuerySet["ContractPrice"]):
@@ -89,6 +96,10 @@ class Rejection(AppendOnly):
     code = models.CharField(max_length=64)
     field = models.CharField(max_length=64, blank=True)
     message = models.TextField()
+    deal = models.ForeignKey(Deal, models.PROTECT, null=True, related_name="rejections", db_index=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["deal"], condition=Q(deal__isnull=False), name="rejections_of_deals")]
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):

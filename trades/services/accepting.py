@@ -162,7 +162,8 @@ class _Accepting:
 def accept(trader: Trader, acceptances: Sequence[Acceptance]) -> Outcome:
     """Accepts trades in one submission. Any that cannot be accepted is skipped, with its reason."""
     seen = [each for acceptance in acceptances for each in (acceptance.theirs, acceptance.instead_of) if each]
-    accepting = _Accepting(trader, locked_own_sides({each.trade_id for each in seen}, trader.sc_id))
+    own_sides = locked_own_sides({each.trade_id for each in seen}, trader.sc_id, trader.received_at)
+    accepting = _Accepting(trader, own_sides)
     rows = []
     skipped = []
     closed_hours = 0

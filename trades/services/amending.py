@@ -94,7 +94,7 @@ class Trader:
 @transaction.atomic
 def cancel_side(trader: Trader, trade: Trade, labels: Collection[int] | None) -> Submission:
     """Cancels the SC's side in those hours, or with None in every open hour in which it stands."""
-    own_side = locked_own_sides([trade.pk], trader.sc_id).get(trade.pk)
+    own_side = locked_own_sides([trade.pk], trader.sc_id, trader.received_at).get(trade.pk)
     if own_side is None:
         raise PermissionDenied(f"'{trader.sc_id}' is not a party to this trade.")
     if labels is None:
@@ -109,7 +109,7 @@ def cancel_side(trader: Trader, trade: Trade, labels: Collection[int] | None) ->
 @transaction.atomic
 def change_sides(trader: Trader, trade_ids: Collection[int], hours: HourSelection, mw: Decimal | None) -> Outcome:
     """Gives the SC's sides this MW, or with None cancels them, in those of the hours that are open and stand."""
-    own_sides = locked_own_sides(trade_ids, trader.sc_id)
+    own_sides = locked_own_sides(trade_ids, trader.sc_id, trader.received_at)
     rulebook = load_rulebook()
     rows: list[TradeRow] = []
     skipped = []

@@ -1,6 +1,6 @@
 """Screens and matches rows in memory. A submission then stores the result, and a dry run does not."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -19,6 +19,7 @@ from trades.domain.rows import Refusal, RowRefusedError, TradeRow
 from trades.domain.screening import Candidate, screen
 from trades.domain.state import History, Terms, TradeRef
 from trades.domain.twins import BookWithTwins
+from trades.models import Deal
 from trades.queries.states import select_states, select_trades
 
 MAX_HOURS = 200_000
@@ -77,7 +78,7 @@ class Intake:
     """One batch on its way in.
 
     Screening fills `passed` and `refused`. Matching then moves each passed hour to `accepted` or `refused`, and notes
-    in `ended` how sides of earlier submissions ended.
+    in `ended` how sides of earlier submissions ended. `deals` has the deal that sent each row, by line.
     """
 
     submitter: str
@@ -87,12 +88,17 @@ class Intake:
     refused: list[Refused] = field(default_factory=list)
     accepted: list[Accepted] = field(default_factory=list)
     ended: dict[Standing, Status] = field(default_factory=dict)
+    deals: Mapping[int, Deal] = field(default_factory=dict)
+    rulebook: Rulebook | None = None
 
 
-def screened(batches: Iterable[Batch], received_at: datetime, user: User | None) -> list[Intake]:
+def screened(
+    batches: Iterable[Batch], received_at: datetime, user: User | None, *, in_any_window: bool = False
+) -> list[Intake]:
     """Screens every hour of each batch, by the rules that `intersc/registrations.py` lists.
 
-    Without a `user` the caller vouches for the submitters, as replay does.
+    Without a `user` the caller vouches for the submitters, as replay does. With `in_any_window`, an hour whose
+    window is not open is screened as if it had come in at the opening. That is for deals, which choose their own hours.
     """
     rulebook = load_rulebook()
     intakes = []
@@ -103,13 +109,15 @@ def screened(batches: Iterable[Batch], received_at: datetime, user: User | None)
         named = {submitter, *(row.from_sc for row in rows), *(row.to_sc for row in rows)}
         directory = load_directory(coordinators=named, locations=places, resources=places)
         is_known_sc = directory.coordinator(submitter) is not None
-        intake = Intake(coordinator_code(submitter, directory), is_known_sc, rows)
-        _screen(intake, received_at, rulebook, directory)
+        intake = Intake(coordinator_code(submitter, directory), is_known_sc, rows, rulebook=rulebook)
+        _screen(intake, received_at, rulebook, directory, in_any_window)
         intakes.append(intake)
     return intakes
 
 
-def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory: Directory) -> None:
+def _screen(
+    intake: Intake, received_at: datetime, rulebook: Rulebook, directory: Directory, in_any_window: bool
+) -> None:
     room = MAX_HOURS
     drafts = Drafts(directory)
     memo: dict[Hashable, Any] = {}
@@ -130,7 +138,12 @@ def _screen(intake: Intake, received_at: datetime, rulebook: Rulebook, directory
                 intake.refused.append(Refused(row, hour, draft))
                 continue
             rules = rulebook.on(hour.trade_date)
-            candidate = Candidate(intake.submitter, draft, hour, received_at, rules, directory, memo)
+            counts_at = received_at
+            if in_any_window:
+                opens_at, closes_at = rules.windows[draft.market, hour]
+                if not opens_at <= received_at < closes_at:
+                    counts_at = opens_at
+            candidate = Candidate(intake.submitter, draft, hour, counts_at, rules, directory, memo)
             if refusal := screen(candidate):
                 intake.refused.append(Refused(row, hour, refusal, candidate))
             else:

@@ -1,7 +1,7 @@
 """Stores the verdict on each hour of a submission, and tells SCs of rejections."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from market.db.bulk import batches, write_rows
 from market.domain.hours import describe_hours
@@ -9,17 +9,26 @@ from trades.domain.codes import Status
 from trades.domain.matching import Standing, terms_of
 from trades.domain.screening import OVER_PMAX
 from trades.domain.state import describe_trade
-from trades.models import Rejection, Side, Submission
+from trades.models import Deal, Rejection, Side, Submission
 from trades.services.contract_prices import store_contract_prices
 from trades.services.intake import Accepted, Refused
 from trades.services.journal import Journal
 
 
-def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[Standing, Status]) -> None:
+def store_sides(
+    submission: Submission,
+    accepted: list[Accepted],
+    ended: dict[Standing, Status],
+    deals: Mapping[int, Deal] | None = None,
+) -> None:
     """Stores the accepted hours with their contract prices, and marks the earlier sides that they ended."""
     _mark_ended(ended)
     columns = ["submission", "line", "trade", "hour", "role", "mw", "reference", "warning", "ended_as"]
-    write_rows(Side, columns, _side_rows(submission.pk, accepted))
+    rows = _side_rows(submission.pk, accepted)
+    if deals:
+        columns.append("deal")
+        rows = ((*row, deals[each.row.line].pk) for row, each in zip(rows, accepted, strict=True))
+    write_rows(Side, columns, rows)
     store_contract_prices(
         (each.side.state.trade.id, each.side.role, each.side.state.hour.label, each.contract_price)
         for each in accepted
@@ -56,12 +65,19 @@ def _mark_ended(ended: dict[Standing, Status]) -> None:
             Side.objects.filter(pk__in=some).update(ended_as=outcome)
 
 
-def store_rejections(submission: Submission, refused: list[Refused], journal: Journal) -> None:
+def store_rejections(
+    submission: Submission, refused: list[Refused], journal: Journal, deals: Mapping[int, Deal] | None = None
+) -> None:
     """Stores the rejected hours, and adds them to the journal's notifications."""
     if not refused:
         return
-    columns = ["submission", "line", "trade_date", "hour", "code", "field", "message"]
-    rows = ((submission.pk, each.row.line, each.trade_date, each.label, *each.refusal) for each in refused)
+    columns = ["submission", "line", "trade_date", "hour", "code", "field", "message", "deal"]
+    deals = deals or {}
+    deal_ids = {line: deal.pk for line, deal in deals.items()}
+    rows = (
+        (submission.pk, each.row.line, each.trade_date, each.label, *each.refusal, deal_ids.get(each.row.line))
+        for each in refused
+    )
     write_rows(Rejection, columns, rows)
     if not submission.sc_id:
         return  # the submitter is not a known SC, so there is nobody to tell
@@ -69,18 +85,21 @@ def store_rejections(submission: Submission, refused: list[Refused], journal: Jo
     for each in refused:
         alike[each.row.line, each.refusal.code, each.trade_date].append(each)
     for group in alike.values():
-        _tell_of_rejection(submission, group, journal)
+        _tell_of_rejection(submission, group, journal, deals.get(group[0].row.line))
 
 
-def _tell_of_rejection(submission: Submission, group: list[Refused], journal: Journal) -> None:
+def _tell_of_rejection(submission: Submission, group: list[Refused], journal: Journal, deal: Deal | None) -> None:
     """Words one line for the hours of a row and date that one rule rejected."""
     first = group[0]
     when = ""
     if first.trade_date:
         labels = (each.hour.label for each in group if each.hour)
         when = f", {first.trade_date} HE {describe_hours(first.trade_date, labels)}"
-    text = f"Line {first.row.line}{when}: rejected. {first.refusal.message}"
-    journal.notices.add_rejection(str(submission.sc_id), text=text, hours=len(group), url=submission.get_absolute_url())
+    source = deal.title if deal else f"Line {first.row.line}"
+    text = f"{source}{when}: rejected. {first.refusal.message}"
+    journal.notices.add_rejection(
+        str(submission.sc_id), text=text, hours=len(group), url=(deal or submission).get_absolute_url()
+    )
 
     candidate = first.candidate
     if first.refusal.code == OVER_PMAX and candidate:

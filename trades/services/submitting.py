@@ -5,7 +5,7 @@ functions below are those six steps. `intersc/registrations.py` lists the screen
 call.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -13,24 +13,26 @@ from django.db import transaction
 
 from market.db.locks import lock_by_name, lock_hours, lock_rules
 from market.domain.hours import Hour
+from market.errors import ConflictError
 from market.models import User
 from market.queries.stages import CLOSE, hours_past
 from market.registry import Registry
 from market.services.stages import open_hours
-from trades.domain.codes import Channel
+from trades.domain.codes import Caution, Channel
 from trades.domain.rows import TradeRow
 from trades.domain.screening import too_late
-from trades.models import Submission, Trade
+from trades.models import Deal, Rejection, Submission, Trade
+from trades.services.deal_notices import DealNotices
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
-from trades.services.locking import lock_name
+from trades.services.locking import do_owed_work, lock_name
 from trades.services.store_verdicts import store_rejections, store_sides
 
 # Called, with those chains locked, with each resource and hour whose PHYs a submission has changed.
 chain_listeners: Registry[Callable[[Collection[tuple[str, Hour]], Journal], None]] = Registry("chain listener")
 
 
-class _Arrival(NamedTuple):
+class Arrival(NamedTuple):
     """When some rows came in, by which way, and from whom."""
 
     received_at: datetime
@@ -45,11 +47,11 @@ def submit_together(
     """Makes a submission of each batch. Under `all_or_nothing`, one rejected hour has every hour rejected."""
     # 1. Receive. With this lock, a change of master data either counts these sides or comes before their screening.
     lock_rules(shared=True)
-    arrival = _Arrival(received_at, channel, user)
+    arrival = Arrival(received_at, channel, user)
 
     # 2. Screen each hour by itself.
     intakes = screened(batches, received_at, user)
-    _lock_and_refuse_closed(intakes)
+    lock_and_refuse_closed(intakes, owed_by=received_at)
 
     # Matching can refuse an hour too, so "all or nothing" may have to undo the remaining steps and do them again.
     with transaction.atomic(savepoint=all_or_nothing):
@@ -60,16 +62,16 @@ def submit_together(
     return [_take_in(with_nothing_accepted(intake), arrival) for intake in intakes]
 
 
-def _take_in(intake: Intake, arrival: _Arrival) -> Submission:
+def _take_in(intake: Intake, arrival: Arrival) -> Submission:
     journal = Journal(arrival.received_at, submitted_by=arrival.user)
 
     # 3. Match. The sides are stored at once, because validation reads whole chains from the database.
     _match(intake, journal)
     changed_chains = journal.changed_chains
-    submission = _store_matched(intake, arrival, journal)
+    submission = store_matched(intake, arrival, journal)
 
     # 4. Validate the chains of PHYs that have changed.
-    _validate(changed_chains, journal)
+    validate_chains(changed_chains, journal)
 
     # 5. Record the rejections, and the statuses that validation gave.
     store_rejections(submission, intake.refused, journal)
@@ -99,15 +101,88 @@ def submit(
     return submission
 
 
-def _lock_and_refuse_closed(intakes: Sequence[Intake]) -> None:
+class JointBatch(NamedTuple):
+    """The rows that one SC's deals send. `deals` has the deal of each row, by line, and `user` is whoever acts."""
+
+    submitter: str
+    rows: Sequence[TradeRow]
+    user: User | None
+    deals: Mapping[int, Deal]
+
+
+@transaction.atomic
+def submit_jointly(
+    batches: Sequence[JointBatch], *, received_at: datetime, channel: Channel, is_routine: bool = False
+) -> list[Submission]:
+    """Takes deals' rows through the same six steps, but validates once, when every SC's sides are in.
+
+    So no chain is seen with one side changed and the other not. The caller vouches for the submitters, and sends
+    only hours that are due: one whose window has closed counts as in time, unless its close has run.
+    """
+    lock_rules(shared=True)
+    intakes = screened([Batch(each.submitter, each.rows) for each in batches], received_at, None, in_any_window=True)
+    lock_and_refuse_closed(intakes)
+
+    notices = DealNotices(is_routine=is_routine)
+    changed_chains: set[tuple[str, Hour]] = set()
+    submissions = []
+    for batch, intake in zip(batches, intakes, strict=True):
+        intake.deals = batch.deals
+        journal = Journal(received_at, submitted_by=batch.user)
+        journal.notices = notices
+        _match(intake, journal)
+        _mark_late(intake, received_at)
+        changed_chains |= journal.changed_chains
+        submissions.append(store_matched(intake, Arrival(received_at, channel, batch.user), journal))
+        store_rejections(submissions[-1], intake.refused, journal, intake.deals)
+        notices.deal_ids[intake.submitter] = sorted({batch.deals[each.row.line].pk for each in intake.refused})
+
+    if is_routine or len(submissions) > 1:
+        notices.submission = None
+    journal = Journal(received_at)
+    journal.notices = notices
+    validate_chains(changed_chains, journal)
+    journal.finish()
+    return submissions
+
+
+def _mark_late(intake: Intake, received_at: datetime) -> None:
+    """Puts a warning on each hour that a deal sends after its window has closed."""
+    late = {
+        (candidate.draft.market, candidate.hour)
+        for _, candidate in intake.passed
+        if candidate.received_at < received_at
+    }
+    if not late:
+        return
+    for each in intake.accepted:
+        state = each.side.state
+        if (state.trade.terms.market, state.hour) in late:
+            each.caution = Caution.SENT_LATE_BY_DEAL
+
+
+def require_all_accepted(submissions: Sequence[Submission], sc_id: str) -> None:
+    """Raises ConflictError if any hour was rejected, for the caller's transaction to undo. `sc_id` is who reads it."""
+    rejections = Rejection.objects.filter(submission__in=submissions).select_related("submission")
+    if rejection := rejections.order_by("pk").first():
+        sender = rejection.submission.sc_id
+        cause = rejection.message if sender == sc_id else f"{sender}'s side would fail screening."
+        raise ConflictError(f"Nothing was changed. {cause}", "rejected")
+
+
+def lock_and_refuse_closed(intakes: Sequence[Intake], owed_by: datetime | None = None) -> None:
     """Takes the locks on the hours and trades, and refuses any hour whose close got there first.
 
-    Without this, an hour could be accepted and then ignored.
+    Without this, an hour could be accepted and then ignored. With `owed_by`, deals first submit what they owe to
+    these trades at that time.
     """
     candidates = [candidate for intake in intakes for _, candidate in intake.passed]
     hours = {candidate.hour for candidate in candidates}
+    names = {lock_name(candidate.draft) for candidate in candidates}
+    if owed_by and names:
+        do_owed_work(names, owed_by, intakes[0].rulebook)
     lock_hours(hours, shared=True, has_rules_lock=True)
-    lock_by_name({lock_name(candidate.draft) for candidate in candidates})
+    lock_by_name(names)
     closed = hours_past(CLOSE, hours)
     if not any(hour in hours for _, hour in closed):
         return
@@ -131,7 +206,7 @@ def _match(intake: Intake, journal: Journal) -> None:
         Trade.objects.bulk_update(respelled, ["name"], batch_size=500)
 
 
-def _store_matched(intake: Intake, arrival: _Arrival, journal: Journal) -> Submission:
+def store_matched(intake: Intake, arrival: Arrival, journal: Journal) -> Submission:
     """Stores the submission word for word, with the trades, hours and sides that matching made of it."""
     submission = Submission.objects.create(
         sc_id=intake.submitter if intake.is_known_sc else None,
@@ -145,11 +220,11 @@ def _store_matched(intake: Intake, arrival: _Arrival, journal: Journal) -> Submi
     journal.notices.submission = submission
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
-    store_sides(submission, intake.accepted, intake.ended)
+    store_sides(submission, intake.accepted, intake.ended, intake.deals)
     return submission
 
 
-def _validate(changed_chains: Collection[tuple[str, Hour]], journal: Journal) -> None:
+def validate_chains(changed_chains: Collection[tuple[str, Hour]], journal: Journal) -> None:
     """Calls pre-market validation (`validation/services/pre_market.py`), which `intersc/registrations.py` registers."""
     if not changed_chains:
         return

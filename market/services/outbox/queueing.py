@@ -36,6 +36,7 @@ class Notice(NamedTuple):
     trade_ids: Sequence[int] = ()
     submission_id: int | None = None
     statement_id: int | None = None
+    deal_ids: Sequence[int] = ()
 
 
 class _NewDelivery(NamedTuple):

@@ -70,5 +70,5 @@ def test_queries_do_not_grow_with_the_hours_submitted(market):
     for_one = queries_to_send_whole_days(["one"])
     for_a_hundred = queries_to_send_whole_days([f"n{number}" for number in range(100)])
 
-    assert for_one <= 25
+    assert for_one <= 26
     assert for_a_hundred <= for_one

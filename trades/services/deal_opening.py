@@ -1,0 +1,203 @@
+"""Submits the hours of deals as their windows open.
+
+Each deal keeps the start of its first hour not yet submitted. That moves in the transaction that submits, under the
+deal's lock, so a doubled message submits nothing twice and a lost one loses nothing.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from market.db.bulk import batches
+from market.db.locks import lock_by_name, lock_every_hour
+from market.domain.hours import ONE_DAY, Hour, describe_hours, pacific_instant
+from market.domain.master_data import Rulebook
+from market.domain.values import plain
+from market.models import User
+from market.queries.lookups import load_rulebook
+from market.services.stages import run_each
+from trades.domain.codes import Action, Channel
+from trades.domain.deal_periods import Period, Windows, hours_from, period_on
+from trades.domain.rows import TradeRow, numbered
+from trades.models import Deal, Submission
+from trades.queries.deal_hours import NextHour, held_by_hand, next_hours
+from trades.services.submitting import JointBatch, submit_jointly
+
+logger = logging.getLogger(__name__)
+
+
+class Sending(NamedTuple):
+    """A row that a deal sends: some hours of one date."""
+
+    deal: Deal
+    row: TradeRow
+
+
+def row_of(deal: Deal) -> TradeRow:
+    """A row with only the deal's terms."""
+    return TradeRow(
+        line=0,
+        product=deal.product,
+        market=deal.market,
+        from_sc=deal.from_sc_id,
+        to_sc=deal.to_sc_id,
+        location=deal.location,
+        name=deal.name,
+    )
+
+
+def entering(deal: Deal, period: Period, day: date, sizes: Mapping[int, Decimal]) -> Sending:
+    """The row that submits those hours of a date."""
+    price = "" if period.contract_price is None else plain(period.contract_price)
+    row = row_of(deal)._replace(depends_on=period.depends_on, reference=period.reference, contract_price=price)
+    texts = {mw: plain(mw) for mw in set(sizes.values())}
+    return Sending(deal, row.with_mw(day, {label: texts[mw] for label, mw in sizes.items()}))
+
+
+def cancelling(deal: Deal, day: date, labels: Iterable[int]) -> Sending:
+    """The row that cancels those hours of a date."""
+    row = row_of(deal)._replace(action=Action.CANCEL, trade_date=str(day), hour=describe_hours(day, labels))
+    return Sending(deal, row)
+
+
+def send(
+    sendings: Iterable[Sending], now: datetime, *, users: Mapping[str, User | None], is_routine: bool = False
+) -> list[Submission]:
+    """Makes one submission for each SC, and validates them together. `users` has whoever acts, by SC."""
+    by_sc = defaultdict(list)
+    for sending in sendings:
+        by_sc[sending.deal.sc_id].append(sending)
+    joint = [
+        JointBatch(
+            submitter=sc_id,
+            rows=numbered(each.row for each in own),
+            user=users.get(sc_id),
+            deals={line: each.deal for line, each in enumerate(own, start=1)},
+        )
+        for sc_id, own in sorted(by_sc.items())
+    ]
+    if not joint:
+        return []
+    return submit_jointly(joint, received_at=now, channel=Channel.DEAL, is_routine=is_routine)
+
+
+def next_opening_at() -> datetime | None:
+    """When the next window opens for which a deal has an hour to send."""
+    waiting = next_hours()
+    if not waiting:
+        return None
+    rulebook = load_rulebook()
+    return min(each.opens_at(rulebook) for each in waiting)
+
+
+def _due(waiting: Collection[NextHour], now: datetime, rulebook: Rulebook | None = None) -> list[NextHour]:
+    if not waiting:
+        return []
+    rulebook = rulebook or load_rulebook()
+    return [each for each in waiting if each.opens_at(rulebook) <= now]
+
+
+def _at(hours: Collection[NextHour], deals: QuerySet[Deal]) -> QuerySet[Deal]:
+    """Those of the deals whose next hour is one of these."""
+    condition = Q(pk__in=[])
+    for market in {each.market for each in hours}:
+        starts = [each.hour.starts_at for each in hours if each.market == market]
+        condition |= Q(market=market, next_hour_at__in=starts)
+    return deals.filter(condition)
+
+
+def open_due_deals(now: datetime, lock_names: Collection[str] | None = None) -> None:
+    """Submits every hour whose window has opened, of all deals or of those under these locks.
+
+    All SCs go together, so that no chain is seen half built. If that fails, each SC is tried alone.
+    """
+    due = _due(next_hours(lock_names), now)
+    if not due:
+        return
+    deals = Deal.objects.all() if lock_names is None else Deal.objects.filter(lock_name__in=lock_names)
+    try:
+        open_deals(deals, now)
+    except Exception:
+        logger.exception("The due deals could not be submitted together, so each SC's are tried alone.")
+        sc_ids = set(_at(_due(next_hours(lock_names), now), deals).values_list("sc", flat=True))
+        run_each(partial(open_deals, deals.filter(sc=sc_id), now) for sc_id in sorted(sc_ids))
+
+
+def catch_up(lock_names: Collection[str], now: datetime, rulebook: Rulebook | None = None) -> None:
+    """Submits what deals owe under the locks that an act by hand is about to take, so a slow worker changes no result.
+
+    A deal that fails here stays due, and does not stop the act.
+    """
+    if not _due(next_hours(lock_names), now, rulebook):
+        return
+    lock_every_hour()
+    lock_by_name(lock_names)
+    try:
+        open_due_deals(now, lock_names)
+    except ExceptionGroup:
+        logger.exception("Some due deals could not be submitted.")
+
+
+def open_deals(deals: QuerySet[Deal], now: datetime) -> None:
+    """Submits these deals' due hours a trade date at a time, so that no downtime makes a submission too large."""
+    while _open_earliest_date(deals, now):
+        pass
+
+
+@transaction.atomic
+def _open_earliest_date(deals: QuerySet[Deal], now: datetime) -> bool:
+    """Submits the due hours of the earliest date that has any. It returns False if nothing was due."""
+    lock_every_hour()
+    rulebook = load_rulebook()
+    due = _due(next_hours(), now, rulebook)
+    waiting = set(_at(due, deals).values_list("next_hour_at", "lock_name"))
+    if not waiting:
+        return False
+    starts = {start for start, _ in waiting}
+    day = min(each.hour.trade_date for each in due if each.hour.starts_at in starts)
+    names = {name for _, name in waiting}
+    lock_by_name(names)
+
+    # Read under the locks, because another worker may have sent these hours meanwhile.
+    on_day = [each for each in due if each.hour.trade_date == day]
+    opening = list(_at(on_day, deals).filter(lock_name__in=names).order_by("pk"))
+    held = held_by_hand(opening, [day])
+    sendings = []
+    moved = defaultdict(list)
+    for deal in opening:
+        periods = deal.periods
+        sizes, next_hour_at = _opened(deal, periods, day, Windows(rulebook, deal.market, now))
+        for hour in held.get(deal.identity, ()):
+            sizes.pop(hour.label, None)
+        if sizes and (period := period_on(periods, day)):
+            sendings.append(entering(deal, period, day, sizes))
+        moved[next_hour_at].append(deal.pk)
+    send(sendings, now, users={}, is_routine=True)
+    for next_hour_at, deal_ids in moved.items():
+        for some in batches(deal_ids):
+            Deal.objects.filter(pk__in=some).update(next_hour_at=next_hour_at)
+    return True
+
+
+def _opened(
+    deal: Deal, periods: list[Period], day: date, windows: Windows
+) -> tuple[dict[int, Decimal], datetime | None]:
+    """The MW of the deal's unsent hours on that date whose windows have opened, and the start of its next hour."""
+    sizes = {}
+    period = period_on(periods, day)
+    for label, mw in (period.mw_on(day) if period else {}).items():
+        hour = Hour(day, label)
+        if deal.next_hour_at and hour.starts_at < deal.next_hour_at:
+            continue
+        if not windows.has_opened(hour):
+            return sizes, hour.starts_at
+        sizes[label] = mw
+    later = hours_from(periods, pacific_instant(day + ONE_DAY))
+    return sizes, next((hour.starts_at for hour, _ in later), None)
