@@ -14,7 +14,7 @@ from benchmarks.reporting import SHARED
 from portal.memory import collect_garbage_less_often
 from soak.cluster import Cluster
 
-PARTS = ("replay", "prices", "network", "closes", "api", "pages")
+PARTS = ("replay", "prices", "network", "closes", "deals", "api", "pages")
 
 
 def main(parts: list[str]) -> None:
@@ -35,7 +35,7 @@ def main(parts: list[str]) -> None:
         os.environ.update(cluster.environment)
         collect_garbage_less_often()
         django.setup()
-        from benchmarks import closes, pages, serving  # these need Django
+        from benchmarks import closes, deals, pages, serving  # these need Django
 
         if "prices" in parts:
             offline.prices(folder)
@@ -47,6 +47,8 @@ def main(parts: list[str]) -> None:
                 closes.measure(real_time, baselines["heavy"])
             if "api" in parts:
                 serving.measure(cluster)
+        if "deals" in parts:
+            deals.measure(folder / "deals")
         if "pages" in parts:
             pages.measure(folder / "ordinary")
 

@@ -41,6 +41,12 @@ def trades_file(folder: Path) -> Path:
     return _found(folder, "trades.csv", required=True)[0]
 
 
+def submitted_files(folder: Path) -> dict[str, Path]:
+    """The files of `trades` and of `deals`, by those words. A folder needs at least one of them."""
+    files = {name: path for name in ("trades", "deals") for path in _found(folder, f"{name}.csv", required=False)}
+    return files or {"trades": trades_file(folder)}
+
+
 def feed_files(folder: Path) -> list[tuple[str, Path]]:
     """Each file's kind and path, in the order of loading."""
     files = []
@@ -73,7 +79,7 @@ def unread_files(folder: Path, outputs: Collection[Path] = ()) -> list[str]:
 
     The folder's README.md, its `expected/` and the `outputs` are no inputs, and are not listed.
     """
-    read = {trades_file(folder), *(path for _, path in feed_files(folder))}
+    read = {*submitted_files(folder).values(), *(path for _, path in feed_files(folder))}
     read |= {parent for path in read for parent in path.parents}
     left_out = {path.resolve() for path in (folder / "README.md", folder / "expected", *outputs)}
     return sorted(_name_in(folder, path) for path in _entries(folder, left_out) if path not in read)

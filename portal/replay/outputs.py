@@ -1,7 +1,7 @@
 """What a replay writes, and its summary."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
@@ -10,12 +10,13 @@ from pathlib import Path
 from market.domain.values import MW_PLACES, ZERO, counted
 from market.import_export.csv_writer import write_csv
 from market.queries.stages import waiting_stages
+from portal.replay.deal_results import deal_verdicts
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.queries.statements import CSV_COLUMNS, both_sides
 from trades.domain.codes import Status
 from trades.import_export.reader import tidied
-from trades.queries.verdicts import verdicts
+from trades.queries.verdicts import Verdict, verdicts
 
 RESULT_COLUMNS = (
     "line", "submitter", "product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name",
@@ -34,23 +35,31 @@ class Summary:
     paid: Decimal = ZERO
     held: Counter[str] = field(default_factory=Counter)
     waiting: list[str] = field(default_factory=list)
+    deal_statuses: Counter[str] = field(default_factory=Counter)
+    files: list[str] = field(default_factory=list)
 
     @property
     def is_complete(self) -> bool:
         return not self.held and not self.waiting
 
     def __str__(self) -> str:
-        counts = ", ".join(f"{self.statuses[each]:,} {each}" for each in Status if self.statuses[each])
         troubles = [*self.waiting, *(f"{counted(count, 'lines')}. {reason}" for reason, count in self.held.items())]
         lines = [
-            f"{self.statuses.total():,} submitted hours: {counts or 'none'}.",
+            _counts(self.statuses, "submitted hours"),
             f"{self.line_count:,} statement lines: ${self.charged:,.2f} charged, ${self.paid:,.2f} paid, "
             f"{self.held.total():,} held.",
             *(f"  {trouble}" for trouble in troubles[:_MOST_LISTED]),
         ]
+        if self.deal_statuses:
+            lines.insert(1, _counts(self.deal_statuses, "hours of deals"))
         if len(troubles) > _MOST_LISTED:
             lines.append(f"  And {len(troubles) - _MOST_LISTED:,} more.")
         return "\n".join(lines)
+
+
+def _counts(statuses: Counter[str], what: str) -> str:
+    counts = ", ".join(f"{statuses[each]:,} {each}" for each in Status if statuses[each])
+    return f"{statuses.total():,} {what}: {counts or 'none'}."
 
 
 @lru_cache(maxsize=65536)
@@ -63,27 +72,38 @@ def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
     typed_submitters = {each.row.line: each.submitter for each in played.rows}
     senders = {submission.pk: submission.sc_id for submission in played.submissions}
     for verdict in verdicts(played.submissions, {each.row.line: each.row for each in played.rows}):
-        row = verdict.row
-        clean = verdict.trade.terms if verdict.trade else tidied(row)
         summary.statuses[verdict.status] += 1
-        yield (
-            row.line,
-            senders[verdict.submission_id] or typed_submitters[row.line],
-            clean.product,
-            clean.market,
-            verdict.trade_date or clean.trade_date,
-            row.hour if verdict.hour is None else verdict.hour,
-            clean.from_sc,
-            clean.to_sc,
-            clean.location or row.location,
-            row.name,
-            verdict.mw,
-            verdict.status,
-            _mw(verdict.valid_mw),
-            _mw(verdict.cpt_mw),
-            verdict.message,
-            verdict.code,
-        )
+        yield _result(verdict, senders[verdict.submission_id] or typed_submitters[verdict.row.line])
+
+
+def _deal_results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
+    """The rows of deal_results.csv, counted likewise."""
+    for submitter, verdict in deal_verdicts(played.deals or ()):
+        summary.deal_statuses[verdict.status] += 1
+        yield _result(verdict, submitter)
+
+
+def _result(verdict: Verdict, submitter: str) -> tuple[object, ...]:
+    row = verdict.row
+    clean = verdict.trade.terms if verdict.trade else tidied(row)
+    return (
+        row.line,
+        submitter,
+        clean.product,
+        clean.market,
+        verdict.trade_date or clean.trade_date,
+        row.hour if verdict.hour is None else verdict.hour,
+        clean.from_sc,
+        clean.to_sc,
+        clean.location or row.location,
+        row.name,
+        verdict.mw,
+        verdict.status,
+        _mw(verdict.valid_mw),
+        _mw(verdict.cpt_mw),
+        verdict.message,
+        verdict.code,
+    )
 
 
 def _statement(summary: Summary) -> Iterator[tuple[object, ...]]:
@@ -101,12 +121,17 @@ def _statement(summary: Summary) -> Iterator[tuple[object, ...]]:
 
 
 def write_outputs(played: Played, out: Path) -> Summary:
-    """Writes results.csv and statement.csv in the folder `out`."""
+    """Writes results.csv and statement.csv in the folder `out`, and deal_results.csv if there were deals."""
     summary = Summary()
-    for name, columns, rows in (
+    outputs: list[tuple[str, Sequence[str], Iterator[tuple[object, ...]]]] = [
         ("results.csv", RESULT_COLUMNS, _results(played, summary)),
         ("statement.csv", CSV_COLUMNS, _statement(summary)),
-    ):
+    ]
+    # One that an earlier replay left there would pass for this one's.
+    if played.deals is not None or (out / "deal_results.csv").exists():
+        outputs.insert(1, ("deal_results.csv", RESULT_COLUMNS, _deal_results(played, summary)))
+    for name, columns, rows in outputs:
+        summary.files.append(name)
         with (out / name).open("w", encoding="utf-8", newline="") as sink:
             write_csv(sink, columns, rows)
     summary.waiting = waiting_stages()

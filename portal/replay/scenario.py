@@ -1,13 +1,14 @@
 """Plays a scenario folder through the portal's own services."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from market.domain.codes import fold
-from market.domain.hours import FIRST_DATE, pacific_instant
+from market.domain.hours import FIRST_DATE, dates_through, pacific_instant
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import MarketHour, TradeDay
@@ -17,15 +18,27 @@ from market.services.loading.kinds import Completes, load_file
 from market.services.stages import run_due_work, run_stages_on_time
 from market.sheets.kinds import sheet_kinds
 from portal.progress import Progress
-from portal.replay.folder import feed_files, opened, trades_file, unread_files
+from portal.replay.folder import feed_files, opened, submitted_files, unread_files
 from trades.domain.codes import Channel
-from trades.import_export.reader import FileRow, read_trades
-from trades.models import Submission
+from trades.domain.rows import Refusal, RowRefusedError
+from trades.import_export.reader import DealFileRow, FileRow, read_deals, read_trades
+from trades.models import Deal, Submission
+from trades.services.deal_opening import next_opening_at
+from trades.services.deal_plans import Dealer, Plan
+from trades.services.deals import end_deals, enter_deal
 from trades.services.submitting import submit
 
-__all__ = ["Played", "load_feeds", "play", "submissions_in", "unread_files"]
+__all__ = ["Played", "PlayedDeal", "load_feeds", "play", "submissions_in", "unread_files"]
 
 _BEGINNING = pacific_instant(FIRST_DATE)
+
+
+class PlayedDeal(NamedTuple):
+    """A row of deals, and what came of it: a plan for each deal that it entered or ended, or else a refusal."""
+
+    source: DealFileRow
+    plans: Sequence[Plan] = ()
+    refusal: Refusal | None = None
 
 
 @dataclass(frozen=True)
@@ -35,27 +48,33 @@ class Played:
     rows: Sequence[FileRow]
     submissions: Sequence[Submission]
     notes: Sequence[str] = ()
+    deals: Sequence[PlayedDeal] | None = None  # None if the scenario has no file of deals
 
 
 def play(folder: Path, progress: Progress) -> Played:
-    """Loads the folder's files, submits its trades in order of time, and then closes and settles every trade date.
+    """Loads the folder's files, plays its deals and trades in order of time, and then closes and settles every date.
 
     `intersc/registrations.py` lists the kinds of file and the stages, in the order in which they run.
     """
     if not folder.is_dir():
         raise FileError(str(folder), "is not a folder")
-    trades = opened(folder, trades_file(folder))
-    rows = read_trades(trades, needs_sender=True)
-    clock = _Clock(min((row.submitted_at for row in rows if row.submitted_at), default=_BEGINNING))
+    files = {name: opened(folder, path) for name, path in submitted_files(folder).items()}
+    rows = read_trades(files["trades"], needs_sender=True) if "trades" in files else []
+    deal_rows = read_deals(files["deals"]) if "deals" in files else []
+    times = [row.submitted_at for row in rows] + [row.submitted_at for row in deal_rows]
+    clock = _Clock(min(filter(None, times), default=_BEGINNING))
 
-    notes = _notes_on(trades) + load_feeds(folder, clock.now, progress)
-    submissions = _submit_all(rows, clock, progress)
+    notes = [note for file in files.values() for note in _notes_on(file)]
+    notes += load_feeds(folder, clock.now, progress)
+    submissions, deals = _submit_all(rows, deal_rows, clock, progress)
     _close_and_settle(clock.now, progress)
-    return Played(rows, submissions, notes)
+    if "deals" not in files:
+        return Played(rows, submissions, notes)
+    return Played(rows, submissions, notes + _warnings(files["deals"].name, deals), deals)
 
 
 class _Clock:
-    """The replay's time. Moving it on runs the stages that fall due on the way."""
+    """The replay's time. Moving it on sends the hours of deals and runs the stages that fall due on the way."""
 
     def __init__(self, now: datetime) -> None:
         self.now = now
@@ -70,9 +89,15 @@ class _Clock:
         if hour_count != self._known_hours or self._next_due_at <= instant:
             run_stages_on_time(after=self.now, through=instant)
             to_come = [each.due_at for each in pending_stages() if each.due_at > instant]
+            if opens_at := next_opening_at():
+                to_come.append(opens_at)
             self._next_due_at = min(to_come, default=instant)
             self._known_hours = hour_count
         self.now = instant
+
+    def look_again(self) -> None:
+        """Forgets when the next work is due, because a deal may have brought that forward."""
+        self._next_due_at = self.now
 
 
 def _notes_on(file: InputFile) -> list[str]:
@@ -95,7 +120,7 @@ def load_feeds(folder: Path, now: datetime, progress: Progress) -> list[str]:
     return notes
 
 
-def _sent_at(row: FileRow) -> datetime:
+def _sent_at(row: FileRow | DealFileRow) -> datetime:
     return row.submitted_at or _BEGINNING
 
 
@@ -107,24 +132,69 @@ def submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
     return list(groups.values())
 
 
-def _submit_all(rows: Sequence[FileRow], clock: _Clock, progress: Progress) -> list[Submission]:
+def _submit_all(
+    rows: Sequence[FileRow], deal_rows: Sequence[DealFileRow], clock: _Clock, progress: Progress
+) -> tuple[list[Submission], list[PlayedDeal]]:
+    """Plays both files in order of time. At one instant, deals go first."""
     groups = submissions_in(rows)
+    deals_to_play = deque(sorted(deal_rows, key=_sent_at))
     submissions = []
+    deals = []
     for group in groups:
         first = group[0]
+        while deals_to_play and _sent_at(deals_to_play[0]) <= _sent_at(first):
+            deals.append(_play_deal(deals_to_play.popleft(), clock))
         clock.move_to(_sent_at(first))
         trade_rows = [each.row for each in group]
         submission = submit(submitter=first.submitter, rows=trade_rows, received_at=clock.now, channel=Channel.FILE)
         del submission.rows  # a second copy of the whole file would double the memory needed
         submissions.append(submission)
         progress("Submitting", len(submissions), len(groups))
-    return submissions
+    for source in deals_to_play:
+        deals.append(_play_deal(source, clock))
+        progress("Entering deals", len(deals), len(deal_rows))
+    return submissions, deals
+
+
+def _play_deal(source: DealFileRow, clock: _Clock) -> PlayedDeal:
+    clock.move_to(_sent_at(source))
+    clock.look_again()
+    dealer = Dealer(None, source.submitter, clock.now)
+    try:
+        plans = end_deals(dealer, source.row) if source.row.is_an_end else [enter_deal(dealer, source.row)]
+    except RowRefusedError as error:
+        return PlayedDeal(source, refusal=error.refusal)
+    return PlayedDeal(source, plans)
+
+
+def _warnings(file_name: str, deals: Sequence[PlayedDeal]) -> list[str]:
+    """What each row of deals replaced or left alone, or why it was rejected."""
+    line_of = {
+        each.plans[0].deal.pk: each.source.row.line for each in deals if each.plans and not each.source.row.is_an_end
+    }
+    notes = []
+    for source, plans, refusal in sorted(deals, key=lambda each: each.source.row.line):
+        place = f"{file_name}, line {source.row.line}"
+        if refusal:
+            notes.append(f"{', '.join(filter(None, [place, refusal.field]))}: {refusal.message} The row was rejected.")
+        for plan in plans:
+            for warning in plan.warnings:
+                for each in plan.replaced:  # a file knows a deal by its line
+                    warning = warning.replace(f"Deal {each.deal.pk} (", f"the deal of line {line_of[each.deal.pk]} (")
+                notes.append(f"{place}: {warning}")
+    return notes
+
+
+def _dates_of_deals() -> set[date]:
+    """The dates for which deals have hours still to send."""
+    periods = [period for deal in Deal.objects.exclude(next_hour_at=None) for period in deal.periods]
+    return {day for period in periods for day in dates_through(*period.dates) if period.mw_on(day)}
 
 
 def _close_and_settle(now: datetime, progress: Progress) -> None:
     """Runs the market on from `now`, to the time of each trade date's statement in turn."""
     rulebook = load_rulebook()
-    trade_dates = sorted(set(MarketHour.objects.values_list("trade_date", flat=True)))
+    trade_dates = sorted({*MarketHour.objects.values_list("trade_date", flat=True), *_dates_of_deals()})
     for done, trade_date in enumerate(trade_dates, start=1):
         statement_at = max(now, rulebook.on(trade_date).statement_at(trade_date))
         run_stages_on_time(after=now, through=statement_at)

@@ -14,9 +14,9 @@ from django.db.models import F
 
 from ibaa.queries.layout import IbaaLayout
 from market.domain.codes import ByCode, Product, fold, former_name_key, name_key
-from market.domain.hours import Hour
+from market.domain.hours import ONE_DAY, Hour, describe_hours, pacific_instant
 from market.domain.master_data import Directory, ResourceFacts
-from market.domain.rule_set import SETTINGS, Rules
+from market.domain.rule_set import DA_OPEN_DAYS, SETTINGS, Rules
 from market.domain.values import ZERO
 from market.import_export.csv_writer import write_csv
 from market.import_export.price_table import COMPONENTS
@@ -33,6 +33,9 @@ from trades.models import Side, Trade
 
 # A file's header, with commas between the columns, and its rows.
 ScenarioTable = tuple[str, Iterable[Sequence[object]]]
+_DEAL_HEADER = (
+    "submitted_at,submitter,product,market,start_date,end_date,hours,from_sc,to_sc,location,name,depends_on,mw"
+)
 
 
 class _StandingSide(NamedTuple):
@@ -58,28 +61,55 @@ class _StandingSide(NamedTuple):
 
 
 class Scenario(NamedTuple):
-    """A trade date's sides, master data and rules, as its folder holds them."""
+    """A trade date's sides, master data and rules, as its folder holds them. Some of the sides were sent `by_deals`."""
 
     day: date
     sides: list[_StandingSide]
     directory: Directory
     rules: Rules
+    by_deals: frozenset[_StandingSide] = frozenset()
 
     @property
     def resources(self) -> list[ResourceFacts]:
         return [each for versions in self.directory.resources.values() for each in versions]
 
 
-def _standing_sides(day: date) -> Iterator[_StandingSide]:
-    """The sides that stand, each at the time when it was received. What was replaced or rejected settles nothing."""
+def _standing_sides(day: date, rules: Rules) -> Iterator[tuple[_StandingSide, bool]]:
+    """The sides that stand, and whether a deal sent each. What was replaced or rejected settles nothing.
+
+    A side has the time when it was received, or if a deal sent it, the opening of its window.
+    """
     standing = Side.objects.filter(trade__trade_date=day, ended_as="", trade__hours__hour=F("hour")).order_by("pk")
     term_columns = [f"trade__{name}" for name in ("product", "market", "from_sc", "to_sc", "location", "name")]
     rows = standing.values_list(
-        "submission__received_at", "submission__sc", *term_columns, "hour", "mw", "trade__hours__depends_on", "role"
+        "submission__received_at",
+        "submission__sc",
+        *term_columns,
+        "hour",
+        "mw",
+        "trade__hours__depends_on",
+        "role",
+        "deal",
     )
-    for received_at, submitter, *terms, hour, mw, depends_on, role in rows.iterator():
+    for received_at, submitter, *terms, hour, mw, depends_on, role, deal_id in rows.iterator():
         own_depends_on = depends_on if role == SideRole.FROM else ""
-        yield _StandingSide._make((received_at.isoformat(), submitter, *terms, hour, mw, day, own_depends_on))
+        side = _StandingSide._make((received_at.isoformat(), submitter, *terms, hour, mw, day, own_depends_on))
+        if deal_id:
+            side = side._replace(submitted_at=rules.opens_at(side.market, Hour(day, hour)).isoformat())
+        yield side, deal_id is not None
+
+
+def _deal_rows(scenario: Scenario) -> Iterator[tuple[object, ...]]:
+    """The rows of `deals.csv`: the sides that deals sent, as deals of one date, entered before any of its windows."""
+    day = scenario.day
+    entered_at = pacific_instant(day - (DA_OPEN_DAYS + 1) * ONE_DAY).isoformat()
+    labels = defaultdict(list)
+    for side in scenario.sides:
+        if side in scenario.by_deals:
+            values = side.from_sc, side.to_sc, side.location, side.name, side.depends_on, side.mw
+            labels[side.submitter, side.product, side.market, values].append(side.hour)
+    for (submitter, product, market, values), hours in labels.items():
+        yield entered_at, submitter, product, market, day, day, describe_hours(day, hours), *values
 
 
 def _exported_directory(day: date, sides: Iterable[_StandingSide]) -> Directory:
@@ -110,8 +140,11 @@ def _exported_directory(day: date, sides: Iterable[_StandingSide]) -> Directory:
 
 
 def _load_scenario(day: date) -> Scenario:
-    sides = list(_standing_sides(day))
-    return Scenario(day, sides, _exported_directory(day, sides), load_rulebook().on(day))
+    rules = load_rulebook().on(day)
+    standing = list(_standing_sides(day, rules))
+    sides = [side for side, _ in standing]
+    by_deals = frozenset(side for side, is_by_deal in standing if is_by_deal)
+    return Scenario(day, sides, _exported_directory(day, sides), rules, by_deals)
 
 
 def _master_tables(scenario: Scenario) -> Iterator[tuple[str, ScenarioTable]]:
@@ -153,7 +186,10 @@ def _latest_prices(day: date) -> Iterable[tuple[object, ...]]:
 def _tables(scenario: Scenario) -> Iterator[tuple[str, ScenarioTable]]:
     """Each CSV file of the folder, by its path without the suffix."""
     yield from _master_tables(scenario)
-    yield "trades", (",".join(_StandingSide._fields), scenario.sides)
+    by_hand = (side for side in scenario.sides if side not in scenario.by_deals)
+    yield "trades", (",".join(_StandingSide._fields), by_hand)
+    if scenario.by_deals:
+        yield "deals", (_DEAL_HEADER, _deal_rows(scenario))
     yield from _feed_tables(scenario)
     if prices := _latest_prices(scenario.day):
         yield "prices/prices", (f"location,market,start,{','.join(COMPONENTS)}", prices)

@@ -16,6 +16,7 @@ from market.domain.hours import Hour, hours_of
 from market.domain.values import ZERO
 from market.models import Award, Bid, Schedule, StageRecord, TradeDay
 from market.queries.own_supply import outside_mw
+from portal.upkeep.verifying_deals import faults_of_deals_on
 from settlement.domain import money
 from settlement.domain.charges import CPT, ENERGY, from_sc_pays
 from settlement.models import Run, Statement
@@ -213,7 +214,8 @@ def _runs(day: date, states: list[HourState]) -> Iterator[Finding]:
 
 
 def verify(day: date) -> list[Finding]:
-    """Checks a trade date's history, chains and settlement runs, and returns all that is wrong with them."""
+    """Checks a trade date's history, deals, chains and settlement runs, and returns all that is wrong with them."""
     with one_snapshot():
         states = load_states(hours_on(day))
-        return [*_history(day, states), *chains_on(day), *_runs(day, states)]
+        deals = map(Finding, faults_of_deals_on(day))
+        return [*_history(day, states), *deals, *chains_on(day), *_runs(day, states)]

@@ -1,4 +1,4 @@
-"""Reads a file of trades. A bad row is kept, to be rejected by itself."""
+"""Reads a file of trades or of deals. A bad row is kept, to be rejected by itself."""
 
 import re
 from collections import defaultdict
@@ -17,6 +17,7 @@ from market.import_export.input_file import InputFile
 from market.import_export.table import FieldError, Record, Table
 from market.memo import Memo
 from trades.domain.codes import Action
+from trades.domain.deal_rows import DealRow
 from trades.domain.rows import TEXT_FIELDS, TradeRow
 
 _REQUIRED = ["product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name", "mw"]
@@ -68,6 +69,44 @@ def read_trades(
     kept: Memo[str, str] = Memo(str)
     rows = [_file_row(record, needs_sender, hours, kept) for record in table]
     return _with_whole_names(rows, file)
+
+
+class DealFileRow(NamedTuple):
+    """A row of a file of deals, with its time, unless that cannot be read, and its submitter."""
+
+    submitted_at: datetime | None
+    submitter: str
+    row: DealRow
+
+
+def read_deals(file: InputFile) -> list[DealFileRow]:
+    """Reads every row of a scenario's file of deals, as a file of trades is read."""
+    hourly = list(_READ_HOURS.values())
+    terms = ["from_sc", "to_sc", "location", "name"]
+    layout = FileLayout(
+        [*SENDER_COLUMNS, "product", "market", "start_date", "end_date", "hours", *terms, "mw"],
+        ["action", "days", "depends_on", "reference", "contract_price", *hourly],
+        numbers=["mw", "contract_price", *hourly],
+        dates=["start_date", "end_date"],
+        hour_columns=_READ_HOURS,
+        stand_ins={"hours": hourly, "mw": hourly},
+        fallbacks={
+            "start_date": ["first date", "from date", "trade date"],
+            "hours": ["hour", "hour ending", "hours ending", "he"],
+            "days": ["weekdays", "days of week"],
+        },
+    )
+    table = Table(file, layout)
+    hours = {str(label): column for label, column in _READ_HOURS.items() if column in table.columns}
+    kept: Memo[str, str] = Memo(str)
+    records = list(table)
+    as_trades = _with_whole_names([_file_row(record, True, hours, kept) for record in records], file)
+    rows = []
+    for record, (submitted_at, submitter, read) in zip(records, as_trades, strict=True):
+        cells = record.cells | read._asdict()
+        row = DealRow(**{name: cells[name] for name in DealRow._fields if name in cells})
+        rows.append(DealFileRow(submitted_at, submitter, row))
+    return rows
 
 
 def _with_whole_names(rows: list[FileRow], file: InputFile) -> list[FileRow]:

@@ -68,14 +68,16 @@ class Replaced(NamedTuple):
 class Plan:
     """What an act does to a deal, and to the deals that it replaces.
 
-    `added` are the deal's periods on the `dates` of the act. Of their hours, `hours_now` are sent at once,
-    `hours_later` as their windows open, and `hours_closed` and `hours_held` (by hand) are left alone. `refusals` say
-    what screening would reject as things stand. `submission` is set once the plan has sent something.
+    `asked` are the periods that the act asks for, and `added` their parts on its `dates`, which have not closed. Of
+    their hours, `hours_now` are sent at once, `hours_later` as their windows open, and `hours_closed` and `hours_held`
+    (by hand) are left alone. `refusals` say what screening would reject as things stand. `submission` is set once the
+    plan has sent something.
     """
 
     deal: Deal
     dates: list[Dates]
     added: list[Period]
+    asked: Sequence[Period] = ()
     replaced: list[Replaced] = field(default_factory=list)
     sendings: list[Sending] = field(default_factory=list)
     hours_now: int = 0
@@ -111,7 +113,7 @@ def plan_for(
     """
     unclosed = windows.unclosed
     still_open = [Dates(max(each.first, unclosed.first), each.last) for each in dates if each.last >= unclosed.first]
-    plan = Plan(deal, still_open, within(added, unclosed))
+    plan = Plan(deal, still_open, within(added, unclosed), asked=added)
     plan.replaced = list(_replaced(plan, windows))
 
     opened = _opened_hours(plan.added, windows)

@@ -17,7 +17,7 @@ SOMETHING_HELD = 3
 
 
 class Command(BaseCommand):
-    help = "Plays a scenario folder through the portal, and writes results.csv and statement.csv."
+    help = "Plays a scenario folder through the portal, and writes its results and its statement."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -39,8 +39,9 @@ class Command(BaseCommand):
             raise CommandError(str(error), returncode=BAD_INPUT) from error
         for note in played.notes:
             self.stderr.write(note)
-        if unread := unread_files(folder, outputs=[out, out / "results.csv", out / "statement.csv"]):
+        if unread := unread_files(folder, outputs=[out, *(out / name for name in summary.files)]):
             self.stderr.write(f"Not read, as no file kind or plugin that is on has that name: {', '.join(unread)}.")
-        self.stdout.write(f"{summary}\nWrote results.csv and statement.csv in {out}.")
+        *others, last = summary.files
+        self.stdout.write(f"{summary}\nWrote {', '.join(others)} and {last} in {out}.")
         if not summary.is_complete:
             sys.exit(SOMETHING_HELD)

@@ -7,7 +7,8 @@ from django.core.management import BaseCommand, CommandError
 
 from market.domain.values import counted, parse_date
 from portal.signin.second_factors import KeyState, concerns
-from portal.upkeep.verifying import Finding, verify
+from portal.upkeep.verifying import Finding, one_snapshot, verify
+from portal.upkeep.verifying_deals import faults_of_deals
 from settlement.models import Run
 from trades.models import Trade
 
@@ -21,14 +22,17 @@ def _stored_dates() -> list[date]:
 def _findings(days: list[date]) -> Iterator[Finding]:
     for state, concern in concerns().items():
         yield Finding(concern, is_damage=state is KeyState.UNREADABLE)
+    with one_snapshot():
+        faults = list(faults_of_deals())
+    yield from map(Finding, faults)
     for day in days:
         yield from verify(day)
 
 
 class Command(BaseCommand):
     help = (
-        "Checks statuses against history, chains against their supply, runs for balance, and that second factors can "
-        "be decrypted. Exit 1: damage."
+        "Checks statuses and deals against history, chains against their supply, runs for balance, and that second "
+        "factors can be decrypted. Exit 1: damage."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
