@@ -1,7 +1,7 @@
 """The dry run: what would become of some rows. It takes no lock and stores nothing."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from trades.domain.explanations import explain, explain_estimate, reason_code
 from trades.domain.matching import Identity, Standing, identity
 from trades.domain.state import Estimate, Figures, HourState, TradeRef
 from trades.queries.consequences import resales_left_short
+from trades.queries.deal_consequences import deal_hours_taken
 from trades.queries.verdicts import Verdict, in_order, with_caution
 from trades.services.intake import Accepted, Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 
@@ -51,11 +52,7 @@ def dry_run_verdicts(
 
 def dry_run(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothing: bool = False) -> DryRun:
     """Screens and matches rows as a submission would, and estimates the support of PHYs instead of validating them."""
-    intakes = screened(batches, now, user)
-    changes = _Changes()
-    book = load_book(intakes, changes)
-    for intake in intakes:
-        match(intake, book)
+    intakes, changes = _matched(batches, now, user)
     if all_or_nothing and any(intake.refused for intake in intakes):
         intakes = [with_nothing_accepted(intake) for intake in intakes]
 
@@ -65,9 +62,25 @@ def dry_run(batches: Sequence[Batch], *, user: User, now: datetime, all_or_nothi
     found = [_rejection(each) for each in refused]
     found += [_verdict(each, estimates.get(each.side)) for each in accepted]
     consequences = [each for intake in intakes for each in _other_sellers(intake)]
+    consequences += deal_hours_taken([each.side for each in accepted])
     if any(intake.ended for intake in intakes):
         consequences += resales_left_short(changes.physical, user.sc_ids)
     return DryRun(in_order(found), consequences)
+
+
+def physical_changes(batches: Sequence[Batch], now: datetime) -> Collection[HourState]:
+    """The hours of PHYs that some rows would change, as they would be. The caller vouches for the submitters."""
+    _, changes = _matched(batches, now, None)
+    return changes.physical
+
+
+def _matched(batches: Sequence[Batch], now: datetime, user: User | None) -> tuple[list[Intake], _Changes]:
+    intakes = screened(batches, now, user)
+    changes = _Changes()
+    book = load_book(intakes, changes)
+    for intake in intakes:
+        match(intake, book)
+    return intakes, changes
 
 
 def _other_sellers(intake: Intake) -> list[Consequence]:
