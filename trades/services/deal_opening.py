@@ -23,12 +23,13 @@ from market.domain.values import plain
 from market.models import User
 from market.queries.lookups import load_rulebook
 from market.services.stages import run_each
-from trades.domain.codes import Action, Channel
+from trades.domain.codes import Action
 from trades.domain.deal_periods import Period, Windows, hours_from, period_on
 from trades.domain.rows import TradeRow, numbered
 from trades.models import Deal, Submission
 from trades.queries.deal_hours import NextHour, held_by_hand, next_hours
-from trades.services.submitting import JointBatch, submit_jointly
+from trades.services.deal_submitting import submit_jointly
+from trades.services.submitting import JointBatch
 
 logger = logging.getLogger(__name__)
 
@@ -85,7 +86,7 @@ def send(
     ]
     if not joint:
         return []
-    return submit_jointly(joint, received_at=now, channel=Channel.DEAL, is_routine=is_routine)
+    return submit_jointly(joint, received_at=now, is_routine=is_routine)
 
 
 def next_opening_at() -> datetime | None:

@@ -101,13 +101,17 @@ def screened(
     window is not open is screened as if it had come in at the opening. That is for deals, which choose their own hours.
     """
     rulebook = load_rulebook()
+    sent = list(batches)
+    if user is not None:
+        sent = [Batch(user.acting_as(ScRole.TRADER, submitter, field="submitter"), rows) for submitter, rows in sent]
+    every_row = [row for _, rows in sent for row in rows]
+    places = {row.location for row in every_row}
+    named = {submitter for submitter, _ in sent}
+    named.update({row.from_sc for row in every_row}, {row.to_sc for row in every_row})
+    directory = load_directory(coordinators=named, locations=places, resources=places)
+
     intakes = []
-    for submitter, rows in batches:
-        if user is not None:
-            submitter = user.acting_as(ScRole.TRADER, submitter, field="submitter")
-        places = {row.location for row in rows}
-        named = {submitter, *(row.from_sc for row in rows), *(row.to_sc for row in rows)}
-        directory = load_directory(coordinators=named, locations=places, resources=places)
+    for submitter, rows in sent:
         is_known_sc = directory.coordinator(submitter) is not None
         intake = Intake(coordinator_code(submitter, directory), is_known_sc, rows, rulebook=rulebook)
         _screen(intake, received_at, rulebook, directory, in_any_window)

@@ -11,45 +11,43 @@ from trades.domain.screening import OVER_PMAX
 from trades.domain.state import describe_trade
 from trades.models import Deal, Rejection, Side, Submission
 from trades.services.contract_prices import store_contract_prices
-from trades.services.intake import Accepted, Refused
+from trades.services.intake import Accepted, Intake, Refused
 from trades.services.journal import Journal
 
 
-def store_sides(
-    submission: Submission,
-    accepted: list[Accepted],
-    ended: dict[Standing, Status],
-    deals: Mapping[int, Deal] | None = None,
-) -> None:
-    """Stores the accepted hours with their contract prices, and marks the earlier sides that they ended."""
-    _mark_ended(ended)
-    columns = ["submission", "line", "trade", "hour", "role", "mw", "reference", "warning", "ended_as"]
-    rows = _side_rows(submission.pk, accepted)
-    if deals:
-        columns.append("deal")
-        rows = ((*row, deals[each.row.line].pk) for row, each in zip(rows, accepted, strict=True))
-    write_rows(Side, columns, rows)
+def store_sides(intakes: Mapping[int, Intake]) -> None:
+    """Stores the accepted hours with their contract prices, and marks the earlier sides that they ended.
+
+    `intakes` are by the id of their submission.
+    """
+    _mark_ended({side: outcome for intake in intakes.values() for side, outcome in intake.ended.items()})
+    columns = ["submission", "line", "trade", "hour", "role", "mw", "reference", "warning", "ended_as", "deal"]
+    write_rows(Side, columns, _side_rows(intakes))
     store_contract_prices(
         (each.side.state.trade.id, each.side.role, each.side.state.hour.label, each.contract_price)
-        for each in accepted
+        for intake in intakes.values()
+        for each in intake.accepted
         if each.contract_price is not None
     )
 
 
-def _side_rows(submission_id: int, accepted: list[Accepted]) -> Iterator[tuple]:
-    for each in accepted:
-        state, role = each.side
-        yield (
-            submission_id,
-            each.row.line,
-            state.trade.id,
-            state.hour.label,
-            role,
-            each.mw,
-            each.reference,
-            each.caution,
-            each.ended_as,
-        )
+def _side_rows(intakes: Mapping[int, Intake]) -> Iterator[tuple]:
+    for submission_id, intake in intakes.items():
+        deal_ids = {line: deal.pk for line, deal in intake.deals.items()}
+        for each in intake.accepted:
+            state, role = each.side
+            yield (
+                submission_id,
+                each.row.line,
+                state.trade.id,
+                state.hour.label,
+                role,
+                each.mw,
+                each.reference,
+                each.caution,
+                each.ended_as,
+                deal_ids.get(each.row.line),
+            )
 
 
 def _mark_ended(ended: dict[Standing, Status]) -> None:

@@ -18,11 +18,10 @@ from market.models import User
 from market.queries.stages import CLOSE, hours_past
 from market.registry import Registry
 from market.services.stages import open_hours
-from trades.domain.codes import Caution, Channel
+from trades.domain.codes import Channel
 from trades.domain.rows import TradeRow
 from trades.domain.screening import too_late
 from trades.models import Deal, Rejection, Submission, Trade
-from trades.services.deal_notices import DealNotices
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
 from trades.services.locking import do_owed_work, lock_name
@@ -66,7 +65,7 @@ def _take_in(intake: Intake, arrival: Arrival) -> Submission:
     journal = Journal(arrival.received_at, submitted_by=arrival.user)
 
     # 3. Match. The sides are stored at once, because validation reads whole chains from the database.
-    _match(intake, journal)
+    match_with_stored([intake], journal)
     changed_chains = journal.changed_chains
     submission = store_matched(intake, arrival, journal)
 
@@ -110,57 +109,6 @@ class JointBatch(NamedTuple):
     deals: Mapping[int, Deal]
 
 
-@transaction.atomic
-def submit_jointly(
-    batches: Sequence[JointBatch], *, received_at: datetime, channel: Channel, is_routine: bool = False
-) -> list[Submission]:
-    """Takes deals' rows through the same six steps, but validates once, when every SC's sides are in.
-
-    So no chain is seen with one side changed and the other not. The caller vouches for the submitters, and sends
-    only hours that are due: one whose window has closed counts as in time, unless its close has run.
-    """
-    lock_rules(shared=True)
-    intakes = screened([Batch(each.submitter, each.rows) for each in batches], received_at, None, in_any_window=True)
-    lock_and_refuse_closed(intakes)
-
-    notices = DealNotices(is_routine=is_routine)
-    changed_chains: set[tuple[str, Hour]] = set()
-    submissions = []
-    for batch, intake in zip(batches, intakes, strict=True):
-        intake.deals = batch.deals
-        journal = Journal(received_at, submitted_by=batch.user)
-        journal.notices = notices
-        _match(intake, journal)
-        _mark_late(intake, received_at)
-        changed_chains |= journal.changed_chains
-        submissions.append(store_matched(intake, Arrival(received_at, channel, batch.user), journal))
-        store_rejections(submissions[-1], intake.refused, journal, intake.deals)
-        notices.deal_ids[intake.submitter] = sorted({batch.deals[each.row.line].pk for each in intake.refused})
-
-    if is_routine or len(submissions) > 1:
-        notices.submission = None
-    journal = Journal(received_at)
-    journal.notices = notices
-    validate_chains(changed_chains, journal)
-    journal.finish()
-    return submissions
-
-
-def _mark_late(intake: Intake, received_at: datetime) -> None:
-    """Puts a warning on each hour that a deal sends after its window has closed."""
-    late = {
-        (candidate.draft.market, candidate.hour)
-        for _, candidate in intake.passed
-        if candidate.received_at < received_at
-    }
-    if not late:
-        return
-    for each in intake.accepted:
-        state = each.side.state
-        if (state.trade.terms.market, state.hour) in late:
-            each.caution = Caution.SENT_LATE_BY_DEAL
-
-
 def require_all_accepted(submissions: Sequence[Submission], sc_id: str) -> None:
     """Raises ConflictError if any hour was rejected, for the caller's transaction to undo. `sc_id` is who reads it."""
     rejections = Rejection.objects.filter(submission__in=submissions).select_related("submission")
@@ -196,11 +144,12 @@ def lock_and_refuse_closed(intakes: Sequence[Intake], owed_by: datetime | None =
         intake.passed = in_time
 
 
-def _match(intake: Intake, journal: Journal) -> None:
+def match_with_stored(intakes: Sequence[Intake], journal: Journal) -> None:
     """Matches the hours against the stored sides. Where the seller spells a name anew, its spelling is stored."""
-    book = load_book([intake], journal)
+    book = load_book(intakes, journal)
     stored_names = {trade: trade.name for trade in book.trades}
-    match(intake, book)
+    for intake in intakes:
+        match(intake, book)
     respelled = [Trade(pk=trade.id, name=trade.name) for trade, name in stored_names.items() if trade.name != name]
     if respelled:
         Trade.objects.bulk_update(respelled, ["name"], batch_size=500)
@@ -220,7 +169,7 @@ def store_matched(intake: Intake, arrival: Arrival, journal: Journal) -> Submiss
     journal.notices.submission = submission
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
-    store_sides(submission, intake.accepted, intake.ended, intake.deals)
+    store_sides({submission.pk: intake})
     return submission
 
 

@@ -179,6 +179,6 @@ def test_opening_takes_as_many_queries_for_many_deals_as_for_one():
 
     enter("A", **LATER)
     few = queries("07-18 00:00")
-    for number in range(10):
-        enter("A", name=f"N{number}", start_date="2026-07-26", end_date="2026-07-26")
+    for number, sc in enumerate("ACDE" * 3):
+        enter(sc, from_sc=sc, name=f"N{number}", start_date="2026-07-26", end_date="2026-07-26")
     assert queries("07-19 00:00") == few
