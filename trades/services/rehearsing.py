@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from market.domain.codes import Product
 from market.domain.values import counted
@@ -20,39 +21,36 @@ from trades.services.dry_run import dry_run, physical_changes
 from trades.services.intake import Batch
 
 
-class _NotSentError(Exception):
-    """Stops an act at the moment when it would send its rows, and so undoes its transaction."""
-
-    def __init__(self, batch: Batch, all_or_nothing: bool) -> None:
-        self.batch = batch
-        self.all_or_nothing = all_or_nothing
+class _Unsent(NamedTuple):
+    batch: Batch
+    all_or_nothing: bool
 
 
 @dataclass(frozen=True)
 class _Understudy(Trader):
-    """A trader who sends nothing."""
+    """A trader who notes rows in `unsent`, instead of sending them."""
+
+    unsent: list[_Unsent]
 
     def send(self, rows: Iterable[TradeRow], *, all_or_nothing: bool = False) -> Submission:
-        raise _NotSentError(Batch(self.sc_id, numbered(rows)), all_or_nothing)
+        self.unsent.append(_Unsent(Batch(self.sc_id, numbered(rows)), all_or_nothing))
+        return Submission()
 
 
 def rehearse(acts: Mapping[Trader, Callable[[Trader], object]]) -> list[Consequence]:
-    """The consequences of one user's acts, each for one SC, taken together. None is carried out.
+    """The consequences of one user's acts, each for one SC, taken together. If one would be refused, that is raised.
 
-    If an act would be refused, its error is raised.
+    No act is carried out. Deals do send the hours that they owe, as before any act, so a slow worker hides nothing.
     """
-    stopped = []
+    unsent: list[_Unsent] = []
     for trader, act in acts.items():
-        try:
-            act(_Understudy(trader.user, trader.sc_id, trader.channel, trader.received_at))
-        except _NotSentError as error:
-            stopped.append(error)
-    if not stopped:
+        act(_Understudy(trader.user, trader.sc_id, trader.channel, trader.received_at, unsent))
+    if not unsent:
         return []
     trader = next(iter(acts))
-    batches = [each.batch for each in stopped]
+    batches = [each.batch for each in unsent]
     # Each SC's rows are a submission of their own, so one SC's refusal holds back no other's.
-    all_or_nothing = len(stopped) == 1 and stopped[0].all_or_nothing
+    all_or_nothing = len(unsent) == 1 and unsent[0].all_or_nothing
     return dry_run(batches, user=trader.user, now=trader.received_at, all_or_nothing=all_or_nothing).consequences
 
 

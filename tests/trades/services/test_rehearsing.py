@@ -1,19 +1,22 @@
 """What an act would do to deals, and what an act on a deal would do to the rest."""
 
 from datetime import date
+from functools import partial
 
 import pytest
 
-from tests.support import DAY, HUB, MORNING, member, physical, row, send
+from tests.support import DAY, HUB, MORNING, at, member, physical, row, send
 from tests.trades.support import PHY
+from trades.domain.codes import Channel
 from trades.domain.deal_rows import DealRow
 from trades.models import Deal, Trade
 from trades.queries.consequences import of_new_mw
+from trades.services.amending import Trader, cancel_side
 from trades.services.deal_plans import Dealer
 from trades.services.deals import DealChange, change_both, change_deal, end_deal, enter_deal
 from trades.services.dry_run import dry_run
 from trades.services.intake import Batch
-from trades.services.rehearsing import consequences_of_plans
+from trades.services.rehearsing import consequences_of_plans, rehearse
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -55,6 +58,16 @@ def test_an_hour_that_is_held_by_hand_already_is_not_named_again():
     send("A", name="N", mw="12")
 
     assert by_hand("A", mw="13") == []
+
+
+def test_a_cancel_names_an_hour_that_a_slow_worker_has_yet_to_send():
+    """HE11 opens in real time at 10:00 on the day before."""
+    enter("A", market="RT", hours="all")
+    trader = Trader.checked(member("A"), "A", Channel.PAGE, at("07-14 10:00"))
+
+    [found] = rehearse({trader: partial(cancel_side, trade=Trade.objects.get(trade_date=DAY), labels=[11])})
+
+    assert "would lose HE 11 of 2026-07-15" in found.message
 
 
 def test_the_other_sc_s_deal_loses_nothing():
