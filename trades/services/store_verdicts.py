@@ -11,7 +11,7 @@ from trades.domain.screening import OVER_PMAX
 from trades.domain.state import describe_trade
 from trades.models import Deal, Rejection, Side, Submission
 from trades.services.contract_prices import store_contract_prices
-from trades.services.intake import Accepted, Intake, Refused
+from trades.services.intake import Intake, Refused
 from trades.services.journal import Journal
 
 
