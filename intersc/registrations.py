@@ -39,6 +39,7 @@ from trades.services.closing import close_trading
 from trades.services.deal_opening import catch_up, next_opening_at, open_due_deals
 from trades.services.dry_run import support_estimators
 from trades.services.locking import owed_work
+from trades.services.proposal_answers import record_lapses
 from trades.services.reminders import remind
 from trades.services.rescreening import review_sides
 from trades.services.submitting import chain_listeners
@@ -91,6 +92,7 @@ def _for_each_pass_of_the_clock() -> None:
     # The `portal` package lies outside this one, so `portal.apps` adds the last: clearing expired sessions.
     sweeps.register("old idempotency keys", forget_old_keys)
     sweeps.register("reminders", remind)
+    sweeps.register("lapsed proposals", record_lapses)
     sweeps.register("old uploads", discard_old_uploads)
     sweeps.register("pre-market cycle", pre_market.run_cycle)
     sweeps.register("settlement", settle_due)

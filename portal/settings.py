@@ -219,7 +219,10 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "ENUM_NAME_OVERRIDES": {"StatusEnum": "trades.domain.codes.STATUS_CHOICES"},
+    "ENUM_NAME_OVERRIDES": {
+        "StatusEnum": "trades.domain.codes.STATUS_CHOICES",
+        "ProposalStateEnum": "trades.domain.proposals.PROPOSAL_STATES",
+    },
 }
 
 # The celery command copies BROKER_URL or --broker, as it stands, to the variable CELERY_BROKER_URL. That outranks

@@ -1,6 +1,7 @@
 """The tables of trades, their hours and history, and what SCs have sent or saved."""
 
 from trades.models.deals import Deal, DealEvent
+from trades.models.parties import Decline, DeskContact, Note, Proposal, Subject
 from trades.models.presets import SavedView, TemplateQuerySet, TradeTemplate
 from trades.models.submissions import (
     ContractPrice,
@@ -19,11 +20,16 @@ __all__ = [
     "ContractPriceQuerySet",
     "Deal",
     "DealEvent",
+    "Decline",
+    "DeskContact",
     "Event",
     "HourFigures",
+    "Note",
+    "Proposal",
     "Rejection",
     "SavedView",
     "Side",
+    "Subject",
     "Submission",
     "SubmissionQuerySet",
     "TemplateQuerySet",

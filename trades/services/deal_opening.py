@@ -72,10 +72,18 @@ def send(
     sendings: Iterable[Sending], now: datetime, *, users: Mapping[str, User | None], is_routine: bool = False
 ) -> list[Submission]:
     """Makes one submission for each SC, and validates them together. `users` has whoever acts, by SC."""
+    joint = joint_batches(sendings, users)
+    if not joint:
+        return []
+    return submit_jointly(joint, received_at=now, is_routine=is_routine)
+
+
+def joint_batches(sendings: Iterable[Sending], users: Mapping[str, User | None]) -> list[JointBatch]:
+    """The rows gathered by SC, each with its deal."""
     by_sc = defaultdict(list)
     for sending in sendings:
         by_sc[sending.deal.sc_id].append(sending)
-    joint = [
+    return [
         JointBatch(
             submitter=sc_id,
             rows=numbered(each.row for each in own),
@@ -84,9 +92,6 @@ def send(
         )
         for sc_id, own in sorted(by_sc.items())
     ]
-    if not joint:
-        return []
-    return submit_jointly(joint, received_at=now, is_routine=is_routine)
 
 
 def next_opening_at() -> datetime | None:

@@ -19,7 +19,7 @@ from market.domain.master_data import Directory
 from market.domain.values import plain
 from market.errors import ConflictError
 from market.queries.lookups import load_directory, load_rulebook
-from trades.domain.codes import DealStep
+from trades.domain.codes import Channel, DealStep
 from trades.domain.deal_agreement import Agreement, DealTerms, overlap
 from trades.domain.deal_periods import Dates, Period, Windows, shared, within
 from trades.domain.deal_rows import DealRow, check_dates, check_has_hours, read_deal, read_end, read_sizes
@@ -28,10 +28,10 @@ from trades.domain.rows import RowRefusedError
 from trades.models import Deal
 from trades.queries.deal_hours import sellers_by_hand, standing_hours
 from trades.queries.deals import answer_to, matched_deals, with_identity
-from trades.services.deal_opening import catch_up, open_deals, send
+from trades.services.both_sides import submit_both_sides
+from trades.services.deal_opening import catch_up, joint_batches, open_deals, send
 from trades.services.deal_plans import Dealer, Plan, plan_for, store, tell_both
 from trades.services.locking import lock_name
-from trades.services.submitting import require_all_accepted
 
 # With 25 hours each, a day of them still fits in one submission.
 MOST_DEALS = 5000
@@ -289,16 +289,14 @@ def change_both(dealer: Dealer, deal: Deal, change: DealChange, *, dry_run: bool
         if plan.refusals:
             is_own = plan.deal.sc_id == dealer.sc_id
             cause = plan.refusals[0].message if is_own else f"{plan.deal.sc_id}'s side would fail screening."
-            raise ConflictError(f"Nothing was changed. {cause}", "rejected")
+            raise ConflictError(cause, "rejected")
     if dry_run:
         return plans
 
     for plan in plans:
         store(plan, dealer, DealStep.CHANGED, f"Changed by both SCs to {_describe(plan.added)}.", windows)
-    submissions = send(
-        (each for plan in plans for each in plan.sendings), dealer.now, users={dealer.sc_id: dealer.user}
-    )
-    require_all_accepted(submissions, dealer.sc_id)
+    joint = joint_batches((each for plan in plans for each in plan.sendings), {dealer.sc_id: dealer.user})
+    submissions = submit_both_sides(joint, received_at=dealer.now, channel=Channel.DEAL, reader=dealer.sc_id)
     for plan in plans:
         plan.submission = next((each for each in submissions if each.sc_id == plan.deal.sc_id), None)
     tell_both(deal, dealer.now)

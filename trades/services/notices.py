@@ -17,6 +17,7 @@ from trades.domain.codes import NEEDS_ATTENTION, Status
 from trades.domain.explanations import explain
 from trades.domain.state import HourState, describe_trade
 from trades.models import Submission
+from trades.queries.declines import Declined
 
 MOST_LINES = 20
 _BAD_NEWS = (Status.REJECTED, Status.INVALID, *NEEDS_ATTENTION, Status.MODIFIED)
@@ -68,8 +69,11 @@ class Notices:
         self._inboxes[sc_id].rejections.append({"text": text, "url": url})
         self._inboxes[sc_id].hours[Status.REJECTED] += hours
 
-    def send(self, now: datetime, *, reminder: str = "") -> None:
-        """Queues the notifications. With `reminder`, they are reminders, and their titles begin with that text."""
+    def send(self, now: datetime, *, reminder: str = "", declined: Declined | None = None) -> None:
+        """Queues the notifications. With `reminder`, they are reminders, and their titles begin with that text.
+
+        An SC is not told of the hours that it has `declined`.
+        """
         groups = defaultdict(list)
         for state in self._latest.values():
             groups[state.trade.id, state.figures.status].append(state)
@@ -77,8 +81,12 @@ class Notices:
             terms = states[0].trade.terms
             group = _Group(_RANK[status], states)
             for sc_id in (terms.from_sc, terms.to_sc):
-                self._inboxes[sc_id].groups.append(group)
-                self._inboxes[sc_id].hours[status] += len(states)
+                told = group
+                if declined:
+                    told = _Group(group.rank, [state for state in states if not declined.covers(state, sc_id)])
+                if told.states:
+                    self._inboxes[sc_id].groups.append(told)
+                    self._inboxes[sc_id].hours[status] += len(told.states)
         notify(self._notification(sc_id, inbox, now, reminder) for sc_id, inbox in self._inboxes.items())
 
     def _notification(self, sc_id: str, inbox: _Inbox, now: datetime, reminder: str) -> Notice:

@@ -1,4 +1,7 @@
-"""Before a close, tells both SCs of each trade that is still unmatched, cut or invalid."""
+"""Before a close, tells both SCs of each trade that is still unmatched, cut or invalid.
+
+An SC is not reminded of a side that it has declined.
+"""
 
 from collections import defaultdict
 from datetime import datetime
@@ -10,6 +13,7 @@ from market.models import MarketHour
 from market.queries.lookups import load_rulebook
 from trades.domain.codes import NEEDS_ATTENTION
 from trades.models import TradeHour
+from trades.queries.declines import declined_by
 from trades.queries.states import load_states
 from trades.services.notices import Notices
 
@@ -38,4 +42,4 @@ def _remind_of_close(market: str, closes_at: datetime, starts: list[datetime], n
     troubled = TradeHour.objects.filter(starts_at__in=starts, trade__market=market, status__in=NEEDS_ATTENTION)
     notices = Notices()
     notices.add_changes(load_states(troubled))
-    notices.send(now, reminder=f"{market} closes at {pacific_text(closes_at)}")
+    notices.send(now, reminder=f"{market} closes at {pacific_text(closes_at)}", declined=declined_by(None, now))

@@ -13,7 +13,6 @@ from django.db import transaction
 
 from market.db.locks import lock_by_name, lock_hours, lock_rules
 from market.domain.hours import Hour
-from market.errors import ConflictError
 from market.models import User
 from market.queries.stages import CLOSE, hours_past
 from market.registry import Registry
@@ -21,7 +20,7 @@ from market.services.stages import open_hours
 from trades.domain.codes import Channel
 from trades.domain.rows import TradeRow
 from trades.domain.screening import too_late
-from trades.models import Deal, Rejection, Submission, Trade
+from trades.models import Deal, Submission, Trade
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
 from trades.services.locking import do_owed_work, lock_name
@@ -107,15 +106,6 @@ class JointBatch(NamedTuple):
     rows: Sequence[TradeRow]
     user: User | None
     deals: Mapping[int, Deal]
-
-
-def require_all_accepted(submissions: Sequence[Submission], sc_id: str) -> None:
-    """Raises ConflictError if any hour was rejected, for the caller's transaction to undo. `sc_id` is who reads it."""
-    rejections = Rejection.objects.filter(submission__in=submissions).select_related("submission")
-    if rejection := rejections.order_by("pk").first():
-        sender = rejection.submission.sc_id
-        cause = rejection.message if sender == sc_id else f"{sender}'s side would fail screening."
-        raise ConflictError(f"Nothing was changed. {cause}", "rejected")
 
 
 def lock_and_refuse_closed(intakes: Sequence[Intake], owed_by: datetime | None = None) -> None:
