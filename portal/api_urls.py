@@ -3,14 +3,16 @@ from rest_framework.routers import DefaultRouter
 
 from ibaa.api import Studies
 from market.api import accounts, operators, reports, views
+from market.api.conventions import ID
 from market.api.errors import NoSuchRoute
 from settlement.api import analysis, statements
-from trades.api import overview, presets, submissions, trades, uploads
+from trades.api import deals, overview, presets, submissions, trades, uploads
 
 router = DefaultRouter()
 router.include_format_suffixes = False
 router.register("submissions", submissions.Submissions, "api-submission")
 router.register("trades", trades.Trades, "api-trade")
+router.register("deals", deals.Deals, "api-deal")
 router.register("uploads", uploads.Uploads, "api-upload")
 router.register("templates", presets.Templates, "api-template")
 router.register("views", presets.SavedViews, "api-view")
@@ -40,6 +42,7 @@ urlpatterns = [
     path("totals/", analysis.TotalsView.as_view(), name="api-totals"),
     path("obligations/", analysis.ObligationsView.as_view(), name="api-obligations"),
     path("financial-position/", analysis.FinancialPositionView.as_view(), name="api-financial-position"),
+    re_path(rf"^deals/(?P<pk>{ID})/amounts/$", analysis.DealAmountsView.as_view(), name="api-deal-amounts"),
     path("changes/", overview.ChangesView.as_view(), name="api-changes"),
     *reports.section_routes(),
     path("", include(router.urls)),

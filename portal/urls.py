@@ -9,7 +9,7 @@ from portal import pulse, views
 from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
 from settlement.views import analysis, statements
-from trades.views import actions, blotter, entry, submissions, trade, uploads
+from trades.views import actions, blotter, deal, deal_acts, deal_forms, entry, submissions, trade, uploads
 
 urlpatterns = [
     path("", views.dashboard, name="dashboard"),
@@ -25,6 +25,13 @@ urlpatterns = [
     path("trades/<int:pk>/cancel/", trade.cancel, name="cancel"),
     path("trades/<int:pk>/contract-price/", trade.contract_price, name="trade-contract-price"),
     path("trades/<int:pk>/lines/", statements.lines_of_trade, name="trade-lines"),
+    path("deals/", deal.deals, name="deals"),
+    path("deals/<int:pk>/", deal.deal, name="deal"),
+    path("deals/<int:pk>/accept/", deal_acts.act, {"form_class": deal_forms.AcceptDealForm}, name="accept-deal"),
+    path("deals/<int:pk>/change/", deal_acts.act, {"form_class": deal_forms.ChangeDealForm}, name="change-deal"),
+    path("deals/<int:pk>/extend/", deal_acts.act, {"form_class": deal_forms.ExtendDealForm}, name="extend-deal"),
+    path("deals/<int:pk>/end/", deal_acts.act, {"form_class": deal_forms.EndDealForm}, name="end-deal"),
+    path("deals/<int:pk>/copy/", deal_acts.act, {"form_class": deal_forms.CopyDealForm}, name="copy-deal"),
     path("uploads/", uploads.new_upload, name="new-upload"),
     path("uploads/template/", uploads.template, name="upload-template"),
     path("uploads/<int:pk>/", uploads.upload, name="upload"),

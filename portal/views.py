@@ -18,8 +18,11 @@ from market.services import clock
 from market.views.shortcuts import Request
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
+from trades.domain.needs import Need
 from trades.models import Trade
 from trades.queries.at_risk import needing_attention
+from trades.queries.deal_attention import DealAttention
+from trades.queries.deals import running_out
 from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
@@ -56,12 +59,16 @@ def dashboard(request: Request) -> HttpResponse:
     closes = {market: _NextClose(market.value, *next_to_close(rulebook, market, now)) for market in Market}
     asked = DayForm(request.GET)
     day = asked.cleaned_data["trade_date"] if asked.is_valid() else closes[Market.DA].hour.trade_date
+    need = request.GET.get("need", "")
+    deals = DealAttention(user.sc_ids, now)
+    attention = needing_attention(user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=need, fold=deals.fold)
     context = {
         "now": now,
         "closes": closes.values(),
-        "attention": needing_attention(
-            user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=request.GET.get("need", "")
-        ),
+        "attention": attention,
+        "deal_concerns": deals.concerns(),
+        "deals_awaiting": len(deals.concerns(Need.AWAITING_ME)),
+        "running_out": running_out(user.sc_ids, now),
         "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
         "day": day,
         "days": dates_through(today, today + 2 * ONE_DAY),

@@ -1,6 +1,7 @@
 """The filters and sort orders of the blotter, which the API shares."""
 
-from datetime import timedelta
+from collections.abc import Callable
+from datetime import date, timedelta
 
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -11,7 +12,9 @@ from market.domain.hours import trade_date_at
 from market.forms import TradeDateFilter
 from market.services import clock
 from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, SideRole, Status
-from trades.models import Side, Trade, TradeHour
+from trades.domain.deal_agreement import Agreement, DealTerms
+from trades.models import Deal, Side, Trade, TradeHour
+from trades.queries.deal_summaries import NOT_AGREED, summaries
 from trades.queries.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
@@ -22,6 +25,12 @@ def _has_hour(*conditions: Q, **equals: object) -> Exists:
     return Exists(TradeHour.objects.filter(*conditions, trade=OuterRef("pk"), **equals))
 
 
+def _names(text: str) -> Q:
+    """Whether an SC, the location or the name holds that text."""
+    parties = Q(from_sc__sc_id__icontains=text) | Q(to_sc__sc_id__icontains=text)
+    return parties | Q(location__icontains=text) | Q(name_key__contains=name_key(text))
+
+
 class TradeFilter(django_filters.FilterSet):
     """Narrows a list of trades.
 
@@ -29,6 +38,7 @@ class TradeFilter(django_filters.FilterSet):
     """
 
     search = django_filters.CharFilter(method="mentions", label="SC, location, name or reference", max_length=200)
+    counterparty = django_filters.CharFilter(method="is_with", label="Counterparty", max_length=200)
     days = django_filters.ChoiceFilter(
         choices=[(name, "From today" if name == "coming" else name.capitalize()) for name in _DAYS_AHEAD],
         method="in_days",
@@ -67,6 +77,11 @@ class TradeFilter(django_filters.FilterSet):
         own = Side.objects.filter(trade=OuterRef("pk"), submission__sc__in=self.request.user.sc_ids)
         return Exists(own.filter(**lookup))
 
+    def is_with(self, trades: QuerySet[Trade], name: str, sc_id: str) -> QuerySet[Trade]:
+        buys_from_me = self._as(SideRole.FROM) & Q(to_sc__sc_id__iexact=sc_id)
+        sells_to_me = self._as(SideRole.TO) & Q(from_sc__sc_id__iexact=sc_id)
+        return trades.filter(buys_from_me | sells_to_me)
+
     def in_days(self, trades: QuerySet[Trade], name: str, days: str) -> QuerySet[Trade]:
         today = trade_date_at(clock.now())
         return trades.filter(trade_date__range=[today + timedelta(days=ahead) for ahead in _DAYS_AHEAD[days]])
@@ -89,9 +104,7 @@ class TradeFilter(django_filters.FilterSet):
         return trades.filter(self._own_side(reference=text))
 
     def mentions(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
-        parties = Q(from_sc__sc_id__icontains=text) | Q(to_sc__sc_id__icontains=text)
-        terms = Q(location__icontains=text) | Q(name_key__contains=name_key(text))
-        return trades.filter(parties | terms | self._own_side(reference__icontains=text))
+        return trades.filter(_names(text) | self._own_side(reference__icontains=text))
 
 
 SORT_COLUMNS = {
@@ -121,3 +134,90 @@ def filters_in(query: str) -> str:
     kept = QueryDict(mutable=True)
     kept.update({name: given[name] for name in BlotterFilter.base_filters if given.get(name)})
     return kept.urlencode()
+
+
+class DealFilter(TradeFilter):
+    """The same filters for a list of deals. A deal fits a date if it runs on it, and a status if a side of it does."""
+
+    trade_date = TradeDateFilter(method="runs_on", label="Trade date")
+    date_from = TradeDateFilter("last_date", "gte", label="From")
+    date_to = TradeDateFilter("first_date", "lte", label="Through")
+    status = django_filters.ChoiceFilter(
+        choices=[
+            ("awaiting_me", "Awaiting your side"),
+            ("troubled", "Not agreed, cut or invalid"),
+            *((each.value, each.label) for each in Agreement),
+            ("waiting", "An hour waits for the ISO"),
+            *((code, f"An hour is {label.lower()}") for code, label in STATUS_CHOICES),
+        ],
+        method="has_status",
+        label="Status",
+        empty_label="Any status",
+    )
+    whose = django_filters.ChoiceFilter(
+        choices=[("own", "Yours"), ("theirs", "The other SCs'")],
+        method="is_of",
+        label="Entered by",
+        empty_label="Either",
+    )
+
+    def _own_with_reference(self, fits: Callable[[str], bool]) -> Q:
+        own = Deal.objects.filter(sc__in=self.request.user.sc_ids).only("stored_periods")
+        return Q(pk__in=[deal.pk for deal in own if any(fits(period.reference) for period in deal.periods)])
+
+    def is_of(self, deals: QuerySet[Deal], name: str, whose: str) -> QuerySet[Deal]:
+        is_own = Q(sc__in=self.request.user.sc_ids)
+        return deals.filter(is_own if whose == "own" else ~is_own)
+
+    def runs_on(self, deals: QuerySet[Deal], name: str, day: date) -> QuerySet[Deal]:
+        return deals.filter(first_date__lte=day, last_date__gte=day)
+
+    def in_days(self, trades: QuerySet, name: str, days: str) -> QuerySet:
+        today = trade_date_at(clock.now())
+        first, last = (today + timedelta(days=ahead) for ahead in _DAYS_AHEAD[days])
+        from_then = trades.filter(last_date__gte=first)
+        return from_then if days == "coming" else from_then.filter(first_date__lte=last)
+
+    def has_status(self, trades: QuerySet, name: str, status: str) -> QuerySet:
+        now = clock.now()
+        if status == "waiting":
+            return trades.filter(_has_sent(Waits(now).hours()))
+        if status in tuple(Status):
+            return trades.filter(_has_sent(TradeHour.objects.filter(status=status)))
+        running = summaries(list(trades.filter(last_date__gte=trade_date_at(now))), self.request.user.sc_ids, now)
+        if status == "awaiting_me":
+            return trades.filter(pk__in=[each.deal.pk for each in running if each.awaits_me])
+        if status == "troubled":
+            not_agreed = Q(pk__in=[each.deal.pk for each in running if each.agreement in NOT_AGREED])
+            return trades.filter(not_agreed | _has_sent(TradeHour.objects.filter(status__in=NEEDS_ATTENTION)))
+        if status == Agreement.OVER:
+            return trades.exclude(pk__in=[each.deal.pk for each in running if each.agreement != status])
+        return trades.filter(pk__in=[each.deal.pk for each in running if each.agreement == status])
+
+    def has_reference(self, trades: QuerySet, name: str, text: str) -> QuerySet:
+        return trades.filter(self._own_with_reference(lambda reference: reference == text))
+
+    def mentions(self, trades: QuerySet, name: str, text: str) -> QuerySet:
+        return trades.filter(_names(text) | self._own_with_reference(lambda each: text.casefold() in each.casefold()))
+
+
+def _has_sent(hours: QuerySet[TradeHour]) -> Exists:
+    """Whether a standing side of the deal is in one of those hours."""
+    same_hour = hours.filter(trade=OuterRef("trade"), hour=OuterRef("hour"))
+    return Exists(Side.objects.filter(Exists(same_hour), deal=OuterRef("pk"), ended_as=""))
+
+
+class DealListFilter(DealFilter):
+    """The page's filters, with sorting. Unless asked, it leaves out another SC's deal that the user's own mirrors."""
+
+    sort = django_filters.OrderingFilter(
+        fields={"first_date" if column == "trade_date" else column: name for column, name in SORT_COLUMNS.items()}
+    )
+
+    def filter_queryset(self, queryset: QuerySet[Deal]) -> QuerySet[Deal]:
+        found: QuerySet[Deal] = super().filter_queryset(queryset)
+        if not self.form.cleaned_data.get("whose") and not self.form.cleaned_data.get("status"):
+            sc_ids = self.request.user.sc_ids
+            same = {name: OuterRef(name) for name in (*DealTerms._fields, "version")}
+            found = found.filter(Q(sc__in=sc_ids) | ~Exists(Deal.objects.filter(sc__in=sc_ids, **same)))
+        return found.order_by(*found.query.order_by, "-last_date", "-id")

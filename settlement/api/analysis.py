@@ -2,19 +2,22 @@
 
 from typing import Any
 
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import Serializer
+from rest_framework.serializers import CharField, IntegerField, Serializer
 from rest_framework.views import APIView
 
-from market.api.conventions import query_of, user_of
+from market.api.conventions import decimal_field, query_of, user_of
 from market.api.serializers import ScDayQuerySerializer
 from market.domain.roles import ScRole
 from settlement.api import serializers
+from settlement.queries.deal_amounts import amounts_of
 from settlement.queries.financial_position import financial_position_of
 from settlement.queries.obligations import obligations_of
 from settlement.queries.totals import totals_between
+from trades.models import Deal
 
 
 def _asked(request: Request, form: type[Serializer]) -> dict[str, Any]:
@@ -46,3 +49,19 @@ class FinancialPositionView(APIView):
         """A day's contract, market and trade amounts, and their net."""
         found = financial_position_of(**_asked(request, ScDayQuerySerializer))
         return Response(serializers.FinancialPositionSerializer(found).data)
+
+
+class DealAmountSerializer(Serializer):
+    charge = CharField()
+    mwh = decimal_field()
+    amount = decimal_field(2, help_text="Positive: a charge to your SC.")
+    held_lines = IntegerField(help_text="Lines that wait for a price, and are not in the amount.")
+
+
+class DealAmountsView(APIView):
+    @extend_schema(responses=DealAmountSerializer(many=True))
+    def get(self, request: Request, pk: str) -> Response:
+        """What the hours of your own deal have come to on your latest statements, by charge."""
+        deal = get_object_or_404(Deal.objects.visible_to(user_of(request)), pk=pk)
+        user_of(request).acting_as(ScRole.SETTLEMENT_ANALYST, deal.sc_id)
+        return Response(DealAmountSerializer(amounts_of(deal), many=True).data)

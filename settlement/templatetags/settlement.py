@@ -6,9 +6,13 @@ from typing import Any
 
 from django import template
 
+from market.domain.values import ZERO
+from market.models import User
 from market.reports.charts import HourChart
 from settlement.queries.conversion import Conversion
+from settlement.queries.deal_amounts import amounts_of
 from settlement.queries.statements import StatementLine
+from trades.models import Deal
 
 register = template.Library()
 
@@ -50,3 +54,12 @@ def price_chart(conversion: Conversion) -> dict[str, Any]:
         "gaps": gaps,
         "labels": [(each.hour, chart.x(n + 0.5)) for n, each in enumerate(hours)],
     }
+
+
+@register.inclusion_tag("settlement/deal_amounts.html")
+def deal_amounts(deal: Deal, user: User) -> dict[str, Any]:
+    """A deal's dollars so far. It shows nothing but to a settlement analyst of the deal's own SC."""
+    if deal.sc_id not in user.settles_for:
+        return {"amounts": None}
+    amounts = amounts_of(deal)
+    return {"amounts": amounts, "total": sum((each.amount for each in amounts), ZERO)}

@@ -15,6 +15,7 @@ from settlement.models import Statement
 from settlement.queries.statements import lines_of
 from tests.busy_market import fill_market
 from tests.support import DAY, MORNING, agree, load_costs, load_lmps, load_obligations, member, send
+from tests.trades.deal_support import agree_deal, enter
 from trades.models import Submission, Trade
 from trades.services.uploads import stage_file
 
@@ -24,7 +25,7 @@ LISTS = {
     "dashboard": "/",
     "blotter": "/trades/",
     "entry": "/trades/new/",
-    **{name: f"/{name}/" for name in ("uploads", "submissions", "statements", "resources", "notifications")},
+    **{name: f"/{name}/" for name in ("deals", "uploads", "submissions", "statements", "resources", "notifications")},
     **{name: f"/{name}/" for name in ("team", "tokens", "webhooks", "totals", "position", "obligations")},
     **{section.route_of(page): f"/{section.name}/{page.name}/" for section in sections for page in section.pages},
     "password": "/accounts/password/set/",
@@ -35,7 +36,23 @@ UPLOAD = f"""product,market,trade_date,from_sc,to_sc,location,name,HE1,HE2,HE3
 APN,DA,{DAY},A,B,NP15,GOOD,5,5,7.5
 APN,DA,{DAY},A,NOBODY,NP15,BAD,5,5,5
 PHY,DA,{DAY},A,B,G,TOO-MUCH,100,900,x
+APN,DA,2026-08-15,A,B,NP15,LATER,5,5,7.5
 """
+
+
+def deal_pages():
+    own, _ = agree_deal(hours="peak", reference="K-17", start_date="2026-07-20", end_date="2026-09-30")
+    send("A", name="JULY", trade_date="2026-07-21", hour="7-8", mw="4")
+    enter("A", name="NIGHTS", hours="offpeak", start_date="2026-07-20")
+    offered = enter("B", name="NIGHT", hours="offpeak", start_date="2026-07-20").deal
+    enter("C", to_sc="A", from_sc="C", name="AUGUST", start_date="2026-08-01", end_date="2026-08-31")
+    return {
+        "deal": own.get_absolute_url(),
+        "deal-near-miss": offered.get_absolute_url(),
+        "deal-accept": f"{offered.get_absolute_url()}accept/",
+        **{f"deal-{act}": f"{own.get_absolute_url()}{act}/" for act in ("change", "extend", "end", "copy")},
+        "deal-checked": "/trades/new/?to_sc=B&location=NP15&name=JULY&hour=peak&mw=25&end_date=2026-08-31",
+    }
 
 
 def busy_pages(user):
@@ -55,7 +72,7 @@ def busy_pages(user):
     run_due_work(MORNING)
     statement = Statement.objects.latest_versions().get(sc="A")
     converted = next(line for line in lines_of(statement) if (line.charge, line.hour) == ("CPT", 9))
-    return {
+    return deal_pages() | {
         "statement-changes": f"{statement.get_absolute_url()}changes/",
         "statement-line": f"{statement.get_absolute_url()}lines/{converted.id}/",
         "reconciled": f"{statement.get_absolute_url()}reconcile/",
@@ -89,6 +106,9 @@ def test_every_page_fits_the_screen_and_axe_finds_nothing_serious(visit, state):
             page.get_by_label(f"{DAY} HE10").fill("250")
             page.locator("#check").click()
             page.locator("#result").wait_for()
+        if name == "deal-checked":
+            page.locator("#check").click()
+            page.locator("#plan").wait_for()
         if name == "reconciled":
             own = {"name": "own.csv", "mimeType": "text/csv", "buffer": b"charge,mwh,amount\nCPT,700,28000\nUCT,5,1"}
             page.get_by_label("Your figures").set_input_files(own)

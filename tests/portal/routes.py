@@ -76,14 +76,20 @@ class Route(NamedTuple):
     body: dict = {}  # sent with the other methods that someone may use. A value in bytes goes as a file
 
 
-def route_table(*, trade=0, version=0, notification=0):
-    """The keywords are A's open trade, that trade's version and one of A's notifications."""
+def route_table(*, trade=0, version=0, notification=0, offered=""):
+    """The keywords are A's open trade, that trade's version and one of A's notifications.
+
+    `offered` is the version of the deal that B offers A.
+    """
     as_a = {"submitter": "A"}
     ids = as_a | {"trade_ids": [trade]}
     hours = {"market": "DA", "trade_date": OPEN_DAY, "reason": "r"}
     hook = {"sc_id": "A", "url": "https://hooks.test/"}
     template = {"sc_id": "A", "title": "t", "terms": {}, "hourly_mw": {}}
     through = {"through": notification}
+    deal = {name: ROW[name] for name in ROW.keys() - WHEN.keys()} | as_a
+    deal |= {"start_date": OPEN_DAY, "end_date": "2026-08-31", "hours": "2"}
+    since = {"start_date": "2026-07-25"}
     return [
         # Pages
         Route("dashboard", get=SIGNED_IN),
@@ -99,6 +105,10 @@ def route_table(*, trade=0, version=0, notification=0):
         Route("cancel", about="trade", post=TRADER, body={"sc_id": "A", "hours": [1]}),
         Route("trade-contract-price", about="trade", post=TRADER | ANALYST, body={"sc_id": "A", "price": "15"}),
         Route("trade-lines", about="trade", get=ANALYST),
+        Route("deals", get=SIGNED_IN),
+        Route("deal", about="deal", get=MEMBERS),
+        Route("accept-deal", about="offered deal", get=TRADER, post=TRADER, body={"version": offered}),
+        *(Route(f"{act}-deal", about="deal", get=TRADER, post=TRADER) for act in ("change", "extend", "end", "copy")),
         Route("new-upload", get=ANY_TRADER, post=ANY_TRADER, body={"file": SHEET.replace(b"SECRET", b"N")}),
         Route("upload-template", get=SIGNED_IN),
         Route("upload", about="upload", get=TRADER, post=TRADER),
@@ -156,6 +166,17 @@ def route_table(*, trade=0, version=0, notification=0):
         Route("api-trade-headroom", about="trade", get=MEMBERS),
         Route("api-trade-history", about="trade", get=MEMBERS),
         Route("api-trade-near-misses", about="trade", get=MEMBERS),
+        Route("api-deal-list", get=SIGNED_IN, post=TRADER, body=deal),
+        Route("api-deal-dry-run", post=TRADER, body=deal),
+        Route("api-deal-detail", about="deal", get=MEMBERS, query={}),
+        Route("api-deal-history", about="deal", get=MEMBERS),
+        Route("api-deal-calendar", about="deal", get=MEMBERS),
+        Route("api-deal-amounts", about="deal", get=ANALYST),
+        Route("api-deal-accept", about="offered deal", post=TRADER, body={"version": offered}),
+        Route("api-deal-change", about="deal", post=TRADER, body=since | {"mw": "2"}),
+        Route("api-deal-extend", about="deal", post=TRADER, body={"end_date": "2026-08-31"}),
+        Route("api-deal-end", about="deal", post=TRADER, body=since),
+        Route("api-deal-copy", about="deal", post=TRADER),
         Route("api-upload-copy", post=TRADER, body=ids | DAY_ONLY),
         Route("api-upload-file", post=TRADER, body=as_a | {"file": SHEET}),
         Route("api-upload-template", get=SIGNED_IN),

@@ -19,7 +19,8 @@ from settlement.models import Line, Statement
 from tests.ibaa.support import load_ibaa, schedule
 from tests.portal.routes import ANYONE, MEMBERS, OPEN_DAY, OPERATOR, ROLES, SHEET, TESTED_ELSEWHERE, route_table
 from tests.support import DAY, MORNING, converted_trade, get, load_bids, load_rows, member, send
-from trades.models import SavedView, Submission, Trade, TradeTemplate
+from tests.trades.deal_support import enter
+from trades.models import Deal, SavedView, Submission, Trade, TradeTemplate
 from trades.services.uploads import stage_file
 
 METHODS = ("get", "post", "put", "delete")
@@ -71,6 +72,8 @@ def things(signed_in, names, settings):
         "member": Membership.objects.get(user=owner).pk,
         "token": AuthToken.objects.get().token_key,
         "trade": trade,
+        "deal": enter("A", name="SECRET-DEAL", reference="SECRET", start_date=OPEN_DAY).deal.pk,
+        "offered deal": enter("B", name="SECRET-OFFER", location="LAP", hours="3", start_date=OPEN_DAY).deal.pk,
         "": "1",  # for a path that needs no real row
     }
 
@@ -129,7 +132,7 @@ def query_for_rows_of_a(model):
 def rows_of_a():
     rows = []
     with connection.cursor() as cursor:
-        for model in (Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt):
+        for model in (Deal, Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt):
             cursor.execute(*query_for_rows_of_a(model))
             rows.append(cursor.fetchall())
     return rows
@@ -154,6 +157,7 @@ def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
     table = route_table(
         trade=things["trade"],
         version=get(signed_in("B"), f"trades/{things['trade']}")["version"],
+        offered=Deal.objects.get(pk=things["offered deal"]).version,
         notification=Notification.objects.filter(sc="A").earliest("pk").pk,
     )
     served = routes_served()

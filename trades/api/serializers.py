@@ -23,6 +23,7 @@ from trades.domain.row_hours import HOUR_LABELS
 from trades.domain.rows import TradeRow
 from trades.import_export.exports import LAYOUTS
 from trades.models import Submission, Trade
+from trades.queries.deal_links import own_deal_ids
 from trades.queries.hour_views import hour_views
 from trades.queries.own_sides import OwnSide, own_sides_of
 from trades.queries.verdicts import Tally, verdicts
@@ -324,10 +325,12 @@ class _TradeListSerializer(serializers.ListSerializer):
 class TradeSerializer(serializers.ModelSerializer):
     version = serializers.SerializerMethodField(help_text="Changes when either side's MW change. Accept needs it.")
     hours = serializers.SerializerMethodField()
+    deal_ids = serializers.SerializerMethodField(help_text="Your own deals whose sides stand in it.")
 
     class Meta:
         model = Trade
         fields = ["id", "trade_date", "market", "product", "from_sc", "to_sc", "location", "name", "version", "hours"]
+        fields += ["deal_ids"]
         list_serializer_class = _TradeListSerializer
 
     @cached_property
@@ -339,11 +342,16 @@ class TradeSerializer(serializers.ModelSerializer):
     def _sides_by_trade(self) -> dict[int | None, list[OwnSide]]:
         return {}
 
+    @cached_property
+    def _deals_by_trade(self) -> dict[int, list[int]]:
+        return {}
+
     def load_sides(self, trades: Sequence[Trade]) -> None:
         """Loads the user's sides of the trades that are about to be shown."""
         for trade in trades:
             self._sides_by_trade[trade.pk] = []
         sc_ids = user_of(self.context["request"]).sc_ids
+        self._deals_by_trade.update(own_deal_ids([trade.pk for trade in trades], sc_ids))
         for own_side in own_sides_of([trade.as_ref() for trade in trades], sc_ids):
             self._sides_by_trade[own_side.trade.id].append(own_side)
 
@@ -351,6 +359,10 @@ class TradeSerializer(serializers.ModelSerializer):
         if trade.pk not in self._sides_by_trade:
             self.load_sides([trade])
         return self._sides_by_trade[trade.pk]
+
+    def get_deal_ids(self, trade: Trade) -> list[int]:
+        self._own_sides(trade)
+        return self._deals_by_trade.get(trade.pk, [])
 
     def get_version(self, trade: Trade) -> str:
         return self._own_sides(trade)[0].version

@@ -1,6 +1,6 @@
 """The routes that preview a file or a copy of trades, and then send it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import datetime
 
 from django.db.models import QuerySet
@@ -18,10 +18,10 @@ from market.api.serializers import DayQuerySerializer
 from market.domain.roles import ScRole
 from market.services import clock
 from market.views.downloads import download
+from trades.api.deal_serializers import CheckWithDealsSerializer, as_deals_field
 from trades.api.sending import FILE_RESPONSES
 from trades.api.serializers import (
     ActingSerializer,
-    CheckSerializer,
     FileTypeSerializer,
     TableQuerySerializer,
     TradeIdsSerializer,
@@ -31,6 +31,7 @@ from trades.models import Trade, Upload
 from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Tally
 from trades.services import uploads
+from trades.services.deals_from_rows import DealFromRows
 from trades.views.blank_files import blank_file
 
 
@@ -44,9 +45,10 @@ class CopySerializer(TradeIdsSerializer, DayQuerySerializer):
 
 class SendSerializer(StrictSerializer):
     all_or_nothing = serializers.BooleanField(default=False)
+    as_deals = as_deals_field()
 
 
-class UploadSerializer(CheckSerializer):
+class UploadSerializer(CheckWithDealsSerializer):
     id = serializers.IntegerField()
     name = serializers.CharField()
     sent_at = serializers.DateTimeField(allow_null=True, help_text="Null: the verdicts are a dry run's.")
@@ -66,11 +68,14 @@ class Uploads(viewsets.GenericViewSet):
     def get_queryset(self) -> QuerySet[Upload]:
         return Upload.objects.visible_to(user_of(self.request))
 
-    def _shown(self, upload: Upload, now: datetime, code: int) -> Response:
-        tally = Tally.of(uploads.verdicts_on(upload, user_of(self.request), now))
+    def _shown(self, upload: Upload, now: datetime, code: int, made: Sequence[DealFromRows] = ()) -> Response:
+        outlook = uploads.outlook_on(upload, user_of(self.request), now)
+        tally = Tally.of(outlook.verdicts)
+        notes = [*upload.notes, *filter(None, [outlook.no_deals_because])]
         sent = list(upload.submissions.order_by("pk").values_list("pk", flat=True))
         about = {"id": upload.pk, "name": upload.name, "sent_at": upload.sent_at, "submission_ids": sent}
-        about |= {"left_out": upload.left_out, "unread_columns": upload.unread_columns, "notes": upload.notes}
+        about |= {"left_out": upload.left_out, "unread_columns": upload.unread_columns, "notes": notes}
+        about |= {"consequences": outlook.consequences, "deals": made or outlook.deals}
         return Response(UploadSerializer(vars(tally) | about).data, code)
 
     @extend_schema(request=NewUploadSerializer, responses={201: UploadSerializer})
@@ -106,9 +111,12 @@ class Uploads(viewsets.GenericViewSet):
     @action(detail=True, methods=["post"])
     @changes_the_market
     def send(self, request: Request, pk: str, now: datetime) -> Response:
-        """Submits it: the good hours, or all or nothing."""
-        upload = self.get_object()
-        uploads.send(upload, user=user_of(request), now=now, **body_of(request, SendSerializer))
+        """Submits it: the good hours, or all or nothing. With `as_deals`, the deals of the preview are made."""
+        upload, body = self.get_object(), body_of(request, SendSerializer)
+        if body.pop("as_deals"):
+            made = uploads.send_with_deals(upload, user=user_of(request), now=now, **body)
+            return self._shown(upload, now, status.HTTP_201_CREATED, made)
+        uploads.send(upload, user=user_of(request), now=now, **body)
         return self._shown(upload, now, status.HTTP_201_CREATED)
 
     @extend_schema(parameters=[FileTypeSerializer], responses=FILE_RESPONSES)

@@ -1,7 +1,7 @@
 """What will fail at the close unless somebody acts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -122,15 +122,21 @@ def _add_headroom(concerns: Sequence[Concern], rulebook: Rulebook, now: datetime
 
 
 def needing_attention(
-    sc_ids: Collection[str], rulebook: Rulebook, now: datetime, *, most: int, only: str = ""
+    sc_ids: Collection[str],
+    rulebook: Rulebook,
+    now: datetime,
+    *,
+    most: int,
+    only: str = "",
+    fold: Callable[[list[Concern]], list[Concern]] = list,
 ) -> Attention:
     """Finds what these SCs stand to lose at the close, and lists at most `most` concerns.
 
     The soonest close comes first, then the most urgent need, then the most MWh at risk. `only` narrows the list to one
-    need.
+    need. `fold` takes out the concerns that are listed elsewhere, as a deal's are. Their MWh are still at risk.
     """
     states = troubled_hours(Trade.objects.of(sc_ids), rulebook, now)
-    everything = _concerns(states, sc_ids, rulebook)
+    everything = fold(_concerns(states, sc_ids, rulebook))
     chosen = [concern for concern in everything if not only or concern.need == only]
     shown = chosen[:most]
     _add_remedies(shown, states, rulebook, now)

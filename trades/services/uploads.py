@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
@@ -16,6 +17,7 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import Coordinator, User
 from trades.domain.codes import Channel
+from trades.domain.consequences import Consequence
 from trades.domain.own_hours import rows_entering
 from trades.domain.rows import TradeRow
 from trades.domain.state import TradeRef
@@ -24,7 +26,8 @@ from trades.models import Submission, Upload
 from trades.queries.own_sides import OwnSide
 from trades.queries.verdicts import Verdict, in_order, verdicts
 from trades.queries.waiting import Waits
-from trades.services.dry_run import dry_run_verdicts
+from trades.services.deals_from_rows import DealFromRows, deals_on_offer, submit_with_deals
+from trades.services.dry_run import dry_run, dry_run_verdicts
 from trades.services.intake import Batch
 from trades.services.submitting import submit_together
 
@@ -126,11 +129,52 @@ def verdicts_on(upload: Upload, user: User, now: datetime) -> list[Verdict]:
     return in_order(verdicts(list(upload.submissions.all()), waits=Waits(now)))
 
 
+class Outlook(NamedTuple):
+    """An upload's verdicts and, until it is sent, what else it would change and the deals that it could make.
+
+    `no_deals_because` says why rows past the windows cannot be offered as deals.
+    """
+
+    verdicts: list[Verdict]
+    consequences: Sequence[Consequence] = ()
+    deals: Sequence[DealFromRows] = ()
+    no_deals_because: str = ""
+
+
+def outlook_on(upload: Upload, user: User, now: datetime) -> Outlook:
+    if upload.sent_at is not None:
+        return Outlook(verdicts_on(upload, user, now))
+    batches = _batches(upload)
+    outlook = Outlook(*dry_run(batches, user=user, now=now))
+    if all(each.trade for each in outlook.verdicts):
+        return outlook
+    try:
+        return outlook._replace(deals=deals_on_offer(batches, user=user, now=now))
+    except ValidationError as error:
+        return outlook._replace(no_deals_because=" ".join(error.messages))
+
+
+def _mark_as_sent(upload: Upload, now: datetime) -> None:
+    if not Upload.objects.filter(pk=upload.pk, sent_at=None).update(sent_at=now):
+        raise ConflictError("This upload has been sent already.", "already_sent")
+
+
+@transaction.atomic
+def send_with_deals(upload: Upload, *, user: User, all_or_nothing: bool, now: datetime) -> list[DealFromRows]:
+    """Like `send`, but rows that reach past the windows become deals. The upload's notes say which."""
+    _mark_as_sent(upload, now)
+    sent = submit_with_deals(_batches(upload), user=user, now=now, channel=Channel.FILE, all_or_nothing=all_or_nothing)
+    upload.sent_at = now
+    upload.notes = [*upload.notes, *map(str, sent.deals)]
+    upload.save(update_fields=["notes"])
+    upload.submissions.set(sent.submissions)
+    return sent.deals
+
+
 @transaction.atomic
 def send(upload: Upload, *, user: User, all_or_nothing: bool, now: datetime) -> list[Submission]:
     """Submits an upload, as one submission for each of its SCs. An upload can be sent only once."""
-    if not Upload.objects.filter(pk=upload.pk, sent_at=None).update(sent_at=now):
-        raise ConflictError("This upload has been sent already.", "already_sent")
+    _mark_as_sent(upload, now)
     sent = submit_together(
         _batches(upload), received_at=now, channel=Channel.FILE, user=user, all_or_nothing=all_or_nothing
     )

@@ -20,6 +20,7 @@ from trades.filters import BlotterFilter, filters_in
 from trades.forms import SaveViewForm, TableForm
 from trades.import_export.exports import LAYOUTS
 from trades.models import SavedView, Trade
+from trades.queries.deal_links import own_deal_ids
 from trades.queries.offers import Offer, offers
 from trades.queries.own_sides import OwnSide, load_own_sides
 from trades.queries.waiting import WaitingTrade, Waits
@@ -37,6 +38,7 @@ class _Row:
 
     own_side: OwnSide
     waits: list[WaitingTrade]
+    deal_ids: list[int]
     tickable: list[OwnSide] = field(default_factory=list)
     offers: dict[str, Offer] = field(default_factory=dict)
 
@@ -54,11 +56,12 @@ def _rows(user: User, trade_ids: list[int]) -> list[_Row]:
     now = clock.now()
     on_offer = offers(own_sides, load_rulebook(), now)
     waits = Waits(now)
+    deal_ids = own_deal_ids(trade_ids, user.sc_ids)
     rows: dict[int | None, _Row] = {}
     for own_side in own_sides:
         trade_id = own_side.trade.id
         if trade_id not in rows:
-            rows[trade_id] = _Row(own_side, waits.among(own_side.hours))
+            rows[trade_id] = _Row(own_side, waits.among(own_side.hours), deal_ids.get(trade_id or 0, []))
         if own_side.sc_id in user.trades_for:
             rows[trade_id].tickable.append(own_side)
             if offer := on_offer.get((trade_id, own_side.sc_id)):
@@ -70,7 +73,7 @@ def _filtered(request: Request) -> BlotterFilter:
     return BlotterFilter(request.GET, Trade.objects.visible_to(request.user), request=request)
 
 
-def _is_shown(filter_field: BoundField) -> bool:
+def is_shown(filter_field: BoundField) -> bool:
     if filter_field.name in _SHOWN_WHEN_SET:
         return bool(filter_field.value())
     return filter_field.name != "sort"  # the table's headings set it
@@ -82,7 +85,7 @@ def blotter(request: Request) -> HttpResponse:
     page = page_of(request, filters.qs.values_list("pk", flat=True), _PAGE_SIZE)
     context = {
         "form": filters.form,
-        "filter_fields": [each for each in filters.form if _is_shown(each)],
+        "filter_fields": [each for each in filters.form if is_shown(each)],
         "labels": range(1, 25),
         "page": page,
         "rows": _rows(request.user, list(page)),

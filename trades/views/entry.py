@@ -1,5 +1,6 @@
 """The entry page. Every button posts the whole form, and gets it back with all that was typed."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -8,18 +9,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from market.domain.codes import LocationKind, Product, ResourceKind
-from market.domain.hours import trade_date_at
+from market.domain.hours import ONE_DAY, trade_date_at
 from market.domain.roles import ScRole
 from market.forms import DayForm
 from market.models import Coordinator, Location, Resource
 from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.views.shortcuts import Request, go_to
+from trades.domain.deal_periods import Dates
 from trades.forms import EntryForm
 from trades.models import Trade, TradeTemplate
 from trades.queries.own_chain import purchases_held
 from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Tally, grouped
+from trades.views.entry_deal import DealEntryPage, makes_a_deal, shape_cells
 from trades.views.entry_page import EntryPage
 from trades.views.entry_start import starting_point
 from trades.views.grid import EntryGrid
@@ -38,12 +41,19 @@ def entry(request: Request) -> HttpResponse:
     else:
         fields, grid = starting_point(request, rulebook, now)
         button = "show"
-    page = EntryPage(request, EntryForm(fields, sc_ids=sc_ids), grid, rulebook, now)
+    form = EntryForm(fields, sc_ids=sc_ids)
+    page_class = DealEntryPage if makes_a_deal(form, rulebook, now) else EntryPage
+    page = page_class(request, form, grid, rulebook, now)
     page.press(button)
     if page.sent and not page.sent.rejected_hours:
         return go_to(request, page.sent.get_absolute_url())
+    if isinstance(page, DealEntryPage) and page.tried.done:
+        return go_to(request, page.tried.done.deal.get_absolute_url())
     context = {
         "form": page.form,
+        "shape": shape_cells(page.form.data),
+        "consequences": page.consequences,
+        "ranges": _usual_ranges(trade_date_at(now)),
         "days": page.grid.cells(page.market, rulebook, now, page.verdicts),
         "grid": page.grid,
         "verdicts": grouped(page.verdicts),
@@ -53,7 +63,24 @@ def entry(request: Request) -> HttpResponse:
         "templates": TradeTemplate.objects.visible_to(request.user).order_by("title"),
         "today": trade_date_at(now),
     }
+    if isinstance(page, DealEntryPage):
+        context |= {"is_deal": True, "is_shape_copied": page.is_shape_copied, "preview": page.tried.preview}
     return render(request, "trades/entry.html", context | _suggestions(page))
+
+
+def _usual_ranges(today: date) -> dict[str, Dates]:
+    """The dates of the contracts that desks trade most."""
+
+    def months(ahead: int, count: int) -> Dates:
+        start = today.year * 12 + today.month - 1 + ahead
+        first, after = (date(month // 12, month % 12 + 1, 1) for month in (start, start + count))
+        return Dates(first, after - ONE_DAY)
+
+    return {
+        "Next month": months(1, 1),
+        "Next quarter": months(3 - (today.month - 1) % 3, 3),
+        "Next year": months(13 - today.month, 12),
+    }
 
 
 def _suggestions(page: EntryPage) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """What each button of the entry page does."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -11,20 +11,22 @@ from market.domain.hours import Hour
 from market.domain.master_data import Rulebook
 from market.views.shortcuts import Request, errors_on
 from trades.domain.codes import Channel, Status
+from trades.domain.consequences import Consequence
 from trades.domain.row_hours import dates_in, hours_in
 from trades.domain.rows import RowRefusedError, TradeRow
 from trades.forms import EntryForm
 from trades.models import Submission, Trade, TradeTemplate
 from trades.queries.verdicts import Verdict, verdicts
 from trades.services.amending import require_same_terms
-from trades.services.dry_run import dry_run_verdicts
+from trades.services.dry_run import dry_run
 from trades.services.intake import Batch
 from trades.services.presets import TEMPLATE_TERMS, save_template
 from trades.services.submitting import submit
+from trades.views.confirming import is_confirmed
 from trades.views.grid import CANCEL_MARK, MOST_DAYS, EntryGrid
 
-_SHAPES = ("all", "peak", "offpeak")
-_TERMS = (*TEMPLATE_TERMS, "reference", "contract_price")
+SHAPES = ("all", "peak", "offpeak")
+TERMS = (*TEMPLATE_TERMS, "reference", "contract_price")
 
 
 @dataclass
@@ -39,6 +41,7 @@ class EntryPage:
     verdicts: list[Verdict] = field(default_factory=list)
     sent: Submission | None = None
     note: str = ""
+    consequences: list[Consequence] = field(default_factory=list)
 
     @property
     def market(self) -> str:
@@ -63,21 +66,22 @@ class EntryPage:
         self._fill(button)
         if button == "save":
             with errors_on(self.form):
-                self._save_as_template()
+                self._save_as_template(next(iter(self.grid.typed.values())))
         elif button == "check":
             self._check()
         elif button == "submit" and has_moved:
             self.note = "Nothing was sent, because the dates had changed. Look at the grid, then submit."
             self._check()
         elif button == "submit":
-            self._submit()
+            self._submit_if_confirmed()
 
     def _follow_dates(self) -> bool:
         """Moves the grid to the form's dates. Says whether MW moved to dates on which the user has not seen them."""
         days = dates_in(self.form.row("trade_date", "end_date"))
         if len(days) > MOST_DAYS:
-            raise RowRefusedError("BAD_DATE", "end_date", f"The grid holds {MOST_DAYS} days. No window opens sooner.")
-        has_moved = days != list(self.grid.typed) and not self.grid.is_empty
+            raise RowRefusedError("BAD_DATE", "end_date", f"The grid holds {MOST_DAYS} days. Keep more as a deal.")
+        was_unseen = days != list(self.grid.typed) or self.form.cleaned_data["deal_shown"]
+        has_moved = was_unseen and not self.grid.is_empty
         self.grid = self.grid.moved_to(days)
         return has_moved
 
@@ -85,7 +89,7 @@ class EntryPage:
         """Puts the MW that is typed above the grid into it, and empties those fields."""
         typed = self.form.row("trade_date", "end_date", *EntryForm.FILL)
         if not typed.mw:
-            if button in (*_SHAPES, "fill"):
+            if button in (*SHAPES, "fill"):
                 raise RowRefusedError("BAD_MW", "mw", "Type the MW first.")
             return
         if button in ("check", "submit", "save") and not self.grid.is_empty:
@@ -98,7 +102,7 @@ class EntryPage:
         self.form.data = {name: value for name, value in self.form.data.items() if name not in EntryForm.FILL}
 
     def _hours_to_fill(self, button: str, typed: TradeRow) -> Sequence[Hour]:
-        if button in _SHAPES:
+        if button in SHAPES:
             return self._hours_of_shape(button, typed)
         if typed.hour or typed.start_hour or typed.end_hour or button == "submit":
             return hours_in(typed)
@@ -110,12 +114,11 @@ class EntryPage:
         open_hours = [hour for hour in hours if self.rulebook.is_open(self.market, hour, self.now)]
         return open_hours or hours
 
-    def _save_as_template(self) -> None:
+    def _save_as_template(self, first_day: Mapping[int, str]) -> None:
         terms = self.form.cleaned_data
         title = terms["title"]
         if not title:
             raise ValidationError({"title": "Give the template a title."})
-        first_day = next(iter(self.grid.typed.values()))
         sizes = {str(label): text for label, text in first_day.items() if text.lower() != CANCEL_MARK}
         user = self.request.user
         earlier = set(TradeTemplate.objects.visible_to(user).filter(title=title).values_list("pk", flat=True))
@@ -128,8 +131,16 @@ class EntryPage:
 
     def _check(self) -> None:
         batch = Batch(self.form.cleaned_data["submitter"], self._rows())
-        self.verdicts = dry_run_verdicts([batch], user=self.request.user, now=self.now)
+        self.verdicts, self.consequences = dry_run([batch], user=self.request.user, now=self.now)
         self._mark_refused_terms()
+
+    def _submit_if_confirmed(self) -> None:
+        batch = Batch(self.form.cleaned_data["submitter"], self._rows())
+        if is_confirmed(self.request, dry_run([batch], user=self.request.user, now=self.now).consequences):
+            self._submit()
+            return
+        self.note = "Nothing was sent yet. Read what this would change, then submit again."
+        self._check()
 
     def _submit(self) -> None:
         self.sent = submit(
@@ -149,7 +160,7 @@ class EntryPage:
 
     def _rows(self) -> list[TradeRow]:
         """The rows to send. An amendment must keep the terms of the trade that it amends."""
-        rows = self.grid.rows(self.form.row(*_TERMS))
+        rows = self.grid.rows(self.form.row(*TERMS))
         if not rows:
             raise RowRefusedError("BAD_MW", "mw", "Type MW in the grid, or fill it from here.")
         typed = self.form.cleaned_data
@@ -164,5 +175,5 @@ class EntryPage:
         for verdict in self.verdicts:
             first_messages.setdefault(verdict.field, verdict.message)
         for name, message in first_messages.items():
-            if name in _TERMS or name == "submitter":
+            if name in TERMS or name == "submitter":
                 self.form.add_error(name, message)

@@ -1,10 +1,14 @@
 """Uploading a file of trades: choose it, look at the preview, then send it."""
 
+from datetime import datetime
+
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from market.domain.roles import ScRole
+from market.domain.values import counted
 from market.services import clock
 from market.views.downloads import download
 from market.views.shortcuts import Request, errors_on, refusals_shown
@@ -37,11 +41,21 @@ def upload(request: Request, pk: int) -> HttpResponse:
     staged = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     if request.method == "POST":
         with refusals_shown(request):
-            uploads.send(staged, user=request.user, all_or_nothing=all_or_nothing, now=now)
+            if "as_deals" in request.POST:
+                _send_with_deals(request, staged, now)
+            else:
+                uploads.send(staged, user=request.user, all_or_nothing=all_or_nothing, now=now)
         return redirect(staged)
     context = {"upload": staged, "submissions": staged.submissions.defer("rows").order_by("pk")}
-    found = uploads.verdicts_on(staged, request.user, now)
-    return render(request, "trades/upload.html", context | verdict_table(request, found))
+    outlook = uploads.outlook_on(staged, request.user, now)
+    context |= {"outlook": outlook, "deal_count": sum(1 for each in outlook.deals if each.plan)}
+    return render(request, "trades/upload.html", context | verdict_table(request, outlook.verdicts))
+
+
+def _send_with_deals(request: Request, staged: Upload, now: datetime) -> None:
+    deals = uploads.send_with_deals(staged, user=request.user, all_or_nothing=False, now=now)
+    made = sum(1 for each in deals if each.plan)
+    messages.success(request, f"Made {counted(made, 'deals')}, which you find under Deals.")
 
 
 @require_safe

@@ -15,6 +15,7 @@ from market.services import clock
 from portal.models import SandboxFeed
 from portal.sandbox import cast, feeder
 from portal.sandbox.credentials import Credentials
+from portal.sandbox.made_up_deals import enter_missing_deals
 from portal.schema import migrate
 from portal.tasks import empty_outbox, load_files, sweep, tick
 
@@ -43,6 +44,7 @@ class Command(BaseCommand):
             credentials.api_token = AuthToken.objects.create(User.objects.get(username=cast.API_USER), expiry=None)[1]
             credentials.save(settings.DATA_DIR)
         tick()
+        enter_missing_deals(clock.now())
         if is_new:  # a newcomer should not meet the made-up past as a hundred unread notices
             past = Notification.objects.filter(created_at__lt=clock.now() - ONE_HOUR).aggregate(last=Max("pk"))
             User.objects.update(notifications_read_through=past["last"] or 0)

@@ -42,6 +42,11 @@ form.addEventListener("input", ({ target }) => {
 
 form.addEventListener("click", ({ target }) => {
   if (target.dataset.dependsOn) put(byId("id_depends_on"), target.dataset.dependsOn);
+  if (target.dataset.first) {
+    put(byId("id_trade_date"), target.dataset.first);
+    put(byId("id_end_date"), target.dataset.last);
+    byId("id_end_date").dispatchEvent(new Event("change", { bubbles: true }));
+  }
   if (target.id === "swap") {
     const [seller, buyer] = [byId("id_from_sc").value, byId("id_to_sc").value];
     put(byId("id_from_sc"), buyer);
