@@ -6,6 +6,7 @@ from market.api import accounts, operators, reports, views
 from market.api.conventions import ID
 from market.api.errors import NoSuchRoute
 from settlement.api import analysis, statements
+from trades.api import desk_contacts, parties
 from trades.api import deals, overview, presets, submissions, trades, uploads
 
 router = DefaultRouter()
@@ -13,6 +14,10 @@ router.include_format_suffixes = False
 router.register("submissions", submissions.Submissions, "api-submission")
 router.register("trades", trades.Trades, "api-trade")
 router.register("deals", deals.Deals, "api-deal")
+router.register("trades", parties.TradeParties, "api-trade-parties")
+router.register("deals", parties.DealParties, "api-deal-parties")
+router.register("proposals", parties.Proposals, "api-proposal")
+router.register("desk-contacts", desk_contacts.DeskContacts, "api-desk-contact")
 router.register("uploads", uploads.Uploads, "api-upload")
 router.register("templates", presets.Templates, "api-template")
 router.register("views", presets.SavedViews, "api-view")

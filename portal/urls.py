@@ -9,6 +9,8 @@ from portal import pulse, views
 from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
 from settlement.views import analysis, statements
+from trades.models import Deal, Trade
+from trades.views import desk_contacts, parties
 from trades.views import actions, blotter, deal, deal_acts, deal_forms, entry, submissions, trade, uploads
 
 urlpatterns = [
@@ -32,6 +34,15 @@ urlpatterns = [
     path("deals/<int:pk>/extend/", deal_acts.act, {"form_class": deal_forms.ExtendDealForm}, name="extend-deal"),
     path("deals/<int:pk>/end/", deal_acts.act, {"form_class": deal_forms.EndDealForm}, name="end-deal"),
     path("deals/<int:pk>/copy/", deal_acts.act, {"form_class": deal_forms.CopyDealForm}, name="copy-deal"),
+    path("trades/<int:pk>/notes/", parties.note, {"model": Trade}, name="trade-note"),
+    path("trades/<int:pk>/decline/", parties.decline, {"model": Trade}, name="trade-decline"),
+    path("trades/<int:pk>/proposals/", parties.propose, {"model": Trade}, name="trade-propose"),
+    path("deals/<int:pk>/notes/", parties.note, {"model": Deal}, name="deal-note"),
+    path("deals/<int:pk>/decline/", parties.decline, {"model": Deal}, name="deal-decline"),
+    path("deals/<int:pk>/proposals/", parties.propose, {"model": Deal}, name="deal-propose"),
+    path("proposals/<int:pk>/accept/", parties.accept_proposal, name="accept-proposal"),
+    path("proposals/<int:pk>/decline/", parties.decline_proposal, name="decline-proposal"),
+    path("proposals/<int:pk>/withdraw/", parties.withdraw_proposal, name="withdraw-proposal"),
     path("uploads/", uploads.new_upload, name="new-upload"),
     path("uploads/template/", uploads.template, name="upload-template"),
     path("uploads/<int:pk>/", uploads.upload, name="upload"),
@@ -55,6 +66,7 @@ urlpatterns = [
     path("notifications/email/", notifications.email_choice, name="email-choice"),
     path("team/", members.members, name="team"),
     path("team/<int:pk>/", members.change_member, name="change-member"),
+    path("desk-contact/", desk_contacts.desk_contact, name="desk-contact"),
     path("tokens/", tokens.tokens, name="tokens"),
     path("tokens/<slug:key>/revoke/", tokens.revoke_token, name="revoke-token"),
     path("webhooks/", webhooks.webhooks, name="webhooks"),

@@ -15,6 +15,7 @@ from trades.domain.codes import NEEDS_ATTENTION, STATUS_CHOICES, SideRole, Statu
 from trades.domain.deal_agreement import Agreement, DealTerms
 from trades.models import Deal, Side, Trade, TradeHour
 from trades.queries.deal_summaries import NOT_AGREED, summaries
+from trades.queries.declines import declined_by
 from trades.queries.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
@@ -59,6 +60,7 @@ class TradeFilter(django_filters.FilterSet):
     status = django_filters.ChoiceFilter(
         choices=[
             ("awaiting_me", "Awaiting your side"),
+            ("declined", "Declined by you"),
             ("troubled", "Unmatched, cut or invalid"),
             ("waiting", "Waiting for the ISO"),
             *STATUS_CHOICES,
@@ -92,10 +94,14 @@ class TradeFilter(django_filters.FilterSet):
     def has_status(self, trades: QuerySet[Trade], name: str, status: str) -> QuerySet[Trade]:
         if status == "waiting":
             return trades.filter(pk__in=Waits(clock.now()).hours().values("trade"))
+        if status == "declined":
+            declined = declined_by(self.request.user.sc_ids, clock.now())
+            return trades.filter(declined.as_side(SideRole.FROM) | declined.as_side(SideRole.TO))
         if status == "awaiting_me":
+            declined = declined_by(self.request.user.sc_ids, clock.now())
             as_seller = self._as(SideRole.FROM) & _has_hour(status=Status.UNMATCHED, from_mw=None)
             as_buyer = self._as(SideRole.TO) & _has_hour(status=Status.UNMATCHED, to_mw=None)
-            return trades.filter(as_seller | as_buyer)
+            return trades.filter((as_seller & ~declined.as_side(SideRole.FROM)) | (as_buyer & ~declined.as_side(SideRole.TO)))
         if status == "troubled":
             return trades.filter(_has_hour(status__in=NEEDS_ATTENTION))
         return trades.filter(_has_hour(status=status))
@@ -145,6 +151,7 @@ class DealFilter(TradeFilter):
     status = django_filters.ChoiceFilter(
         choices=[
             ("awaiting_me", "Awaiting your side"),
+            ("declined", "Declined by you"),
             ("troubled", "Not agreed, cut or invalid"),
             *((each.value, each.label) for each in Agreement),
             ("waiting", "An hour waits for the ISO"),
@@ -184,9 +191,12 @@ class DealFilter(TradeFilter):
             return trades.filter(_has_sent(Waits(now).hours()))
         if status in tuple(Status):
             return trades.filter(_has_sent(TradeHour.objects.filter(status=status)))
+        if status == "declined":
+            return trades.filter(pk__in=declined_by(self.request.user.sc_ids, now).deals)
         running = summaries(list(trades.filter(last_date__gte=trade_date_at(now))), self.request.user.sc_ids, now)
         if status == "awaiting_me":
-            return trades.filter(pk__in=[each.deal.pk for each in running if each.awaits_me])
+            awaiting = {each.deal.pk for each in running if each.awaits_me}
+            return trades.filter(pk__in=awaiting - declined_by(self.request.user.sc_ids, now).deals)
         if status == "troubled":
             not_agreed = Q(pk__in=[each.deal.pk for each in running if each.agreement in NOT_AGREED])
             return trades.filter(not_agreed | _has_sent(TradeHour.objects.filter(status__in=NEEDS_ATTENTION)))

@@ -89,6 +89,7 @@ def route_table(*, trade=0, version=0, notification=0, offered=""):
     through = {"through": notification}
     deal = {name: ROW[name] for name in ROW.keys() - WHEN.keys()} | as_a
     deal |= {"start_date": OPEN_DAY, "end_date": "2026-08-31", "hours": "2"}
+    words = {"sc_id": "A", "text": "t", "reason": "r"}
     since = {"start_date": "2026-07-25"}
     return [
         # Pages
@@ -109,6 +110,16 @@ def route_table(*, trade=0, version=0, notification=0, offered=""):
         Route("deal", about="deal", get=MEMBERS),
         Route("accept-deal", about="offered deal", get=TRADER, post=TRADER, body={"version": offered}),
         *(Route(f"{act}-deal", about="deal", get=TRADER, post=TRADER) for act in ("change", "extend", "end", "copy")),
+        Route("trade-note", about="trade", post=TRADER, body=words),
+        Route("trade-decline", about="trade", post=TRADER, body=words),
+        Route("trade-propose", about="matched trade", post=TRADER, body=words | {"mw": "2"}),
+        Route("deal-note", about="deal", post=TRADER, body=words),
+        Route("deal-decline", about="offered deal", post=TRADER, body=words),
+        Route("deal-propose", about="matched deal", post=TRADER, body=words | {"mw": "2"}),
+        Route("accept-proposal", about="proposal to A", post=TRADER),
+        Route("decline-proposal", about="proposal to A", post=TRADER),
+        Route("withdraw-proposal", about="proposal by A", post=TRADER),
+        Route("desk-contact", get=ANY_SC_ADMIN, post=SC_ADMIN, body={"sc_id": "A", "name": "n"}),
         Route("new-upload", get=ANY_TRADER, post=ANY_TRADER, body={"file": SHEET.replace(b"SECRET", b"N")}),
         Route("upload-template", get=SIGNED_IN),
         Route("upload", about="upload", get=TRADER, post=TRADER),
@@ -177,6 +188,22 @@ def route_table(*, trade=0, version=0, notification=0, offered=""):
         Route("api-deal-extend", about="deal", post=TRADER, body={"end_date": "2026-08-31"}),
         Route("api-deal-end", about="deal", post=TRADER, body=since),
         Route("api-deal-copy", about="deal", post=TRADER),
+        Route("api-trade-parties-contacts", about="trade", get=MEMBERS),
+        Route("api-trade-parties-declines", about="trade", get=MEMBERS),
+        Route("api-trade-parties-decline", about="trade", post=TRADER, body={"reason": "r"}),
+        Route("api-trade-parties-notes", about="trade", get=MEMBERS, post=TRADER, body={"text": "t"}),
+        Route("api-trade-parties-proposals", about="matched trade", get=MEMBERS, post=TRADER, body={"mw": "2"}),
+        Route("api-deal-parties-contacts", about="deal", get=MEMBERS),
+        Route("api-deal-parties-declines", about="offered deal", get=MEMBERS),
+        Route("api-deal-parties-decline", about="offered deal", post=TRADER, body={"reason": "r"}),
+        Route("api-deal-parties-notes", about="deal", get=MEMBERS, post=TRADER, body={"text": "t"}),
+        Route("api-deal-parties-proposals", about="matched deal", get=MEMBERS, post=TRADER, body={"mw": "2"}),
+        Route("api-proposal-list", get=SIGNED_IN),
+        Route("api-proposal-detail", about="proposal by A", get=MEMBERS),
+        Route("api-proposal-accept", about="proposal to A", post=TRADER),
+        Route("api-proposal-decline", about="proposal to A", post=TRADER),
+        Route("api-proposal-withdraw", about="proposal by A", post=TRADER),
+        Route("api-desk-contact-list", get=SIGNED_IN, post=SC_ADMIN, body={"sc_id": "A", "name": "n"}),
         Route("api-upload-copy", post=TRADER, body=ids | DAY_ONLY),
         Route("api-upload-file", post=TRADER, body=as_a | {"file": SHEET}),
         Route("api-upload-template", get=SIGNED_IN),

@@ -20,7 +20,14 @@ from tests.ibaa.support import load_ibaa, schedule
 from tests.portal.routes import ANYONE, MEMBERS, OPEN_DAY, OPERATOR, ROLES, SHEET, TESTED_ELSEWHERE, route_table
 from tests.support import DAY, MORNING, converted_trade, get, load_bids, load_rows, member, send
 from tests.trades.deal_support import enter
-from trades.models import Deal, SavedView, Submission, Trade, TradeTemplate
+from tests.support import agree
+from tests.trades.deal_support import agree_deal
+from trades.domain.codes import Channel
+from trades.domain.proposals import Asked
+from trades.services.amending import Trader
+from trades.services.notes import add_note
+from trades.services.proposing import propose
+from trades.models import Decline, DeskContact, Note, Proposal, Deal, SavedView, Submission, Trade, TradeTemplate
 from trades.services.uploads import stage_file
 
 METHODS = ("get", "post", "put", "delete")
@@ -38,6 +45,21 @@ def patterns(resolver, prefix=""):
 
 def routes_served():
     return {name: arguments for name, arguments in patterns(get_resolver()) if not name.startswith(TESTED_ELSEWHERE)}
+
+
+def between_a_and_b(owner):
+    """A's desk contact, and a matched trade and deal. The trade has a note, and a proposal by each SC."""
+    DeskContact.objects.create(sc_id="A", name="SECRET")
+    agree(name="SECRET-MATCHED", trade_date=OPEN_DAY)
+    matched = Trade.objects.get(name="SECRET-MATCHED")
+    seller, buyer = Trader(owner, "A", Channel.API, MORNING), Trader(member("B"), "B", Channel.API, MORNING)
+    add_note(seller, matched, "SECRET")
+    return {
+        "matched trade": matched.pk,
+        "matched deal": agree_deal(name="SECRET-AGREED", start_date="2026-07-25")[0].pk,
+        "proposal by A": propose(seller, matched, Asked(mw="3", message="SECRET")).proposal.pk,
+        "proposal to A": propose(buyer, matched, Asked(mw="4", message="SECRET")).proposal.pk,
+    }
 
 
 @pytest.fixture
@@ -74,6 +96,7 @@ def things(signed_in, names, settings):
         "trade": trade,
         "deal": enter("A", name="SECRET-DEAL", reference="SECRET", start_date=OPEN_DAY).deal.pk,
         "offered deal": enter("B", name="SECRET-OFFER", location="LAP", hours="3", start_date=OPEN_DAY).deal.pk,
+        **between_a_and_b(owner),
         "": "1",  # for a path that needs no real row
     }
 
@@ -132,7 +155,8 @@ def query_for_rows_of_a(model):
 def rows_of_a():
     rows = []
     with connection.cursor() as cursor:
-        for model in (Deal, Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt):
+        between_parties = Decline, DeskContact, Note, Proposal
+        for model in (*between_parties, Deal, Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt):
             cursor.execute(*query_for_rows_of_a(model))
             rows.append(cursor.fetchall())
     return rows

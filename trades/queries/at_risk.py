@@ -17,6 +17,7 @@ from trades.domain.needs import Need, mw_at_risk, need_of
 from trades.domain.state import HourState, TradeRef
 from trades.models import Trade
 from trades.queries.headroom import headroom_in
+from trades.queries.declines import Declined, declined_by
 from trades.queries.near_misses import find_near_misses, troubled_hours
 from trades.queries.offers import Offer, offers
 
@@ -80,13 +81,13 @@ class Attention:
     worst_hour_mw: Decimal
 
 
-def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook) -> list[Concern]:
-    """Gathers the hours by trade, side and need, the most pressing first."""
+def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook, declined: Declined) -> list[Concern]:
+    """Gathers the hours by trade, side and need, the most pressing first. What an SC has declined is left out."""
     found: dict[tuple[TradeRef, SideRole, Need], Concern] = {}
     for state in states:
         terms = state.trade.terms
         for role in SideRole:
-            if terms.party(role) not in sc_ids:
+            if terms.party(role) not in sc_ids or declined.covers(state, terms.party(role)):
                 continue
             need = need_of(state.figures, role)
             key = (state.trade, role, need)
@@ -136,15 +137,18 @@ def needing_attention(
     need. `fold` takes out the concerns that are listed elsewhere, as a deal's are. Their MWh are still at risk.
     """
     states = troubled_hours(Trade.objects.of(sc_ids), rulebook, now)
-    everything = fold(_concerns(states, sc_ids, rulebook))
+    found = _concerns(states, sc_ids, rulebook, declined_by(sc_ids, now) if states else Declined())
+    everything = fold(found)
     chosen = [concern for concern in everything if not only or concern.need == only]
     shown = chosen[:most]
     _add_remedies(shown, states, rulebook, now)
     _add_headroom(shown, rulebook, now)
 
     mw_by_hour: dict[Hour, Decimal] = defaultdict(Decimal)
+    of_concern = {state for concern in found for state in concern.states}
     for state in states:
-        mw_by_hour[state.hour] += mw_at_risk(state.figures)
+        if state in of_concern:
+            mw_by_hour[state.hour] += mw_at_risk(state.figures)
     worst_hour = max(mw_by_hour, key=lambda hour: mw_by_hour[hour], default=None)
     counts = Counter(concern.need for concern in everything)
     return Attention(
