@@ -6,8 +6,7 @@ from market.api import accounts, operators, reports, views
 from market.api.conventions import ID
 from market.api.errors import NoSuchRoute
 from settlement.api import analysis, statements
-from trades.api import desk_contacts, parties
-from trades.api import deals, overview, presets, submissions, trades, uploads
+from trades.api import deals, desk_contacts, overview, parties, presets, submissions, trades, uploads
 
 router = DefaultRouter()
 router.include_format_suffixes = False

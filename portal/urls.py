@@ -10,8 +10,19 @@ from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
 from settlement.views import analysis, statements
 from trades.models import Deal, Trade
-from trades.views import desk_contacts, parties
-from trades.views import actions, blotter, deal, deal_acts, deal_forms, entry, submissions, trade, uploads
+from trades.views import (
+    actions,
+    blotter,
+    deal,
+    deal_acts,
+    deal_forms,
+    desk_contacts,
+    entry,
+    parties,
+    submissions,
+    trade,
+    uploads,
+)
 
 urlpatterns = [
     path("", views.dashboard, name="dashboard"),

@@ -101,7 +101,9 @@ class TradeFilter(django_filters.FilterSet):
             declined = declined_by(self.request.user.sc_ids, clock.now())
             as_seller = self._as(SideRole.FROM) & _has_hour(status=Status.UNMATCHED, from_mw=None)
             as_buyer = self._as(SideRole.TO) & _has_hour(status=Status.UNMATCHED, to_mw=None)
-            return trades.filter((as_seller & ~declined.as_side(SideRole.FROM)) | (as_buyer & ~declined.as_side(SideRole.TO)))
+            return trades.filter(
+                (as_seller & ~declined.as_side(SideRole.FROM)) | (as_buyer & ~declined.as_side(SideRole.TO))
+            )
         if status == "troubled":
             return trades.filter(_has_hour(status__in=NEEDS_ATTENTION))
         return trades.filter(_has_hour(status=status))

@@ -18,16 +18,14 @@ from market.services.tokens import make_token
 from settlement.models import Line, Statement
 from tests.ibaa.support import load_ibaa, schedule
 from tests.portal.routes import ANYONE, MEMBERS, OPEN_DAY, OPERATOR, ROLES, SHEET, TESTED_ELSEWHERE, route_table
-from tests.support import DAY, MORNING, converted_trade, get, load_bids, load_rows, member, send
-from tests.trades.deal_support import enter
-from tests.support import agree
-from tests.trades.deal_support import agree_deal
+from tests.support import DAY, MORNING, agree, converted_trade, get, load_bids, load_rows, member, send
+from tests.trades.deal_support import agree_deal, enter
 from trades.domain.codes import Channel
 from trades.domain.proposals import Asked
+from trades.models import Deal, Decline, DeskContact, Note, Proposal, SavedView, Submission, Trade, TradeTemplate
 from trades.services.amending import Trader
 from trades.services.notes import add_note
 from trades.services.proposing import propose
-from trades.models import Decline, DeskContact, Note, Proposal, Deal, SavedView, Submission, Trade, TradeTemplate
 from trades.services.uploads import stage_file
 
 METHODS = ("get", "post", "put", "delete")
@@ -156,7 +154,17 @@ def rows_of_a():
     rows = []
     with connection.cursor() as cursor:
         between_parties = Decline, DeskContact, Note, Proposal
-        for model in (*between_parties, Deal, Submission, Webhook, Membership, TradeTemplate, Notification, TokenScope, Receipt):
+        for model in (
+            *between_parties,
+            Deal,
+            Submission,
+            Webhook,
+            Membership,
+            TradeTemplate,
+            Notification,
+            TokenScope,
+            Receipt,
+        ):
             cursor.execute(*query_for_rows_of_a(model))
             rows.append(cursor.fetchall())
     return rows

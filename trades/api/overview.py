@@ -18,6 +18,7 @@ from market.queries.lookups import load_rulebook
 from market.services import clock
 from market.services.changes_feed import changes_since, latest_position
 from trades.api.deal_serializers import DealSerializer
+from trades.api.party_serializers import ProposalSerializer
 from trades.api.serializers import NearMissSerializer, TradeSerializer
 from trades.domain.codes import Wait
 from trades.domain.needs import Need
@@ -27,6 +28,7 @@ from trades.queries.deal_attention import DealAttention
 from trades.queries.deal_summaries import summaries
 from trades.queries.deals import running_out
 from trades.queries.net_position import net_position_of
+from trades.queries.proposals import proposals_among, proposals_awaiting
 from trades.queries.waiting import Waits
 
 _MOST_CONCERNS = 500
@@ -75,6 +77,7 @@ class AttentionSerializer(serializers.Serializer):
     concerns = ConcernSerializer(many=True, help_text=f"The {_MOST_CONCERNS} most urgent.")
     deals = DealConcernSerializer(many=True, required=False, help_text="Each deal that needs you, once.")
     deals_running_out = DealSerializer(many=True, required=False)
+    proposals = ProposalSerializer(many=True, required=False, help_text="The open ones that wait for your answer.")
     waiting_count = serializers.IntegerField(required=False)
     waiting = WaitingTradeSerializer(
         many=True, required=False, help_text=f"The first {_MOST_CONCERNS} trades that have closed and are held up."
@@ -92,7 +95,8 @@ class AttentionView(APIView):
         answer = vars(found) | {"waiting": waiting[:_MOST_CONCERNS], "waiting_count": len(waiting)}
         answer["deals"] = deals.concerns()[:_MOST_CONCERNS]
         answer["deals_running_out"] = summaries(running_out(user.sc_ids, now), user.sc_ids, now)
-        return Response(AttentionSerializer(answer).data)
+        answer["proposals"] = proposals_awaiting(user.sc_ids, now)[:_MOST_CONCERNS]
+        return Response(AttentionSerializer(answer, context={"request": request}).data)
 
 
 class PositionSerializer(serializers.Serializer):
@@ -122,6 +126,7 @@ class ChangesSerializer(serializers.Serializer):
     changes = NotificationSerializer(many=True, help_text="Oldest first.")
     trades = TradeSerializer(many=True, help_text="The present state of every trade that those changes name.")
     deals = DealSerializer(many=True, required=False, help_text="The same, of every deal.")
+    proposals = ProposalSerializer(many=True, required=False, help_text="The same, of every proposal on them.")
     next_since = serializers.CharField()
     has_more = serializers.BooleanField()
 
@@ -148,6 +153,7 @@ class ChangesView(APIView):
             "changes": changes,
             "trades": [trade for some in batches(sorted(trade_ids)) for trade in own.filter(pk__in=some)],
             "deals": summaries(deals, user.sc_ids, clock.now()),
+            "proposals": proposals_among(trade_ids, deal_ids, user, clock.now()),
             "next_since": changes[-1].position if changes else position,
             "has_more": len(changes) < len(waiting),
         }

@@ -16,8 +16,8 @@ from trades.domain.near_misses import NearMiss
 from trades.domain.needs import Need, mw_at_risk, need_of
 from trades.domain.state import HourState, TradeRef
 from trades.models import Trade
-from trades.queries.headroom import headroom_in
 from trades.queries.declines import Declined, declined_by
+from trades.queries.headroom import headroom_in
 from trades.queries.near_misses import find_near_misses, troubled_hours
 from trades.queries.offers import Offer, offers
 
@@ -81,7 +81,9 @@ class Attention:
     worst_hour_mw: Decimal
 
 
-def _concerns(states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook, declined: Declined) -> list[Concern]:
+def _concerns(
+    states: Iterable[HourState], sc_ids: Collection[str], rulebook: Rulebook, declined: Declined
+) -> list[Concern]:
     """Gathers the hours by trade, side and need, the most pressing first. What an SC has declined is left out."""
     found: dict[tuple[TradeRef, SideRole, Need], Concern] = {}
     for state in states:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
 
+from market.db.bulk import batches
 from market.domain.hours import ONE_DAY, Hour, describe_hours
 from market.domain.master_data import Rulebook
 from market.models import Membership, User
@@ -122,6 +123,16 @@ def proposals_about(subject: Subject) -> QuerySet[Proposal]:
 
 def proposals_on(subject: Subject, user: User, now: datetime) -> list[ProposalView]:
     return load_views(proposals_about(subject) & Proposal.objects.visible_to(user), now)
+
+
+def proposals_among(
+    trade_ids: Collection[int], deal_ids: Collection[int], user: User, now: datetime
+) -> list[ProposalView]:
+    """The proposals that were made on any of these trades or deals, oldest first."""
+    own = with_subjects(Proposal.objects.visible_to(user))
+    found = [each for some in batches(trade_ids) for each in own.filter(trade__in=some)]
+    found += [each for some in batches(deal_ids) for each in own.filter(deal__in=some)]
+    return views_of(sorted(found, key=lambda each: each.pk), now)
 
 
 def proposals_awaiting(sc_ids: Collection[str], now: datetime) -> list[ProposalView]:

@@ -89,6 +89,7 @@ def test_each_step_reaches_the_webhooks_and_the_changes_feed(seller, buyer):
         f"Proposal {number} was accepted by B",
     ]
     assert [each["name"] for each in feed["trades"]] == ["N"]
+    assert [each["state"] for each in feed["proposals"]] == ["accepted"]
     assert Delivery.objects.filter(webhook=hook).count() == 4
 
 

@@ -43,6 +43,16 @@ def test_the_matched_mw_stand_while_a_proposal_shows_old_and_new(seller, buyer):
     assert sides("N") == {1: 10, 2: 10, 3: 10}
 
 
+def test_a_proposal_is_on_the_list_of_the_sc_that_must_answer(seller, buyer):
+    agree(name="N")
+    propose(seller, mw="20")
+
+    assert len(get(buyer, "attention")["proposals"]) == 1
+    assert "Hours 1 on 2026-07-15: 10 MW → 20 MW." in text_of(buyer.get("/"))
+    assert get(seller, "attention")["proposals"] == []
+    assert "wait for you" not in text_of(seller.get("/"))
+
+
 def test_accepting_changes_both_sides_in_the_hours_named(seller, buyer):
     agree(name="N", hour="1-2")
     answer = post(seller, f"{propose(buyer, mw='0', hours='2')}/accept").json()
