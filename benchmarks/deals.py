@@ -25,7 +25,7 @@ OPENING = pacific_instant(DAY - DA_OPEN_DAYS * ONE_DAY)
 
 
 def made_up_deals(count: int, entered_at: datetime) -> list[Deal]:
-    """Both SCs' deals for half as many contracts, each for every hour of a year from `DAY`."""
+    """Both SCs' deals for half as many contracts, each for every hour of a year from the eve of `DAY`."""
     dice = Random(count)
     deals = []
     for number in range(count // 2):
@@ -37,10 +37,10 @@ def made_up_deals(count: int, entered_at: datetime) -> list[Deal]:
             "to_sc_id": buyer,
             "location": dice.choice(HUBS),
         }
-        period = Period(DAY, DAY + 364 * ONE_DAY, hours="all", mw=Decimal(dice.randint(50, 900)) / 10)
+        period = Period(DAY - ONE_DAY, DAY + 364 * ONE_DAY, hours="all", mw=Decimal(dice.randint(50, 900)) / 10)
         for sc_id in (seller, buyer):
             deal = Deal(sc_id=sc_id, name=f"D{number}", name_key=f"D{number}", lock_name=buyer, **terms)
-            deal.created_at, deal.next_hour_at = entered_at, pacific_instant(DAY)
+            deal.created_at, deal.next_hour_at = entered_at, pacific_instant(period.first_date)
             deal.set_periods([period])
             deals.append(deal)
     return deals
@@ -64,15 +64,16 @@ def write_as_rows(deals: list[Deal], folder: Path) -> None:
 
 
 def measure(folder: Path) -> None:
-    deals = made_up_deals(DEALS, OPENING - ONE_DAY)
+    deals = made_up_deals(DEALS, OPENING - 2 * ONE_DAY)
     write_as_rows(deals, folder)
     use_new("deals")
     call_command("migrate", run_syncdb=True, verbosity=0)
-    load_feeds(folder, OPENING - ONE_DAY, lambda *_: None)
+    load_feeds(folder, OPENING - 2 * ONE_DAY, lambda *_: None)
     Deal.objects.bulk_create(deals)
+    open_due_deals(OPENING - ONE_DAY)  # a worker has run before, and the tables are not empty
     connection.cursor().execute("VACUUM ANALYZE")
 
     taken = seconds(lambda: open_due_deals(OPENING))
-    if Side.objects.count() != DEALS * 24:
+    if Side.objects.filter(trade__trade_date=DAY).count() != DEALS * 24:
         raise RuntimeError("The deals did not submit every hour of the day.")
     against(f"opening a day for {DEALS:,} deals of 24 hours", taken, baseline_seconds(folder), 10)

@@ -94,6 +94,8 @@ class Period(NamedTuple):
         """The MW of each hour that it asks for on that date, in time order. An hour that the date lacks is left out."""
         if not self.first_date <= day <= self.last_date or (self.days and WEEKDAYS[day.weekday()] not in self.days):
             return {}
+        if not self.hourly_mw and self.mw is not None:
+            return dict.fromkeys(_labels_on(self.hours, day), self.mw)
         hourly_mw = self.hourly_mw or {}
         sizes = ((label, hourly_mw.get(label, self.mw)) for label in _labels_on(self.hours, day))
         return {label: mw for label, mw in sizes if mw is not None}

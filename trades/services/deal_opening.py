@@ -17,14 +17,15 @@ from django.db.models import Q, QuerySet
 
 from market.db.bulk import batches
 from market.db.locks import lock_by_name, lock_every_hour
-from market.domain.hours import ONE_DAY, Hour, describe_hours, pacific_instant
+from market.domain.codes import Market
+from market.domain.hours import ONE_DAY, describe_hours, hour_starts, hours_of, pacific_instant
 from market.domain.master_data import Rulebook
 from market.domain.values import plain
 from market.models import User
 from market.queries.lookups import load_rulebook
 from market.services.stages import run_each
 from trades.domain.codes import Action
-from trades.domain.deal_periods import Period, Windows, hours_from, period_on
+from trades.domain.deal_periods import Period, Windows, hours_from, mw_on, period_on
 from trades.domain.rows import TradeRow, numbered
 from trades.models import Deal, Submission
 from trades.queries.deal_hours import NextHour, held_by_hand, next_hours
@@ -175,11 +176,15 @@ def _open_earliest_date(deals: QuerySet[Deal], now: datetime) -> bool:
     on_day = [each for each in due if each.hour.trade_date == day]
     opening = list(_at(on_day, deals).filter(lock_name__in=names).order_by("pk"))
     held = held_by_hand(opening, [day])
+    unopened: dict[str, set[int]] = {
+        market: {hour.label for hour in hours_of(day) if not Windows(rulebook, market, now).has_opened(hour)}
+        for market in Market
+    }
     sendings = []
     moved = defaultdict(list)
     for deal in opening:
         periods = deal.periods
-        sizes, next_hour_at = _opened(deal, periods, day, Windows(rulebook, deal.market, now))
+        sizes, next_hour_at = _opened(deal, periods, day, unopened[deal.market])
         for hour in held.get(deal.identity, ()):
             sizes.pop(hour.label, None)
         if sizes and (period := period_on(periods, day)):
@@ -193,17 +198,16 @@ def _open_earliest_date(deals: QuerySet[Deal], now: datetime) -> bool:
 
 
 def _opened(
-    deal: Deal, periods: list[Period], day: date, windows: Windows
+    deal: Deal, periods: list[Period], day: date, unopened: Collection[int]
 ) -> tuple[dict[int, Decimal], datetime | None]:
-    """The MW of the deal's unsent hours on that date whose windows have opened, and the start of its next hour."""
+    """The MW of the deal's unsent hours on that date, up to the first `unopened`, and the start of its next hour."""
+    starts = hour_starts(day)
     sizes = {}
-    period = period_on(periods, day)
-    for label, mw in (period.mw_on(day) if period else {}).items():
-        hour = Hour(day, label)
-        if deal.next_hour_at and hour.starts_at < deal.next_hour_at:
+    for label, mw in mw_on(periods, day).items():
+        if deal.next_hour_at and starts[label] < deal.next_hour_at:
             continue
-        if not windows.has_opened(hour):
-            return sizes, hour.starts_at
+        if label in unopened:
+            return sizes, starts[label]
         sizes[label] = mw
     later = hours_from(periods, pacific_instant(day + ONE_DAY))
     return sizes, next((hour.starts_at for hour, _ in later), None)

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from operator import attrgetter
 
 from django.db import transaction
 
+from market.db.bulk import insert_rows
 from market.db.locks import lock_rules
 from market.models import User
 from market.services.stages import open_hours
@@ -69,7 +71,11 @@ def _store_submissions(intakes: Sequence[Intake], received_at: datetime, user: U
         )
         for intake in intakes
     ]
-    return Submission.objects.bulk_create(submissions)
+    columns = ("sc_id", "user_id", "received_at", "channel", "rows", "accepted_hours", "rejected_hours")
+    ids = insert_rows(Submission, columns, [attrgetter(*columns)(each) for each in submissions])
+    for submission, pk in zip(submissions, ids, strict=True):
+        submission.pk = pk
+    return submissions
 
 
 def _mark_late(intake: Intake, received_at: datetime) -> None:

@@ -136,8 +136,9 @@ def _screen(
         if room < 0:
             intake.refused.append(Refused(row, None, _TOO_MANY_HOURS))
             continue
+        for_every_hour = None if row.hourly_mw else drafts.of(row, row.mw)
         for hour in hours:
-            draft = drafts.of(row, row.mw_in(hour.label))
+            draft = for_every_hour or drafts.of(row, row.mw_in(hour.label))
             if isinstance(draft, Refusal):
                 intake.refused.append(Refused(row, hour, draft))
                 continue

@@ -60,10 +60,12 @@ def replay(example, out):
 def test_every_example_has_a_test():
     folders = {path.name for path in EXAMPLES.iterdir() if path.is_dir()}
 
-    assert folders == {"trades", "ibaa", "network", "convergence", "priorities"}
+    assert folders == {"trades", "deals", "ibaa", "network", "convergence", "priorities"}
 
 
-@pytest.mark.parametrize("example", ["trades", "ibaa", pytest.param("convergence", marks=needs_plugin("convergence"))])
+@pytest.mark.parametrize(
+    "example", ["trades", "deals", "ibaa", pytest.param("convergence", marks=needs_plugin("convergence"))]
+)
 def test_the_statement_has_the_amounts_worked_on_paper(db, tmp_path, example):
     replay(example, tmp_path)
     lines = rows_of(tmp_path / "statement.csv")
@@ -78,6 +80,15 @@ def test_each_trade_ends_as_worked_on_paper(db, tmp_path):
     found = {(row["name"], row["status"], mw(row["valid_mw"]), mw(row["cpt_mw"])) for row in results}
 
     assert found == {(row["name"], row["status"], mw(row["MW kept"]), mw(row["MW converted"])) for row in paper}
+
+
+def test_each_hour_of_the_deals_ends_as_worked_on_paper(db, tmp_path):
+    replay("deals", tmp_path)
+    results = rows_of(tmp_path / "deal_results.csv")
+    found = {(row["submitter"], row["trade_date"], row["status"]) for row in results}
+    paper = paper_table("deals", first_heading="date")
+
+    assert found == {(sc, row["date"], row[f"{sc}'s deal"]) for row in paper for sc in ("ALDER", "BIRCH")}
 
 
 @pytest.fixture
