@@ -1,7 +1,8 @@
 """What became of each hour of each row of a scenario's deals, including the hours that were never submitted."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 
 from market.domain.hours import Hour, dates_through
 from market.domain.values import plain
@@ -9,12 +10,14 @@ from market.queries.lookups import load_rulebook
 from portal.replay.scenario import PlayedDeal
 from trades.domain.codes import Channel, DealStep, Status
 from trades.domain.deal_periods import Period, Windows, mw_on
+from trades.domain.row_hours import hours_in
 from trades.domain.rows import TradeRow
 from trades.domain.screening import WINDOW_CLOSED
 from trades.models import Rejection, Side, Submission
 from trades.queries.verdicts import Verdict, in_order, verdicts
 from trades.services.deal_opening import row_of
 from trades.services.deal_plans import Plan
+from trades.services.deals_from_rows import DealFromRows
 
 
 def deal_verdicts(played: Sequence[PlayedDeal]) -> Iterator[tuple[str, Verdict]]:
@@ -28,8 +31,36 @@ def deal_verdicts(played: Sequence[PlayedDeal]) -> Iterator[tuple[str, Verdict]]
             yield each.source.submitter, Verdict(0, typed, None, None, Status.REJECTED, message, code, field)
             continue
         found = _of_an_end(each) if row.is_an_end else _of_a_deal(each.plans[0], sent)
-        for verdict in in_order(found):
-            yield each.plans[0].deal.sc_id, verdict._replace(row=verdict.row._replace(line=row.line))
+        for verdict in in_order(_on_line(one, row.line) for one in found):
+            yield each.plans[0].deal.sc_id, verdict
+
+
+def verdicts_of_rows(made: Sequence[DealFromRows], rows: Mapping[int, TradeRow]) -> Iterator[tuple[str, Verdict]]:
+    """Likewise for the rows of trades that became deals. Where several name one hour, the last holds."""
+    if not made:
+        return
+    sent = _sent_by_deal()
+    for each in made:
+        if each.plan is None:
+            continue  # its rows were submitted as they were
+        lines = each.source.lines
+        askers: dict[tuple[date | None, int | None], list[int]] = defaultdict(list)
+        if len(lines) > 1:
+            for line in lines:
+                for hour in hours_in(rows[line]):
+                    askers[hour.trade_date, hour.label].append(line)
+        found = []
+        for verdict in _of_a_deal(each.plan, sent):
+            *earlier, last = askers.get((verdict.trade_date, verdict.hour), lines)
+            found.append(_on_line(verdict, last))
+            for line in earlier:
+                replaced = "Replaced by a later row."
+                found.append(Verdict(0, rows[line], verdict.trade_date, verdict.hour, Status.OBSOLETE, replaced))
+        yield from ((each.plan.deal.sc_id, verdict) for verdict in in_order(found))
+
+
+def _on_line(verdict: Verdict, line: int) -> Verdict:
+    return verdict._replace(row=verdict.row._replace(line=line))
 
 
 def _sent_by_deal() -> dict[int, dict[Hour, Verdict]]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from market.domain.values import MW_PLACES, ZERO, counted
 from market.import_export.csv_writer import write_csv
 from market.queries.stages import waiting_stages
-from portal.replay.deal_results import deal_verdicts
+from portal.replay.deal_results import deal_verdicts, verdicts_of_rows
 from portal.replay.scenario import Played
 from settlement.models import Run
 from settlement.queries.statements import CSV_COLUMNS, both_sides
@@ -71,9 +71,13 @@ def _results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:
     """The rows of results.csv, one for each submitted hour. It counts them in the summary as it goes."""
     typed_submitters = {each.row.line: each.submitter for each in played.rows}
     senders = {submission.pk: submission.sc_id for submission in played.submissions}
-    for verdict in verdicts(played.submissions, {each.row.line: each.row for each in played.rows}):
+    rows = {each.row.line: each.row for each in played.rows}
+    for verdict in verdicts(played.submissions, rows):
         summary.statuses[verdict.status] += 1
         yield _result(verdict, senders[verdict.submission_id] or typed_submitters[verdict.row.line])
+    for submitter, verdict in verdicts_of_rows(played.made_deals, rows):
+        summary.statuses[verdict.status] += 1
+        yield _result(verdict, submitter)
 
 
 def _deal_results(played: Played, summary: Summary) -> Iterator[tuple[object, ...]]:

@@ -7,9 +7,11 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from django.core.exceptions import ValidationError
+
 from market.domain.codes import fold
 from market.domain.hours import FIRST_DATE, dates_through, pacific_instant
-from market.import_export.errors import FileError
+from market.import_export.errors import FileError, Problem
 from market.import_export.input_file import InputFile
 from market.models import MarketHour, TradeDay
 from market.queries.lookups import load_rulebook
@@ -26,6 +28,8 @@ from trades.models import Deal, Submission
 from trades.services.deal_opening import next_opening_at
 from trades.services.deal_plans import Dealer, Plan
 from trades.services.deals import end_deals, enter_deal
+from trades.services.deals_from_rows import DealFromRows, submit_with_deals
+from trades.services.intake import Batch
 from trades.services.submitting import submit
 
 __all__ = ["Played", "PlayedDeal", "load_feeds", "play", "submissions_in", "unread_files"]
@@ -49,12 +53,14 @@ class Played:
     submissions: Sequence[Submission]
     notes: Sequence[str] = ()
     deals: Sequence[PlayedDeal] | None = None  # None if the scenario has no file of deals
+    made_deals: Sequence[DealFromRows] = ()
 
 
-def play(folder: Path, progress: Progress) -> Played:
+def play(folder: Path, progress: Progress, *, make_deals: bool = False) -> Played:
     """Loads the folder's files, plays its deals and trades in order of time, and then closes and settles every date.
 
-    `intersc/registrations.py` lists the kinds of file and the stages, in the order in which they run.
+    `intersc/registrations.py` lists the kinds of file and the stages, in the order in which they run. With
+    `make_deals`, rows of trades that reach past the windows become deals.
     """
     if not folder.is_dir():
         raise FileError(str(folder), "is not a folder")
@@ -66,11 +72,14 @@ def play(folder: Path, progress: Progress) -> Played:
 
     notes = [note for file in files.values() for note in _notes_on(file)]
     notes += load_feeds(folder, clock.now, progress)
-    submissions, deals = _submit_all(rows, deal_rows, clock, progress)
+    sent = _submit_all(rows, deal_rows, clock, progress, make_deals=make_deals)
     _close_and_settle(clock.now, progress)
+    notes += [f"{files['trades'].name}: {each}" for each in sent.made_deals]
     if "deals" not in files:
-        return Played(rows, submissions, notes)
-    return Played(rows, submissions, notes + _warnings(files["deals"].name, deals), deals)
+        return Played(rows, sent.submissions, notes, made_deals=sent.made_deals)
+    return Played(
+        rows, sent.submissions, notes + _warnings(files["deals"].name, sent.deals), sent.deals, sent.made_deals
+    )
 
 
 class _Clock:
@@ -132,28 +141,48 @@ def submissions_in(rows: Sequence[FileRow]) -> list[list[FileRow]]:
     return list(groups.values())
 
 
+class _Sent(NamedTuple):
+    submissions: list[Submission]
+    deals: list[PlayedDeal]
+    made_deals: list[DealFromRows]
+
+
 def _submit_all(
-    rows: Sequence[FileRow], deal_rows: Sequence[DealFileRow], clock: _Clock, progress: Progress
-) -> tuple[list[Submission], list[PlayedDeal]]:
+    rows: Sequence[FileRow], deal_rows: Sequence[DealFileRow], clock: _Clock, progress: Progress, *, make_deals: bool
+) -> _Sent:
     """Plays both files in order of time. At one instant, deals go first."""
     groups = submissions_in(rows)
     deals_to_play = deque(sorted(deal_rows, key=_sent_at))
-    submissions = []
-    deals = []
+    sent = _Sent([], [], [])
     for group in groups:
         first = group[0]
         while deals_to_play and _sent_at(deals_to_play[0]) <= _sent_at(first):
-            deals.append(_play_deal(deals_to_play.popleft(), clock))
+            sent.deals.append(_play_deal(deals_to_play.popleft(), clock))
         clock.move_to(_sent_at(first))
         trade_rows = [each.row for each in group]
-        submission = submit(submitter=first.submitter, rows=trade_rows, received_at=clock.now, channel=Channel.FILE)
+        if make_deals:
+            submission, made = _submit_with_deals(Batch(first.submitter, trade_rows), clock)
+            sent.made_deals.extend(made)
+        else:
+            submission = submit(submitter=first.submitter, rows=trade_rows, received_at=clock.now, channel=Channel.FILE)
         del submission.rows  # a second copy of the whole file would double the memory needed
-        submissions.append(submission)
-        progress("Submitting", len(submissions), len(groups))
+        sent.submissions.append(submission)
+        progress("Submitting", len(sent.submissions), len(groups))
     for source in deals_to_play:
-        deals.append(_play_deal(source, clock))
-        progress("Entering deals", len(deals), len(deal_rows))
-    return submissions, deals
+        sent.deals.append(_play_deal(source, clock))
+        progress("Entering deals", len(sent.deals), len(deal_rows))
+    return sent
+
+
+def _submit_with_deals(batch: Batch, clock: _Clock) -> tuple[Submission, list[DealFromRows]]:
+    try:
+        [submission], made = submit_with_deals(
+            [batch], user=None, now=clock.now, channel=Channel.FILE, all_or_nothing=False
+        )
+    except ValidationError as error:
+        raise FileError("trades.csv", [Problem(error.messages[0].rstrip("."), batch.rows[0].line)]) from error
+    clock.look_again()
+    return submission, made
 
 
 def _play_deal(source: DealFileRow, clock: _Clock) -> PlayedDeal:
@@ -179,8 +208,9 @@ def _warnings(file_name: str, deals: Sequence[PlayedDeal]) -> list[str]:
             notes.append(f"{', '.join(filter(None, [place, refusal.field]))}: {refusal.message} The row was rejected.")
         for plan in plans:
             for warning in plan.warnings:
-                for each in plan.replaced:  # a file knows a deal by its line
-                    warning = warning.replace(f"Deal {each.deal.pk} (", f"the deal of line {line_of[each.deal.pk]} (")
+                for each in plan.replaced:
+                    if line := line_of.get(each.deal.pk):  # a file knows a deal by its line
+                        warning = warning.replace(f"Deal {each.deal.pk} (", f"the deal of line {line} (", 1)
                 notes.append(f"{place}: {warning}")
     return notes
 

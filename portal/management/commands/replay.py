@@ -24,8 +24,11 @@ class Command(BaseCommand):
         parser.add_argument("folder", type=Path, metavar="DIR")
         parser.add_argument("--out", type=Path, required=True, help="the folder to write to")
         parser.add_argument("--database", metavar="URL", help="an empty database to use and keep")
+        parser.add_argument(
+            "--make-deals", action="store_true", help="make deals of trades that reach past the windows"
+        )
 
-    def handle(self, *, folder: Path, out: Path, database: str | None, **_: Any) -> None:
+    def handle(self, *, folder: Path, out: Path, database: str | None, make_deals: bool = False, **_: Any) -> None:
         logging.getLogger("market.services.stages").setLevel(logging.ERROR)  # the summary says what waits
         try:
             out.mkdir(parents=True, exist_ok=True)
@@ -33,7 +36,7 @@ class Command(BaseCommand):
             raise CommandError(f"{out} cannot be written to: {error.strerror}.", returncode=BAD_INPUT) from error
         try:
             with empty_database(database), progress_bars() as progress:
-                played = play(folder, progress)
+                played = play(folder, progress, make_deals=make_deals)
                 summary = write_outputs(played, out)
         except FileError as error:
             raise CommandError(str(error), returncode=BAD_INPUT) from error

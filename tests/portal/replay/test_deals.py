@@ -130,3 +130,28 @@ def test_a_file_as_excel_saves_it_gives_the_same_result(replayed):
 def test_a_file_that_lacks_a_column_is_refused_whole(replayed):
     with pytest.raises(FileError, match="the header lacks end_date"):
         replayed(deals_csv({}).replace("end_date", "until_when"))
+
+
+EARLY = TRADES + "".join(
+    f"2026-07-01T09:00-07:00,{sc},APN,DA,{day},1,A,B,NP15,,,5\n" for sc in "AB" for day in ("2026-07-15", "2026-07-16")
+)
+
+
+def test_trades_past_the_windows_are_rejected_unless_deals_are_asked_for(replayed, tmp_path):
+    replayed("", EARLY)
+
+    assert [row["code"] for row in rows_of(tmp_path / "out/results.csv")] == ["WINDOW_NOT_OPEN"] * 4
+    assert not (tmp_path / "out/deal_results.csv").exists()
+
+
+def test_trades_that_become_deals_keep_their_lines(replayed, tmp_path):
+    _, summary = replayed("", EARLY, make_deals=True)
+    found = [(row["line"], row["trade_date"], row["status"]) for row in rows_of(tmp_path / "out/results.csv")]
+
+    assert summary.charged == 350
+    assert found == [
+        ("2", "2026-07-15", "V"),
+        ("3", "2026-07-16", "V"),
+        ("4", "2026-07-15", "V"),
+        ("5", "2026-07-16", "V"),
+    ]

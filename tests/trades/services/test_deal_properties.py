@@ -117,11 +117,13 @@ def act(dice, number, models, market, days, now):
         send(sc, now=now, action=action, trade_date=str(slot.day), hour=str(slot.label), mw=str(mw), **terms)
 
 
-@pytest.mark.parametrize("workers", ["up", "down", "fitful"])
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])
-def test_the_sides_that_stand_are_the_models(market, seed, workers):
+@pytest.mark.parametrize(
+    "seed", [0, 4, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3, *range(5, 16)))]
+)
+def test_the_sides_that_stand_are_the_models(market, seed):
+    workers = ("down", "fitful", "up")[seed % 3]
     dice = Random(seed)
-    traded_in = "RT" if seed >= 4 else "DA"
+    traded_in = "RT" if seed % 8 >= 4 else "DA"
     days = [FIRST_DATES[seed % 4] + step * DAY for step in range(10)]
     if traded_in == "RT":
         days = days[4:7]
