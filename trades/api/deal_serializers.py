@@ -135,6 +135,7 @@ class DealSerializer(serializers.Serializer):
     version = serializers.CharField(source="deal.version", help_text="Changes with its shared terms. Accept needs it.")
     periods = PeriodSerializer(many=True)
     agreement = serializers.ChoiceField(choices_of(Agreement), help_text="How far the other SC's deals answer it.")
+    is_declined = serializers.BooleanField(help_text="The counterparty has declined its present terms.")
     explanation = serializers.CharField()
     answering_ids = serializers.ListField(child=serializers.IntegerField(), help_text="Those deals.")
 

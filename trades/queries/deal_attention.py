@@ -43,6 +43,10 @@ class DealConcern:
         return sum((day.mwh_at_risk for day in self.days), ZERO)
 
     @property
+    def open_days(self) -> int:
+        return len({day.trade.terms.trade_date for day in self.days})
+
+    @property
     def trade_ids(self) -> list[int | None]:
         return list(dict.fromkeys(day.trade.id for day in self.days))
 
@@ -75,7 +79,7 @@ class DealAttention:
 
     def _list_those_awaiting_me(self) -> None:
         for summary in self._summaries.values():
-            if summary.awaits_me:
+            if summary.awaits_me and not summary.is_declined:
                 need = Need.MISMATCH if summary.agreement == Agreement.DIFFERS else Need.AWAITING_ME
                 concern = self._add(summary, summary.deal.counterparty, need)
                 for own in summary.answering:
@@ -129,10 +133,17 @@ class DealAttention:
             listed = self._standing_for.get((deal_id, sc_id))
             if listed is None and (len(days) == 1 or deal_id not in self._summaries):
                 continue
+            if listed is None and self._is_declined_by(deal_id, sc_id):
+                folded.update(map(id, days))
+                continue
             listed = listed or self._add(self._summaries[deal_id], sc_id, days[0].need)
             listed.days += days
             folded.update(map(id, days))
         return [concern for concern in concerns if id(concern) not in folded]
+
+    def _is_declined_by(self, deal_id: int, sc_id: str) -> bool:
+        summary = self._summaries[deal_id]
+        return summary.is_declined and summary.deal.counterparty == sc_id
 
     def note(self, concerns: Sequence[Concern]) -> list[Concern]:
         """Like `fold`, but it returns every concern, for a program that follows single trades."""

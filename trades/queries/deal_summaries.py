@@ -10,6 +10,7 @@ from trades.domain.deal_agreement import Agreement
 from trades.domain.deal_periods import Period
 from trades.models import Deal
 from trades.queries.deals import answers
+from trades.queries.declines import declined_by
 
 NOT_AGREED = (Agreement.UNANSWERED, Agreement.PARTLY, Agreement.DIFFERS)
 
@@ -24,7 +25,10 @@ _EXPLANATIONS = {
 
 @dataclass(frozen=True)
 class DealSummary:
-    """A deal, and how far the other SC agrees. `periods` have private values only if the deal `is_own`."""
+    """A deal, and how far the other SC agrees. `periods` have private values only if the deal `is_own`.
+
+    `is_declined` says that the counterparty has declined it, and that its terms have not changed since.
+    """
 
     deal: Deal
     periods: list[Period]
@@ -32,6 +36,7 @@ class DealSummary:
     agreement: Agreement
     answering: list[Deal]
     is_to_me: bool
+    is_declined: bool
 
     @property
     def awaits_me(self) -> bool:
@@ -67,6 +72,10 @@ class DealSummary:
 
     @property
     def explanation(self) -> str:
+        if self.is_declined:
+            return (
+                f"{self.deal.counterparty} has declined it. It still sends its hours until {self.deal.sc_id} ends it."
+            )
         return _EXPLANATIONS[self.agreement].format(sc=self.deal.sc_id, other=self.deal.counterparty)
 
 
@@ -75,6 +84,7 @@ def summaries(deals: Sequence[Deal], sc_ids: Collection[str], now: datetime) -> 
     if not deals:
         return []
     answered = answers(deals, now)
+    declined = declined_by({deal.counterparty for deal in deals}, now).deals
     return [
         DealSummary(
             deal=deal,
@@ -83,6 +93,7 @@ def summaries(deals: Sequence[Deal], sc_ids: Collection[str], now: datetime) -> 
             agreement=answered[deal.pk].agreement,
             answering=answered[deal.pk].deals,
             is_to_me=deal.counterparty in sc_ids,
+            is_declined=deal.pk in declined and answered[deal.pk].agreement in NOT_AGREED,
         )
         for deal in deals
     ]

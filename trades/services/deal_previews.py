@@ -1,7 +1,7 @@
 """What an act on a deal would come to, for its page and its dry run."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from market.domain.hours import pacific_instant
@@ -33,6 +33,11 @@ class Preview(NamedTuple):
         """The plan's warnings, less those that are among the consequences."""
         said = {each.message for each in self.consequences}
         return [warning for warning in self.plan.warnings if warning not in said]
+
+    @property
+    def first_date(self) -> date | None:
+        """The first date that changes."""
+        return min((dates.first for dates in self.plan.dates), default=None)
 
     @property
     def dates_now(self) -> str:

@@ -85,5 +85,10 @@ def deal(request: Request, pk: int) -> HttpResponse:
     if miss:
         mine, theirs = (shown, miss.other) if summary.is_own else (miss.other, shown)
         mine_seen, theirs_seen = summaries([mine, theirs], user.sc_ids, now)
-        context["miss"] = {"mine": mine_seen, "theirs": theirs_seen, "differences": miss.differences}
+        context["miss"] = {
+            "mine": mine_seen,
+            "theirs": theirs_seen,
+            "differences": miss.differences,
+            "is_about_terms": mine.terms != theirs.terms,
+        }
     return render(request, "trades/deals/deal.html", context)

@@ -13,6 +13,7 @@ from market.views.shortcuts import Request, errors_on
 from trades.domain.deal_periods import Windows
 from trades.domain.rows import RowRefusedError
 from trades.models import Deal
+from trades.queries.deal_links import purchase_deals
 from trades.services.deal_plans import Dealer
 from trades.views.deal_forms import DealActForm
 from trades.views.entry_deal import Attempt, attempt, shape_cells
@@ -50,6 +51,7 @@ def act(request: Request, pk: int, form_class: type[DealActForm]) -> HttpRespons
         "form": form,
         "is_stale": typed.get("version") != deal.version,
         "shape": shape_cells(typed),
+        "purchases": purchase_deals(dealer.sc_id, market=deal.market, resource_id=deal.location, since=deal.first_date),
         "preview": tried.preview,
         "note": tried.note,
     }

@@ -57,7 +57,7 @@ class AcceptDealForm(DealActForm):
     title, button = "Accept", "Accept the deal"
     about = "This makes your own deal, with the same hours and MW. If they change theirs later, yours does not follow."
 
-    depends_on = _text("Depends on", "Only if you resell: the name of your purchase.")
+    depends_on = _text("Depends on", "Only if you resell: the name of your purchase.", list="purchases")
     reference = _text("Your reference", "Only your SC sees it.")
     contract_price = _text("Contract $/MWh", "Optional and private.", inputmode="decimal")
     instead_of = forms.ModelChoiceField(Deal.objects.none(), required=False, widget=forms.HiddenInput)
@@ -98,7 +98,7 @@ class ChangeDealForm(DealActForm):
     mw = _text("New MW", "Blank: as they are.", inputmode="decimal")
     hours = _text("Hours ending", list="shapes")
     days = _text("Weekdays", "Blank: every day.", list="weekdays")
-    depends_on = _text("Depends on")
+    depends_on = _text("Depends on", list="purchases")
     reference = _text("Your reference")
     contract_price = _text("Contract $/MWh", inputmode="decimal")
 

@@ -19,6 +19,7 @@ from market.views.shortcuts import Request, go_to
 from trades.domain.deal_periods import Dates
 from trades.forms import EntryForm
 from trades.models import Trade, TradeTemplate
+from trades.queries.deal_links import purchase_deals
 from trades.queries.own_chain import purchases_held
 from trades.queries.own_sides import load_own_sides
 from trades.queries.verdicts import Tally, grouped
@@ -95,9 +96,11 @@ def _suggestions(page: EntryPage) -> dict[str, Any]:
         generators = Resource.objects.exclude(kind=ResourceKind.LOAD).order_by("resource_id")
         found["locations"] = generators.values_list("resource_id", flat=True).distinct()
         sc_id = typed.get("submitter") or page.request.user.trades_for[0]
-        found["purchases"] = purchases_held(
-            sc_id, market=page.market, resource_id=typed.get("location", ""), first=days[0], last=days[-1]
-        )
+        place = {"market": page.market, "resource_id": typed.get("location", "")}
+        found["purchases"] = purchases_held(sc_id, **place, first=days[0], last=days[-1])
+        if isinstance(page, DealEntryPage):
+            bought = [*found["purchases"], *purchase_deals(sc_id, **place, since=days[0])]
+            found["purchases"] = list({(each.name_key, each.from_sc_id): each for each in bought}.values())
     return found
 
 

@@ -7,7 +7,7 @@ from market.services.loading.kinds import load_file
 from portal.sandbox.made_up_deals import enter_missing_deals
 from portal.sandbox.made_up_files import master_data
 from tests.portal.support import queries_of
-from tests.support import DAY, MORNING, at, html_of, load_coordinators, row, send, text_of
+from tests.support import DAY, MORNING, at, html_of, load_coordinators, post, row, send, text_of
 from tests.trades.deal_support import agree_deal, enter, own_mw
 from trades.models import Deal, Submission
 from trades.queries.deal_attention import DealAttention
@@ -181,3 +181,35 @@ def test_the_sandbox_gets_its_deals_once_and_one_waits_for_alder(market):
 
     assert Deal.objects.count() == 3
     assert [each.need for each in DealAttention(["ALDER"], MORNING).concerns()] == ["awaiting_me"]
+
+
+def test_a_declined_deal_leaves_the_dashboard_until_its_terms_change(signed_in):
+    deal = enter("A").deal
+    buyer = signed_in("B")
+    post(buyer, f"deals/{deal.pk}/decline", reason="Not ours.")
+
+    declined = buyer.get("/")
+    post(signed_in("A"), f"deals/{deal.pk}/change", start_date="2026-07-25", mw="11")
+
+    assert declined.context["deal_concerns"] == []
+    assert declined.context["attention"].count == 0
+    assert len(buyer.get("/").context["deal_concerns"]) == 1
+
+
+def test_the_seller_is_shown_that_its_deal_was_declined(signed_in):
+    deal = enter("A").deal
+
+    post(signed_in("B"), f"deals/{deal.pk}/decline", reason="Not ours.")
+
+    assert "B has declined it" in text_of(signed_in("A").get("/"))
+
+
+def test_accepting_a_resale_asks_for_its_purchase_and_offers_it(signed_in):
+    physical = {"product": "PHY", "location": "G"}
+    agree_deal(**physical, name="BASE")
+    theirs = enter("C", **physical, from_sc="B", to_sc="C", name="ONWARD").deal
+
+    page = signed_in("B").post(f"{theirs.get_absolute_url()}accept/", {"version": theirs.version})
+
+    assert "You would be reselling" in text_of(page)
+    assert '<option value="BASE">' in html_of(page)
