@@ -47,8 +47,9 @@ def test_a_proposal_that_is_being_accepted_is_not_withdrawn(guarded, proposal, s
 
 
 def test_two_colleagues_accept_once(guarded, proposal, buyer, signed_in):
+    # One uses the page, because two API calls of one SC would already queue at its rate limit.
     colleague = signed_in("B", name="colleague")
-    overlap(lambda: post(buyer, f"{proposal}/accept"), lambda: post(colleague, f"{proposal}/accept"))
+    overlap(lambda: post(buyer, f"{proposal}/accept"), lambda: colleague.post(f"/{proposal}/accept/"))
 
     assert Submission.objects.count() == (4 if guarded else 6)
     assert Notification.objects.filter(sc="A", title__contains="was accepted").count() == (1 if guarded else 2)
