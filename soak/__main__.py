@@ -18,7 +18,7 @@ import psycopg
 import redis
 
 from soak import judge, model
-from soak.clients import Client, Receiver, call
+from soak.clients import Client, Desk, Pair, Receiver, call
 from soak.cluster import SERVICES, Cluster, wait_until
 
 PROCESSES = ("broker", *SERVICES, "closes 2")
@@ -51,20 +51,21 @@ def _set_clock(cluster: Cluster, starts_at: float, seconds: float) -> None:
     os.environ["SOAK_CLOCK"] = cluster.environment["SOAK_CLOCK"] = f"{starts_at} {seconds}"
 
 
-def _seeded(cluster: Cluster, receiver: Receiver, seed: int) -> list[Client]:
+def _seeded(cluster: Cluster, receiver: Receiver, seed: int) -> list[Desk]:
     _set_clock(cluster, time.time() + 3600, 1)
     cluster.run("intersc", "migrate").check_returncode()
     seeded = cluster.run("python", "-m", "soak.seeding", f"http://127.0.0.1:{receiver.server_port}/")
     if seeded.returncode:
         raise RuntimeError(seeded.stderr)
     tokens = json.loads(seeded.stdout)
-    return [Client(sc_id, tokens[sc_id], cluster.web_port, Random(f"{seed} {sc_id}")) for sc_id in model.SCS]
+    desks: list[Desk] = [Client(sc_id, tokens, cluster.web_port, Random(f"{seed} {sc_id}")) for sc_id in model.SCS]
+    return [*desks, Pair("pair", tokens, cluster.web_port, Random(f"{seed} pair"))]
 
 
 def soak(folder: Path, seed: int, faults: int, seconds: float) -> tuple[list[str], Counter[str]]:
     settings = {"DJANGO_SETTINGS_MODULE": "soak.settings", "INTERSC_WEBHOOK_NETWORKS": "127.0.0.1/32"}
     dice, counts = Random(seed), Counter[str]()
-    with Receiver() as receiver, Cluster(folder, settings) as cluster, ThreadPoolExecutor(len(model.SCS)) as pool:
+    with Receiver() as receiver, Cluster(folder, settings) as cluster, ThreadPoolExecutor(len(model.SCS) + 1) as pool:
         Thread(target=receiver.serve_forever, daemon=True).start()
         clients = _seeded(cluster, receiver, seed)
         _set_clock(cluster, starts_at := time.time() + 10, seconds)

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from soak import judge, model
-from soak.clients import Client, Sent
+from soak.clients import Answer, Client, DealAct, Sent
 from soak.cluster import SERVICES, command_of, postgres_program
 from soak.fast_clock import FIRST
 from tests.production.support import on_postgresql
@@ -49,12 +49,50 @@ def test_the_model_shares_and_converts_as_on_paper():
     assert lines == {"ENERGY": (17.5, 373.98), "CPT": (7.5, 213.6)}
 
 
-def test_the_judge_sees_a_late_submission_that_got_in():
-    late = FIRST + timedelta(hours=1)
-    rows = [{"reference": "A-0", "name": "AB", "market": "DA", "hour": "1-1", "mw": "1"}]
-    receipt = {"received_at": late.isoformat(), "verdicts": [{"line": 1, "hour": 1, "code": ""}]}
-    client = Client("A", "", 0, None, [Sent(rows, FIRST, late, receipt, 1)])
+def played(*acts):
+    """The model's book after these acts of A's, and the breaches."""
+    book = model.Book()
+    return book, list(judge.play(Client("A", {}, 0, None, list(acts)), book, Counter()))
 
-    [breach] = judge.play_receipts(client, {}, Counter())
+
+def by_hand(at, **values):
+    rows = [{"reference": "A-0", "name": "AB", "market": "DA", "hour": "1-1", **values}]
+    receipt = {"received_at": at.isoformat(), "verdicts": [{"line": 1, "hour": 1, "code": ""}]}
+    return Sent("A", rows, Answer(201, receipt, FIRST, at, 1))
+
+
+def by_deal(hours, mw, answered_at=FIRST):
+    return DealAct("A", "enter", "AB", "DA", range(1, 13), hours, mw, Answer(201, {}, FIRST, answered_at, 1))
+
+
+def test_the_judge_sees_a_late_submission_that_got_in():
+    _, [breach] = played(by_hand(FIRST + timedelta(hours=1), mw="1"))
 
     assert "outside its window" in breach
+
+
+def test_in_the_model_a_later_deal_cancels_the_earlier_one_s_other_hours():
+    book, _ = played(by_deal(range(1, 13), 30), by_deal(range(12, 13), 41))
+
+    assert book.sides == {("A", "AB", "DA", 12): 41}
+
+
+def test_in_the_model_no_deal_overwrites_a_cancel_by_hand():
+    book, _ = played(by_deal(range(1, 13), 30), by_hand(FIRST, action="cancel"), by_deal(range(1, 13), 41))
+
+    assert ("A", "AB", "DA", 1) not in book.sides
+
+
+def test_the_judge_sees_an_hour_that_a_deal_never_sent():
+    book, _ = played(by_deal(range(12, 13), 30))
+
+    [breach] = judge.compare_sides(book, standing={})
+
+    assert "stands at None MW, and in the model at 30" in breach
+
+
+@pytest.mark.parametrize(("mw", "breaches"), [(30, 0), (41, 0), (7, 1)])
+def test_an_hour_that_closed_during_an_act_may_stand_as_before_it_or_after_it(mw, breaches):
+    book, _ = played(by_deal(range(12, 13), 30), by_deal(range(12, 13), 41, answered_at=FIRST + timedelta(hours=2)))
+
+    assert len(list(judge.compare_sides(book, standing={("A", "AB", "DA", 12): mw}))) == breaches
