@@ -58,6 +58,11 @@ def lock_by_name(names: Iterable[str]) -> None:
     _take("pg_advisory_xact_lock", _NAMES, {crc32(name.encode()) % _NAME_LOCKS for name in names})
 
 
+def lock_every_name() -> None:
+    """Locks every name, for a writer that takes several steps and cannot know all its names at the start."""
+    _take("pg_advisory_xact_lock", _NAMES, set(range(_NAME_LOCKS)))
+
+
 def lock_numbering() -> None:
     """Locks the numbering of the changes feed. A reader holds it, and never together with another lock."""
     _take("pg_advisory_xact_lock", _NUMBERING, {0})

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from market.domain.codes import ENERGY
-from trades.domain.deal_periods import Period, Windows, telling_dates, within
+from trades.domain.deal_periods import Period, Windows, shared, telling_dates, within
 
 
 class DealTerms(NamedTuple):
@@ -75,8 +75,15 @@ class Overlap(NamedTuple):
 
 def overlap(first: Sequence[Period], second: Sequence[Period], windows: Windows) -> Overlap:
     """Compares two sets of periods in the hours that have not closed."""
+    unclosed = windows.unclosed
+    first, second = shared(within(first, unclosed)), shared(within(second, unclosed))
+    # Most deals are answered by their like or by nothing, and then no dates need comparing.
+    if first == second or not second:
+        has_hours = any(windows.unclosed_hours(first))
+        return Overlap(has_hours and bool(second), False, has_hours and not second, False)
+
     same_mw = other_mw = only_first = only_second = False
-    for day in telling_dates(within([*first, *second], windows.unclosed)):
+    for day in telling_dates([*first, *second]):
         one, other = windows.unclosed_mw(first, day), windows.unclosed_mw(second, day)
         both = one.keys() & other.keys()
         agreeing = sum(one[label] == other[label] for label in both)

@@ -227,6 +227,11 @@ class Windows(NamedTuple):
             day += ONE_DAY
         return Dates(day, date.max)
 
+    def unclosed_hours(self, periods: Sequence[Period]) -> Iterator[Hour]:
+        """The hours that the periods ask for and that have not closed."""
+        hours = hours_from(periods, pacific_instant(self.unclosed.first))
+        return (hour for hour, _ in hours if not self.has_closed(hour))
+
     def unclosed_mw(self, periods: Iterable[Period], day: date) -> dict[int, Decimal]:
         """Like `mw_on`, for the hours that have not closed."""
         sizes = mw_on(periods, day)

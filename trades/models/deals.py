@@ -5,7 +5,7 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Q
-from django.urls import get_script_prefix
+from django.urls import reverse
 
 from market.db.append_only import AppendOnly
 from market.domain.codes import MAX_CODE_LENGTH, Market, Product, choices_of
@@ -66,7 +66,7 @@ class Deal(models.Model):
         return describe_trade(Terms(self.first_date, *self.terms), self.name)
 
     def get_absolute_url(self) -> str:
-        return f"{get_script_prefix()}deals/{self.pk}/"
+        return reverse("deal", args=[self.pk])
 
     @property
     def title(self) -> str:

@@ -11,7 +11,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple, Self
 
-from market.domain.hours import Hour, dates_through, pacific_instant
+from market.domain.hours import Hour, dates_through
 from market.domain.roles import ScRole
 from market.domain.values import counted
 from market.models import User
@@ -19,7 +19,7 @@ from market.models.notifications import Topic
 from market.services.outbox.queueing import Notice, notify
 from trades.domain.codes import DealStep
 from trades.domain.deal_agreement import Agreement, overlap
-from trades.domain.deal_periods import Dates, Period, Windows, hours_from, joined, mw_on, period_on, within, without
+from trades.domain.deal_periods import Dates, Period, Windows, joined, mw_on, period_on, within, without
 from trades.domain.deal_rows import cautions_on
 from trades.domain.rows import Refusal, TradeRow, numbered
 from trades.models import Deal, DealEvent, Submission
@@ -163,15 +163,10 @@ def _replaced(plan: Plan, windows: Windows) -> Iterator[Replaced]:
         yield Replaced(rival, [part.dates for part in joined(bare)], rival.from_sc_id != deal.from_sc_id)
 
 
-def _unclosed_hours(periods: Sequence[Period], windows: Windows) -> Iterator[Hour]:
-    hours = hours_from(periods, pacific_instant(windows.unclosed.first))
-    return (hour for hour, _ in hours if not windows.has_closed(hour))
-
-
 def _opened_hours(periods: Sequence[Period], windows: Windows) -> dict[Hour, Decimal]:
     """The MW of the hours that are open, up to the first that is not."""
     opened = {}
-    for hour in _unclosed_hours(periods, windows):
+    for hour in windows.unclosed_hours(periods):
         if not windows.has_opened(hour):
             break
         opened[hour] = mw_on(periods, hour.trade_date)[hour.label]
@@ -228,7 +223,7 @@ def _store_deal(
         periods = without(periods, each)
     version = deal.version
     deal.set_periods([*periods, *added])
-    unopened = (hour for hour in _unclosed_hours(deal.periods, windows) if not windows.has_opened(hour))
+    unopened = (hour for hour in windows.unclosed_hours(deal.periods) if not windows.has_opened(hour))
     deal.next_hour_at = next((hour.starts_at for hour in unopened), None)
     deal.save()
     DealEvent.objects.create(

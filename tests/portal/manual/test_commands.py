@@ -26,6 +26,7 @@ IN_A_CLONE = {
     "docs/testing.md": "-m soak",
     "examples/README.md": "$6,275.00 charged",
     "examples/convergence/README.md": "$560.00 charged, $280.00 paid",
+    "examples/deals/README.md": "$2,762.50 charged",
     "examples/ibaa/README.md": "$1,000.00 charged, $5,750.00 paid",
     "examples/network/README.md": "study",
     "examples/priorities/README.md": "0 statement lines",

@@ -410,3 +410,9 @@ def test_a_whole_day_follows_the_clock_change(day, hours):
 def test_mw_by_hour_that_skip_hour_25_draw_a_warning():
     plan = enter("A", end_date="2026-12-31", hours="", mw="", hourly_mw={"2": "5", "3": "6"})
     assert plan.warnings == ["2026-11-01 has an hour 25 between hours 2 and 3, and the deal gives it no MW."]
+
+
+def test_both_deals_change_although_none_of_their_hours_is_open():
+    deal, _ = agree_deal(start_date="2026-07-25")
+    change_both(dealer("B"), deal, DealChange(july(25), mw="80"))
+    assert {each.periods[0].mw for each in Deal.objects.all()} == {80}
