@@ -26,7 +26,10 @@ LISTS = {
     "blotter": "/trades/",
     "entry": "/trades/new/",
     **{name: f"/{name}/" for name in ("deals", "uploads", "submissions", "statements", "resources", "notifications")},
-    **{name: f"/{name}/" for name in ("team", "tokens", "webhooks", "totals", "position", "obligations")},
+    **{
+        name: f"/{name}/"
+        for name in ("team", "desk-contact", "tokens", "webhooks", "totals", "position", "obligations")
+    },
     **{section.route_of(page): f"/{section.name}/{page.name}/" for section in sections for page in section.pages},
     "password": "/accounts/password/set/",
     "second-factor": "/accounts/2fa/",

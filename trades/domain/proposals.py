@@ -108,7 +108,8 @@ class Change(NamedTuple):
 
     def __str__(self) -> str:
         dates = Dates(self.start_date, self.end_date)
-        return f"Hours {self.hours} {dates}: {plain(self.old_mw)} MW \u2192 {plain(self.new_mw)} MW."
+        hours = f"HE {self.hours}" if self.hours[0].isdigit() else f"In {self.hours} hours"
+        return f"{hours} {dates}: {plain(self.old_mw)} MW \u2192 {plain(self.new_mw)} MW."
 
 
 def _by_sizes(old: Mapping[int, Decimal], new: Mapping[int, Decimal]) -> dict[tuple[Decimal, Decimal], list[int]]:

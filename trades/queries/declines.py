@@ -11,8 +11,9 @@ from django.db.models import Q, QuerySet
 from market.domain.hours import trade_date_at
 from market.models import User
 from trades.domain.codes import SideRole, Status
+from trades.domain.deal_periods import Dates, mw_on, telling_dates, within
 from trades.domain.state import HourState
-from trades.models import Decline, Side, Subject, Trade
+from trades.models import Deal, Decline, Side, Subject, Trade
 from trades.queries.parties import about, changed_since
 
 
@@ -57,10 +58,42 @@ class Declined:
         return condition
 
 
+def own_deals_against(declines: Collection[Decline]) -> dict[int, list[Deal]]:
+    """The decliner's own deals that ask for an hour of the deal that it declines, by the id of that deal."""
+    declined = [each.deal for each in declines if each.deal]
+    alike = Deal.objects.filter(
+        sc__in={deal.counterparty for deal in declined},
+        to_sc__in={deal.to_sc_id for deal in declined},
+        name_key__in={deal.name_key for deal in declined},
+    )
+    by_side = defaultdict(list)
+    for own in alike:
+        by_side[own.sc_id, own.terms].append(own)
+    return {
+        deal.pk: [own for own in by_side[deal.counterparty, deal.terms] if _share_an_hour(deal, own)]
+        for deal in declined
+    }
+
+
+def _share_an_hour(one: Deal, other: Deal) -> bool:
+    periods = within(one.periods, Dates(other.first_date, other.last_date))
+    others = within(other.periods, Dates(one.first_date, one.last_date))
+    days = telling_dates([*periods, *others])
+    return any(mw_on(periods, day).keys() & mw_on(others, day).keys() for day in days)
+
+
+def _ended(declines: Collection[Decline]) -> set[int]:
+    """The ids of those whose terms have changed. A decliner that accepts a deal after all has changed them too."""
+    own_deals = own_deals_against(declines)
+    return changed_since(
+        declines, {each.pk: [deal.pk for deal in own_deals[each.deal_id]] for each in declines if each.deal_id}
+    )
+
+
 def holding(declines: QuerySet[Decline]) -> list[Decline]:
     """Those of the declines whose terms have not changed since."""
-    found = list(declines)
-    changed = changed_since(found)
+    found = list(declines.select_related("deal"))
+    changed = _ended(found)
     return [each for each in found if each.pk not in changed]
 
 
@@ -102,6 +135,9 @@ def declines_on(subject: Subject, user: User) -> list[DeclineView]:
     condition = about(subject)
     if isinstance(subject, Trade):
         condition |= Q(deal__in=Side.objects.filter(trade=subject, ended_as="").values("deal"))
-    found = list(Decline.objects.visible_to(user).filter(condition).select_related("user").order_by("pk"))
-    changed = changed_since(found)
+    found = list(Decline.objects.visible_to(user).filter(condition).select_related("user", "deal").order_by("pk"))
+    if isinstance(subject, Deal):
+        # Deals with the same terms may stand side by side, as peak and off-peak do.
+        found = [each for each in found if each.deal == subject or (each.deal and _share_an_hour(each.deal, subject))]
+    changed = _ended(found)
     return [DeclineView(each, each.pk not in changed) for each in found]

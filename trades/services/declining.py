@@ -9,7 +9,7 @@ from trades.domain.deal_agreement import Agreement
 from trades.domain.free_text import quoted
 from trades.models import Deal, Decline, Subject, Trade
 from trades.queries.deals import answer_to
-from trades.queries.declines import holding
+from trades.queries.declines import holding, own_deals_against
 from trades.queries.parties import last_event_of
 from trades.services.amending import Trader
 from trades.services.party_acts import checked_text, lock_subject, locked_side, require_as_seen, said_by, tell_parties
@@ -26,7 +26,7 @@ def decline(trader: Trader, subject: Subject, reason: str, version: str = "") ->
     if holding(Decline.objects.filter(trade=made.trade, deal=made.deal, sc=trader.sc_id)):
         raise ConflictError(f"{trader.sc_id} has declined these terms already. Write a note.", "already_declined")
 
-    made.last_event_id = last_event_of(subject)
+    made.last_event_id = last_event_of(subject, own_deals_against([made]).get(subject.pk, []))
     made.save()
     what = "side" if made.trade else "deal"
     texts = [

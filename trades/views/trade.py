@@ -22,6 +22,7 @@ from trades.domain.state import HourState
 from trades.forms import CancelForm, ContractPriceForm
 from trades.models import ContractPrice, Trade
 from trades.queries import history
+from trades.queries.deal_links import own_deal_ids
 from trades.queries.headroom import headroom_of
 from trades.queries.hour_views import HourView, hour_views
 from trades.queries.near_misses import near_misses_of
@@ -120,6 +121,7 @@ def trade(request: Request, pk: int) -> HttpResponse:
     context = {
         "trade": shown,
         "now": now,
+        "deal_ids": own_deal_ids([pk], request.user.sc_ids).get(pk, []),
         "hours": hours,
         "waits": waits.among(either_side.hours),
         "scale_mw": max(max(each.figures.from_mw or 0, each.figures.to_mw or 0) for each in hours),

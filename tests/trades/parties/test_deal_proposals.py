@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import at, get, load_bids, post, send
+from tests.support import at, get, load_bids, post, send, text_of
 from tests.trades.deal_support import agree_deal, dealer, enter, july, own_mw, run_to
 from tests.trades.parties.support import latest_news, news_after, propose, refusal, trade_path
 from trades.models import Deal, Event
@@ -69,6 +69,23 @@ def test_a_proposal_on_a_daily_trade_counts_as_by_hand_for_both(seller, buyer):
 
     assert both(15) == ({1: 20}, {1: 20})
     assert both(16) == ({1: 5}, {1: 5})
+
+
+def test_a_daily_trades_page_links_to_the_users_own_deal(buyer):
+    _, own = agree_deal()
+
+    assert f'href="{own.get_absolute_url()}"' in buyer.get(f"/{trade_path('JULY')}/").text
+
+
+def test_a_proposal_is_made_by_hour_and_withdrawn_on_the_deals_page(seller):
+    deal, _ = agree_deal(hours="1-2")
+    seller.post(f"/{path_of(deal)}/proposals/", {"sc_id": "A", "mw_1": "", "mw_2": "7", "start_date": "2026-07-20"})
+    [proposal] = get(seller, "proposals")["results"]
+    seller.post(f"/proposals/{proposal['id']}/withdraw/")
+
+    page = text_of(seller.get(f"/{path_of(deal)}/"))
+    assert f"Proposal {proposal['id']}: withdrawn." in page
+    assert "HE 2 from 2026-07-20 to 2026-07-31: 10 MW → 7 MW." in page
 
 
 def test_an_hour_that_a_deal_opens_does_not_make_a_trades_proposal_lapse(seller, buyer, live_until):

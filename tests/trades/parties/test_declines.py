@@ -106,6 +106,7 @@ def test_a_declined_deals_daily_trades_leave_the_list_as_they_open(buyer, live_u
     live_until(at("07-15 11:59"))
 
     assert to_do(buyer) == (0, 0)
+    assert get(buyer, "attention")["deals"] == []
     assert {each.sc_id for each in Notification.objects.filter(topic="reminder")} == {"A"}
     assert "declined A's deal: Not ours" in text_of(buyer.get(f"/{trade_path('JULY', july(22))}/"))
 
@@ -116,6 +117,26 @@ def test_a_declined_deal_comes_back_when_it_changes(buyer):
     change_deal(dealer("A"), deal, DealChange(july(25), mw="11"))
 
     assert len(get(buyer, "trades", status="awaiting_me")["results"]) == 7
+
+
+def test_accepting_a_deal_ends_its_decline_and_no_other(buyer):
+    peak, offpeak = (f"deals/{enter('A', hours=hours).deal.pk}" for hours in ("peak", "offpeak"))
+    decline(buyer, peak)
+    decline(buyer, offpeak)
+    post(buyer, f"{peak}/accept", version=get(buyer, peak)["version"])
+
+    assert [f"deals/{each['id']}" for each in get(buyer, "deals", status="declined")["results"]] == [offpeak]
+    assert "declined A's deal" not in text_of(buyer.get(f"/{peak}/"))
+
+
+def test_a_deal_whose_mw_differ_from_ones_own_can_be_declined(buyer):
+    deal = enter("A").deal
+    own = enter("B", mw="11").deal
+    buyer.post(f"/deals/{deal.pk}/decline/", {"sc_id": "B", "reason": "We said 11"})
+
+    assert [each["holds"] for each in get(buyer, f"deals/{deal.pk}/declines")] == [True]
+    assert get(buyer, "attention")["concerns"] == []
+    assert [each["deal_id"] for each in get(buyer, "attention")["deals"]] == [own.pk]
 
 
 def test_an_hour_sent_by_hand_is_not_declined_with_the_deal(buyer):

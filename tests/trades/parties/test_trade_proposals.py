@@ -48,7 +48,7 @@ def test_a_proposal_is_on_the_list_of_the_sc_that_must_answer(seller, buyer):
     propose(seller, mw="20")
 
     assert len(get(buyer, "attention")["proposals"]) == 1
-    assert "Hours 1 on 2026-07-15: 10 MW → 20 MW." in text_of(buyer.get("/"))
+    assert "HE 1 on 2026-07-15: 10 MW → 20 MW." in text_of(buyer.get("/"))
     assert get(seller, "attention")["proposals"] == []
     assert "wait for you" not in text_of(seller.get("/"))
 
