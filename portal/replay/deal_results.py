@@ -65,7 +65,7 @@ def _on_line(verdict: Verdict, line: int) -> Verdict:
 
 def _sent_by_deal() -> dict[int, dict[Hour, Verdict]]:
     """The verdict on each hour that each deal submitted, by the deal's id. Cancels are left out."""
-    deal_ids = {}
+    deal_ids: dict[tuple[int, int], int] = {}
     for model in (Side, Rejection):
         lines = model.objects.exclude(deal=None).values_list("submission", "line", "deal").distinct()
         deal_ids |= {(submission_id, line): deal_id for submission_id, line, deal_id in lines}

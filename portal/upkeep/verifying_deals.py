@@ -40,11 +40,14 @@ def faults_of_deals_on(day: date) -> Iterator[str]:
 
 
 def _lost_hours(day: date) -> Iterator[str]:
-    running = Deal.objects.filter(first_date__lte=day, last_date__gte=day).annotate(changed_at=Max("events__at"))
+    running = Deal.objects.filter(first_date__lte=day, last_date__gte=day)
     deals = list(running.order_by("pk"))
     if not deals:
         return
-    sent = set(Side.objects.filter(trade__trade_date=day).exclude(deal=None).values_list("deal", "hour"))
+    changed_at = dict(running.values_list("pk").annotate(at=Max("events__at")))
+    sent: set[tuple[int, int | None]] = set(
+        Side.objects.filter(trade__trade_date=day).exclude(deal=None).values_list("deal", "hour")
+    )
     sent.update(Rejection.objects.filter(trade_date=day).exclude(deal=None).values_list("deal", "hour"))
     held = held_by_hand(deals, [day])
     closed = hours_past(CLOSE, hours_of(day))
@@ -52,7 +55,9 @@ def _lost_hours(day: date) -> Iterator[str]:
     for deal in deals:
         lost = []
         # An hour that had closed by its last change may never have been the deal's to send.
-        for label in Windows(rulebook, deal.market, deal.changed_at or deal.created_at).unclosed_mw(deal.periods, day):
+        for label in Windows(rulebook, deal.market, changed_at[deal.pk] or deal.created_at).unclosed_mw(
+            deal.periods, day
+        ):
             hour = Hour(day, label)
             is_to_come = deal.next_hour_at and deal.next_hour_at <= hour.starts_at and (deal.market, hour) not in closed
             if not is_to_come and (deal.pk, label) not in sent and hour not in held.get(deal.identity, ()):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from market.domain.codes import MARKET_SPELLINGS, PRODUCT_SPELLINGS, fold
 from market.domain.hour_selection import parse_hour_selection
@@ -103,7 +103,7 @@ def read_deals(file: InputFile) -> list[DealFileRow]:
     as_trades = _with_whole_names([_file_row(record, True, hours, kept) for record in records], file)
     rows = []
     for record, (submitted_at, submitter, read) in zip(records, as_trades, strict=True):
-        cells = record.cells | read._asdict()
+        cells: dict[str, Any] = record.cells | read._asdict()
         row = DealRow(**{name: cells[name] for name in DealRow._fields if name in cells})
         rows.append(DealFileRow(submitted_at, submitter, row))
     return rows

@@ -202,7 +202,7 @@ def _opened(
 ) -> tuple[dict[int, Decimal], datetime | None]:
     """The MW of the deal's unsent hours on that date, up to the first `unopened`, and the start of its next hour."""
     starts = hour_starts(day)
-    sizes = {}
+    sizes: dict[int, Decimal] = {}
     for label, mw in mw_on(periods, day).items():
         if deal.next_hour_at and starts[label] < deal.next_hour_at:
             continue

@@ -8,7 +8,7 @@ it is refused if it would replace another deal.
 import calendar
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
@@ -92,7 +92,7 @@ def accept_deal(
 
     giving_way = _as_seen(instead_of, None) if instead_of else None
     earlier = [period for deal in (giving_way, *answer.deals) if deal for period in deal.periods]
-    typed = {"depends_on": depends_on, "reference": reference, "contract_price": contract_price}
+    typed: dict[str, Any] = {"depends_on": depends_on, "reference": reference, "contract_price": contract_price}
     periods = []
     for period in within(shared(theirs.periods), windows.unclosed):
         for part in _with_private_values(period, earlier):
