@@ -52,8 +52,10 @@ def notes_on(subject: Subject, user: User) -> list[Note]:
 def last_event_of(subject: Subject, other_deals: Collection[Deal] = ()) -> int:
     """The id of the latest entry in a history. The caller holds the subject's lock, so none can come before it."""
     if isinstance(subject, Trade):
-        return Event.objects.filter(trade=subject).aggregate(last=Max("pk", default=0))["last"]
-    return DealEvent.objects.filter(deal__in=[subject, *other_deals]).aggregate(last=Max("pk", default=0))["last"]
+        found = Event.objects.filter(trade=subject).aggregate(last=Max("pk", default=0))
+    else:
+        found = DealEvent.objects.filter(deal__in=[subject, *other_deals]).aggregate(last=Max("pk", default=0))
+    return int(found["last"])
 
 
 def changed_since(

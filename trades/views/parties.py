@@ -4,6 +4,7 @@ They are sent by htmx, so a refusal leaves the page, and what was typed, as it i
 """
 
 from collections.abc import Iterable
+from typing import cast
 
 from django import forms
 from django.contrib import messages
@@ -41,8 +42,7 @@ class _ActForm(forms.Form):
 
 
 def _subject(request: Request, model: type[Subject], pk: int) -> Subject:
-    found: Subject = get_object_or_404(model.objects.visible_to(request.user), pk=pk)
-    return found
+    return cast(Subject, get_object_or_404(model.objects.visible_to(request.user), pk=pk))
 
 
 def _trader(request: Request, sc_id: str) -> Trader:
