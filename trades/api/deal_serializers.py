@@ -18,6 +18,7 @@ from trades.api.serializers import (
 )
 from trades.domain.deal_agreement import Agreement
 from trades.domain.drafts import CONTRACT_PRICE_PLACES
+from trades.services.deal_plans import Plan
 from trades.services.deals_from_rows import DealFromRows
 
 _HOURS = "`7-22`, `1,2,5`, `all`, `peak` or `offpeak`, on each date."
@@ -180,7 +181,10 @@ class PlanSerializer(serializers.Serializer):
     hours_cancelled = serializers.IntegerField()
     warnings = serializers.ListField(child=serializers.CharField())
     submission_id = serializers.IntegerField(source="submission.pk", allow_null=True, help_text="What went at once.")
-    rejected_hours = serializers.IntegerField(source="submission.rejected_hours", allow_null=True)
+    rejected_hours = serializers.SerializerMethodField(help_text="Those of that submission.")
+
+    def get_rejected_hours(self, plan: Plan) -> int:
+        return plan.submission.rejected_hours if plan.submission else 0
 
 
 class DealOutcomeSerializer(DealSerializer, PlanSerializer):

@@ -128,7 +128,7 @@ class DealAttention:
         for concern in concerns:
             if deal_id := _deal_behind(concern, senders):
                 by_deal[deal_id, concern.sc_id].append(concern)
-        folded = set()
+        folded: set[int] = set()
         for (deal_id, sc_id), days in by_deal.items():
             listed = self._standing_for.get((deal_id, sc_id))
             if listed is None and (len(days) == 1 or deal_id not in self._summaries):

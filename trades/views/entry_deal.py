@@ -23,6 +23,7 @@ from trades.services.deal_previews import Preview, preview
 from trades.services.deals import enter_deal
 from trades.views.confirming import is_confirmed
 from trades.views.entry_page import SHAPES, TERMS, EntryPage
+from trades.views.grid import MOST_DAYS
 
 _LABELS = range(1, 25)
 _MOST_CHARACTERS = 200
@@ -85,7 +86,7 @@ def _report(request: Request, plan: Plan) -> None:
 
 
 def makes_a_deal(form: EntryForm, rulebook: Rulebook, now: datetime) -> bool:
-    """Whether the form asks for a deal, names weekdays, or ends on a date none of whose hours is open yet."""
+    """Whether the form asks for a deal, names weekdays, outgrows the grid, or ends on a date with no hour open yet."""
     form.is_valid()
     typed = form.cleaned_data
     if typed.get("amends"):
@@ -93,9 +94,12 @@ def makes_a_deal(form: EntryForm, rulebook: Rulebook, now: datetime) -> bool:
     if typed.get("as_deal") or typed.get("days"):
         return True
     try:
-        last = parse_date(typed.get("end_date") or typed.get("trade_date", ""))
+        first = parse_date(typed.get("trade_date", ""))
+        last = parse_date(typed["end_date"]) if typed.get("end_date") else first
     except ValueError:
         return bool(typed.get("deal_shown"))
+    if (last - first).days >= MOST_DAYS:
+        return True
     return "market" in typed and not Windows(rulebook, typed["market"], now).has_opened(Hour(last, 1))
 
 

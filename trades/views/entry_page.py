@@ -79,7 +79,7 @@ class EntryPage:
         """Moves the grid to the form's dates. Says whether MW moved to dates on which the user has not seen them."""
         days = dates_in(self.form.row("trade_date", "end_date"))
         if len(days) > MOST_DAYS:
-            raise RowRefusedError("BAD_DATE", "end_date", f"The grid holds {MOST_DAYS} days. Keep more as a deal.")
+            raise RowRefusedError("BAD_DATE", "end_date", f"An amendment covers at most {MOST_DAYS} days.")
         was_unseen = days != list(self.grid.typed) or self.form.cleaned_data["deal_shown"]
         has_moved = was_unseen and not self.grid.is_empty
         self.grid = self.grid.moved_to(days)

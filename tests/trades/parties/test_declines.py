@@ -40,7 +40,7 @@ def test_it_leaves_only_the_decliners_list(seller, buyer):
 
     assert to_do(buyer) == (0, 0)
     assert get(buyer, "attention")["mwh_at_risk"] == "0.000"
-    assert "Nothing needs you" in text_of(buyer.get("/"))
+    assert "No trade needs you" in text_of(buyer.get("/"))
     assert get(seller, "attention")["count"] == 1
 
 

@@ -213,3 +213,10 @@ def test_accepting_a_resale_asks_for_its_purchase_and_offers_it(signed_in):
 
     assert "You would be reselling" in text_of(page)
     assert '<option value="BASE">' in html_of(page)
+
+
+def test_a_month_that_has_begun_is_entered_for_the_hours_that_are_left(signed_in):
+    signed_in("A").post(ENTRY, MONTH | {"trade_date": "2026-07-01", "end_date": "2026-07-20"})
+
+    assert own_mw("A", 14) == {}
+    assert own_mw("A", 15) == dict.fromkeys(range(7, 23), 25)
