@@ -47,12 +47,14 @@ def resales_left_short(changed: Collection[HourState], sc_ids: Collection[str]) 
     after = _by_place({(each.trade.terms, each.hour): each for each in [*stored, *physical]}.values())
     directory = load_directory(resources={state.trade.terms.location for state in purchases})
 
+    # A resale that runs for several dates is named once, by the first of its trades.
+    first_trades: dict[str, TradeRef] = {}
     hours: dict[tuple[TradeRef, str], list[Hour]] = defaultdict(list)
     for buyer, place in dict.fromkeys((state.trade.terms.to_sc, _place(state)) for state in purchases):
         _, resource_id, hour = place
         resource = directory.resource(resource_id, hour.trade_date)
         for resale, reason in losses(buyer, before[place], after[place], resource):
-            hours[resale.trade, reason].append(hour)
+            hours[first_trades.setdefault(str(resale.trade), resale.trade), reason].append(hour)
     return [
         Consequence(
             kind=ConsequenceKind.RESALE_LOSES_SUPPLY,

@@ -26,9 +26,10 @@ from trades.models import Submission, Upload
 from trades.queries.own_sides import OwnSide
 from trades.queries.verdicts import Verdict, in_order, verdicts
 from trades.queries.waiting import Waits
-from trades.services.deals_from_rows import DealFromRows, deals_on_offer, submit_with_deals
+from trades.services.deals_from_rows import DealFromRows, deals_on_offer, rows_left, submit_with_deals
 from trades.services.dry_run import dry_run, dry_run_verdicts
 from trades.services.intake import Batch
+from trades.services.rehearsing import consequences_of_plans
 from trades.services.submitting import submit_together
 
 MOST_BYTES = 20 * 2**20
@@ -152,6 +153,16 @@ def outlook_on(upload: Upload, user: User, now: datetime) -> Outlook:
         return outlook._replace(deals=deals_on_offer(batches, user=user, now=now))
     except ValidationError as error:
         return outlook._replace(no_deals_because=" ".join(error.messages))
+
+
+def consequences_of_sending(upload: Upload, *, user: User, now: datetime, as_deals: bool) -> list[Consequence]:
+    """What else sending the upload would change. With `as_deals`, rows that reach past the windows count as deals."""
+    if upload.sent_at is not None:
+        return []
+    batches = _batches(upload)
+    deals = deals_on_offer(batches, user=user, now=now) if as_deals else []
+    by_hand = dry_run(rows_left(batches, deals), user=user, now=now).consequences
+    return by_hand + consequences_of_plans([each.plan for each in deals if each.plan], user=user, now=now)
 
 
 def _mark_as_sent(upload: Upload, now: datetime) -> None:

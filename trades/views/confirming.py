@@ -26,7 +26,7 @@ def ask_first(request: Request, consequences: Sequence[Consequence]) -> HttpResp
         "consequences": consequences,
         "posted": [(name, value) for name, value in posted if name not in _NOT_REPEATED],
         "came_from": _came_from(request),
-        "has_changed": "confirmed" in request.POST,
+        "has_changed": "came_from" in request.POST,
     }
     return render(request, "trades/question.html" if request.htmx else "trades/question_page.html", context)
 

@@ -17,6 +17,7 @@ from trades.import_export import exports
 from trades.models import Upload
 from trades.services import uploads
 from trades.views.blank_files import blank_file
+from trades.views.confirming import ask_first
 from trades.views.submissions import verdict_table
 
 
@@ -41,7 +42,11 @@ def upload(request: Request, pk: int) -> HttpResponse:
     staged = get_object_or_404(Upload.objects.visible_to(request.user), pk=pk)
     if request.method == "POST":
         with refusals_shown(request):
-            if "as_deals" in request.POST:
+            as_deals = "as_deals" in request.POST
+            consequences = uploads.consequences_of_sending(staged, user=request.user, now=now, as_deals=as_deals)
+            if question := ask_first(request, consequences):
+                return question
+            if as_deals:
                 _send_with_deals(request, staged, now)
             else:
                 uploads.send(staged, user=request.user, all_or_nothing=all_or_nothing, now=now)

@@ -133,6 +133,12 @@ class TestAResaleByDeal:
 
         assert "“BC” B → C at G) would lose supply in later hours, the first on 2026-08-01" in message
 
+    def test_its_open_days_are_named_together(self, purchase):
+        messages = told("B", end_deal(dealer("B"), purchase, from_date=date(2026, 7, 15), dry_run=True))
+
+        [message] = [each for each in messages if each.startswith("Your resale DA")]
+        assert "14 hours from 2026-07-15 to 2026-07-21" in message
+
     def test_changing_the_purchase_alone_would_unmatch_it(self, purchase):
         [message] = told("B", change_deal(dealer("B"), purchase, DealChange(AUGUST, mw="20"), dry_run=True))
 

@@ -6,8 +6,9 @@ from html import unescape
 
 import pytest
 
-from tests.support import MORNING, load_bids, member, physical, row, send, state, text_of
-from tests.trades.support import PHY, seen
+from tests.support import DAY, MORNING, as_sent, load_bids, member, physical, post, row, send, state, text_of
+from tests.trades.deal_support import enter
+from tests.trades.support import PHY, TERMS, WIDE_HEADER, seen, upload
 from trades.models import Submission, Trade
 from trades.queries.consequences import of_new_mw
 from trades.services.dry_run import dry_run
@@ -32,6 +33,10 @@ def foreseen(sc_id, *rows, user=None, **options):
 def pick(client, sc_id, name, **terms):
     looked = seen(client, name, **terms)
     return f"{sc_id}:{looked['trade_id']}:{looked['version']}"
+
+
+def confirmation_on(page):
+    return re.search(r'name="confirmed" value="(\w+)"', page.text)[1]
 
 
 def go_ahead(client, question):
@@ -171,3 +176,87 @@ def test_taking_theirs_says_that_a_resale_rests_on_the_side_that_gives_way(signe
     )
 
     assert "the purchase “Deal 1” would be cancelled" in text_of(question)
+
+
+class TestTheEntryForm:
+    """B buys N from A, and types N from C."""
+
+    TYPED = row(hour="", mw="", name="N", from_sc="C").as_json() | {f"mw-{DAY}-1": "5"}
+
+    @pytest.fixture
+    def client(self, signed_in):
+        send("B", name="N")
+        return signed_in("B")
+
+    def test_submit_with_no_check_first_says_it_and_sends_nothing(self, client):
+        page = client.post("/trades/new/", self.TYPED | {"do": "submit"})
+
+        assert "would be replaced by one from C" in text_of(page)
+        assert Submission.objects.count() == 1
+
+    def test_after_a_check_submit_is_one_click(self, client):
+        checked = client.post("/trades/new/", self.TYPED | {"do": "check"})
+
+        client.post("/trades/new/", self.TYPED | {"do": "submit", "confirmed": confirmation_on(checked)})
+
+        assert Submission.objects.count() == 2
+
+
+class TestAnUpload:
+    """B's file buys N from C."""
+
+    @pytest.fixture
+    def client(self, signed_in):
+        return signed_in("B")
+
+    @pytest.fixture
+    def path(self, client):
+        return f"/uploads/{upload(client, f'{WIDE_HEADER}APN,DA,{DAY},C,B,NP15,N,5,,,')['id']}/"
+
+    def test_what_the_preview_said_is_not_asked_again(self, client, path):
+        send("B", name="N")
+
+        client.post(path, {"confirmed": confirmation_on(client.get(path))})
+
+        assert Submission.objects.count() == 2
+
+    def test_what_came_to_stand_after_the_preview_is_asked(self, client, path):
+        client.get(path)
+        send("B", name="N")
+
+        question = client.post(path)
+
+        assert "would be replaced by one from C" in text_of(question)
+        assert Submission.objects.count() == 1
+
+    def test_making_deals_of_its_rows_names_the_resales_that_would_lose_supply(self, client):
+        rows = f"{','.join(TERMS)},end_date,hour,mw\nPHY,DA,{DAY},A,B,G,X,2026-08-31,2,9"
+        enter("B", product="PHY", location="G", name="X", hours="1-2", start_date=DAY, end_date="2026-08-31")
+        physical("B", "D", mw=5, name="BD", depends_on="X")
+
+        question = client.post(f"/uploads/{upload(client, rows)['id']}/", {"as_deals": ""})
+
+        assert "“BD” B → D at G would lose supply" in text_of(question)
+
+
+def test_the_api_s_dry_run_says_the_same(chain, signed_in):
+    cancel = row(name="AB", action="cancel", mw="", **PHY)
+
+    [found] = post(signed_in("B"), "submissions/dry-run", rows=[as_sent(cancel)]).json()["consequences"]
+
+    assert found["kind"] == "RESALE_LOSES_SUPPLY"
+    assert found["trade_id"] == Trade.objects.get(name="BC").pk
+    assert [found["message"]] == foreseen("B", cancel)
+
+
+def test_accepting_a_proposal_below_what_is_resold_asks_first(chain, signed_in):
+    proposal = post(signed_in("A"), f"trades/{Trade.objects.get(name='AB').pk}/proposals", mw="20").json()
+    client = signed_in("B")
+
+    question = client.post(f"/proposals/{proposal['id']}/accept/", {"sc_id": "B"})
+    before = state("BC").supported_mw
+    go_ahead(client, question)
+
+    assert "would fall to 20 MW, and you have sold 30 MW" in text_of(question)
+    assert before == 30
+    assert state("BC").supported_mw == 20
