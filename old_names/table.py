@@ -293,6 +293,7 @@ MOVED: dict[str, str] = {
     "trades.submitting:book_name": "trades.services.locking:lock_name",
     "trades.uploads": "trades.services.uploads",
     "trades.verdicts": "trades.services.store_verdicts",
+    "trades.verdicts:store_sides": "old_names.wrappers:store_sides",
     "validation.chains": "validation.domain.chains",
     "validation.chains:Support": "validation.domain.chains:LinkSupport",
     "validation.estimates": "validation.queries.estimates",

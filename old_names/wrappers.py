@@ -3,14 +3,17 @@
 from django.db.models import Prefetch, QuerySet
 
 from market.models import User
-from trades.domain.codes import SideRole
+from trades.domain.codes import SideRole, Status
+from trades.domain.matching import Standing
 from trades.filters import filters_in
-from trades.models import ContractPrice, SavedView, Side, Trade, TradeHour
+from trades.models import ContractPrice, SavedView, Side, Submission, Trade, TradeHour
 from trades.queries.hour_views import HourView, hour_views
 from trades.queries.own_sides import OwnSide, own_sides_of
 from trades.queries.states import load_states
 from trades.queries.waiting import Waits
 from trades.services import presets
+from trades.services.intake import Accepted, Intake
+from trades.services.store_verdicts import store_accepted
 
 
 def save_view(user: User, *, title: str, query: str) -> SavedView:
@@ -32,3 +35,8 @@ def hours_seen_by(user: User, trade: Trade, waits: Waits | None = None) -> list[
         hours = load_states(TradeHour.objects.filter(trade=trade).order_by("starts_at"))
         own_sides = [OwnSide(trade.as_ref(), SideRole.TO, hours)]
     return hour_views(own_sides, waits)
+
+
+def store_sides(submission: Submission, accepted: list[Accepted], ended: dict[Standing, Status]) -> None:
+    intake = Intake(submission.sc_id or "", is_known_sc=True, rows=[], accepted=accepted, ended=ended)
+    store_accepted({submission.pk: intake})

@@ -15,7 +15,7 @@ from trades.models import Submission
 from trades.services.deal_notices import DealNotices
 from trades.services.intake import Batch, Intake, screened
 from trades.services.journal import Journal
-from trades.services.store_verdicts import store_rejections, store_sides
+from trades.services.store_verdicts import store_accepted, store_rejections
 from trades.services.submitting import JointBatch, lock_and_refuse_closed, match_with_stored, validate_chains
 
 
@@ -43,7 +43,7 @@ def submit_jointly(batches: Sequence[JointBatch], *, received_at: datetime, is_r
     submissions = _store_submissions(intakes, received_at, user)
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
-    store_sides({submission.pk: intake for submission, intake in zip(submissions, intakes, strict=True)})
+    store_accepted({submission.pk: intake for submission, intake in zip(submissions, intakes, strict=True)})
 
     # 4. Validate.
     validate_chains(changed_chains, journal)

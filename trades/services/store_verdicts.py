@@ -15,7 +15,7 @@ from trades.services.intake import Intake, Refused
 from trades.services.journal import Journal
 
 
-def store_sides(intakes: Mapping[int, Intake]) -> None:
+def store_accepted(intakes: Mapping[int, Intake]) -> None:
     """Stores the accepted hours with their contract prices, and marks the earlier sides that they ended.
 
     `intakes` are by the id of their submission.

@@ -24,7 +24,7 @@ from trades.models import Deal, Submission, Trade
 from trades.services.intake import Batch, Intake, Refused, load_book, match, screened, with_nothing_accepted
 from trades.services.journal import Journal
 from trades.services.locking import do_owed_work, lock_name
-from trades.services.store_verdicts import store_rejections, store_sides
+from trades.services.store_verdicts import store_accepted, store_rejections
 
 # Called, with those chains locked, with each resource and hour whose PHYs a submission has changed.
 chain_listeners: Registry[Callable[[Collection[tuple[str, Hour]], Journal], None]] = Registry("chain listener")
@@ -159,7 +159,7 @@ def store_matched(intake: Intake, arrival: Arrival, journal: Journal) -> Submiss
     journal.notices.submission = submission
     open_hours({(state.trade.terms.market, state.hour) for state in journal.unsaved})
     journal.save()
-    store_sides({submission.pk: intake})
+    store_accepted({submission.pk: intake})
     return submission
 
 
