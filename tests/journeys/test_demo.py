@@ -94,7 +94,8 @@ def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path, b
         amounts = []
         for page in (alder, birch):
             page.get_by_role("link", name="Statements").click()
-            page.get_by_role("link", name=trade_date).click(timeout=60_000)
+            # Until the worker has caught up, a notice above the table links to the same date.
+            page.get_by_role("table").get_by_role("link", name=trade_date).click(timeout=120_000)
             page.get_by_role("link", name="CPT").click()
             cells = page.locator("tr", has_text="MY-FIRST").first.locator("td")
             expect(cells.nth(7)).to_have_text("40.000")

@@ -64,7 +64,7 @@ def test_a_near_miss_is_marked_and_taking_theirs_withdraws_mine(visit):
     page = visit("/", "A")
 
     page.get_by_role("link", name="Compare").first.click()
-    expect(page.locator(".near-miss .differs")).to_have_text([re.compile("Name.*JULY-1.*JULY 1")])
+    expect(page.locator(".near-miss .differs")).to_have_text([re.compile(r"Name\s+JULY-1\s+JULY 1")])
 
     page.get_by_role("button", name="Take theirs instead of yours").click()
     expect(page.locator(".near-miss")).to_have_count(0)
