@@ -202,11 +202,16 @@ def read_end(row: DealRow, sc_id: str, directory: Directory) -> tuple[DealTerms,
 def cautions_on(periods: Sequence[Period]) -> list[str]:
     """Warnings for a shape that probably does not mean what it says."""
     cautions = []
+    unused = {label for period in periods for label, mw in (period.hourly_mw or {}).items() if mw}
     for period in periods:
         if parse_hour_selection(period.hours).has_range_ending_in_25:
             cautions.append(CAUTIONS[Caution.RANGE_ENDS_AT_25])
         for day in telling_dates([period]):
             labels = period.mw_on(day).keys()
+            unused.difference_update(labels)
             if labels >= {2, 3} and REPEATED_HOUR not in labels and Hour(day, REPEATED_HOUR).exists:
                 cautions.append(f"{day} has an hour 25 between hours 2 and 3, and the deal gives it no MW.")
+    if unused:
+        named = ", ".join(map(str, sorted(unused)))
+        cautions.append(f"The MW for HE {named} are never sent: the deal's hours and dates leave that out.")
     return list(dict.fromkeys(cautions))

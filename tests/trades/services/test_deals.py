@@ -416,3 +416,8 @@ def test_both_deals_change_although_none_of_their_hours_is_open():
     deal, _ = agree_deal(start_date="2026-07-25")
     change_both(dealer("B"), deal, DealChange(july(25), mw="80"))
     assert {each.periods[0].mw for each in Deal.objects.all()} == {80}
+
+
+def test_mw_for_an_hour_outside_the_deals_hours_draw_a_warning():
+    plan = enter("A", hours="peak", mw="", hourly_mw={"6": "5", "7": "6"})
+    assert plan.warnings == ["The MW for HE 6 are never sent: the deal's hours and dates leave that out."]
