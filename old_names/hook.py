@@ -73,6 +73,10 @@ def _look_up(module: str, name: str) -> Any:
 class _MovedModule(ModuleType):
     """Stands for a module that has moved. Setting a name on it, as `mock.patch` does, sets the real one."""
 
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        vars(self)["_replaced_values"] = defaultdict(list)
+
     def __getattr__(self, name: str) -> Any:
         if name == "__all__":
             return [each for each in dir(self) if not each.startswith("_")]
@@ -85,11 +89,19 @@ class _MovedModule(ModuleType):
         # Python's import system sets the special names, and binds each submodule to its package.
         if name.startswith("__") or f"{self.__name__}.{name}" in MOVED:
             super().__setattr__(name, value)
-        else:
-            setattr(*_new_home(self.__name__, name), value)
+            return
+        home, new_name = _new_home(self.__name__, name)
+        if hasattr(home, new_name):
+            self._replaced_values[name].append(getattr(home, new_name))
+        setattr(home, new_name, value)
 
     def __delattr__(self, name: str) -> None:
-        delattr(*_new_home(self.__name__, name))
+        """Undoes the last setting. That is how a patch ends, because it takes the name for an inherited one."""
+        home, new_name = _new_home(self.__name__, name)
+        if self._replaced_values[name]:
+            setattr(home, new_name, self._replaced_values[name].pop())
+        else:
+            delattr(home, new_name)
 
 
 class _MovedModuleLoader(Loader):

@@ -79,6 +79,15 @@ def test_patching_an_old_name_patches_the_real_one():
     assert clock.now is real
 
 
+def test_the_real_name_is_back_after_a_monkeypatch_of_the_old_one():
+    real = clock.now
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(import_module("market.clock"), "now", lambda: MORNING)
+
+    assert clock.now is real
+
+
 def test_a_name_that_never_existed_is_still_an_error():
     with pytest.raises(ImportError):
         from trades.rows import NoSuchName  # noqa: F401
