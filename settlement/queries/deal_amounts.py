@@ -21,8 +21,10 @@ class DealAmount(NamedTuple):
 
 def amounts_of(deal: Deal) -> list[DealAmount]:
     """The totals of the hours whose sides the deal sent. Only its SC's settlement analysts may see them."""
-    statements = Statement.objects.filter(sc=deal.sc_id, trade_date__range=(deal.first_date, deal.last_date))
-    sent = Side.objects.filter(deal=deal, ended_as="", trade=OuterRef("trade"), hour=OuterRef("hour"))
+    standing = Side.objects.filter(deal=deal, ended_as="")
+    # A real-time deal that stops within a day has settled hours after its last date.
+    statements = Statement.objects.filter(sc=deal.sc_id, trade_date__in=standing.values("trade__trade_date"))
+    sent = standing.filter(trade=OuterRef("trade"), hour=OuterRef("hour"))
     lines = Line.objects.filter(
         Q(from_sc=deal.sc_id) | Q(to_sc=deal.sc_id), Exists(sent), run__in=statements.latest_versions().values("run")
     )

@@ -25,7 +25,7 @@ def _version() -> serializers.CharField:
 class _TradeDateField(serializers.Field):
     def to_internal_value(self, data: Any) -> Any:
         try:
-            return parse_date(str(data))
+            return parse_date(serializers.CharField().run_validation(data))
         except ValueError as error:
             raise serializers.ValidationError(f"{error}.") from error
 

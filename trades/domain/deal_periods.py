@@ -90,9 +90,12 @@ class Period(NamedTuple):
     def dates(self) -> Dates:
         return Dates(self.first_date, self.last_date)
 
+    def has_weekday_of(self, day: date) -> bool:
+        return not self.days or WEEKDAYS[day.weekday()] in self.days
+
     def mw_on(self, day: date) -> dict[int, Decimal]:
         """The MW of each hour that it asks for on that date, in time order. An hour that the date lacks is left out."""
-        if not self.first_date <= day <= self.last_date or (self.days and WEEKDAYS[day.weekday()] not in self.days):
+        if not self.first_date <= day <= self.last_date or not self.has_weekday_of(day):
             return {}
         if not self.hourly_mw and self.mw is not None:
             return dict.fromkeys(_labels_on(self.hours, day), self.mw)

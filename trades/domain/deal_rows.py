@@ -199,10 +199,18 @@ def read_end(row: DealRow, sc_id: str, directory: Directory) -> tuple[DealTerms,
     return _terms(draft, first), first
 
 
+def _named_outright(period: Period) -> set[int]:
+    """The hours that a period with one MW names singly, and not by a range or a shape."""
+    if period.mw is None:
+        return set()
+    return {first for first, last in parse_hour_selection(period.hours).spans if first == last}
+
+
 def cautions_on(periods: Sequence[Period]) -> list[str]:
     """Warnings for a shape that probably does not mean what it says."""
     cautions = []
     unused = {label for period in periods for label, mw in (period.hourly_mw or {}).items() if mw}
+    unused.update(label for period in periods for label in _named_outright(period))
     for period in periods:
         if parse_hour_selection(period.hours).has_range_ending_in_25:
             cautions.append(CAUTIONS[Caution.RANGE_ENDS_AT_25])
@@ -211,6 +219,8 @@ def cautions_on(periods: Sequence[Period]) -> list[str]:
             unused.difference_update(labels)
             if labels >= {2, 3} and REPEATED_HOUR not in labels and Hour(day, REPEATED_HOUR).exists:
                 cautions.append(f"{day} has an hour 25 between hours 2 and 3, and the deal gives it no MW.")
+            if 3 in _named_outright(period) and period.has_weekday_of(day) and not Hour(day, 3).exists:
+                cautions.append(f"{day} has no hour 3, so the deal leaves it out on that date.")
     if unused:
         named = ", ".join(map(str, sorted(unused)))
         cautions.append(f"The MW for HE {named} are never sent: the deal's hours and dates leave that out.")

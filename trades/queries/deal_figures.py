@@ -109,6 +109,16 @@ def _stored_hours(deal: Deal, first: date, last: date) -> dict[Hour, _Stored]:
     return {Hour(day, label): _Stored(trade_id, status) for day, label, trade_id, status in rows}
 
 
+def _closed_mw(deal: Deal, first: date, last: date, windows: Windows) -> dict[date, dict[int, Decimal]]:
+    """The MW that the deal sent in hours that have closed. A change within a real-time day leaves those as they are."""
+    sides = Side.objects.filter(deal=deal, ended_as="", trade__trade_date__range=(first, last))
+    closed: dict[date, dict[int, Decimal]] = defaultdict(dict)
+    for day, label, mw in sides.order_by("pk").values_list("trade__trade_date", "hour", "mw"):
+        if mw is not None and windows.has_closed(Hour(day, label)):
+            closed[day][label] = mw
+    return closed
+
+
 def _day(day: date, sizes: Mapping[int, Decimal], stored: Mapping[Hour, _Stored], windows: Windows) -> DealDay:
     shown = DealDay(day, mwh=sum(sizes.values(), ZERO))
     labels = defaultdict(list)
@@ -130,10 +140,11 @@ def month_of(deal: Deal, month: date, now: datetime, *, is_own: bool) -> list[De
     stored = _stored_hours(deal, dates[0], dates[-1])
     held = held_by_hand([deal], dates).get(deal.identity, set()) if is_own else set()
     windows = Windows(load_rulebook(), deal.market, now)
+    closed = _closed_mw(deal, dates[0], dates[-1], windows)
     periods = deal.periods
     days = []
     for day in dates:
-        sizes = mw_on(periods, day)
+        sizes = mw_on(periods, day) | closed.get(day, {})
         shown = _day(day, sizes, stored, windows)
         shown.by_hand = describe_hours(day, (label for label in sizes if Hour(day, label) in held))
         days.append(shown)

@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import UTC, date, datetime
+from decimal import Decimal
 from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef
 
 from market.db.bulk import field_named
 from market.db.reading import among, fetch
@@ -66,6 +69,16 @@ def sellers_by_hand(deal: Deal, periods: Sequence[Period], windows: Windows) -> 
     )
     found = sides.values_list("trade__from_sc", "trade__trade_date", "hour")
     return {seller for seller, day, label in found if label in windows.unclosed_mw(periods, day)}
+
+
+def matched_with_sides_by_hand(deal: Deal, since: date) -> dict[Hour, Decimal]:
+    """The MW of the deal's sides, from that date on, that match a side which the other SC sent by hand."""
+    by_hand = Side.objects.filter(
+        deal=None, ended_as="", trade=OuterRef("trade"), hour=OuterRef("hour"), mw=OuterRef("mw")
+    )
+    sides = Side.objects.filter(Exists(by_hand), deal=deal, ended_as="", trade__trade_date__gte=since)
+    rows = sides.values_list("trade__trade_date", "hour", "mw")
+    return {Hour(day, label): mw for day, label, mw in rows if mw is not None}
 
 
 def standing_hours(deal: Deal, since: date) -> list[Hour]:

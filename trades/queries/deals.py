@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -114,12 +114,25 @@ def running_out(sc_ids: Collection[str], now: datetime, days: int = WARNING_DAYS
     today = trade_date_at(now)
     own = Deal.objects.filter(sc__in=sc_ids, ended_from=None, first_date__lte=today)
     ending = [deal for deal in own.filter(last_date__range=(today, today + days * ONE_DAY)) if deal.stored_periods]
-    last_dates: dict[tuple[str, ...], date] = defaultdict(lambda: date.min)
+    if not ending:
+        return []
+    by_identity = defaultdict(list)
     for other in _running_like(ending, now).filter(sc__in=sc_ids):
-        if other.stored_periods:
-            last_dates[other.identity] = max(last_dates[other.identity], other.last_date)
-    unfollowed = (deal for deal in ending if deal.last_date >= last_dates[deal.identity])
+        by_identity[other.identity].append(other)
+    rulebook = load_rulebook()
+    unfollowed = (
+        deal
+        for deal in ending
+        if not _is_followed(deal, by_identity[deal.identity], Windows(rulebook, deal.market, now))
+    )
     return sorted(unfollowed, key=lambda deal: (deal.last_date, deal.pk))
+
+
+def _is_followed(deal: Deal, others: Collection[Deal], windows: Windows) -> bool:
+    """Whether one of the others asks for some of the deal's hours in the week after it ends."""
+    week = Dates(deal.last_date + ONE_DAY, deal.last_date + 7 * ONE_DAY)
+    carried_on = deal.periods[-1]._replace(first_date=week.first, last_date=week.last)
+    return overlap([carried_on], within(periods_of(others), week), windows).shares_an_hour
 
 
 class DealEntry(NamedTuple):

@@ -5,7 +5,7 @@ the act makes the plan again under the deal's lock.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -105,11 +105,17 @@ class Plan:
 
 
 def plan_for(
-    deal: Deal, dates: Sequence[Dates], added: Sequence[Period], windows: Windows, *, also_held: Collection[Deal] = ()
+    deal: Deal,
+    dates: Sequence[Dates],
+    added: Sequence[Period],
+    windows: Windows,
+    *,
+    also_held: Collection[Deal] = (),
+    kept_mw: Mapping[Hour, Decimal] | None = None,
 ) -> Plan:
     """Plans for the deal to have the `added` periods on those dates. It reads, and changes nothing.
 
-    An hour that the SC of one of `also_held` holds by hand is left alone too.
+    An hour that the SC of one of `also_held` holds by hand is left alone too. One in `kept_mw` is sent with those MW.
     """
     unclosed = windows.unclosed
     still_open = [Dates(max(each.first, unclosed.first), each.last) for each in dates if each.last >= unclosed.first]
@@ -132,7 +138,7 @@ def plan_for(
     to_send: dict[date, dict[int, Decimal]] = defaultdict(dict)
     for hour, mw in opened.items():
         if hour not in held:
-            to_send[hour.trade_date][hour.label] = mw
+            to_send[hour.trade_date][hour.label] = (kept_mw or {}).get(hour, mw)
             plan.hours_now += 1
     for day, sizes in to_send.items():
         if period := period_on(plan.added, day):

@@ -26,7 +26,7 @@ from trades.domain.deal_rows import DealRow, check_dates, check_has_hours, read_
 from trades.domain.drafts import coordinator_code
 from trades.domain.rows import RowRefusedError
 from trades.models import Deal
-from trades.queries.deal_hours import sellers_by_hand, standing_hours
+from trades.queries.deal_hours import matched_with_sides_by_hand, sellers_by_hand, standing_hours
 from trades.queries.deals import answer_to, matched_deals, with_identity
 from trades.services.both_sides import submit_both_sides
 from trades.services.deal_opening import catch_up, joint_batches, open_deals, send
@@ -154,7 +154,10 @@ def change_deal(
     dates = _dates_of(change, deal)
     periods = [_changed(dealer, deal, period, change) for period in within(deal.periods, dates)]
     check_has_hours(periods)
-    plan = plan_for(deal, [dates], periods, windows)
+    # A proposal leaves the old MW beside a side sent by hand, and only new MW may undo that match.
+    has_new_mw = change.mw is not None or change.hourly_mw
+    kept_mw = {} if has_new_mw else matched_with_sides_by_hand(deal, windows.unclosed.first)
+    plan = plan_for(deal, [dates], periods, windows, kept_mw=kept_mw)
     _require_an_hour(plan)
     return _finish(plan, dealer, DealStep.CHANGED, windows, dry_run=dry_run, may_replace=may_replace)
 

@@ -37,6 +37,7 @@ from trades.services.amending import Trader
 from trades.services.intake import Batch, screened
 from trades.services.party_acts import checked_text, lock_subject, locked_side, require_as_seen, said_by, tell_parties
 from trades.services.proposal_answers import change_deals, end_proposal, lines_of, record_lapse, rows_for
+from trades.services.rehearsing import consequences_of_plans
 
 
 class Proposed(NamedTuple):
@@ -153,4 +154,6 @@ def _fill_for_deal(proposal: Proposal, deal: Deal, new: NewMw, asked: Asked) -> 
     except ConflictError as error:
         return other_deals, [*warnings, f"As things stand it cannot be accepted. {error.message}"]
     own = (plan for plan in plans if plan.deal.sc_id == proposal.sc_id)
-    return other_deals, warnings + [text for plan in own for text in plan.warnings]
+    warnings += [text for plan in own for text in plan.warnings]
+    consequences = consequences_of_plans(plans, user=proposal.user, now=now)
+    return other_deals, warnings + [f"If it is accepted: {each.message}" for each in consequences]
