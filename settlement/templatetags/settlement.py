@@ -10,7 +10,7 @@ from market.domain.values import ZERO
 from market.models import User
 from market.reports.charts import HourChart
 from settlement.queries.conversion import Conversion
-from settlement.queries.deal_amounts import amounts_of
+from settlement.queries.deal_amounts import amounts_of, rule_sets_of
 from settlement.queries.statements import StatementLine
 from trades.models import Deal
 
@@ -62,4 +62,5 @@ def deal_amounts(deal: Deal, user: User) -> dict[str, Any]:
     if deal.sc_id not in user.settles_for:
         return {"amounts": None}
     amounts = amounts_of(deal)
-    return {"amounts": amounts, "total": sum((each.amount for each in amounts), ZERO)}
+    total = sum((each.amount for each in amounts), ZERO)
+    return {"amounts": amounts, "total": total, "rule_sets": rule_sets_of(deal)}
