@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
+
+from django.db.models import Exists, OuterRef
 
 from market.domain.hours import trade_date_at
 from market.domain.values import ZERO
 from market.queries.lookups import load_rulebook
-from trades.domain.deal_agreement import Agreement, differences, overlap
+from trades.domain.deal_agreement import Agreement, DealTerms, differences, overlap
 from trades.domain.deal_periods import Windows
 from trades.domain.needs import Need
-from trades.models import Deal, Side
+from trades.models import Deal, Rejection, Side, TradeHour
 from trades.queries.at_risk import Concern
 from trades.queries.deal_summaries import NOT_AGREED, DealSummary, summaries
 
@@ -22,13 +24,18 @@ _Key = tuple[int, str]
 
 @dataclass
 class DealConcern:
-    """A deal that needs one SC. `days` are the concerns of its open trades, and `differences` those of a near miss."""
+    """A deal that needs one SC. `days` are the concerns of its open trades, and `differences` those of a near miss.
+
+    `rejected_mwh` are in open hours that screening rejected and that have no trade, and `rejection` says why.
+    """
 
     summary: DealSummary
     sc_id: str
     need: Need
     days: list[Concern] = field(default_factory=list)
     differences: tuple[str, ...] = ()
+    rejected_mwh: Decimal = ZERO
+    rejection: str = ""
 
     @property
     def deal(self) -> Deal:
@@ -40,7 +47,7 @@ class DealConcern:
 
     @property
     def mwh_at_risk(self) -> Decimal:
-        return sum((day.mwh_at_risk for day in self.days), ZERO)
+        return sum((day.mwh_at_risk for day in self.days), self.rejected_mwh)
 
     @property
     def open_days(self) -> int:
@@ -52,6 +59,8 @@ class DealConcern:
 
     @property
     def explanation(self) -> str:
+        if self.rejection:
+            return self.rejection
         if self.summary.agreement in NOT_AGREED:
             return self.summary.explanation
         first = self.days[0]
@@ -70,6 +79,7 @@ class DealAttention:
         self._standing_for: dict[_Key, DealConcern] = {}
         self._list_those_awaiting_me()
         self._list_own()
+        self._list_rejected()
 
     def _add(self, summary: DealSummary, sc_id: str, need: Need) -> DealConcern:
         concern = DealConcern(summary, sc_id, need)
@@ -102,6 +112,23 @@ class DealAttention:
             if rulebook and alike and self._pair(deal, alike, Windows(rulebook, deal.market, self._now)):
                 continue
             self._add(summary, deal.sc_id, Need.AWAITING_THEM)
+
+    def _list_rejected(self) -> None:
+        """Lists the SCs' own deals with open hours that screening rejected, and that no trade's concern shows."""
+        own = {pk: each for pk, each in self._summaries.items() if each.is_own}
+        rejections = _rejections_without_a_trade(self._sc_ids, self._now) if own else {}
+        if not rejections:
+            return
+        rulebook = load_rulebook()
+        for (deal_id, day), messages in rejections.items():
+            if deal_id not in own:
+                continue
+            summary, deal = own[deal_id], own[deal_id].deal
+            asked = Windows(rulebook, deal.market, self._now).unclosed_mw(summary.periods, day)
+            if labels := [label for label in messages if label in asked]:
+                concern = self._standing_for.get((deal_id, deal.sc_id)) or self._add(summary, deal.sc_id, Need.INVALID)
+                concern.rejected_mwh += sum(asked[label] for label in labels)
+                concern.rejection = concern.rejection or f"Screening rejected hours of {day}. {messages[labels[0]]}"
 
     def _pair(self, own: Deal, alike: Sequence[DealConcern], windows: Windows) -> bool:
         """Lets the other SC's deal stand for this one, if the two are a near miss in one of their terms."""
@@ -161,6 +188,21 @@ class DealAttention:
     def concerns(self, only: str = "") -> list[DealConcern]:
         """Those with an open hour come first, by their next close. `only` narrows them to one need."""
         return sorted((each for each in self._listed if not only or each.need == only), key=_urgency)
+
+
+def _rejections_without_a_trade(sc_ids: Collection[str], now: datetime) -> dict[tuple[int, date], dict[int, str]]:
+    """Why screening rejected deals' hours in which neither SC has a side: by deal and date, and then by hour."""
+    terms = {f"trade__{name}": OuterRef(f"deal__{name}") for name in DealTerms._fields}
+    traded = TradeHour.objects.filter(trade__trade_date=OuterRef("trade_date"), hour=OuterRef("hour"), **terms)
+    rejections = Rejection.objects.filter(
+        ~Exists(traded.exclude(from_mw=None, to_mw=None)), deal__sc__in=sc_ids, trade_date__gte=trade_date_at(now)
+    )
+    found: dict[tuple[int, date], dict[int, str]] = defaultdict(dict)
+    rows = rejections.order_by("trade_date", "pk").values_list("deal", "trade_date", "hour", "message")
+    for deal_id, day, label, message in rows:
+        if deal_id and day and label:
+            found[deal_id, day][label] = message
+    return found
 
 
 def _deal_behind(concern: Concern, senders: dict[tuple[int | None, int, str], int]) -> int | None:
