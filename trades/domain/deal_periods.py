@@ -1,5 +1,6 @@
 """Which hours a deal asks for. It is kept as a few periods, so that ten years take no more room than a week."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
@@ -14,8 +15,27 @@ from market.domain.master_data import Rulebook
 from market.domain.values import plain
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # In so many days every weekday comes as an ordinary day, even over Christmas and with the first day half gone.
 _FOUR_WEEKS = 28 * ONE_DAY
+
+
+def parse_weekdays(text: str) -> str:
+    """Days such as `mon, Wednesday` or `Mon-Fri` in their one form, `Mon;Wed`. Every day is blank."""
+    chosen: set[int] = set()
+    for item in re.sub(r"\s*[-\u2013]\s*", "-", text.lower()).replace(",", " ").replace(";", " ").split():
+        ends = [_weekday(word) for word in item.split("-", 1)]
+        chosen.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
+    if text.strip() and not chosen:
+        raise ValueError(f"'{text}' names no day. Write days such as Mon;Wed;Fri")
+    return "" if len(chosen) == len(WEEKDAYS) else ";".join(WEEKDAYS[day] for day in sorted(chosen))
+
+
+def _weekday(word: str) -> int:
+    for number, name in enumerate(_DAY_NAMES):
+        if len(word) >= 3 and name.startswith(word):
+            return number
+    raise ValueError(f"'{word}' is no weekday. Write days such as Mon;Wed;Fri")
 
 
 class Dates(NamedTuple):

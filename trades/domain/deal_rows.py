@@ -1,6 +1,5 @@
 """A deal as it was typed, and the reading of it. What is wrong on every date refuses the whole deal."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -15,7 +14,7 @@ from market.domain.values import parse_date
 from trades.domain import screening
 from trades.domain.codes import Action, Caution
 from trades.domain.deal_agreement import DealTerms
-from trades.domain.deal_periods import WEEKDAYS, Dates, Period, telling_dates
+from trades.domain.deal_periods import Dates, Period, parse_weekdays, telling_dates
 from trades.domain.drafts import Draft, draft_of
 from trades.domain.explanations import CAUTIONS
 from trades.domain.matching import terms_of
@@ -26,7 +25,6 @@ T = TypeVar("T")
 
 MOST_YEARS = 10
 END = "end"
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 class DealRow(NamedTuple):
@@ -69,24 +67,6 @@ class DealDraft(NamedTuple):
     terms: DealTerms
     name: str
     period: Period
-
-
-def parse_weekdays(text: str) -> str:
-    """Days such as `mon, Wednesday` or `Mon-Fri` in their one form, `Mon;Wed`. Every day is blank."""
-    chosen: set[int] = set()
-    for item in re.sub(r"\s*[-\u2013]\s*", "-", text.lower()).replace(",", " ").replace(";", " ").split():
-        ends = [_weekday(word) for word in item.split("-", 1)]
-        chosen.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
-    if text.strip() and not chosen:
-        raise ValueError(f"'{text}' names no day. Write days such as Mon;Wed;Fri")
-    return "" if len(chosen) == len(WEEKDAYS) else ";".join(WEEKDAYS[day] for day in sorted(chosen))
-
-
-def _weekday(word: str) -> int:
-    for number, name in enumerate(_DAY_NAMES):
-        if len(word) >= 3 and name.startswith(word):
-            return number
-    raise ValueError(f"'{word}' is no weekday. Write days such as Mon;Wed;Fri")
 
 
 def _parsed(row: DealRow, field: str, code: str, parse: Callable[[str], T]) -> T:

@@ -8,6 +8,7 @@ from market.domain.hour_selection import parse_hour_label, parse_hour_selection
 from market.domain.hours import REPEATED_HOUR, Hour, dates_through, hours_of, place_in_day
 from market.domain.values import parse_date
 from trades.domain.codes import Caution
+from trades.domain.deal_periods import WEEKDAYS, parse_weekdays
 from trades.domain.rows import RowRefusedError, TradeRow, parse_field
 
 MAX_DAYS_IN_A_ROW = 366
@@ -61,8 +62,18 @@ def hours_in(row: TradeRow) -> list[Hour]:
     if row.fault:
         raise RowRefusedError("BAD_ROW", "", row.fault)
     if row.hourly_mw:
-        return _hours_with_mw(row, row.hourly_mw, dates_in(row))
-    return _hours_named(row.trade_date, row.end_date, row.hour, row.start_hour, row.end_hour)
+        hours = _hours_with_mw(row, row.hourly_mw, dates_in(row))
+    else:
+        hours = _hours_named(row.trade_date, row.end_date, row.hour, row.start_hour, row.end_hour)
+    return _on_its_weekdays(row, hours) if row.days else hours
+
+
+def _on_its_weekdays(row: TradeRow, hours: list[Hour]) -> list[Hour]:
+    days = parse_field(row, "days", "BAD_DAYS", parse_weekdays)
+    kept = [hour for hour in hours if not days or WEEKDAYS[hour.trade_date.weekday()] in days]
+    if not kept:
+        raise RowRefusedError("BAD_DAYS", "days", "None of its hours is on those days. Change the dates or the days.")
+    return kept
 
 
 @lru_cache(maxsize=256)

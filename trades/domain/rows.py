@@ -18,7 +18,8 @@ class TradeRow(NamedTuple):
     """One row of a submission as text, from a form, the API or a file.
 
     `fault` says why a row could not be read at all. `hourly_mw` gives each hour's MW by its label, instead of `hour`
-    and `mw`. `ambiguous` lists its numbers that could be read two ways, given the file that it came in.
+    and `mw`. `ambiguous` lists its numbers that could be read two ways, given the file that it came in. `days` keeps
+    it to some weekdays, as in a deal.
     """
 
     line: int
@@ -41,6 +42,7 @@ class TradeRow(NamedTuple):
     fault: str = ""
     hourly_mw: Mapping[str, str] | None = None
     ambiguous: Sequence[str] | None = None
+    days: str = ""
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -69,8 +71,10 @@ class TradeRow(NamedTuple):
         return self._replace(trade_date=str(day), hourly_mw={str(label): mw for label, mw in mw_by_label.items()})
 
 
-# The fields that hold a cell's text, in the row's order.
-TEXT_FIELDS = tuple(name for name in TradeRow._fields if name not in ("line", "fault", "hourly_mw", "ambiguous"))
+# The fields that hold a cell's text in any file of trades, in the row's order.
+TEXT_FIELDS = tuple(
+    name for name in TradeRow._fields if name not in ("line", "fault", "hourly_mw", "ambiguous", "days")
+)
 
 
 def numbered(rows: Iterable[TradeRow]) -> list[TradeRow]:

@@ -63,7 +63,12 @@ def _terms_of(row: TradeRow) -> DealRow:
 
 def _whole(row: TradeRow) -> RowsAsDeal:
     deal = _terms_of(row)._replace(
-        start_date=row.trade_date, end_date=row.end_date, hours=row.hour, mw=row.mw, hourly_mw=row.hourly_mw
+        start_date=row.trade_date,
+        end_date=row.end_date,
+        hours=row.hour,
+        days=row.days,
+        mw=row.mw,
+        hourly_mw=row.hourly_mw,
     )
     return RowsAsDeal(deal, [row.line])
 

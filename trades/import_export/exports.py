@@ -125,11 +125,14 @@ def rejected_table(verdicts: Iterable[Verdict], submitters: Mapping[int, str]) -
     # Only a row whose hours could not be read keeps them as columns.
     has_hour_columns = any(group[0].row.hourly_mw and not group[0].trade_date for group in groups)
     hour_headings = _WIDE_HOURS if has_hour_columns else []
-    header = ["submitter", *TEXT_FIELDS, *hour_headings, "line", "code", "reason"]
-    return header, (_rejected_row(group, submitters, has_hour_columns) for group in groups)
+    fields = [*TEXT_FIELDS, "days"] if any(group[0].row.days for group in groups) else TEXT_FIELDS
+    header = ["submitter", *fields, *hour_headings, "line", "code", "reason"]
+    return header, (_rejected_row(group, submitters, fields, has_hour_columns) for group in groups)
 
 
-def _rejected_row(group: Sequence[Verdict], submitters: Mapping[int, str], has_hour_columns: bool) -> list[object]:
+def _rejected_row(
+    group: Sequence[Verdict], submitters: Mapping[int, str], fields: Sequence[str], has_hour_columns: bool
+) -> list[object]:
     first = group[0]
     row, message = first.row, first.message
     if row.fault or row.ambiguous:
@@ -140,13 +143,14 @@ def _rejected_row(group: Sequence[Verdict], submitters: Mapping[int, str], has_h
         row = row._replace(
             trade_date=str(first.trade_date),
             end_date="",
+            days="",
             hour=_hours(first.trade_date, (each.hour or 0 for each in group)),
             start_hour="",
             end_hour="",
             mw=first.mw,
             hourly_mw=None,
         )
-    cells = [getattr(row, name) for name in TEXT_FIELDS]
+    cells = [getattr(row, name) for name in fields]
     if has_hour_columns:
         hourly_mw = row.hourly_mw or {}
         cells += [hourly_mw.get(str(label), "") for label in HOUR_COLUMNS]

@@ -21,6 +21,7 @@ from trades.domain.deal_rows import DealRow
 from trades.domain.rows import TEXT_FIELDS, TradeRow
 
 _REQUIRED = ["product", "market", "trade_date", "hour", "from_sc", "to_sc", "location", "name", "mw"]
+_DAYS_HEADINGS = ["weekdays", "days of week"]
 SENDER_COLUMNS = ["submitted_at", "submitter"]
 # An export marks so the rows that are only the counterparty's.
 NO_ACTION = "none"
@@ -38,15 +39,22 @@ class FileRow(NamedTuple):
 
 
 def read_trades(
-    file: InputFile, *, needs_sender: bool, most_rows: int = FileLayout.most_rows, unread: list[str] | None = None
+    file: InputFile,
+    *,
+    needs_sender: bool,
+    most_rows: int = FileLayout.most_rows,
+    unread: list[str] | None = None,
+    with_days: bool = False,
 ) -> list[FileRow]:
     """Reads every row of a file of trades.
 
     With `needs_sender`, as in a scenario, each row must say who sent it and when. The headings of columns that are not
-    read are added to `unread`.
+    read are added to `unread`. `with_days` also reads a deal's column of weekdays.
     """
     required = [*SENDER_COLUMNS, *_REQUIRED] if needs_sender else _REQUIRED
     optional = [column for column in (*SENDER_COLUMNS, *TEXT_FIELDS) if column not in required]
+    if with_days:
+        optional.append("days")
     hourly = list(_READ_HOURS.values())
     layout = FileLayout(
         required,
@@ -56,6 +64,7 @@ def read_trades(
         most_rows=most_rows,
         hour_columns=_READ_HOURS,
         stand_ins={"hour": ["start_hour", *hourly], "mw": hourly},
+        fallbacks={"days": _DAYS_HEADINGS} if with_days else {},
     )
     table = Table(file, layout)
     if unread is not None:
@@ -68,6 +77,9 @@ def read_trades(
     # A large file repeats its texts, and keeps each once.
     kept: Memo[str, str] = Memo(str)
     rows = [_file_row(record, needs_sender, hours, kept) for record in table]
+    if with_days and _counts_days(rows):
+        rows = [each._replace(row=each.row._replace(days="")) for each in rows]
+        file.note(f"The column '{table.heading_of('days')}' names no weekdays, so it was not read.")
     return _with_whole_names(rows, file)
 
 
@@ -93,7 +105,7 @@ def read_deals(file: InputFile) -> list[DealFileRow]:
         fallbacks={
             "start_date": ["first date", "from date", "trade date"],
             "hours": ["hour", "hour ending", "hours ending", "he"],
-            "days": ["weekdays", "days of week"],
+            "days": _DAYS_HEADINGS,
         },
     )
     table = Table(file, layout)
@@ -107,6 +119,12 @@ def read_deals(file: InputFile) -> list[DealFileRow]:
         row = DealRow(**{name: cells[name] for name in DealRow._fields if name in cells})
         rows.append(DealFileRow(submitted_at, submitter, row))
     return rows
+
+
+def _counts_days(rows: list[FileRow]) -> bool:
+    """Whether the column of days holds numbers only, such as the length of each contract."""
+    cells = {each.row.days for each in rows} - {""}
+    return bool(cells) and all(re.fullmatch(r"\d+(\.0+)?", cell) for cell in cells)
 
 
 def _with_whole_names(rows: list[FileRow], file: InputFile) -> list[FileRow]:
@@ -158,7 +176,8 @@ def _file_row(record: Record, needs_sender: bool, hours: Mapping[str, str], kept
 
     # The text of each of `TEXT_FIELDS`, or a blank. `map` keeps this loop in C, which counts in a large file.
     texts = map(kept.__getitem__, map(record.cells.get, TEXT_FIELDS, repeat("")))
-    row = TradeRow._make([record.line, *texts, fault, hourly_mw or None, ambiguous])
+    days = record.cells.get("days", "")
+    row = TradeRow._make([record.line, *texts, fault, hourly_mw or None, ambiguous, days])
     return FileRow(submitted_at, kept[record.text("submitter")], row)
 
 

@@ -93,7 +93,7 @@ def stage_file(*, user: User, file: UploadedFile, submitter: str, now: datetime)
     name = file.name or "upload"
     unread: list[str] = []
     source = InputFile.read(name, file, MOST_BYTES)
-    found = read_trades(source, needs_sender=False, most_rows=MOST_ROWS, unread=unread)
+    found = read_trades(source, needs_sender=False, most_rows=MOST_ROWS, unread=unread, with_days=True)
     wanted = [each for each in found if each.row.action.lower() != NO_ACTION]
     if not wanted:
         raise FileError(name, "has no rows to send under its header")

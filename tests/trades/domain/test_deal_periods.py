@@ -11,8 +11,7 @@ from market.domain.hours import dates_through
 from market.domain.master_data import Rulebook
 from tests.support import MORNING
 from trades.domain.deal_agreement import Overlap, overlap
-from trades.domain.deal_periods import Period, Windows
-from trades.domain.deal_rows import parse_weekdays
+from trades.domain.deal_periods import Period, Windows, parse_weekdays
 
 
 @pytest.mark.parametrize(

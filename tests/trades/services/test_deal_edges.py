@@ -3,10 +3,13 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
+from settlement.models import Run
 from settlement.queries.deal_amounts import amounts_of
-from tests.support import MORNING, SETTLED, at, intervals, load_lmps, post, send
+from tests.support import MORNING, SETTLED, at, get, intervals, load_lmps, load_resources, post, send, text_of
 from tests.trades.deal_support import agree_deal, dealer, enter, july, own_mw, run_to
+from trades.models import Deal
 from trades.queries.deal_figures import month_of
 from trades.queries.deals import running_out
 from trades.services.deals import DealChange, change_both, change_deal, end_deal
@@ -109,3 +112,69 @@ def test_half_a_character_in_a_proposal_is_refused(signed_in, body):
     deal, _ = agree_deal()
 
     assert post(signed_in("A"), f"deals/{deal.pk}/proposals", **body).status_code == 400
+
+
+def uploaded(client, days, heading="days", end_date="2026-08-31"):
+    """The path of an upload of one row in the columns of deals.csv."""
+    header = f"product,market,start_date,end_date,hours,{heading},from_sc,to_sc,location,name,mw"
+    text = f"{header}\nAPN,DA,2026-07-15,{end_date},1,{days},A,B,NP15,JULY,25\n"
+    reply = client.post("/api/v1/uploads/file/", {"file": SimpleUploadedFile("deals.csv", text.encode())})
+    return f"uploads/{reply.json()['id']}"
+
+
+@pytest.mark.parametrize(("heading", "end_date"), [("days", "2026-08-31"), ("Weekdays", "2030-08-31")])
+def test_an_uploaded_deal_keeps_to_its_weekdays(signed_in, heading, end_date):
+    client = signed_in("A")
+
+    post(client, f"{uploaded(client, 'Mon;Wed', heading, end_date)}/send", as_deals=True)
+
+    assert Deal.objects.get().periods[0].days == "Mon;Wed"
+
+
+def test_an_uploaded_row_within_the_windows_keeps_to_its_weekdays(signed_in):
+    client = signed_in("A")
+
+    post(client, f"{uploaded(client, 'Mon;Wed', end_date='2026-07-21')}/send")
+
+    assert [day for day in range(15, 22) if own_mw("A", day)] == [15, 20]
+
+
+def test_an_uploaded_count_of_days_is_not_taken_for_weekdays(signed_in):
+    client = signed_in("A")
+
+    assert post(client, f"{uploaded(client, '7', end_date='2026-07-21')}/send").json()["accepted_hours"] == 7
+
+
+def test_a_row_with_bad_weekdays_is_rejected_and_comes_back_with_them(signed_in):
+    client = signed_in("A")
+    path = uploaded(client, "Mon;Wod")
+
+    assert [each["code"] for each in get(client, path)["verdicts"]] == ["BAD_DAYS"]
+    assert b"Mon;Wod" in client.get(f"/api/v1/{path}/rejected/").getvalue()
+
+
+def test_a_deal_needs_its_sc_while_an_open_hour_is_rejected_for_both(signed_in, set_clock):
+    deal, _ = agree_deal(product="PHY", location="G", mw="150")
+    load_resources(pmax_mw=100)
+    now = at("07-15 00:01")
+    set_clock(now)
+    run_to("07-15 00:01")
+    client = signed_in("A")
+
+    [concern] = get(client, "attention")["deals"]
+
+    assert concern["mwh_at_risk"] == "150.000"
+    assert "Screening rejected hours of 2026-07-22. 150 MW is above" in text_of(client.get("/"))
+    change_both(dealer("A", now), deal, DealChange(july(22), mw="100"))
+    assert get(client, "attention")["deals"] == []
+
+
+def test_a_deals_dollars_name_their_rule_set(signed_in):
+    deal, _ = agree_deal()
+    run_to("07-16 01:00")
+    client = signed_in("A")
+
+    text = text_of(client.get(deal.get_absolute_url()))
+
+    assert f"Rule set: {Run.objects.get().rule_set}." in text
+    assert "ENERGY (leaves out 1 held line) 10 0.00" in text
