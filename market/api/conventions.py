@@ -48,7 +48,7 @@ def _astray(request: Request, form: type[serializers.Serializer]) -> list[str]:
     in_url = sorted(request.query_params.keys() - {"format"})
     if not in_url or not request.data:
         return in_url
-    left_out = {_stem(name) for name in form().fields if name not in request.data}
+    left_out = {_stem(name) for name in form().get_fields() if name not in request.data}
     return [name for name in in_url if _stem(name) in left_out]
 
 

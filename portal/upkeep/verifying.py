@@ -68,7 +68,7 @@ def _history(day: date, states: list[HourState]) -> Iterator[Finding]:
     events = Event.objects.filter(trade__trade_date=day).order_by("id").values_list("trade", "hour", *Figures._fields)
     last_entries = {(trade_id, label): Figures(*figures) for trade_id, label, *figures in events.iterator()}
     sides = Side.objects.filter(trade__trade_date=day, ended_as="")
-    standing_mw = defaultdict(list)
+    standing_mw: dict[tuple[int | None, int, str], list[Decimal | None]] = defaultdict(list)
     for trade_id, label, role, mw in sides.values_list("trade", "hour", "role", "mw"):
         standing_mw[trade_id, label, role].append(mw)
 
