@@ -39,7 +39,7 @@ def made_up_deals(count: int, entered_at: datetime) -> list[Deal]:
         }
         period = Period(DAY - ONE_DAY, DAY + 364 * ONE_DAY, hours="all", mw=Decimal(dice.randint(50, 900)) / 10)
         for sc_id in (seller, buyer):
-            deal = Deal(sc_id=sc_id, name=f"D{number}", name_key=f"D{number}", lock_name=buyer, **terms)
+            deal = Deal(sc_id=sc_id, name=f"D{number}", name_key=f"D{number}", resource_or_buyer=buyer, **terms)
             deal.created_at, deal.next_hour_at = entered_at, pacific_instant(period.first_date)
             deal.set_periods([period])
             deals.append(deal)

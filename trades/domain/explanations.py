@@ -181,7 +181,7 @@ def advice(terms: Terms, figures: Figures, role: SideRole) -> str:
     other = terms.party(role.other)
     if figures.status == Status.UNMATCHED:
         if figures.side_mw(role) is None:
-            return f"Accept it, or tell {other} that you will not."
+            return f"Accept it. If you will not, decline it, and {other} is told why."
         if figures.side_mw(role.other) is None:
             return f"Ask {other} to submit its side."
         return f"Accept their MW, or ask {other} to take yours."

@@ -83,7 +83,7 @@ class Migration(migrations.Migration):
                     "next_hour_at",
                     models.DateTimeField(help_text="The start of its first hour not yet submitted.", null=True),
                 ),
-                ("lock_name", models.CharField(editable=False, max_length=64)),
+                ("resource_or_buyer", models.CharField(editable=False, max_length=64)),
                 (
                     "created_by",
                     models.ForeignKey(
@@ -184,7 +184,7 @@ class Migration(migrations.Migration):
             model_name="deal",
             index=models.Index(
                 condition=models.Q(("next_hour_at__isnull", False)),
-                fields=["lock_name", "market", "next_hour_at"],
+                fields=["resource_or_buyer", "market", "next_hour_at"],
                 name="deals_with_hours_to_send",
             ),
         ),

@@ -48,7 +48,8 @@ class Deal(models.Model):
     created_at = models.DateTimeField()
     created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
     next_hour_at = models.DateTimeField(null=True, help_text="The start of its first hour not yet submitted.")
-    lock_name = models.CharField(max_length=MAX_CODE_LENGTH, editable=False)
+    # The name of the lock that its sides take, so that an act by hand can find the deals that it must wait for.
+    resource_or_buyer = models.CharField(max_length=MAX_CODE_LENGTH, editable=False)
 
     objects = DealQuerySet.as_manager()
 
@@ -56,7 +57,7 @@ class Deal(models.Model):
         indexes = [
             models.Index(fields=["to_sc", "name_key"]),
             models.Index(
-                fields=["lock_name", "market", "next_hour_at"],
+                fields=["resource_or_buyer", "market", "next_hour_at"],
                 condition=Q(next_hour_at__isnull=False),
                 name="deals_with_hours_to_send",
             ),

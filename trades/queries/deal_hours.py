@@ -34,7 +34,7 @@ def next_hours(lock_names: Collection[str] | None = None) -> list[NextHour]:
     sql = "SELECT DISTINCT market, next_hour_at FROM trades_deal WHERE next_hour_at IS NOT NULL"
     parameters = []
     if lock_names is not None:
-        condition, names = among("lock_name", field_named(Deal, "lock_name"), lock_names)
+        condition, names = among("resource_or_buyer", field_named(Deal, "resource_or_buyer"), lock_names)
         sql += f" AND {condition}"
         parameters.append(names)
     # SQLite gives an instant without its zone.

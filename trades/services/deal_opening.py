@@ -128,7 +128,7 @@ def open_due_deals(now: datetime, lock_names: Collection[str] | None = None) -> 
     due = _due(next_hours(lock_names), now)
     if not due:
         return
-    deals = Deal.objects.all() if lock_names is None else Deal.objects.filter(lock_name__in=lock_names)
+    deals = Deal.objects.all() if lock_names is None else Deal.objects.filter(resource_or_buyer__in=lock_names)
     try:
         open_deals(deals, now)
     except Exception:
@@ -164,7 +164,7 @@ def _open_earliest_date(deals: QuerySet[Deal], now: datetime) -> bool:
     lock_every_hour()
     rulebook = load_rulebook()
     due = _due(next_hours(), now, rulebook)
-    waiting = set(_at(due, deals).values_list("next_hour_at", "lock_name"))
+    waiting = set(_at(due, deals).values_list("next_hour_at", "resource_or_buyer"))
     if not waiting:
         return False
     starts = {start for start, _ in waiting}
@@ -174,7 +174,7 @@ def _open_earliest_date(deals: QuerySet[Deal], now: datetime) -> bool:
 
     # Read under the locks, because another worker may have sent these hours meanwhile.
     on_day = [each for each in due if each.hour.trade_date == day]
-    opening = list(_at(on_day, deals).filter(lock_name__in=names).order_by("pk"))
+    opening = list(_at(on_day, deals).filter(resource_or_buyer__in=names).order_by("pk"))
     held = held_by_hand(opening, [day])
     unopened: dict[str, set[int]] = {
         market: {hour.label for hour in hours_of(day) if not Windows(rulebook, market, now).has_opened(hour)}

@@ -316,7 +316,7 @@ def lock_deals(terms: Sequence[DealTerms], now: datetime) -> None:
     lock_by_name(names)
     # Only these deals must be up to date, so another's failure does not stop the act.
     catch_up(names, now)
-    alike = Deal.objects.filter(lock_name__in=names, name_key__in={each.name_key for each in terms})
+    alike = Deal.objects.filter(resource_or_buyer__in=names, name_key__in={each.name_key for each in terms})
     open_deals(alike, now)
 
 
@@ -390,7 +390,7 @@ def _plan_new(dealer: Dealer, terms: DealTerms, name: str, periods: Sequence[Per
         last_date=periods[-1].last_date,
         created_at=dealer.now,
         created_by=dealer.user,
-        lock_name=lock_name(terms),
+        resource_or_buyer=lock_name(terms),
     )
     plan = plan_for(deal, [period.dates for period in periods], periods, windows)
     _require_an_hour(plan)
