@@ -34,4 +34,5 @@ def test_over_several_pages_it_gives_every_change_once_and_every_trade_that_it_t
 
     assert [len(page["changes"]) for page in pages] == [1, 100, 10]
     assert [len(page["trades"]) for page in pages] == [600, 100, 10]
-    assert get(buyer, "changes", since=since) == {"changes": [], "trades": [], "next_since": since, "has_more": False}
+    nothing_new = {"changes": [], "trades": [], "deals": [], "proposals": [], "next_since": since, "has_more": False}
+    assert get(buyer, "changes", since=since) == nothing_new
