@@ -50,9 +50,10 @@ class Submission(AppendOnly):
 class Side(models.Model):
     """An accepted hour of a submitted row. A cancel has no MW. Only the SC that sent it may see it."""
 
-    submission = models.ForeignKey(Submission, models.PROTECT, related_name="sides")
+    # What these keys name is never deleted, and checking them takes a fifth of the time of a large submission.
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="sides", db_constraint=False)
     line = models.PositiveIntegerField()
-    trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides")
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="sides", db_constraint=False)
     hour = models.SmallIntegerField()
     role = models.CharField(max_length=4, choices=choices_of(SideRole))
     mw = ExactField("MW", decimal_places=MW_PLACES, null=True)
@@ -60,7 +61,13 @@ class Side(models.Model):
     warning = models.CharField(max_length=24, blank=True)
     ended_as = models.CharField(max_length=2, blank=True, help_text="O or CX. Blank while the side stands.")
     deal = models.ForeignKey(
-        Deal, models.PROTECT, null=True, related_name="sides", db_index=False, help_text="Empty if it was sent by hand."
+        Deal,
+        models.PROTECT,
+        null=True,
+        related_name="sides",
+        db_index=False,
+        db_constraint=False,
+        help_text="Empty if it was sent by hand.",
     )
 
     class Meta:
