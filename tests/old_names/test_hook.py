@@ -5,6 +5,7 @@ from importlib import import_module
 from unittest import mock
 
 import pytest
+from django.apps import apps
 
 from market.services import clock
 from old_names.table import MOVED
@@ -104,6 +105,8 @@ def test_the_old_save_view_still_keeps_only_the_filters(market):
 def test_each_entry_leads_somewhere():
     for new in MOVED.values():
         module, _, name = new.partition(":")
+        if module.startswith("plugins.") and not apps.get_containing_app_config(module):
+            continue  # the models of a plugin that is off cannot be imported
 
         assert hasattr(import_module(module), name or "__name__"), new
 
