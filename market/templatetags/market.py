@@ -65,6 +65,16 @@ def nav_link(context: template.Context, route: str, label: str, key: str = "", *
     return format_html("<a{}>{}</a>", flatatt(attributes), label)
 
 
+@register.simple_tag
+def explain(kind: str, text: object, name: str = "") -> SafeString:
+    """Text that explains itself on hover and focus. `portal.manual.explanations` lists the kinds.
+
+    The explanation is found by the text, or by `name` if the manual calls it something else.
+    """
+    key = f"{kind}:{name}" if name else kind
+    return format_html('<span data-help="{}">{}</span>', key, text)
+
+
 @register.filter
 def lower_first(title: str) -> str:
     """A title as it stands inside a sentence. An acronym keeps its capitals."""
