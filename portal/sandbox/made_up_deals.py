@@ -10,8 +10,9 @@ from portal.sandbox.cast import NP15, SP15
 from trades.domain.deal_rows import DealRow
 from trades.domain.rows import RowRefusedError
 from trades.models import Deal
+from trades.services.deal_accepting import accept_deal
 from trades.services.deal_plans import Dealer
-from trades.services.deals import accept_deal, enter_deal
+from trades.services.deals import enter_deal
 
 logger = logging.getLogger(__name__)
 

@@ -9,8 +9,9 @@ from tests.production.support import on_postgresql, overlap
 from tests.support import at, send
 from tests.trades.deal_support import dealer, enter, july, own_mw
 from trades.models import Deal, Side
+from trades.services.deal_accepting import accept_deal
 from trades.services.deal_opening import open_due_deals
-from trades.services.deals import DealChange, accept_deal, change_deal, end_deal
+from trades.services.deals import DealChange, change_deal, end_deal
 
 pytestmark = [on_postgresql, pytest.mark.usefixtures("shared_market")]
 

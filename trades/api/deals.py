@@ -30,6 +30,7 @@ from trades.queries.deal_figures import month_of, mwh_of, nearest_month
 from trades.queries.deal_summaries import summaries
 from trades.queries.deals import deal_history, near_miss
 from trades.services import deals
+from trades.services.deal_accepting import accept_deal
 from trades.services.deal_plans import Dealer, Plan
 from trades.services.deal_previews import preview
 
@@ -132,7 +133,7 @@ class Deals(viewsets.GenericViewSet):
         dealer, dry_run, body = _asked(request, shapes.AcceptDealSerializer, theirs.counterparty, now)
         if "instead_of" in body:
             body["instead_of"] = get_object_or_404(Deal, sc=dealer.sc_id, pk=body["instead_of"])
-        return _answer(request, partial(deals.accept_deal, dealer, theirs, **body), now, dry_run=dry_run)
+        return _answer(request, partial(accept_deal, dealer, theirs, **body), now, dry_run=dry_run)
 
     @extend_schema(request=shapes.ChangeDealSerializer, responses=_ACT_RESPONSES)
     @action(detail=True, methods=["post"], filter_backends=[])

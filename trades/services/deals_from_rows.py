@@ -15,7 +15,8 @@ from trades.domain.rows import Refusal, RowRefusedError
 from trades.domain.rows_as_deals import RowsAsDeal, as_deals
 from trades.models import Submission
 from trades.services.deal_plans import Dealer, Plan
-from trades.services.deals import enter_deal, lock_deals
+from trades.services.deal_steps import lock_deals
+from trades.services.deals import enter_deal
 from trades.services.intake import ALL_OR_NOTHING, Batch
 from trades.services.submitting import submit_together
 

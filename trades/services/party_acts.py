@@ -14,7 +14,7 @@ from trades.models import Decline, Note, Proposal, Subject, Trade
 from trades.queries.own_sides import OwnSide
 from trades.queries.parties import parties_to
 from trades.services.amending import Trader
-from trades.services.deals import lock_deals
+from trades.services.deal_steps import lock_deals
 from trades.services.locking import locked_own_sides
 
 

@@ -11,6 +11,7 @@ from market.forms import TradeDateField
 from trades.domain.deal_periods import Dates, Period, within
 from trades.models import Deal
 from trades.services import deals
+from trades.services.deal_accepting import accept_deal
 from trades.services.deal_plans import Dealer, Plan
 from trades.views.entry_deal import hourly_mw_in
 
@@ -71,7 +72,7 @@ class AcceptDealForm(DealActForm):
         return deal.counterparty
 
     def perform(self, dealer: Dealer, *, dry_run: bool, may_replace: bool) -> Plan:
-        return deals.accept_deal(dealer, self.deal, **self.cleaned_data, dry_run=dry_run, may_replace=may_replace)
+        return accept_deal(dealer, self.deal, **self.cleaned_data, dry_run=dry_run, may_replace=may_replace)
 
 
 def _as_typed(period: Period) -> dict[str, str]:

@@ -15,11 +15,11 @@ from trades.domain.deal_periods import Dates
 from trades.domain.rows import RowRefusedError
 from trades.models import ContractPrice, Deal, Event, Rejection, Side, TradeHour
 from trades.queries.deals import answer_to, deal_history, near_miss, running_out
-from trades.services import deals
+from trades.services import deal_steps
+from trades.services.deal_accepting import accept_deal
 from trades.services.deal_opening import open_due_deals
 from trades.services.deals import (
     DealChange,
-    accept_deal,
     change_both,
     change_deal,
     copy_to_next_month,
@@ -114,7 +114,7 @@ def test_ten_years_are_stored_as_a_week_is():
 
 
 def test_an_sc_holds_a_limited_number_of_deals(monkeypatch):
-    monkeypatch.setattr(deals, "MOST_DEALS", 1)
+    monkeypatch.setattr(deal_steps, "MOST_DEALS", 1)
     enter("A")
     with pytest.raises(RowRefusedError, match="at most 1 deals"):
         enter("A", name="SECOND")
