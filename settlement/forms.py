@@ -11,7 +11,7 @@ from market.domain.codes import MAX_CODE_LENGTH, PRODUCT_SPELLINGS, fold
 from market.forms import ScForm, TradeDateField
 from settlement.domain.months import parse_month
 from settlement.domain.ranges import FILTER_NAMES, MOST_DAYS, DateRange, LineFilters, Selection, parse_versions
-from settlement.queries.filtering import location_finder, own_deal_ids, unknown_in
+from settlement.queries.filtering import location_finder, own_deal_ids
 from settlement.queries.totals import GROUPINGS
 
 DATE_PARAMETERS = ("month", "date_from", "date_to", "trade_date")
@@ -84,10 +84,6 @@ class RangeForm(FiltersForm):
         """The errors that stand beside no field that a page shows."""
         shown = {field.name for field in self.shown_fields() if not field.is_hidden}
         return [str(error) for name, errors in self.errors.items() if name not in shown for error in errors]
-
-    def warnings(self) -> list[str]:
-        """What a page says of filters that are allowed, but look misspelt."""
-        return unknown_in(self.filters) if self.is_valid() else []
 
     def clean(self) -> None:
         super().clean()

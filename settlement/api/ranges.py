@@ -87,6 +87,9 @@ class GapsSerializer(serializers.Serializer):
     held = VersionSerializer(many=True, help_text="The statements that have held lines.")
     waiting = WaitingHoursSerializer(many=True, help_text="The hours that have no line yet.")
     superseded = VersionSerializer(many=True, help_text="Later versions, on which this answer does not rest.")
+    unknown_filters = serializers.ListField(
+        child=serializers.CharField(), help_text="A sentence for each filter that looks misspelt."
+    )
     sentences = serializers.ListField(child=serializers.CharField(), help_text="The same, in words.")
 
 

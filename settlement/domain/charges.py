@@ -17,6 +17,8 @@ from trades.domain.state import HourState
 
 ENERGY, CPT = "ENERGY", "CPT"
 ENERGY_CHARGES = (ENERGY, CPT)
+# An ancillary or uplift trade is charged under its product's code.
+TRADE_CHARGES = (*ENERGY_CHARGES, *(product for product in Product if product not in ENERGY_PRODUCTS))
 
 
 def from_sc_pays(charge: str, ancillary_from_sc_pays: bool) -> bool:

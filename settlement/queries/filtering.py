@@ -9,9 +9,10 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from market.domain.aliases import location_named
 from market.domain.codes import fold, name_key
 from market.queries.lookups import load_aliases, load_directory
+from settlement.domain.charges import TRADE_CHARGES
 from settlement.domain.lines import StatementLine
 from settlement.domain.ranges import LineFilters
-from settlement.models import Line
+from settlement.models import Line, Statement
 from trades.models import Deal, Side
 
 
@@ -39,13 +40,20 @@ def _is_a_place(code: str) -> bool:
     return bool(directory.locations or directory.resources)
 
 
-def unknown_in(filters: LineFilters) -> list[str]:
-    """A sentence for each filter that names nothing in the master data, as a misspelt one would."""
+def _is_a_charge(code: str, statements: Iterable[Statement]) -> bool:
+    """Whether trades can be charged this, or these statements have it. A plugin need not declare its charges."""
+    return code in TRADE_CHARGES or any(each.lines.filter(charge__iexact=code).exists() for each in statements)
+
+
+def unknown_in(filters: LineFilters, statements: Iterable[Statement]) -> list[str]:
+    """A sentence for each filter that names nothing known, as a misspelt one would."""
     sentences = []
     if filters.counterparty and not load_directory(coordinators=[filters.counterparty]).coordinators:
         sentences.append(f"No SC has the ID {filters.counterparty}. Check its spelling.")
     if filters.location and not _is_a_place(filters.location):
         sentences.append(f"No hub, LAP or resource is called {filters.location}. If no line shows, check its spelling.")
+    if filters.charge and not _is_a_charge(filters.charge, statements):
+        sentences.append(f"None of these statements has the charge {filters.charge}. Check its spelling.")
     return sentences
 
 

@@ -15,7 +15,7 @@ from market.queries.lookups import load_rulebook
 from settlement.domain.lines import CSV_COLUMNS, StatementLine
 from settlement.domain.ranges import DateRange, Selection, versions_as_text
 from settlement.models import Line, Statement
-from settlement.queries.filtering import narrowed
+from settlement.queries.filtering import narrowed, unknown_in
 from settlement.queries.statements import both_sides, hours_waiting
 from trades.queries.waiting import WaitingHours
 
@@ -40,16 +40,20 @@ def waiting_sentences(waiting: Iterable[WaitingHours]) -> list[str]:
 
 @dataclass(frozen=True)
 class Gaps:
-    """What a range's statements lack, whatever the filters. `superseded` are the later versions that were not used."""
+    """What a range's statements lack, whatever the filters.
+
+    `superseded` are the later versions that were not used. `unknown_filters` says which filters look misspelt.
+    """
 
     without_statement: list[DateRange]
     held: list[Statement]
     waiting: list[WaitingHours]
     superseded: list[Statement]
+    unknown_filters: list[str]
 
     @property
     def sentences(self) -> list[str]:
-        said = []
+        said = list(self.unknown_filters)
         if self.without_statement:
             said.append(f"There is no statement for {', '.join(map(str, self.without_statement))}.")
         for each in self.held:
@@ -115,6 +119,7 @@ class SettledRange:
             held=[each for each in self.statements.values() if each.held_count],
             waiting=hours_waiting([self.selection.sc_id], now, dates.first, dates.last),
             superseded=self.superseded,
+            unknown_filters=unknown_in(self.selection.filters, self.statements.values()),
         )
 
     def _stored_on(self, day: date) -> QuerySet[Line]:

@@ -68,6 +68,25 @@ def test_the_page_names_a_filter_that_looks_misspelt(analyst):
     assert "No hub, LAP or resource is called NP51." in text
 
 
+def test_the_api_names_a_filter_that_looks_misspelt(analyst):
+    gaps = get(analyst, "lines", **MONTH, counterparty="Bee", charge="enrgy")["gaps"]
+
+    assert gaps["unknown_filters"] == [
+        "No SC has the ID BEE. Check its spelling.",
+        "None of these statements has the charge ENRGY. Check its spelling.",
+    ]
+
+
+def test_a_download_names_a_filter_that_looks_misspelt(analyst):
+    download = analyst.get("/lines/", MONTH | {"counterparty": "Bee", "file_type": "csv"})
+
+    assert download["X-Gaps"].startswith("No SC has the ID BEE.")
+
+
+def test_a_charge_of_trades_is_not_called_misspelt_in_a_month_without_it(analyst):
+    assert get(analyst, "lines", **MONTH, charge="rdt")["gaps"]["unknown_filters"] == []
+
+
 def test_a_statements_own_lines_take_a_counterparty(analyst):
     path = f"statements/{Statement.objects.get(sc='A', trade_date='2026-07-16').pk}"
 
