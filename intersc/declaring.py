@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
+from django.db.models import Model
+
 from intersc.models import PluginSetting
 from market.domain.codes import PriceMarket, fold
 from market.import_export.demo import Demo
@@ -50,3 +52,4 @@ class Plugin:
     pages: Sequence[Page] = ()
     settings: Sequence[Setting] = ()
     demo: Demo = field(default_factory=Demo)
+    business: Sequence[type[Model]] = ()

@@ -20,6 +20,7 @@ from market.domain.shares import to_mw
 from market.import_export.demo import demos
 from market.queries.lookups import load_rulebook
 from market.queries.stages import Stage, StageCall, stages
+from market.reports.business import owner_field
 from market.reports.pages import Section, sections
 from market.sheets.kinds import register_sheet
 from settlement.domain.charges import Posting, SettlementDay, Transfer, charges, iso_accounts
@@ -126,6 +127,8 @@ def _check_declaration(name: str, plugin: Plugin) -> None:
     for stage_name in plugin.stages:
         if not 0 < len(stage_name) <= _LONGEST_STAGE:
             raise ValueError(f"'{stage_name}' is no name for a stage: use 1 to {_LONGEST_STAGE} characters")
+    for model in plugin.business:
+        owner_field(model)
     for page in plugin.pages:
         if not is_dataclass(get_type_hints(page.read).get("return")):
             raise TypeError(
@@ -151,6 +154,6 @@ def install(name: str, title: str, plugin: Plugin) -> None:
     for setting in plugin.settings:
         declared_settings.register(setting.code, setting.column)
     if plugin.pages:
-        sections.register(name, Section(name, title, plugin.pages))
+        sections.register(name, Section(name, title, plugin.pages, plugin.business))
     price_needs.register(name, plugin.prices_needed)
     demos.register(name, plugin.demo)

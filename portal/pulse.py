@@ -23,7 +23,6 @@ from market.db.reading import fetch
 from market.domain.roles import GRANTED_ROLES, ScRole
 from market.models import Membership, User
 from market.queries.notifications import latest_ids, latest_ids_query
-from market.reports.pages import sections
 from market.services import clock
 from market.views.shortcuts import Request
 from portal.guards.refusals import Handler
@@ -46,7 +45,7 @@ _QUIET_POLL = f"""
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    """What the frame of every page shows. The header and the menu are read only if the page uses them."""
+    """What the frame of every page shows. The header is read only if the page uses it."""
 
     def header() -> dict[str, Any]:
         assert isinstance(request.user, User)
@@ -58,21 +57,10 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
             shown["catching_up"] = is_catching_up(now)
         return shown
 
-    def menu() -> list[dict[str, Any]]:
-        assert isinstance(request.user, User)
-        links = []
-        for section in sections:
-            if pages := section.menu_for(request.user):
-                first_route, _title = pages[0]
-                is_current = request.path.startswith(f"/{section.name}/")
-                links.append({"route": first_route, "title": section.title, "is_current": is_current})
-        return links
-
     return {
         "sandbox": settings.SANDBOX,
         "sends_email": settings.SENDS_EMAIL,
         "header": SimpleLazyObject(header),
-        "sections": menu,
     }
 
 

@@ -1,6 +1,6 @@
 from functools import partial
 
-from ibaa.models import Area
+from ibaa.models import Area, Mapping, PhysicalResource, PricingAgreement
 from ibaa.reports import flows, interties, model, physical, prices, schedules, study
 from ibaa.sheets.schedules import SCHEDULES
 from market.domain.codes import Market
@@ -30,4 +30,5 @@ SECTION = Section(
         ),
         _page("model", "Model", model.read),
     ],
+    business=[Mapping, PricingAgreement, PhysicalResource],
 )

@@ -105,11 +105,16 @@ class Page:
 
 @dataclass(frozen=True)
 class Section:
-    """An entry in the main menu. Its pages are at `/<name>/<page>/` and `/api/v1/<name>/<page>/`."""
+    """An entry in the main menu. Its pages are at `/<name>/<page>/` and `/api/v1/<name>/<page>/`.
+
+    With `business`, the menu puts it first only for an SC that has a row in one of those models, or has sent one of
+    its sheets.
+    """
 
     name: str
     title: str
     pages: Sequence[Page]
+    business: Sequence[type[Model]] = ()
 
     def route_of(self, page: Page) -> str:
         return f"{self.name}-{page.name}"

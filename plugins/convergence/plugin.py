@@ -44,4 +44,5 @@ PLUGIN = Plugin(
         settings.THRESHOLD,
     ],
     demo=Demo(script=_made_up_positions),
+    business=[VirtualPosition],
 )

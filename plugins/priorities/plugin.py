@@ -35,4 +35,5 @@ PLUGIN = Plugin(
     ],
     settings=[settings.EXPORTS_FROM, settings.WHEELS_FROM, settings.WHEELS_THROUGH],
     demo=DEMO,
+    business=[models.IntertieResource, models.Capacity, models.GeneratorFlags, models.Told],
 )

@@ -1,0 +1,1 @@
+"""The tags that draw the frame of every page."""
