@@ -7,6 +7,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from ibaa.views import queued_study
 from market.views import members, notifications, reports, resources, tokens, webhooks
 from portal import events, pulse, views
+from portal.manual import views as manual
 from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
 from settlement.views import analysis, disputes, invoices, reconciliations, statements
@@ -110,6 +111,9 @@ urlpatterns = [
     path(pulse.PATH[1:], pulse.pulse, name="pulse"),
     path(events.PATH[1:], pulse.no_events, name="events"),
     path("sandbox/jump/", jump, name="jump"),
+    path("manual/", manual.contents, name="manual"),
+    path("manual/help.json", manual.help_texts, name="help-texts"),
+    path("manual/<path:address>", manual.page, name="manual-page"),
     path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include("portal.api_urls")),

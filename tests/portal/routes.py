@@ -302,6 +302,9 @@ def route_table(*, trade=0, version=0, notification=0, offered=""):
         Route("api-operation-workers", get=OPERATOR),
         Route("api-root", get=SIGNED_IN),
         Route("api-no-such-route", get=NOBODY),
+        Route("manual", get=ANYONE),
+        Route("manual-page", about="page of the manual", get=ANYONE),
+        Route("help-texts", get=ANYONE),
         Route("api-docs", get=ANYONE),
         *declared_routes(),
     ]

@@ -143,6 +143,7 @@ def things(signed_in, names, settings):
         "offered deal": enter("B", name="SECRET-OFFER", location="LAP", hours="3", start_date=OPEN_DAY).deal.pk,
         **between_a_and_b(owner),
         **billed,
+        "page of the manual": "codes/",
         "": "1",  # for a path that needs no real row
     }
 

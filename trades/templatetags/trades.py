@@ -20,6 +20,7 @@ from market.reports.charts import HourChart
 from market.reports.formats import mw as format_mw
 from trades.domain.codes import SideRole, Status
 from trades.domain.state import Figures, HourState
+from trades.queries.deal_figures import DayPart
 from trades.queries.net_position import NetPosition
 from trades.queries.own_chain import OwnChain
 from trades.queries.own_sides import OwnSide
@@ -32,7 +33,14 @@ _LANE, _WIDEST_FLOW = 58, 22
 
 @register.filter
 def status_badge(code: str) -> SafeString:
-    return format_html('<span class="status s-{0}"><b>{0}</b> {1}</span>', code, Status(code).label)
+    badge = '<span class="status s-{0}" data-help="status:{0}"><b>{0}</b> {1}</span>'
+    return format_html(badge, code, Status(code).label)
+
+
+@register.filter
+def day_help(part: DayPart) -> str:
+    """The key of the explanation of some hours in a deal's calendar."""
+    return f"status:{part.status}" if part.status in list(Status) else f"day:{part.mark}"
 
 
 @register.simple_tag
