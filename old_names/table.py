@@ -190,6 +190,7 @@ MOVED: dict[str, str] = {
     "portal.middleware:answer_probes": "portal.monitoring.probes:answer_probes",
     "portal.middleware:refuse_oversize": "portal.guards.sizes:refuse_oversize",
     "portal.sandbox.made_up_trades:Deal": "portal.sandbox.made_up_trades:MadeUpTrade",
+    "portal.sandbox.processes": "portal.installing.processes",
     "portal.upkeep.exporting:Table": "portal.upkeep.exporting:ScenarioTable",
     "settlement.api.analysis:FinancialPosition": "settlement.api.analysis:FinancialPositionView",
     "settlement.api.analysis:Obligations": "settlement.api.analysis:ObligationsView",

@@ -1,1 +1,1 @@
-"""The demo's made-up market, and its processes. It may import any app."""
+"""The demo's made-up market. It may import any app."""

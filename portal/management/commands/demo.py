@@ -14,9 +14,9 @@ from urllib.parse import quote
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
+from portal.installing.processes import Processes
 from portal.sandbox import cast
 from portal.sandbox.credentials import Credentials
-from portal.sandbox.processes import Processes
 
 HOST = "127.0.0.1"
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

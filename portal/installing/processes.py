@@ -1,4 +1,4 @@
-"""The demo's web server, worker and beat, which start together and stop together."""
+"""A web server, workers and beat, which start together and stop together."""
 
 import subprocess
 import sys

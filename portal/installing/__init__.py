@@ -1,0 +1,1 @@
+"""Readying an install and serving it on one host: `intersc init`, `serve` and `demo`. It may import any app."""
