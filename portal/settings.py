@@ -8,13 +8,14 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from intersc.discovery import BUNDLED, apps_of
+from portal.installing.data_folder import DEFAULT_FOLDER, kept_key
 from portal.servers.brokers import broker_from_url
 from portal.servers.databases import database_from_url
 
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
-DATA_DIR = Path(env.str("INTERSC_DATA", default="intersc-data")).resolve()
+DATA_DIR = Path(env.str("INTERSC_DATA", default=str(DEFAULT_FOLDER))).resolve()
 SANDBOX = env.bool("INTERSC_SANDBOX", default=False)
 PRODUCTION = env.bool("INTERSC_PRODUCTION", default=False)
 DEBUG = env.bool("INTERSC_DEBUG", default=False)
@@ -27,8 +28,9 @@ BROKER_SECONDS = env.int("INTERSC_BROKER_SECONDS", default=15)
 
 # Secrets are read from ENVIRON, because env.str takes a value that begins with $ for the name of another variable.
 # Commands such as replay sign nothing, so they run on a throw-away key. The web server refuses to.
-HAS_SECRET_KEY = bool(env.ENVIRON.get("SECRET_KEY", ""))
-SECRET_KEY = env.ENVIRON["SECRET_KEY"] if HAS_SECRET_KEY else secrets.token_urlsafe(50)
+_secret_key = env.ENVIRON.get("SECRET_KEY", "") or kept_key(DATA_DIR)
+HAS_SECRET_KEY = bool(_secret_key)
+SECRET_KEY = _secret_key or secrets.token_urlsafe(50)
 # Earlier keys, one to a line, while the key is being changed. A key may hold a comma.
 SECRET_KEY_FALLBACKS = [key for key in env.ENVIRON.get("SECRET_KEY_FALLBACKS", "").splitlines() if key.strip()]
 ALLOWED_HOSTS = env.list("ALLOWED_HOSTS", default=["127.0.0.1", "localhost"])

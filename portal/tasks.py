@@ -182,3 +182,10 @@ def tidy_broker() -> None:
         channel: Any = broker.default_channel
         channel.session.query(channel.message_cls).filter_by(visible=False).delete()
         channel.session.commit()
+
+
+def make_broker_tables() -> None:
+    """Has kombu's SQL broker make its tables and queues now, so that the workers and beat do not race to."""
+    if settings.CELERY_BROKER_URL.startswith("sqla+"):
+        for task in (tick, sweep, empty_outbox, load_files):
+            task.delay()

@@ -10,7 +10,7 @@ from django.utils.module_loading import import_string
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 if not settings.HAS_SECRET_KEY:
-    raise ImproperlyConfigured("Set SECRET_KEY to a long random string, or run `intersc demo`, which makes one.")
+    raise ImproperlyConfigured("Set SECRET_KEY to a long random string, or run `intersc init`, which makes one.")
 
 # After each query a thread waits this long for one that is busy in Python. At the usual 5 ms, a small request beside a
 # large one would spend most of its time so.

@@ -11,6 +11,8 @@ _HUB_CODES = ("TH_{}", "TH_{}_GEN", "TH_{}_GEN-APND")
 _LAP_NAMES = ("{}", "{} LAP", "{} DLAP", "{} Default LAP", "LAP {}", "DLAP {}", "DLAP_{}-APND")
 _HUBS = ("NP15", "SP15", "ZP26")
 _LAPS = {"PGAE": ("PGAE", "PG&E"), "SCE": ("SCE",), "SDGE": ("SDGE", "SDG&E"), "VEA": ("VEA",)}
+TRADING_HUBS = tuple(f"TH_{hub}_GEN-APND" for hub in _HUBS)
+DEFAULT_LAPS = tuple(f"DLAP_{lap}-APND" for lap in _LAPS)
 
 
 @lru_cache(maxsize=4096)

@@ -112,6 +112,8 @@ class Rules:
 SETTINGS = tuple(each.name for each in fields(Rules) if each.compare)
 # Every install stores this set too, beside the tariff's.
 LATER_RULES = Rules(name="Later CAISO texts", da_close=time(11), rt_opens_day_before=True, rt_price_minutes=15)
+# What `--rules` calls the two.
+BY_SHORT_NAME = {"later": LATER_RULES, "tariff": Rules()}
 
 
 def _before(market: str, hour: Hour, da_time: time, rt_minutes: int) -> datetime:

@@ -15,9 +15,13 @@ from market.errors import ConflictError
 from market.models import Membership, TokenScope, User
 from market.queries.members import admins_of, users_with_address
 
+# Whoever may change users could as well set a new user's password, so such an operator may hand out the link.
+MAY_INVITE = "market.change_user"
+_COMMAND_LINE = 0  # in place of the id of whoever made a link
+
 
 class _InvitationMaker(PasswordResetTokenGenerator):
-    """Makes the token in one SC admin's invitation link. The token dies when its user's SCs or staff rights change."""
+    """Makes the token in one admin's invitation link. The token dies when its user's SCs or staff rights change."""
 
     key_salt = "market.services.members.invitation"
 
@@ -32,13 +36,15 @@ class _InvitationMaker(PasswordResetTokenGenerator):
 class _InvitationChecker:
     """Checks the token in an invitation link.
 
-    The SC admin who was given a link may have kept it. So a token holds only while its maker is still an admin of
-    the user's SC.
+    Whoever was given a link may have kept it. So a token holds only while its maker is still an admin of the user's
+    SC, or an operator who may invite.
     """
 
     def check_token(self, user: Any, token: str | None) -> bool:
         admin_ids = admins_of(user.sc_ids).values_list("user", flat=True)
-        return any(_InvitationMaker(admin_id).check_token(user, token) for admin_id in admin_ids)
+        operator_ids = [each.pk for each in User.objects.filter(is_staff=True) if each.is_operator(MAY_INVITE)]
+        maker_ids = [*admin_ids, *operator_ids, _COMMAND_LINE]
+        return any(_InvitationMaker(maker_id).check_token(user, token) for maker_id in maker_ids)
 
 
 invitation_tokens = _InvitationChecker()
@@ -72,8 +78,19 @@ def invitation_path(membership: Membership, admin: User) -> str | None:
     user = membership.user
     if user.has_usable_password() or user.last_login or user.is_staff or user.sc_ids != [membership.sc_id]:
         return None
+    return _path(user, admin.pk)
+
+
+def first_admin_path(admin: User) -> str | None:
+    """The same for the admin whom `intersc init` made, until that admin has a password or has signed in."""
+    if admin.has_usable_password() or admin.last_login:
+        return None
+    return _path(admin, _COMMAND_LINE)
+
+
+def _path(user: User, maker_id: int) -> str:
     code = urlsafe_base64_encode(str(user.pk).encode())
-    return reverse("invitation", args=[code, _InvitationMaker(admin.pk).make_token(user)])
+    return reverse("invitation", args=[code, _InvitationMaker(maker_id).make_token(user)])
 
 
 def _keep_an_admin(leaving: Membership) -> None:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from market.domain.codes import PRODUCT_SPELLINGS, Feed, Market, Product, fold
 from market.domain.master_data import Directory
-from market.domain.rule_set import LATER_RULES, Rules
+from market.domain.rule_set import BY_SHORT_NAME, Rules
 from market.domain.values import FEED_PLACES, counted
 from market.import_export.errors import FileError, listed
 from market.import_export.feeds import ResourceHour, read_awards, read_bids, read_costs, read_schedules
@@ -29,8 +29,6 @@ from trades.import_export.desk.reading import open_sheet
 from trades.import_export.reader import NO_ACTION, FileRow
 
 T = TypeVar("T")
-
-RULE_SETS = {"later": LATER_RULES, "tariff": Rules()}
 
 
 @dataclass(frozen=True)
@@ -76,10 +74,10 @@ class ShadowInputs:
 
 
 def _named_rules(name: str) -> Rules:
-    for short_name, rules in RULE_SETS.items():
+    for short_name, rules in BY_SHORT_NAME.items():
         if fold(name) in (fold(short_name), fold(rules.name)):
             return rules
-    choices = " or ".join(f"{short_name} ('{rules.name}')" for short_name, rules in RULE_SETS.items())
+    choices = " or ".join(f"{short_name} ('{rules.name}')" for short_name, rules in BY_SHORT_NAME.items())
     raise ValueError(f"is not {choices}")
 
 

@@ -1,11 +1,13 @@
 from typing import Any
 
+from django.contrib import messages
+from django.contrib.auth import logout
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.views import PasswordResetConfirmView, redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import include, path, reverse_lazy
+from django.urls import include, path, reverse, reverse_lazy
 from django.views.generic import RedirectView
 
 from market.services.members import invitation_tokens
@@ -19,7 +21,12 @@ class ChoosePassword(PasswordResetConfirmView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         record("invitation accepted", self.request, form.user)
-        return super().form_valid(form)
+        response = super().form_valid(form)
+        if self.request.user.is_authenticated:  # the sign-in page would send whoever that is on to the dashboard
+            messages.info(self.request, f"{self.request.user} has been signed out of this browser.")
+            logout(self.request)
+        messages.success(self.request, f"The password is saved. Sign in as {form.user}.")
+        return redirect_to_login(reverse("admin:index")) if form.user.is_staff else response
 
 
 @login_not_required

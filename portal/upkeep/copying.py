@@ -19,6 +19,7 @@ from django.db.models import Model
 
 from market.db.append_only import install_triggers, remove_triggers
 from market.db.bulk import batches
+from portal.installing.database import require_connection
 from portal.replay.database import use_database
 from portal.servers.databases import database_from_url
 
@@ -83,17 +84,18 @@ def back_up(path: Path) -> None:
 def restore(path: Path) -> None:
     """Fills an empty database from a backup, and migrates it. A SQLite backup can go into PostgreSQL too."""
     is_sqlite = _is_sqlite(path)
+    if connection.vendor == "sqlite" and not is_sqlite:  # before opening the database, which would make its file
+        raise CommandError(f"{path} is not a SQLite backup.")
+    require_connection()
     _require_empty()
     if connection.vendor == "postgresql" and is_sqlite:
         with _migrated_copy(path) as copy:
             _move_from_sqlite(copy)
     elif connection.vendor == "postgresql":
         _run_tool("pg_restore", "--no-owner", "--no-acl", "--single-transaction", str(path.resolve()))
-    elif is_sqlite:
+    else:
         connection.close()
         _copy_sqlite(path, connection.settings_dict["NAME"])
-    else:
-        raise CommandError(f"{path} is not a SQLite backup.")
     call_command("migrate", verbosity=0)
 
 

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from market.domain.values import counted
+from portal.installing.database import require_market
 from portal.signin.encryption import WrongKeyError
 from portal.signin.second_factors import KeyState, concerns, put_under_current_key
 
@@ -16,6 +17,7 @@ class Command(BaseCommand):
     )
 
     def handle(self, **_: Any) -> None:
+        require_market()
         if not settings.HAS_SECRET_KEY:
             raise CommandError("Nothing was changed. Set SECRET_KEY to the web server's.")
         try:

@@ -7,6 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from market.domain.values import parse_date
+from portal.installing.database import require_market
 from portal.upkeep.exporting import export_scenario, why_a_replay_differs
 from portal.upkeep.verifying import one_snapshot
 
@@ -19,6 +20,7 @@ class Command(BaseCommand):
         parser.add_argument("--out", type=Path, required=True, help="a new or empty folder")
 
     def handle(self, *, day: date, out: Path, **_: Any) -> None:
+        require_market()
         try:
             out.mkdir(mode=0o700, parents=True, exist_ok=True)
             if any(out.iterdir()):

@@ -8,6 +8,7 @@ from django.core.management import BaseCommand, CommandError
 from market.domain.codes import PriceMarket, fold
 from market.domain.values import parse_date
 from market.services.loading.oasis import fetch_all, queries_for
+from portal.installing.database import require_market
 from settlement.services.wanted_prices import wanted_queries
 
 
@@ -29,6 +30,8 @@ class Command(BaseCommand):
         last = last or first
         if last < first:
             raise CommandError("The last date is before the first.", returncode=2)
+        if not (nodes and dry_run):
+            require_market()
         if nodes:
             # OASIS splits at commas, so each name in a list counts towards its limit on nodes.
             names = {fold(name) for each in nodes for name in each.split(",") if name.strip()}

@@ -10,6 +10,7 @@ from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.services import clock
 from market.services.loading.kinds import Completes, file_kinds, load_file
+from portal.installing.database import require_market
 from portal.price_flags import add_price_flags, price_options
 from portal.progress import Progress, progress_bars
 
@@ -31,6 +32,7 @@ class Command(BaseCommand):
 
     def handle(self, *, kind: str, paths: list[Path], completes: str, **flags: Any) -> None:
         options = price_options(flags)
+        require_market()
         for path in paths:
             try:
                 with progress_bars() as progress:

@@ -13,6 +13,7 @@ from market.models import MarketHour
 from market.queries.stages import skipped_stages, stages
 from market.services import clock
 from market.services.stage_switches import record_switches, take_up_skipped
+from portal.installing.database import require_market
 
 BAD_INPUT = 2
 
@@ -43,6 +44,7 @@ class Command(BaseCommand):
                 raise CommandError("--from and --through need --skipped or --run-skipped.", returncode=BAD_INPUT)
             self._list()
             return
+        require_market()
         track = track_of(name)
         now = clock.now()
         if not any(stage.track == track for stage in stages):

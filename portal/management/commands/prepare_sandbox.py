@@ -18,7 +18,7 @@ from portal.sandbox.credentials import Credentials
 from portal.sandbox.made_up_deals import enter_missing_deals
 from portal.sandbox.made_up_months import play_past_months, raise_first_dispute
 from portal.schema import migrate
-from portal.tasks import empty_outbox, load_files, sweep, tick
+from portal.tasks import make_broker_tables, tick
 
 
 def _add_user(name: str, credentials: Credentials, **more: Any) -> User:
@@ -51,15 +51,11 @@ class Command(BaseCommand):
         if is_new:  # a newcomer should not meet the made-up past as a hundred unread notices
             past = Notification.objects.filter(created_at__lt=clock.now() - ONE_HOUR).aggregate(last=Max("pk"))
             User.objects.update(notifications_read_through=past["last"] or 0)
-        # Creates the broker's tables now, so that the worker and beat do not race to.
-        tick.delay()
-        sweep.delay()
-        empty_outbox.delay()
-        load_files.delay()
+        make_broker_tables()
 
     @transaction.atomic
     def _seed(self, credentials: Credentials) -> None:
-        if Coordinator.objects.exists():
+        if Coordinator.objects.exists() or User.objects.exists():
             raise CommandError(f"{settings.DATA_DIR} holds a market that is not a sandbox. Name another with --data.")
         feeder.begin(clock.now())
         _add_user(cast.ADMIN, credentials, is_staff=True, is_superuser=True)

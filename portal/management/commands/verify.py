@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from market.domain.values import counted, parse_date
+from portal.installing.database import require_market
 from portal.signin.second_factors import KeyState, concerns
 from portal.upkeep.verifying import Finding, one_snapshot, verify
 from portal.upkeep.verifying_deals import faults_of_deals
@@ -40,6 +41,7 @@ class Command(BaseCommand):
         parser.add_argument("dates", type=parse_date, nargs="*", metavar="DATE", help="by default, every trade date")
 
     def handle(self, *, dates: list[date], **_: Any) -> None:
+        require_market()
         days = dates or _stored_dates()
         damaged = 0
         for finding in _findings(days):
