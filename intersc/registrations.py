@@ -20,6 +20,7 @@ from market.db.worded_lines import wordings
 from market.domain.rule_set import Rules
 from market.import_export.demo import demos
 from market.import_export.rule_file import FIRST_INVOICE_MONTH
+from market.queries.inbox import act_filters
 from market.queries.own_supply import outside_energy, price_restrictions
 from market.queries.stages import CLOSE, Stage, stages
 from market.reports.pages import sections
@@ -37,13 +38,15 @@ from settlement.services import invoicing
 from settlement.services.dispute_corrections import follow_up_disputes
 from settlement.services.runs import settle_due
 from settlement.services.wanted_prices import price_needs
+from trades.domain.news import WORDING
 from trades.domain.screening import CORE_RULES, screening_rules
 from trades.queries.headroom import headroom_finders
+from trades.queries.inbox import still_open
 from trades.services.closing import close_trading
 from trades.services.deal_opening import catch_up, next_opening_at, open_due_deals
 from trades.services.dry_run import support_estimators
 from trades.services.locking import owed_work
-from trades.services.notices import WORDING, word_lines
+from trades.services.notices import word_lines
 from trades.services.proposal_answers import record_lapses
 from trades.services.reminders import remind
 from trades.services.rescreening import review_sides
@@ -161,6 +164,8 @@ def _for_loading_files() -> None:
 def _for_pages() -> None:
     # A notification of trades is stored as facts, and worded when it is read or sent.
     wordings.register(WORDING, word_lines)
+    # It needs an act only while its trade or deal can still be mended.
+    act_filters.register("trades and deals", still_open)
 
     headroom_finders.register("pre-market validation", find_headroom)
     sections.register(SECTION.name, SECTION)

@@ -10,6 +10,7 @@ from django import forms
 from market.domain.roles import GRANTED_ROLES
 from market.domain.values import parse_date
 from market.models.master import Emails
+from market.services.outbox.digests import SENT_AT
 from market.services.tokens import MOST_DAYS
 
 
@@ -92,6 +93,7 @@ class EmailChoiceForm(forms.Form):
             (Emails.NONE, "Nothing"),
         ]
     )
+    digest = forms.BooleanField(label=f"Send me a daily digest, at {SENT_AT:%H:%M}", required=False)
 
 
 class TradeDateFilter(django_filters.DateFilter):

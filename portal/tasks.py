@@ -26,6 +26,7 @@ from market.services.health import expect_jobs, heartbeat
 from market.services.loading.oasis import fetch_all
 from market.services.loading.queue import load_queued_files
 from market.services.outbox.delivering import deliver_due
+from market.services.outbox.digests import send_due_digests
 from market.services.outbox.queueing import alert
 from market.services.stages import overdue_hours, run_due_stages, run_due_work, run_each, run_openers, sweeps
 from portal.celery import app
@@ -150,6 +151,7 @@ def settle_parts(day: str, helper: int) -> None:
 def empty_outbox() -> None:
     with heartbeat("outbox"):
         deliver_due(clock.now())
+        send_due_digests(clock.now())
 
 
 @app.task

@@ -19,6 +19,7 @@ from market.queries.members import members_managed_by
 from market.queries.tokens import tokens_visible_to
 from market.services import clock, members
 from market.services.outbox.delivering import send_again
+from market.services.outbox.digests import choose_digest
 from market.services.outbox.webhooks import add_webhook, remove_webhook, send_test
 
 
@@ -87,6 +88,9 @@ class Members(ForScAdmins, mixins.DestroyModelMixin):
 class EmailChoiceSerializer(StrictSerializer):
     sc_id = sc_field()
     emails = serializers.ChoiceField(choices_of(Emails))
+    digest = serializers.BooleanField(
+        source="wants_digest", required=False, help_text="Also get a daily digest. Left out, it stays as it is."
+    )
 
 
 class EmailChoices(viewsets.ViewSet):
@@ -99,7 +103,10 @@ class EmailChoices(viewsets.ViewSet):
     @extend_schema(request=EmailChoiceSerializer, responses={200: EmailChoiceSerializer})
     def create(self, request: Request) -> Response:
         """Chooses which notifications you get by e-mail."""
-        chosen = members.choose_emails(user_of(request), **body_of(request, EmailChoiceSerializer))
+        asked = body_of(request, EmailChoiceSerializer)
+        chosen = members.choose_emails(user_of(request), sc_id=asked["sc_id"], emails=asked["emails"])
+        if "wants_digest" in asked:
+            choose_digest(chosen, is_wanted=asked["wants_digest"], now=clock.now())
         return Response(EmailChoiceSerializer(chosen).data)
 
 

@@ -19,7 +19,7 @@ from market.models.feeds import (
 )
 from market.models.master import Coordinator, Location, LocationAlias, Membership, Resource, User
 from market.models.notifications import Alert, Notification
-from market.models.outbox import Delivery, DeliveryAttempt, Webhook
+from market.models.outbox import Delivery, DeliveryAttempt, DigestSubscription, Webhook
 from market.models.rule_sets import RuleSet
 from market.models.timeline import (
     Heartbeat,
@@ -41,6 +41,7 @@ __all__ = [
     "Cost",
     "Delivery",
     "DeliveryAttempt",
+    "DigestSubscription",
     "Heartbeat",
     "ListedNode",
     "ListedResource",

@@ -54,6 +54,7 @@ class Coordinator(models.Model):
 
 class User(AbstractUser):
     notifications_read_through = models.BigIntegerField(default=0, editable=False)
+    statements_seen_through = models.BigIntegerField(default=0, db_default=0, editable=False)
 
     # Set for one request, when its token is good for one SC only.
     only_sc_id: str | None = None
@@ -111,6 +112,10 @@ class User(AbstractUser):
         behind = User.objects.filter(pk=self.pk, notifications_read_through__lt=through)
         behind.update(notifications_read_through=through)
 
+    def mark_statements_seen(self, *, through: int) -> None:
+        behind = User.objects.filter(pk=self.pk, statements_seen_through__lt=through)
+        behind.update(statements_seen_through=through)
+
 
 class Emails(StrEnum):
     NONE = "none"
@@ -138,6 +143,10 @@ class Membership(models.Model):
     @property
     def roles(self) -> list[ScRole]:
         return [ScRole.VIEWER, *(role for role in GRANTED_ROLES if getattr(self, role.flag))]
+
+    @property
+    def wants_digest(self) -> bool:
+        return hasattr(self, "digest")
 
 
 class Location(models.Model):

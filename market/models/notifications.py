@@ -40,6 +40,7 @@ class Notification(models.Model):
     created_at = models.DateTimeField()
     topic = models.CharField(max_length=12, choices=choices_of(Topic), default=Topic.TRADES.value)
     is_important = models.BooleanField(default=False, help_text="It is bad news, a reminder or a statement.")
+    is_routine = models.BooleanField(default=False, db_default=False, help_text="It needs no act, even if important.")
     title = models.TextField()
     lines = WordedLinesField(default=list, help_text="Each has a `text`, and a `url` where there is a page for it.")
     trade_ids = models.JSONField(default=list, help_text="Every trade that it is about.")

@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import Q
 
 from market.domain.codes import choices_of
-from market.models.master import Coordinator, User
+from market.models.master import Coordinator, Membership, User
 from market.models.notifications import GUARDED_TOPICS, Notification
 
 
@@ -81,3 +81,17 @@ class DeliveryAttempt(models.Model):
 
     class Meta:
         ordering = ["id"]
+
+
+class DigestSubscription(models.Model):
+    """A member's choice of a daily digest by e-mail: when the next is due, and how far the last one reached."""
+
+    membership = models.OneToOneField(Membership, models.CASCADE, primary_key=True, related_name="digest")
+    due_at = models.DateTimeField(db_index=True)
+    sent_through = models.BigIntegerField(help_text="The position in the changes feed that the last one reached.")
+    tries = models.PositiveSmallIntegerField(default=0, help_text="How often the one that is due has failed.")
+    tried_at = models.DateTimeField(null=True)
+    outcome = models.CharField(max_length=300, blank=True)
+
+    def __str__(self) -> str:
+        return f"Digest {self.pk}"

@@ -17,6 +17,8 @@ from trades.domain.codes import Status
 from trades.domain.explanations import explain
 from trades.domain.state import Figures, HourState, Terms, describe_trade
 
+# The name under which these facts are stored.
+WORDING = "trades"
 STATUS_WORDS: dict[str, str] = {status: status.label.lower() for status in Status}
 _TOTALS = ("supported", "kept", "converted")
 

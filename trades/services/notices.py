@@ -17,13 +17,12 @@ from market.domain.values import counted
 from market.models.notifications import Topic
 from market.services.outbox.queueing import Notice, notify
 from trades.domain.codes import NEEDS_ATTENTION, Status
-from trades.domain.news import STATUS_WORDS, StoredNews, facts_of, word_news
+from trades.domain.news import STATUS_WORDS, WORDING, StoredNews, facts_of, word_news
 from trades.domain.state import HourState
 from trades.models import Submission
 from trades.queries.declines import Declined
 
 MOST_LINES = 20
-WORDING = "trades"
 _BAD_NEWS = (Status.REJECTED, Status.INVALID, *NEEDS_ATTENTION, Status.MODIFIED)
 # Whoever sends the first side expects it to be unmatched.
 _BAD_NEWS_TO_SUBMITTER = set(_BAD_NEWS) - {Status.UNMATCHED}

@@ -38,6 +38,7 @@ def _notice(sc_id: str, own: list[WaitingTrade], now: datetime) -> Notice:
         created_at=now,
         topic=Topic.TRADES,
         is_important=True,
+        is_routine=True,  # only the ISO can end the wait
         title=f"{hours} waiting for {' and '.join(sorted({each.what for each in own}))}",
         lines=lines,
         trade_ids=sorted({each.trade.id or 0 for each in own}),

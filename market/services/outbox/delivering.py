@@ -19,16 +19,16 @@ logger = logging.getLogger(__name__)
 RETRY_AFTER = [timedelta(minutes=minutes) for minutes in (0.5, 2, 10, 30, 60, 180, 360, 720)]
 # If the worker dies while sending, the delivery falls due again after this.
 LEASE = timedelta(minutes=2)
-_PASS_SECONDS = 20
+PASS_SECONDS = 20
 _IN_A_TURN = 10
 
 
 def deliver_due(now: datetime) -> None:
-    """Sends what is due, for up to `_PASS_SECONDS`.
+    """Sends what is due, for up to `PASS_SECONDS`.
 
     Destinations take turns, and one that fails waits for the next pass, so it cannot starve the rest.
     """
-    stop_at = monotonic() + _PASS_SECONDS
+    stop_at = monotonic() + PASS_SECONDS
     due = Delivery.objects.filter(next_attempt_at__lte=now)
     waiting = due.values_list("webhook", "user").annotate(tries=Min("tries")).order_by("tries")
     turns = [due.filter(webhook=webhook, user=user) for webhook, user, _ in waiting]

@@ -22,8 +22,10 @@ def wants_email(membership: Membership, notification: "Notification | Notice") -
     if notification.topic in ANALYST_TOPICS and not membership.is_settlement_analyst:
         return False
     is_reachable = membership.user.is_active and bool(membership.user.email)
-    is_wanted = membership.emails == Emails.ALL or (membership.emails == Emails.IMPORTANT and notification.is_important)
-    return is_reachable and is_wanted
+    if membership.emails != Emails.IMPORTANT:
+        return is_reachable and membership.emails == Emails.ALL
+    waits_for_digest = notification.is_routine and membership.wants_digest
+    return is_reachable and notification.is_important and not waits_for_digest
 
 
 class Notice(NamedTuple):
@@ -42,6 +44,7 @@ class Notice(NamedTuple):
     submission_id: int | None = None
     statement_id: int | None = None
     deal_ids: Sequence[int] = ()
+    is_routine: bool = False
 
 
 class _NewDelivery(NamedTuple):
@@ -71,7 +74,7 @@ def notify(notices: Iterable[Notice]) -> None:
     if settings.SENDS_EMAIL and by_sc:
         deliveries += [
             _NewDelivery(notification=pk, next_attempt_at=each.created_at, user=membership.user_id)
-            for membership in Membership.objects.filter(sc__in=list(by_sc)).select_related("user")
+            for membership in Membership.objects.filter(sc__in=list(by_sc)).select_related("user", "digest")
             for pk, each in by_sc[membership.sc_id]
             if wants_email(membership, each)
         ]
@@ -81,13 +84,29 @@ def notify(notices: Iterable[Notice]) -> None:
 
 
 def tell(
-    sc_id: str, title: str, lines: Iterable[str] = (), *, now: datetime, url: str = "", is_important: bool = False
+    sc_id: str,
+    title: str,
+    lines: Iterable[str] = (),
+    *,
+    now: datetime,
+    url: str = "",
+    is_important: bool = False,
+    is_routine: bool = False,
 ) -> None:
-    """Notifies one SC. `url` is the path of a page that shows more."""
-    texts = [{"text": text, "url": url} for text in lines]
-    notify(
-        [Notice(sc_id=sc_id, created_at=now, topic=Topic.MARKET, is_important=is_important, title=title, lines=texts)]
+    """Notifies one SC. `url` is the path of a page that shows more.
+
+    An important notification is usually e-mailed, and is listed as needing an act unless it is also routine.
+    """
+    notice = Notice(
+        sc_id=sc_id,
+        created_at=now,
+        topic=Topic.MARKET,
+        is_important=is_important,
+        is_routine=is_routine,
+        title=title,
+        lines=[{"text": text, "url": url} for text in lines],
     )
+    notify([notice])
 
 
 def alert(title: str, now: datetime) -> None:

@@ -9,6 +9,7 @@ from base64 import b64decode, b64encode
 from contextlib import closing, suppress
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from threading import Timer
+from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -30,8 +31,14 @@ class NotDeliveredError(Exception):
 
 
 def send_email(user: User, notification: Notification) -> str:
-    subject = " ".join(f"[InterSC] {notification.sc_id}: {notification.title}".split())
-    body = render_to_string("market/notification.txt", {"notification": notification, "site": settings.PUBLIC_URL})
+    title = f"{notification.sc_id}: {notification.title}"
+    return mail_to(user, title, "market/notification.txt", {"notification": notification})
+
+
+def mail_to(user: User, title: str, template: str, context: dict[str, Any]) -> str:
+    """Sends one plain-text message. Its template also gets `site`, the portal's public address."""
+    subject = " ".join(f"[InterSC] {title}".split())
+    body = render_to_string(template, context | {"site": settings.PUBLIC_URL})
     try:
         EmailMessage(subject, body, to=[user.email], headers={"Auto-Submitted": "auto-generated"}).send()
     except (OSError, ValueError) as error:

@@ -51,7 +51,7 @@ def tell_each(trade_date: date, title: str, news: Iterable[tuple[str, str, int]]
             for text, each in by_text.items()
         ]
         url = f"{reverse('priorities-schedules')}?trade_date={trade_date}"
-        tell(sc_id, f"{title} for {trade_date}", lines, now=now, url=url, is_important=True)
+        tell(sc_id, f"{title} for {trade_date}", lines, now=now, url=url, is_important=True, is_routine=True)
 
 
 def _news(day: PriorityDay, market: str, hour: int) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,106 @@
+"""Notifications that need an act come first, and the rest are folded by day."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from market.models import Notification
+from market.services.outbox.queueing import tell
+from market.services.stages import run_due_work
+from tests.support import DA_CLOSE, MORNING, at, get, post, send
+from tests.trades.deal_support import enter
+from trades.models import Trade
+
+
+@pytest.fixture
+def buyer(signed_in):
+    return signed_in("B")
+
+
+def acts(client):
+    return [each.title for each in client.get("/notifications/").context["acts"]]
+
+
+def days(client, **query):
+    return {news.day: news.total for news, _ in client.get("/notifications/", query).context["days"]}
+
+
+def test_an_offer_needs_an_act_until_it_is_accepted(buyer):
+    send("A")
+    assert acts(buyer) == ["1 hour unmatched"]
+
+    send("B")
+    assert acts(buyer) == []
+
+
+def test_a_trade_is_listed_once_by_its_newest_notification(buyer):
+    send("A", hour="1")
+    send("A", hour="2-3")
+
+    assert acts(buyer) == ["2 hours unmatched"]
+
+
+def test_a_close_needs_no_act_and_its_bad_news_is_counted(buyer, set_clock):
+    send("A", now=MORNING - timedelta(days=1))
+    set_clock(DA_CLOSE)
+    run_due_work(DA_CLOSE)
+
+    page = buyer.get("/notifications/").context
+    latest_day, _ = page["days"][0]
+
+    assert page["acts"] == []
+    assert latest_day.problems == 1
+
+
+def test_rejected_rows_need_an_act_until_they_are_read(buyer):
+    sent = send("B", from_sc="NOBODY")
+    assert acts(buyer) == [f"{sent}: 1 hour rejected"]
+
+    buyer.post("/notifications/", {"through": Notification.objects.get().pk})
+    assert acts(buyer) == []
+
+
+def test_a_note_on_a_matched_trade_needs_an_act(buyer, signed_in):
+    send("A")
+    send("B")
+    post(signed_in("A"), f"trades/{Trade.objects.get().pk}/notes", text="Call me.")
+
+    assert len(acts(buyer)) == 1
+
+
+def test_a_deal_needs_an_act_until_it_is_agreed(buyer):
+    enter("A", start_date="2026-07-25")
+    assert len(acts(buyer)) == 1
+
+    enter("B", start_date="2026-07-25")
+    assert acts(buyer) == []
+
+
+def test_a_trade_needs_no_act_from_a_user_who_cannot_trade(signed_in):
+    send("A")
+
+    assert acts(signed_in("B", roles=["settlement_analyst"])) == []
+
+
+def test_routine_notices_are_folded_by_pacific_day_and_the_api_gives_each(buyer):
+    for instant in ("07-12 23:59", "07-13 00:00", "07-13 23:59"):
+        tell("B", "Export priorities", now=at(instant), is_important=True, is_routine=True)
+
+    assert acts(buyer) == []
+    assert days(buyer) == {date(2026, 7, 13): 2, date(2026, 7, 12): 1}
+    assert len(buyer.get("/notifications/?day=2026-07-13").context["page"]) == 2
+    assert len(get(buyer, "notifications")["results"]) == 3
+
+
+def test_earlier_days_are_a_page_away(buyer):
+    tell("B", "Old", now=at("06-01 09:00"))
+    tell("B", "New", now=MORNING)
+
+    before = buyer.get("/notifications/").context["earlier_than"]
+
+    assert days(buyer, before=before) == {date(2026, 6, 1): 1}
+
+
+@pytest.mark.parametrize("query", ["day=soon", "before=0001-01-01", "id=x"])
+def test_a_bad_address_is_not_found(buyer, query):
+    assert buyer.get(f"/notifications/?{query}").status_code == 404
