@@ -69,6 +69,8 @@ def _conversion_to_chart(request: Request, physical: Sequence[Conversion]) -> Co
 def statements(request: Request) -> HttpResponse:
     sc_ids = request.user.require(ScRole.SETTLEMENT_ANALYST)
     own = Statement.objects.visible_to(request.user).latest_versions().select_related("run")
+    if "held" in request.GET:
+        own = own.filter(held_count__gt=0)
     context = {
         "page": page_of(request, own.order_by("-trade_date", "sc")),
         "waiting": hours_waiting(sc_ids, clock.now()),
