@@ -10,6 +10,7 @@ from portal import events, pulse, views
 from portal.manual import views as manual
 from portal.monitoring import views as monitoring
 from portal.sandbox.views import jump
+from portal.search.views import search
 from settlement.views import analysis, disputes, invoices, reconciliations, statements
 from trades.models import Deal, Trade
 from trades.views import (
@@ -29,6 +30,7 @@ from trades.views import (
 
 urlpatterns = [
     path("", views.dashboard, name="dashboard"),
+    path("search/", search, name="search"),
     path("trades/", blotter.blotter, name="trades"),
     path("trades/export/", blotter.export, name="export"),
     path("trades/views/", blotter.keep_view, name="keep-view"),

@@ -1,13 +1,12 @@
 """The filters and sort orders of the blotter, which the API shares."""
 
-from collections.abc import Callable
 from datetime import date, timedelta
 
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import QueryDict
 
-from market.domain.codes import Market, Product, choices_of, name_key
+from market.domain.codes import Market, Product, choices_of
 from market.domain.hours import trade_date_at
 from market.forms import TradeDateFilter
 from market.services import clock
@@ -16,6 +15,7 @@ from trades.domain.deal_agreement import Agreement, DealTerms
 from trades.models import Deal, Side, Trade, TradeHour
 from trades.queries.deal_summaries import NOT_AGREED, summaries
 from trades.queries.declines import declined_by
+from trades.queries.search import deal_mentions, has_own_side, own_deals_with_reference, trade_mentions
 from trades.queries.waiting import Waits
 
 # A saved view with one of these stays right as the days pass.
@@ -24,12 +24,6 @@ _DAYS_AHEAD = {"yesterday": (-1, -1), "today": (0, 0), "tomorrow": (1, 1), "comi
 
 def _has_hour(*conditions: Q, **equals: object) -> Exists:
     return Exists(TradeHour.objects.filter(*conditions, trade=OuterRef("pk"), **equals))
-
-
-def _names(text: str) -> Q:
-    """Whether an SC, the location or the name holds that text."""
-    parties = Q(from_sc__sc_id__icontains=text) | Q(to_sc__sc_id__icontains=text)
-    return parties | Q(location__icontains=text) | Q(name_key__contains=name_key(text))
 
 
 class TradeFilter(django_filters.FilterSet):
@@ -75,10 +69,6 @@ class TradeFilter(django_filters.FilterSet):
         """The trades in which the user acts for that side."""
         return Q(**{f"{role.lower()}_sc__in": self.request.user.sc_ids})
 
-    def _own_side(self, **lookup: str) -> Exists:
-        own = Side.objects.filter(trade=OuterRef("pk"), submission__sc__in=self.request.user.sc_ids)
-        return Exists(own.filter(**lookup))
-
     def is_with(self, trades: QuerySet[Trade], name: str, sc_id: str) -> QuerySet[Trade]:
         buys_from_me = self._as(SideRole.FROM) & Q(to_sc__sc_id__iexact=sc_id)
         sells_to_me = self._as(SideRole.TO) & Q(from_sc__sc_id__iexact=sc_id)
@@ -109,10 +99,10 @@ class TradeFilter(django_filters.FilterSet):
         return trades.filter(_has_hour(status=status))
 
     def has_reference(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
-        return trades.filter(self._own_side(reference=text))
+        return trades.filter(has_own_side(self.request.user.sc_ids, reference=text))
 
     def mentions(self, trades: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
-        return trades.filter(_names(text) | self._own_side(reference__icontains=text))
+        return trades.filter(trade_mentions(text, self.request.user.sc_ids))
 
 
 SORT_COLUMNS = {
@@ -170,10 +160,6 @@ class DealFilter(TradeFilter):
         empty_label="Either",
     )
 
-    def _own_with_reference(self, fits: Callable[[str], bool]) -> Q:
-        own = Deal.objects.filter(sc__in=self.request.user.sc_ids).only("stored_periods")
-        return Q(pk__in=[deal.pk for deal in own if any(fits(period.reference) for period in deal.periods)])
-
     def is_of(self, deals: QuerySet[Deal], name: str, whose: str) -> QuerySet[Deal]:
         is_own = Q(sc__in=self.request.user.sc_ids)
         return deals.filter(is_own if whose == "own" else ~is_own)
@@ -207,10 +193,10 @@ class DealFilter(TradeFilter):
         return trades.filter(pk__in=[each.deal.pk for each in running if each.agreement == status])
 
     def has_reference(self, trades: QuerySet, name: str, text: str) -> QuerySet:
-        return trades.filter(self._own_with_reference(lambda reference: reference == text))
+        return trades.filter(own_deals_with_reference(self.request.user.sc_ids, lambda each: each == text))
 
     def mentions(self, trades: QuerySet, name: str, text: str) -> QuerySet:
-        return trades.filter(_names(text) | self._own_with_reference(lambda each: text.casefold() in each.casefold()))
+        return trades.filter(deal_mentions(text, self.request.user.sc_ids))
 
 
 def _has_sent(hours: QuerySet[TradeHour]) -> Exists:

@@ -77,8 +77,8 @@ class Route(NamedTuple):
     body: dict = {}  # sent with the other methods that someone may use. A value in bytes goes as a file
 
 
-def route_table(*, trade=0, version=0, notification=0, offered=""):
-    """The keywords are A's open trade, that trade's version and one of A's notifications.
+def route_table(*, trade=0, version=0, notification=0, statement=0, offered=""):
+    """The keywords are A's open trade, that trade's version, and one each of A's notifications and statements.
 
     `offered` is the version of the deal that B offers A.
     """
@@ -99,6 +99,7 @@ def route_table(*, trade=0, version=0, notification=0, offered=""):
     return [
         # Pages
         Route("dashboard", get=SIGNED_IN),
+        Route("search", get=SIGNED_IN, query={"q": "ECRE"}),
         Route("trades", get=SIGNED_IN),
         Route("export", get=SIGNED_IN),
         Route("keep-view", post=SIGNED_IN, body={"title": "t"}),

@@ -1,0 +1,1 @@
+"""The one search box. It spans the apps, so it lies above them all."""
