@@ -72,6 +72,7 @@ urlpatterns = [
     path("submissions/<int:pk>/", submissions.submission, name="submission"),
     path("submissions/<int:pk>/rejected/", submissions.rejected_rows, name="submission-rejected"),
     path("statements/", statements.statements, name="statements"),
+    path("statements/seen/", views.statements_seen, name="statements-seen"),
     path("statements/<int:pk>/", statements.statement, name="statement"),
     path("statements/<int:pk>.csv", statements.statement_file, {"file_type": "csv"}, name="statement-csv"),
     path("statements/<int:pk>.xlsx", statements.statement_file, {"file_type": "xlsx"}, name="statement-xlsx"),

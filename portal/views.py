@@ -1,32 +1,38 @@
 """The dashboard."""
 
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from django.http import HttpResponse
-from django.shortcuts import render
-from django.views.decorators.http import require_safe
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.views.decorators.http import require_POST, require_safe
 
 from market.domain.codes import Market
 from market.domain.hours import ONE_DAY, Hour, dates_through, trade_date_at
 from market.domain.timeline import next_to_close
 from market.forms import DayForm
 from market.models import Notification
+from market.models.notifications import Topic
 from market.queries.lookups import load_rulebook
+from market.queries.sc_admin_work import sc_admin_work
 from market.services import clock
-from market.views.shortcuts import Request
+from market.views.shortcuts import Request, id_in
 from portal.sandbox.cast import SUNNY
 from settlement.models import Statement
+from settlement.queries.analyst_work import analyst_work
 from trades.domain.needs import Need
 from trades.models import Trade
 from trades.queries.at_risk import needing_attention
+from trades.queries.concern_groups import grouped_by_need
 from trades.queries.deal_attention import DealAttention
 from trades.queries.deals import running_out
 from trades.queries.net_position import net_position_of
 from trades.queries.waiting import Waits
 
-_MOST_CONCERNS = 25
+_MOST_OF_EACH_NEED = 10
+_MOST_OF_THE_CHOSEN_NEED = 100
 
 
 class _NextClose(NamedTuple):
@@ -51,32 +57,56 @@ _PRACTICE_QUERY = urlencode(
 )
 
 
-@require_safe
-def dashboard(request: Request) -> HttpResponse:
-    user = request.user
-    now, rulebook = clock.now(), load_rulebook()
-    today = trade_date_at(now)
+def _trading(request: Request, sc_ids: list[str], now: datetime) -> dict[str, Any]:
+    """A trader's deadlines, and what will fail at them."""
+    rulebook, today = load_rulebook(), trade_date_at(now)
     closes = {market: _NextClose(market.value, *next_to_close(rulebook, market, now)) for market in Market}
     asked = DayForm(request.GET)
     day = asked.cleaned_data["trade_date"] if asked.is_valid() else closes[Market.DA].hour.trade_date
     need = request.GET.get("need", "")
-    deals = DealAttention(user.sc_ids, now)
-    attention = needing_attention(user.sc_ids, rulebook, now, most=_MOST_CONCERNS, only=need, fold=deals.fold)
-    statements = Statement.objects.visible_to(user).latest_versions().select_related("run").defer("run__costs")
-    context = {
-        "now": now,
+    most = _MOST_OF_THE_CHOSEN_NEED if need else _MOST_OF_EACH_NEED
+    deals = DealAttention(sc_ids, now)
+    attention = needing_attention(sc_ids, rulebook, now, most=most, only=need, fold=deals.fold, of_each_need=True)
+    return {
         "closes": closes.values(),
         "attention": attention,
+        "groups": grouped_by_need(attention, request.user.trades_for),
+        "acceptable_needs": (Need.AWAITING_ME, Need.MISMATCH),
         "deal_concerns": deals.concerns(),
         "deals_awaiting": len(deals.concerns(Need.AWAITING_ME)),
-        "running_out": running_out(user.sc_ids, now),
-        "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
+        "running_out": running_out(sc_ids, now),
         "day": day,
         "days": dates_through(today, today + 2 * ONE_DAY),
-        "positions": {sc_id: net_position_of(sc_id, day) for sc_id in user.sc_ids},
-        "notifications": Notification.objects.visible_to(user).defer("trade_ids").order_by("-id")[:4],
-        "statements": statements.order_by("-trade_date", "sc")[:3],
+        "positions": {sc_id: net_position_of(sc_id, day) for sc_id in sc_ids},
         "practice_resource": SUNNY,
         "practice_query": _PRACTICE_QUERY,
     }
+
+
+@require_safe
+def dashboard(request: Request) -> HttpResponse:
+    """Each role's work. The open trades are shown for every SC but one at which the user settles and does not trade."""
+    user, now = request.user, clock.now()
+    news = Notification.objects.visible_to(user).filter(is_routine=False).defer("trade_ids")
+    context: dict[str, Any] = {
+        "now": now,
+        "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
+    }
+    if watched := [each for each in user.sc_ids if each in user.trades_for or each not in user.settles_for]:
+        context |= _trading(request, watched, now)
+    else:
+        news = news.exclude(topic__in=(Topic.TRADES, Topic.REMINDER))
+    context["notifications"] = news.order_by("-id")[:4]
+    if user.settles_for:
+        context["settlement"] = analyst_work(user, now)
+    if user.manages:
+        context["sc_admin"] = sc_admin_work(user, now, real_now=timezone.now())
     return render(request, "portal/dashboard.html", context)
+
+
+@require_POST
+def statements_seen(request: Request) -> HttpResponse:
+    """Takes the statements up to the newest that the page knew off the dashboard's new versions."""
+    through = get_object_or_404(Statement.objects.visible_to(request.user), pk=id_in(request.POST.get("through")))
+    request.user.mark_statements_seen(through=through.pk)
+    return redirect("dashboard")

@@ -100,6 +100,7 @@ def route_table(*, trade=0, version=0, notification=0, statement=0, offered=""):
         # Pages
         Route("dashboard", get=SIGNED_IN),
         Route("search", get=SIGNED_IN, query={"q": "ECRE"}),
+        Route("statements-seen", post=ANALYST, body={"through": statement}),
         Route("trades", get=SIGNED_IN),
         Route("export", get=SIGNED_IN),
         Route("keep-view", post=SIGNED_IN, body={"title": "t"}),

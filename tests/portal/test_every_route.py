@@ -243,6 +243,7 @@ def test_each_actor_gets_just_what_its_role_allows(things, signed_in, actor):
         version=get(signed_in("B"), f"trades/{things['trade']}")["version"],
         offered=Deal.objects.get(pk=things["offered deal"]).version,
         notification=Notification.objects.filter(sc="A").earliest("pk").pk,
+        statement=things["statement"],
     )
     served = routes_served()
     client = client_for(actor, signed_in)

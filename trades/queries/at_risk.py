@@ -124,6 +124,16 @@ def _add_headroom(concerns: Sequence[Concern], rulebook: Rulebook, now: datetime
         concern.headroom = [found[state] for state in concern.states if state in found]
 
 
+def _first_of_each_need(concerns: Sequence[Concern], most: int) -> list[Concern]:
+    taken: Counter[Need] = Counter()
+    first = []
+    for concern in concerns:
+        taken[concern.need] += 1
+        if taken[concern.need] <= most:
+            first.append(concern)
+    return first
+
+
 def needing_attention(
     sc_ids: Collection[str],
     rulebook: Rulebook,
@@ -132,17 +142,19 @@ def needing_attention(
     most: int,
     only: str = "",
     fold: Callable[[list[Concern]], list[Concern]] = list,
+    of_each_need: bool = False,
 ) -> Attention:
     """Finds what these SCs stand to lose at the close, and lists at most `most` concerns.
 
     The soonest close comes first, then the most urgent need, then the most MWh at risk. `only` narrows the list to one
-    need. `fold` takes out the concerns that are listed elsewhere, as a deal's are. Their MWh are still at risk.
+    need. `fold` takes out the concerns that are listed elsewhere, as a deal's are. Their MWh are still at risk. With
+    `of_each_need`, `most` counts for each need apart, so that many of one cannot hide another.
     """
     states = troubled_hours(Trade.objects.of(sc_ids), rulebook, now)
     found = _concerns(states, sc_ids, rulebook, declined_by(sc_ids, now) if states else Declined())
     everything = fold(found)
     chosen = [concern for concern in everything if not only or concern.need == only]
-    shown = chosen[:most]
+    shown = _first_of_each_need(chosen, most) if of_each_need else chosen[:most]
     _add_remedies(shown, states, rulebook, now)
     _add_headroom(shown, rulebook, now)
 
