@@ -91,7 +91,7 @@ def work_groups(user: User) -> list[Group]:
 
 
 def account_group(user: User) -> Group:
-    links = [_link("tokens", "API tokens")]
+    links = [_link("tokens", "API tokens"), _link("api-docs", "API reference")]
     if user.manages:
         links += [_link("team", "Users"), _link("webhooks", "Webhooks"), _link("desk-contact", "Desk contact")]
     links += [_link("account_change_password", "Password"), _link("mfa_index", "Second factor")]

@@ -9,7 +9,7 @@ from market.views import members, notifications, reports, resources, tokens, web
 from portal import events, pulse, views
 from portal.manual import views as manual
 from portal.monitoring import views as monitoring
-from portal.sandbox.views import jump
+from portal.sandbox.views import jump, switch_user
 from portal.search.views import search
 from settlement.views import analysis, disputes, invoices, reconciliations, statements
 from trades.models import Deal, Trade
@@ -114,6 +114,7 @@ urlpatterns = [
     path(pulse.PATH[1:], pulse.pulse, name="pulse"),
     path(events.PATH[1:], pulse.no_events, name="events"),
     path("sandbox/jump/", jump, name="jump"),
+    path("sandbox/switch/", switch_user, name="switch-user"),
     path("manual/", manual.contents, name="manual"),
     path("manual/help.json", manual.help_texts, name="help-texts"),
     path("manual/<path:address>", manual.page, name="manual-page"),

@@ -19,6 +19,12 @@ USERS = {sc_id.lower(): [sc_id] for sc_id in COORDINATORS} | {"desk": ["CEDAR", 
 ONE_ROLE_USERS = {"viewer": ScRole.VIEWER, "trader": ScRole.TRADER, "analyst": ScRole.SETTLEMENT_ANALYST}
 ADMIN = "admin"
 API_USER = "alder"
+# Every user of the demo, and whom it acts for.
+PARTS = {
+    **{name: " and ".join(sc_ids) for name, sc_ids in USERS.items()},
+    **{name: f"ALDER, as a {role.label} only" for name, role in ONE_ROLE_USERS.items()},
+    ADMIN: "the ISO",
+}
 
 
 class Generator(NamedTuple):

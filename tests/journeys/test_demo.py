@@ -71,11 +71,12 @@ def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path, b
     expect.set_options(timeout=60_000)
     with running_demo(tmp_path) as demo:
         alder, birch = browser.new_page(), browser.new_page()
-        for name, page in (("alder", alder), ("birch", birch)):
+        for page in (alder, birch):
             page.goto(demo.url)
-            page.get_by_label("Username").fill(name)
-            page.get_by_label("Password").fill(demo.passwords[name])
+            page.get_by_label("Username").fill("alder")
+            page.get_by_label("Password").fill(demo.passwords["alder"])
             page.get_by_role("button", name="Sign in").click()
+        birch.get_by_role("button", name="birch").click()
 
         alder.get_by_role("link", name="sell 100 MW").click()
         alder.get_by_role("button", name="Submit").click()
@@ -96,7 +97,8 @@ def test_a_newcomer_takes_a_trade_from_submission_to_both_statements(tmp_path, b
 
         amounts = []
         for page in (alder, birch):
-            page.get_by_role("link", name="Statements").click()
+            page.locator("#menu-settlement summary").click()
+            page.get_by_role("link", name="Statements", exact=True).click()
             # Until the worker has caught up, a notice above the table links to the same date.
             page.get_by_role("table").get_by_role("link", name=trade_date).click(timeout=120_000)
             page.get_by_role("link", name="CPT").click()

@@ -37,6 +37,9 @@ LISTS = {
         for name in ("team", "desk-contact", "tokens", "webhooks", "totals", "position", "obligations")
     },
     **{section.route_of(page): f"/{section.name}/{page.name}/" for section in sections for page in section.pages},
+    "search": "/search/?q=a",
+    "manual": "/manual/",
+    "manual-page": "/manual/rules/",
     "invoices": "/invoices/",
     "disputes": "/disputes/",
     "dispute-missing": "/disputes/missing/",

@@ -179,6 +179,7 @@ def route_table(*, trade=0, version=0, notification=0, statement=0, offered=""):
         Route("pulse", get=SIGNED_IN),
         Route("events", get=SIGNED_IN),
         Route("jump", post=NOBODY),
+        Route("switch-user", post=NOBODY),
         Route("invitation", get=ANYONE, post=ANYONE, put=ANYONE, delete=ANYONE),
         Route("schema", get=ANYONE),
         Route("healthz", get=ANYONE),

@@ -73,9 +73,7 @@ class Command(BaseCommand):
 
     def _announce(self, address: str, folder: Path) -> None:
         credentials = Credentials.kept_in(folder)
-        roles = {name: " and ".join(sc_ids) for name, sc_ids in cast.USERS.items()}
-        roles |= {name: f"ALDER, as a {role.label} only" for name, role in cast.ONE_ROLE_USERS.items()}
-        roles[cast.ADMIN] = f"the ISO, at {address}/admin/"
+        roles = cast.PARTS | {cast.ADMIN: f"the ISO, at {address}/admin/"}
         self._say(
             f"\nInterSC is running at {address}/",
             "The market is made up. InterSC is independent of CAISO and does not connect to its systems.\n",

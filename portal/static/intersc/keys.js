@@ -16,7 +16,7 @@ const shortcuts = {
   j: () => moveRow(1),
   k: () => moveRow(-1),
   x: () => document.activeElement.closest("tr")?.querySelector("input[name=pick]")?.click(),
-  "/": () => document.getElementById("id_search")?.focus(),
+  "/": () => (document.getElementById("id_search") ?? document.getElementById("find"))?.focus(),
 };
 
 document.addEventListener("keydown", (event) => {
