@@ -226,13 +226,17 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "InterSC API",
-    "DESCRIPTION": "Inter-SC Trades. InterSC is independent of CAISO and does not connect to its systems.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": 0},
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "portal.api_reference.schema.as_reference",
+    ],
     "ENUM_NAME_OVERRIDES": {
         "StatusEnum": "trades.domain.codes.STATUS_CHOICES",
         "ReceivedStateEnum": "trades.domain.codes.ReceivedState",

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_POST
 
@@ -18,7 +19,13 @@ def tokens(request: Request) -> HttpResponse:
     form = TokenForm(request.POST if request.method == "POST" else None, sc_ids=request.user.sc_ids)
     made = make_token(request.user, **form.cleaned_data) if form.is_valid() else None
     context = {"tokens": tokens_visible_to(request.user), "made": made, "form": form}
-    return render(request, "market/tokens.html", context)
+    return render(request, "market/tokens.html", context | {"first_call": _first_call(request, made)})
+
+
+def _first_call(request: Request, token: str | None) -> str:
+    """A command that any token may run."""
+    url = request.build_absolute_uri(reverse("api-me"))
+    return f'curl "{url}" -H "Authorization: Token {token or "$TOKEN"}"'
 
 
 @require_POST

@@ -4,10 +4,20 @@ from portal.manual.explanations import explanations
 from trades.domain.codes import CONDITIONAL, Status
 
 # Terms that mean the same wherever they stand.
-_PHRASES = ("near miss", "rule set", "user rate", "base schedule", "self-schedule", "trading hub", "contract price")
+_PHRASES = (
+    "near miss",
+    "rule set",
+    "user rate",
+    "base schedule",
+    "self-schedule",
+    "trading hub",
+    "contract price",
+    "shadow price",
+)
 # Everyday words, which are the market's terms only in a heading or a label.
 _HEADING_WORDS = (
     "adjustment",
+    "aggregation",
     "at risk",
     "bid",
     "close",
