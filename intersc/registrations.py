@@ -14,11 +14,14 @@ from ibaa.services.bases import balance_at_bid_close
 from ibaa.services.screening import ibaa_agreement
 from ibaa.services.studies import load_network
 from ibaa.sheets.model import MODEL, READINGS
-from ibaa.sheets.schedules import SCHEDULES
+from ibaa.sheets.schedules import SCHEDULES as IBAA_SCHEDULES
 from intersc.models import PluginSetting
 from market.db.worded_lines import wordings
 from market.domain.rule_set import Rules
+from market.import_export import blank_files
 from market.import_export.demo import demos
+from market.import_export.feeds import AWARDS, BIDS, COSTS, OBLIGATIONS, SCHEDULES
+from market.import_export.master_layouts import ALIASES, COORDINATORS, LOCATIONS, RESOURCES
 from market.import_export.rule_file import FIRST_INVOICE_MONTH
 from market.queries.inbox import act_filters
 from market.queries.own_supply import outside_energy, price_restrictions
@@ -27,6 +30,7 @@ from market.reports.pages import sections
 from market.services.corrections import supply_listeners
 from market.services.loading import atlas, feeds, master_data, prices, rule_file
 from market.services.loading.kinds import FileKind, file_kinds
+from market.services.loading.staging import discard_old_batches
 from market.services.remembered_requests import forget_old_keys
 from market.services.reviewing import reviewers
 from market.services.stages import Opener, openers, sweeps
@@ -105,6 +109,7 @@ def _for_each_pass_of_the_clock() -> None:
     sweeps.register("reminders", remind)
     sweeps.register("lapsed proposals", record_lapses)
     sweeps.register("old uploads", discard_old_uploads)
+    sweeps.register("old staged files", discard_old_batches)
     sweeps.register("old received submissions", forget_worked_off)
     sweeps.register("pre-market cycle", pre_market.run_cycle)
     sweeps.register("settlement", settle_due)
@@ -128,29 +133,49 @@ def _for_settlement() -> None:
 
 
 def _for_loading_files() -> None:
-    # A replay loads a scenario's files in this order, so each comes after those that it names.
+    # Several files, such as a scenario's, load in this order, so each comes after those that it names.
     kinds = {
         "coordinators": FileKind(
-            "Scheduling Coordinators", "coordinators.csv", master_data.load_coordinators, required=True
+            "Scheduling Coordinators",
+            "coordinators.csv",
+            master_data.load_coordinators,
+            required=True,
+            layout=COORDINATORS,
         ),
-        "locations": FileKind("Locations", "locations.csv", master_data.load_locations, required=True),
-        "location_aliases": FileKind("Location aliases", "location_aliases.csv", master_data.load_location_aliases),
-        "atl_pnode_map": FileKind("OASIS hub map (ATL_PNODE_MAP)", "*ATL_PNODE_MAP*", atlas.load_listed_nodes),
-        "atl_resource": FileKind("OASIS resource list (ATL_RESOURCE)", "*ATL_RESOURCE*", atlas.load_listed_resources),
-        "resources": FileKind("Resources", "resources.csv", master_data.load_resources, required=True),
-        "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules),
-        "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids),
-        "schedules": FileKind("Schedules", "schedules.csv", feeds.load_schedules),
-        "awards": FileKind("Day-ahead ancillary awards", "awards.csv", feeds.load_awards),
-        "costs": FileKind("Ancillary and uplift costs", "costs.csv", feeds.load_costs),
-        "obligations": FileKind("Obligations before trades", "obligations.csv", feeds.load_obligations),
-        "prices": FileKind("Prices", "prices/**/*", prices.load_prices),
+        "locations": FileKind(
+            "Locations", "locations.csv", master_data.load_locations, required=True, layout=LOCATIONS
+        ),
+        "location_aliases": FileKind(
+            "Location aliases", "location_aliases.csv", master_data.load_location_aliases, layout=ALIASES
+        ),
+        "atl_pnode_map": FileKind(
+            "OASIS hub map (ATL_PNODE_MAP)", "*ATL_PNODE_MAP*", atlas.load_listed_nodes, layout=atlas.NODE_MAP
+        ),
+        "atl_resource": FileKind(
+            "OASIS resource list (ATL_RESOURCE)",
+            "*ATL_RESOURCE*",
+            atlas.load_listed_resources,
+            layout=atlas.RESOURCE_LIST,
+        ),
+        "resources": FileKind(
+            "Resources", "resources.csv", master_data.load_resources, required=True, layout=RESOURCES
+        ),
+        "rules": FileKind("Rule set", "rules.toml", rule_file.load_rules, template=blank_files.RULES),
+        "bids": FileKind("Energy bids", "bids.csv", feeds.load_bids, layout=BIDS),
+        "schedules": FileKind("Schedules", "schedules.csv", feeds.load_schedules, layout=SCHEDULES),
+        "awards": FileKind("Day-ahead ancillary awards", "awards.csv", feeds.load_awards, layout=AWARDS),
+        "costs": FileKind("Ancillary and uplift costs", "costs.csv", feeds.load_costs, layout=COSTS),
+        "obligations": FileKind(
+            "Obligations before trades", "obligations.csv", feeds.load_obligations, layout=OBLIGATIONS
+        ),
+        "prices": FileKind("Prices", "prices/**/*", prices.load_prices, template=blank_files.PRICES),
     }
     for name, kind in kinds.items():
         file_kinds.register(name, kind)
-    for sheet_kind in (COMPLETE_FEEDS, EXTENSIONS, *MODEL, READINGS, SCHEDULES):
+    for sheet_kind in (COMPLETE_FEEDS, EXTENSIONS, *MODEL, READINGS, IBAA_SCHEDULES):
         register_sheet(sheet_kind)
-    file_kinds.register("ibaa_network", FileKind("IBAA network case", "ibaa_network.m", load_network))
+    network = FileKind("IBAA network case", "ibaa_network.m", load_network, template=blank_files.NETWORK)
+    file_kinds.register("ibaa_network", network)
     register_sheet(dated_sheet(PluginSetting, "plugin_settings", key="setting"))
 
     rule_file.outer_settings.register(FIRST_INVOICE_MONTH, invoicing.load_first_month)

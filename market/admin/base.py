@@ -1,9 +1,15 @@
-"""Bases for admin pages that show a table and do not edit it."""
+"""Bases for admin pages that Django does not make, or that show a table and do not edit it."""
 
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+
+def admin_page(request: HttpRequest, template: str, title: str, **context: object) -> HttpResponse:
+    """A page of the admin that is no model's list or form."""
+    return render(request, template, admin.site.each_context(request) | {"title": title} | context)
 
 
 class NeverEdited:

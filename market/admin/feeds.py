@@ -6,57 +6,30 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
+from django.urls import URLPattern, reverse
 from django.utils.html import format_html, format_html_join
 
+from market.admin.adding import with_add_link
 from market.admin.base import ReadOnlyAdmin
 from market.admin.confirming import confirmed_first
+from market.admin.file_forms import FileOptionsForm
+from market.admin.loading import loading_urls
 from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
 from market.domain.codes import Feed, choices_of
 from market.domain.hours import describe_hours
 from market.domain.values import counted
 from market.import_export.input_file import InputFile
-from market.import_export.price_options import OPTIONS, Option, PriceOptions
-from market.import_export.table import FieldError
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
 from market.queries.operations import completed_labels
 from market.services import clock
-from market.services.loading.kinds import Completes, file_kinds
+from market.services.loading.kinds import Completes
 from market.services.loading.queue import UNFINISHED, declare_complete, receive_file
 from market.templatetags.market import who
 
 
-def _price_field(option: Option) -> forms.Field:
-    if not option.choices:
-        return forms.CharField(required=False, max_length=100, help_text=option.description)
-    choices = [("", "As the file says"), *((choice, choice) for choice in option.choices)]
-    return forms.ChoiceField(required=False, choices=choices, help_text=option.description)
-
-
-class LoadForm(ServiceForm):
-    kind = forms.ChoiceField(
-        choices=lambda: [("", "Choose one"), *((name, kind.title) for name, kind in file_kinds.items())]
-    )
+class LoadForm(FileOptionsForm, ServiceForm):
     file = forms.FileField(help_text="It loads whole or not at all.")
-    completes = forms.ChoiceField(
-        label="Mark complete",
-        choices=[
-            (Completes.NOTHING, "Nothing yet: more is to come"),
-            (Completes.HOURS, "Each market hour that has a row"),
-            (Completes.DAYS, "Every hour of each market and date that has a row"),
-        ],
-        help_text="For bids and schedules. In a complete hour an absent resource has zero, and until then PHYs wait.",
-    )
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields |= {option.field: _price_field(option) for option in OPTIONS}
-
-    def clean(self) -> None:
-        try:
-            self.price_options = PriceOptions.from_fields(self.cleaned_data)
-        except FieldError as error:
-            self.add_error(error.column, f"{error}.")
+    field_order = ["kind", "file"]
 
     def call_service(self, user: User) -> str:
         upload = self.cleaned_data["file"]
@@ -83,6 +56,10 @@ class SourceFileAdmin(AddedByService):
     list_select_related = ["loaded_by"]
     list_filter = ["kind"]
     search_fields = ["name"]
+    change_list_template = "admin/loaded_files.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [*loading_urls(self.admin_site), *super().get_urls()]
 
     def add_view(self, request: HttpRequest, form_url: str = "", extra_context: Any = None) -> HttpResponse:
         return confirmed_first(self, request, partial(super().add_view, request, form_url, extra_context))
@@ -97,6 +74,7 @@ class QueuedFileAdmin(ReadOnlyAdmin):
     change_list_template = "admin/queued_files.html"
     list_display = ["name", "kind", "received_at", "state", "progress", "outcome"]
     list_display_links = None
+    list_select_related = ["user"]
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return request.user.has_perm("market.add_sourcefile") or super().has_view_permission(request, obj)
@@ -108,7 +86,7 @@ class QueuedFileAdmin(ReadOnlyAdmin):
         return format_html('<progress max="100" value="{0}" aria-label="Read"></progress> {0}%', queued.percent_read)
 
     def outcome(self, queued: QueuedFile) -> str:
-        return format_html_join("", "<div>{}</div>", ((message,) for message in queued.messages))
+        return format_html_join("", "<div>{}</div>", ((with_add_link(each, queued.user),) for each in queued.messages))
 
 
 class CompleteForm(MarketHoursForm):

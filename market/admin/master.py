@@ -9,9 +9,11 @@ from django.contrib.auth.admin import UserAdmin as DjangoUserAdmin
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern
 from simple_history.admin import SimpleHistoryAdmin
 
 from market.admin.confirming import confirmed_first
+from market.admin.taking_on import taking_on_urls
 from market.db.locks import lock_rules
 from market.domain.aliases import alias_key
 from market.domain.codes import fold
@@ -95,6 +97,11 @@ class CoordinatorAdmin(MasterAdmin):
     inlines = [MembershipInline]
     list_display = ["sc_id", "name", "active_from", "active_to"]
     search_fields = ["sc_id", "name"]
+    change_list_template = "admin/coordinators.html"
+    change_form_template = "admin/coordinator.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        return [*taking_on_urls(self.admin_site), *super().get_urls()]
 
 
 class LocationForm(forms.ModelForm):

@@ -31,6 +31,18 @@ def find_header(file: InputFile, layout: FileLayout) -> FoundHeader:
     return FoundHeader(_in_text(file, layout))
 
 
+def top_rows(file: InputFile) -> list[tuple[str, list[tuple[int, list[str]]]]]:
+    """The rows among which a header may be: each worksheet's, or the text's at each delimiter, which is given too."""
+    most = headers.HEADER_WITHIN_ROWS
+    if file.is_workbook:
+        return [("", sheet.rows[:most]) for sheet in read_workbook(file).sheets]
+    top = next(file.chunks())[:_CHARACTERS_SEARCHED]
+    return [
+        (delimiter, list(islice(csv_rows(file.name, io.StringIO(top, newline=""), delimiter), most)))
+        for delimiter in [each for each in _DELIMITERS if each in top] or [","]
+    ]
+
+
 def _in_text(file: InputFile, layout: FileLayout) -> Header | None:
     top = next(file.chunks())[:_CHARACTERS_SEARCHED]
 

@@ -21,6 +21,7 @@ from market.models.master import Coordinator, Location, LocationAlias, Membershi
 from market.models.notifications import Alert, Notification
 from market.models.outbox import Delivery, DeliveryAttempt, DigestSubscription, Webhook
 from market.models.rule_sets import RuleSet
+from market.models.staged import FileBatch, StagedFile
 from market.models.timeline import (
     Heartbeat,
     MarketHour,
@@ -42,6 +43,7 @@ __all__ = [
     "Delivery",
     "DeliveryAttempt",
     "DigestSubscription",
+    "FileBatch",
     "Heartbeat",
     "ListedNode",
     "ListedResource",
@@ -67,6 +69,7 @@ __all__ = [
     "StageRecord",
     "StageRerun",
     "StageSwitch",
+    "StagedFile",
     "TokenScope",
     "TradeDay",
     "User",

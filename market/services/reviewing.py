@@ -24,6 +24,9 @@ class FailingSides(NamedTuple):
 reviewers: Registry[Callable[[datetime], Callable[[], Sequence[FailingSides]]]] = Registry("reviewer of changes")
 
 _agreed_count: ContextVar[int | None] = ContextVar("agreed_count", default=None)
+_noted: ContextVar[list[FailingSides] | None] = ContextVar("noted", default=None)
+
+SIDES_STAND = "Such sides stand and can be cancelled, and both SCs of each have been told."
 
 
 def count_of(failing: Sequence[FailingSides]) -> int:
@@ -54,6 +57,17 @@ def asking_first(agreed_count: int) -> Iterator[None]:
         _agreed_count.reset(token)
 
 
+@contextmanager
+def noting_failing_sides() -> Iterator[list[FailingSides]]:
+    """Gives a list, which gets the sides that any change within this makes fail."""
+    noted: list[FailingSides] = []
+    token = _noted.set(noted)
+    try:
+        yield noted
+    finally:
+        _noted.reset(token)
+
+
 class Review:
     """A look at the standing sides before a change of rules or master data, and again after it.
 
@@ -71,5 +85,6 @@ class Review:
             return summary
         if _agreed_count.get() not in (None, count_of(failing)):
             raise UnconfirmedChangeError(failing)
-        outcome = "Such sides stand and can be cancelled, and both SCs of each have been told."
-        return f"{summary} {describe(failing)} after this change. {outcome}".strip()
+        if (noted := _noted.get()) is not None:
+            noted += failing
+        return f"{summary} {describe(failing)} after this change. {SIDES_STAND}".strip()

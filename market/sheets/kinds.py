@@ -24,7 +24,7 @@ from market.services.loading.kinds import FileKind, Load, Store, file_kinds
 from market.services.reviewing import Review
 from market.services.stages import open_hours
 from market.sheets.columns import Column
-from market.sheets.reading import Row, Sheet, read_sheet
+from market.sheets.reading import Row, Sheet, layout_of, read_sheet
 
 
 class Sender(NamedTuple):
@@ -98,7 +98,10 @@ def register_sheet(kind: SheetKind) -> None:
         return lambda source: kind.apply(sheet, Sender(None, source.loaded_by, source.loaded_at))
 
     sheet_kinds.register(kind.name, kind)
-    file_kinds.register(kind.name, FileKind(kind.title, f"{kind.name}.csv", read))
+    layout = layout_of(kind.columns)
+    file_kinds.register(
+        kind.name, FileKind(kind.title, f"{kind.name}.csv", read, layout=layout, permission=kind.permission)
+    )
 
 
 @transaction.atomic

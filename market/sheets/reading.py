@@ -98,9 +98,8 @@ class Sheet:
         return self._unique(keyed(), (*key, "hour"))
 
 
-def read_sheet(file: InputFile, columns: Sequence[Column], total_rows: TotalRows = TotalRows.READ) -> Sheet:
-    """Reads a file by those columns. Raises FileError if any cell cannot be read."""
-    layout = FileLayout(
+def layout_of(columns: Sequence[Column], total_rows: TotalRows = TotalRows.READ) -> FileLayout:
+    return FileLayout(
         required=[each.name for each in columns if each.is_required or each.needs_heading],
         optional=[each.name for each in columns if not (each.is_required or each.needs_heading)],
         numbers=[each.name for each in columns if each.kind == "number"],
@@ -109,5 +108,9 @@ def read_sheet(file: InputFile, columns: Sequence[Column], total_rows: TotalRows
         most_rows=MOST_ROWS,
         total_rows=total_rows,
     )
-    table = Table(file, layout)
+
+
+def read_sheet(file: InputFile, columns: Sequence[Column], total_rows: TotalRows = TotalRows.READ) -> Sheet:
+    """Reads a file by those columns. Raises FileError if any cell cannot be read."""
+    table = Table(file, layout_of(columns, total_rows))
     return Sheet(table.name, columns, table, file.notes)

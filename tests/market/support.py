@@ -2,10 +2,12 @@
 
 from datetime import date
 
+from django.contrib.auth.models import Permission
 from django.forms import model_to_dict
+from django.test import Client
 
 from market.domain.hours import Hour
-from market.models import Notification
+from market.models import Notification, User
 from market.queries.lookups import load_rulebook
 from tests.support import DAY, at
 
@@ -33,3 +35,14 @@ def confirm(client, asked):
 def told(sc_id):
     notices = Notification.objects.filter(sc=sc_id, title__contains="fail screening")
     return " ".join(line["text"] for each in notices for line in each.lines)
+
+
+def operator_client(*permissions):
+    """A client that is signed in as one of the ISO's staff, with only those permissions, as in `market.view_bid`."""
+    user = User.objects.create(username=f"operator-{User.objects.count()}", is_staff=True)
+    for each in permissions:
+        app_label, codename = each.split(".")
+        user.user_permissions.add(Permission.objects.get(content_type__app_label=app_label, codename=codename))
+    client = Client()
+    client.force_login(user)
+    return client

@@ -31,8 +31,8 @@ T = TypeVar("T")
 TIE_GENERATOR = "TG"
 _ENDED, _TO_COME, _IN_FORCE = range(3)
 _DATES = ["EFF_START_DT", "EFF_END_DT"]
-_RESOURCES = FileLayout(["RESOURCE_ID", "NODE_ID", "RESOURCE_TYPE"], _DATES, dates=_DATES)
-_NODE_MAP = FileLayout(["APNODE_ID", "PNODE_ID"], _DATES, dates=_DATES)
+RESOURCE_LIST = FileLayout(["RESOURCE_ID", "NODE_ID", "RESOURCE_TYPE"], _DATES, dates=_DATES)
+NODE_MAP = FileLayout(["APNODE_ID", "PNODE_ID"], _DATES, dates=_DATES)
 
 
 def _code(text: str) -> str:
@@ -106,7 +106,7 @@ def load_listed_resources(load: Load) -> Store:
         kind = record.value("RESOURCE_TYPE", _code)[:16]
         return record.value("NODE_ID", _code), kind, record.optional("EFF_END_DT", _day)
 
-    listed = _latest(load, _RESOURCES, "RESOURCE_ID", parse)
+    listed = _latest(load, RESOURCE_LIST, "RESOURCE_ID", parse)
 
     def store(source: SourceFile) -> str:
         # A node that only tie generators use lies outside the ISO's area, where nothing may be traded.
@@ -132,7 +132,7 @@ def load_listed_nodes(load: Load) -> Store:
         load.file.note("Rows whose APNODE_ID is no trading hub (TH_…) were left out.")
         return None
 
-    hubs = _latest(load, _NODE_MAP, "PNODE_ID", hub_in)
+    hubs = _latest(load, NODE_MAP, "PNODE_ID", hub_in)
     if not hubs:
         raise FileError(load.file.name, "maps no node to a trading hub (TH_…)")
 

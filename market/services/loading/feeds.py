@@ -24,6 +24,7 @@ from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile, St
 from market.models.feeds import HourlyRow
 from market.queries.lookups import load_directory
 from market.services.corrections import mark_complete, supply_changed
+from market.services.loading.changes import feed_changes
 from market.services.loading.kinds import Completes, Load, Store
 from market.services.stages import flag_for_settlement
 
@@ -34,11 +35,18 @@ def _resource_parser() -> Callable[[str], str]:
 
 
 def _store(
-    source: SourceFile, model: type[HourlyRow], key: list[str], names: list[str], rows: Mapping[tuple, tuple]
+    load: Load,
+    source: SourceFile,
+    model: type[HourlyRow],
+    key: list[str],
+    names: list[str],
+    rows: Mapping[tuple, tuple],
 ) -> set[Hour]:
     """Stores values keyed by an Hour and then `key`. Returns their hours, now locked."""
     hours = {hour for hour, *_ in rows}
     lock_hours(hours)
+    if load.changes is not None:
+        load.changes.extend(feed_changes(model, key, names, rows))
 
     full_key = ["trade_date", "hour", *key]
     flat = ((*hour, *rest, *values, source.pk) for (hour, *rest), values in rows.items())
@@ -66,7 +74,7 @@ def _store_energy(load: Load, feed: Feed, values: Mapping[ResourceHour, Decimal]
     if load.completes == Completes.DAYS:
         lock_hours(_whole_days({hour for hour, _, _ in values}))
     model = Bid if feed == Feed.BIDS else Schedule
-    hours = _store(source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
+    hours = _store(load, source, model, ["market", "resource_id"], ["mw"], {key: (mw,) for key, mw in values.items()})
     _date_after_stages(source, hours)
     summary = f"{counted(len(values), feed)} in {counted(len(hours), 'hours')}"
     if feed == Feed.SCHEDULES:  # some charges rest on schedules alone
@@ -95,7 +103,7 @@ def load_awards(load: Load) -> Store:
     awards = read_awards(load.file, _resource_parser())
 
     def store(source: SourceFile) -> str:
-        hours = _store(source, Award, ["resource_id", "product"], ["mw"], awards)
+        hours = _store(load, source, Award, ["resource_id", "product"], ["mw"], awards)
         _date_after_stages(source, hours)
         supply_changed(hours, source.loaded_at)
         return f"{counted(len(awards), 'awards')} in {counted(len(hours), 'hours')}."
@@ -107,7 +115,7 @@ def load_costs(load: Load) -> Store:
     costs = read_costs(load.file)
 
     def store(source: SourceFile) -> str:
-        hours = _store(source, Cost, ["product"], ["cost", "quantity_mw"], costs)
+        hours = _store(load, source, Cost, ["product"], ["cost", "quantity_mw"], costs)
         flag_for_settlement(hour.trade_date for hour in hours)
         return f"{counted(len(costs), 'costs')} in {counted(len(hours), 'hours')}."
 
@@ -120,7 +128,7 @@ def load_obligations(load: Load) -> Store:
     obligations = read_obligations(load.file, coordinator)
 
     def store(source: SourceFile) -> str:
-        hours = _store(source, Obligation, ["sc", "product"], ["mw"], obligations)
+        hours = _store(load, source, Obligation, ["sc", "product"], ["mw"], obligations)
         return f"{counted(len(obligations), 'obligations')} in {counted(len(hours), 'hours')}."
 
     return store

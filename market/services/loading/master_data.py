@@ -14,6 +14,7 @@ from market.domain.aliases import alias_key
 from market.domain.codes import ByCode, LocationKind, ResourceKind, fold
 from market.domain.hours import FIRST_DATE
 from market.domain.look_alikes import as_seen
+from market.domain.master_data import Directory
 from market.domain.values import MW_PLACES, counted, parse_date, parse_decimal
 from market.import_export.cells import known, one_of
 from market.import_export.headers import FileLayout
@@ -27,6 +28,16 @@ from market.services.loading.kinds import Load, Store
 from market.services.reviewing import Review
 
 M = TypeVar("M", bound=Model)
+
+
+def check_row(row: Model) -> None:
+    """Raises FieldError for the first of a row's values that its model refuses. Its relations are looked up already."""
+    try:
+        row.clean_fields(exclude=[field.name for field in row._meta.concrete_fields if field.is_relation])
+        row.clean()
+    except ValidationError as error:
+        name, causes = next(iter(error.message_dict.items()))
+        raise FieldError("location" if name == "code" else name, causes[0]) from error
 
 
 def _read(
@@ -45,7 +56,6 @@ def _read(
     row it replaces, and `fields` are those that it may change.
     """
     built: dict[Hashable, M] = {}
-    relations = [field.name for field in model._meta.concrete_fields if field.is_relation]
 
     def values_of(row: M) -> list[object]:
         return [row.serializable_value(name) for name in fields]
@@ -54,12 +64,7 @@ def _read(
         row = build(record)
         if row is None:
             return record.line, []
-        try:
-            row.clean_fields(exclude=relations)
-            row.clean()
-        except ValidationError as error:
-            name, causes = next(iter(error.message_dict.items()))
-            raise FieldError("location" if name == "code" else name, causes[0]) from error
+        check_row(row)
         built.setdefault(identity(row), row)
         return identity(row), values_of(row)
 
@@ -129,9 +134,24 @@ def load_location_aliases(load: Load) -> Store:
     return _read(load, ALIASES, LocationAlias, build=build, identity=lambda row: row.key, fields=["location"])
 
 
+def resource_in(record: Record, directory: Directory) -> Resource:
+    """The resource that a row gives, with each code spelt as the directory has it. Raises FieldError."""
+    versions = directory.resources.get(fold(record.text("resource_id")))
+    place = directory.location(record.text("hub"))
+    hubs = ByCode({fold(place.code): place.code} if place and place.kind == LocationKind.HUB else {})
+    return Resource(
+        resource_id=versions[0].resource_id if versions else record.value("resource_id", as_seen),
+        effective_from=record.optional("effective_from", parse_date) or FIRST_DATE,
+        kind=(record.optional("kind", one_of(ResourceKind.__members__)) or ResourceKind.GEN).value,
+        sc_id=record.value("sc_id", known(directory.coordinators, "SC")).sc_id,
+        node_id=record.value("node", known(directory.locations, "location")).code,
+        hub_id=record.optional("hub", known(hubs, "trading hub")),
+        pmax_mw=record.optional("pmax_mw", partial(parse_decimal, places=MW_PLACES)),
+    )
+
+
 def load_resources(load: Load) -> Store:
     directory = load_directory(coordinators=None, locations=None, resources=None)
-    hubs = ByCode({code: place.code for code, place in directory.locations.items() if place.kind == LocationKind.HUB})
     # Trades and feeds name a resource by its ID, so all its versions keep one spelling.
     spellings: dict[str, str] = {}
     first_open = closed_dates.first_open_date(load.now)
@@ -145,7 +165,8 @@ def load_resources(load: Load) -> Store:
         is_filled_in = record.text("sc_id") or record.text("pmax_mw")
         if fold(record.text("resource_id")) in listed and not is_filled_in:
             return None
-        row = parsed(record)
+        row = resource_in(record, directory)
+        row.resource_id = spellings.setdefault(fold(row.resource_id), row.resource_id)
         versions = stored[row.resource_id]
         present = closed_dates.in_force(versions, first_open)
         if present and "kind" not in record.cells:
@@ -158,19 +179,6 @@ def load_resources(load: Load) -> Store:
         if rewritten := closed_dates.rewritten_fields(versions, row, first_open):
             raise FieldError("effective_from", closed_dates.refusal(rewritten, first_open))
         return row
-
-    def parsed(record: Record) -> Resource:
-        versions = directory.resources.get(fold(record.text("resource_id")))
-        resource_id = versions[0].resource_id if versions else record.value("resource_id", as_seen)
-        return Resource(
-            resource_id=spellings.setdefault(fold(resource_id), resource_id),
-            effective_from=record.optional("effective_from", parse_date) or FIRST_DATE,
-            kind=(record.optional("kind", one_of(ResourceKind.__members__)) or ResourceKind.GEN).value,
-            sc_id=record.value("sc_id", known(directory.coordinators, "SC")).sc_id,
-            node_id=record.value("node", known(directory.locations, "location")).code,
-            hub_id=record.optional("hub", known(hubs, "trading hub")),
-            pmax_mw=record.optional("pmax_mw", partial(parse_decimal, places=MW_PLACES)),
-        )
 
     return _read(
         load,

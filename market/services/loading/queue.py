@@ -51,10 +51,20 @@ def receive_file(
 
     A small one is queued too if it would overtake an earlier file of its kind, which it may correct.
     """
-    parts = file.members() if file.is_zip else file.unpacked()
-    is_small = max(file.size, sum(part.size for part in parts)) <= LOADED_AT_ONCE_BYTES
+    is_small = unpacked_size(file) <= LOADED_AT_ONCE_BYTES
     if is_small and not QueuedFile.objects.filter(kind=kind, state__in=UNFINISHED).exists():
         return load_file(kind=kind, file=file, completes=completes, price_options=price_options, user=user, now=now)
+    return queue_file(kind=kind, file=file, completes=completes, price_options=price_options, user=user, now=now)
+
+
+def unpacked_size(file: InputFile) -> int:
+    parts = file.members() if file.is_zip else file.unpacked()
+    return max(file.size, sum(part.size for part in parts))
+
+
+def queue_file(
+    *, kind: str, file: InputFile, completes: Completes, price_options: PriceOptions, user: User, now: datetime
+) -> QueuedFile:
     with transaction.atomic(), file.open() as stream:
         queued = QueuedFile.objects.create(
             kind=kind,

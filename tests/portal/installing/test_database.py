@@ -52,7 +52,7 @@ def test_with_no_database_a_command_says_so_in_a_line_and_makes_no_file(
 
 
 def test_a_database_that_lacks_a_migration_is_refused(db):
-    MigrationRecorder(connection).record_unapplied("market", "0015_invoice_settings")
+    MigrationRecorder(connection).record_unapplied("sessions", "0001_initial")
 
     with pytest.raises(CommandError, match=r"needs migrating\..* run `intersc migrate`"):
         database.require_market()
