@@ -21,7 +21,7 @@ def test_the_home_page_has_its_heading_once_when_templates_are_found_twice(admin
     engine["OPTIONS"]["loaders"] = [again, again, "django.template.loaders.app_directories.Loader"]
     settings.TEMPLATES = [engine]
 
-    assert admin_client.get(reverse("admin:index")).text.count("<b>Operations</b>") == 1
+    assert admin_client.get(reverse("admin:index")).text.count("<h2>Needs attention</h2>") == 1
 
 
 def test_history_names_the_command_line_and_the_file(admin_client):
