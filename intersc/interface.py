@@ -25,14 +25,17 @@ from market.domain.values import plain
 from market.import_export.demo import Demo, made_up
 from market.queries.stages import Stage, StageCall
 from market.reports.charts import HourChart
-from market.reports.pages import Page, Scope
+from market.reports.display import Display, Dollars, DollarsPerMwh, Megawatts
+from market.reports.formats import with_unit
+from market.reports.opening import nearest_data
+from market.reports.pages import Opening, Page, Scope
 from market.reports.tables import fact, table
 from market.services.outbox.queueing import alert, tell
 from market.services.stages import flag_for_settlement as settle_again
 from market.sheets import columns
 from market.sheets.columns import Column
 from market.sheets.dated import dated_sheet, put_version
-from market.sheets.kinds import Sender, SheetKind, enter_bid_window
+from market.sheets.kinds import Grid, Sender, SheetKind, enter_bid_window
 from market.sheets.reading import Row, Sheet
 from settlement.domain.charges import Posting
 from settlement.domain.money import amount, display_price
@@ -49,9 +52,10 @@ __all__ = [  # noqa: RUF022
     "Held", "Posting", "PriceReader", "Quote", "amount", "display_price", "settle_again",
     # Sheets
     "Column", "Row", "Sender", "Sheet", "SheetKind", "columns", "dated_sheet", "enter_bid_window", "put_version",
-    "write_rows",
+    "write_rows", "Grid",
     # Pages and notifications
     "HourChart", "Page", "ScRole", "Scope", "alert", "fact", "table", "tell",
+    "Display", "Dollars", "DollarsPerMwh", "Megawatts", "Opening", "nearest_data", "with_unit",
     # Reading
     "ResourceFacts", "awards_on", "bids_on", "complete_bids_on", "coordinators", "prices_on", "resources_on",
     "resources_in_ibaas", "schedules_on", "MatchedSide", "matched_sides_on",

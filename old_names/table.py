@@ -116,6 +116,7 @@ MOVED: dict[str, str] = {
     "market.kit.tables": "market.reports.tables",
     "market.kit.tables:Cell": "market.reports.tables:ReportCell",
     "market.kit.tables:Shown": "market.reports.tables:ReportTable",
+    "market.kit.tables:cell_text": "market.reports.display:cell_text",
     "market.lookups": "market.queries.lookups",
     "market.oasis": "market.services.loading.oasis",
     "market.operations": "market.queries.operations",

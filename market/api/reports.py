@@ -23,6 +23,7 @@ from market.api.serializers import DayQuerySerializer
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.models import Receipt
+from market.reports.display import displays_of
 from market.reports.pages import Page, Scope, Section, sections, sender_of
 from market.services import clock
 from market.sheets.columns import Column
@@ -59,7 +60,7 @@ class _Text(serializers.CharField):
 
 @cache
 def _as_dataclass(row_type: type) -> type:
-    return make_dataclass(row_type.__name__, get_type_hints(row_type).items())
+    return make_dataclass(row_type.__name__, get_type_hints(row_type, include_extras=True).items())
 
 
 class _Exact(DataclassSerializer):
@@ -68,6 +69,10 @@ class _Exact(DataclassSerializer):
     @property
     def serializer_dataclass_field(self) -> type:
         return _Exact
+
+    def get_field_names(self) -> list[str]:
+        displays = displays_of(self.dataclass_definition.dataclass_type)
+        return [name for name in super().get_field_names() if displays[name].in_data]
 
     def build_typed_field(self, field_name: str, type_info: Any, extra_kwargs: Any) -> Any:
         """The library knows only dataclasses, so a NamedTuple is described to it as one."""

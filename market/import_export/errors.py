@@ -45,7 +45,8 @@ class FileError(Exception):
 
     def __init__(self, file_name: str, problems: Sequence[Problem] | str) -> None:
         found = [Problem(problems)] if isinstance(problems, str) else problems
-        self.problems = [replace(each, cause=_shortened(each.cause)) for each in found[:_MOST_SHOWN]]
+        self.all_problems = [replace(each, cause=_shortened(each.cause)) for each in found[:_MOST_SOUGHT]]
+        self.problems = self.all_problems[:_MOST_SHOWN]
         self.messages = [_message(file_name, problem) for problem in self.problems]
         if len(found) > _MOST_SHOWN:
             at_least = "at least " if len(found) >= _MOST_SOUGHT else ""

@@ -19,3 +19,19 @@ def fixed(value: Decimal | None) -> str:
 def minus(number: object) -> str:
     """The number with a true minus sign in place of a hyphen."""
     return str(number).replace("-", _MINUS)
+
+
+def in_unit(value: Decimal, unit: str) -> str:
+    """A number as its unit is written, without the unit. Money has its cents, and any further digits but zeros."""
+    if not unit.startswith("$"):
+        return mw(value)
+    _, _, decimals = f"{value.normalize():f}".partition(".")
+    return minus(f"{value:,.{max(2, len(decimals))}f}")
+
+
+def with_unit(value: Decimal, unit: str) -> str:
+    """A figure as it stands in a sentence: `1,200 MW`, `$560.00` or `$45.00/MWh`."""
+    if not unit.startswith("$"):
+        return f"{mw(value)} {unit}"
+    sign = _MINUS if value < 0 else ""
+    return f"{sign}${in_unit(abs(value), unit)}{unit.removeprefix('$')}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, NamedTuple, TypeVar, get_type_hints
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
@@ -39,6 +39,14 @@ class Scope:
         return rows if self.sc_id is None else rows.filter(**{sc_field: self.sc_id})
 
 
+class Opening(NamedTuple):
+    """Where a page has something to show. Without a `market` or an `hour`, the page keeps its usual one."""
+
+    trade_date: date
+    market: str | None = None
+    hour: int | None = None
+
+
 def _acting_for(user: User, role: ScRole | None, permission: str, sc_id: str) -> str | None:
     """The SC for which the user acts, or None for the ISO. Raises PermissionDenied if the user may do neither."""
     has_role = bool(role and user.scs_as(role))
@@ -63,6 +71,9 @@ class Page:
     query fields, all optional. `sheets` are sent from this page. A `template` extends `market/report.html`. A page that
     `looks_ahead` opens on the next trade date that still takes day-ahead bids, and any other on today. A replay
     passes over a page that `rests_on` some models if none of them has a row.
+
+    The rest is for the HTML alone. `opens_on` gets the usual scope, and says where the viewer has data. `answer` gets
+    the report and the scope, and gives the page's first sentence.
     """
 
     name: str
@@ -76,6 +87,8 @@ class Page:
     looks_ahead: bool = False
     in_menu: bool = True
     rests_on: Sequence[type[Model]] = ()
+    opens_on: Callable[[Scope], Opening | None] = lambda scope: None
+    answer: Callable[[Any, Scope], str] = lambda report, scope: ""
 
     @property
     def shape(self) -> type:

@@ -1,18 +1,22 @@
 """Lays out a page's dataclass: each list of dataclasses is a table, and each field marked `fact` is a figure."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, is_dataclass
-from datetime import date, datetime
-from decimal import Decimal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from datetime import date
+from string import ascii_lowercase
 from typing import Any, NamedTuple, get_args, get_type_hints
 
-from market.domain.hours import describe_hours, pacific_text
-from market.reports.formats import fixed, mw
-from market.sheets.columns import label_of
+from market.domain.hours import describe_hours
+from market.reports.arranging import Arrangement, ShownRow, folded
+from market.reports.display import Display, displays_of, heading_of, is_number
+from market.reports.formats import DASH
 
 MOST_SHOWN = 400
-_MONEY_WORDS = {"price", "amount", "impact", "smec", "value", "threshold"}
+_NO_REASON = "There is no value for this row."
+_LONG_TEXT = 40
+_FEW_ROWS = 3
+_MOST_CHOICES = 50
+_MOST_LISTS = 4
 
 
 def table(title: str, *, note: str = "", empty: str = "") -> Any:
@@ -29,13 +33,33 @@ def fact(title: str) -> Any:
 
 
 class ReportCell(NamedTuple):
+    """A cell, with its column's heading as its `label`. The `text` of a heading is its column's name."""
+
     label: str
     text: str
     style: str
 
 
+class MissingCell(ReportCell):
+    """A dash. Its `mark` is the letter under which the table's foot gives the `reason`."""
+
+    reason = ""
+    mark = ""
+
+
+class ColumnFilter(NamedTuple):
+    """A list from which the reader may pick one of a column's texts."""
+
+    column: str
+    label: str
+    choices: list[str]
+    chosen: str
+
+
 @dataclass(frozen=True)
 class ReportTable:
+    """A table as a page shows it. `row_count` is the number of its folded rows before any filter."""
+
     name: str
     title: str
     note: str
@@ -43,22 +67,27 @@ class ReportTable:
     headings: list[ReportCell]
     rows: list[tuple[bool, list[ReportCell]]]
     left_out: int
+    row_count: int = 0
+    arrangement: Arrangement = field(default_factory=Arrangement)
+    filters: Sequence[ColumnFilter] = ()
+    marks: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def has_hours(self) -> bool:
+        return any(heading.text == "hour" for heading in self.headings)
+
+    @property
+    def matched_count(self) -> int:
+        return len(self.rows) + self.left_out
 
 
-def cell_text(name: str, value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Decimal):
-        return fixed(value) if _MONEY_WORDS & set(name.split("_")) else mw(value)
-    if isinstance(value, datetime):
-        return pacific_text(value)
-    return "" if value is None else str(value)
+def _columns_of(report: Any, name: str) -> dict[str, Display]:
+    return displays_of(get_args(get_type_hints(type(report))[name])[0])
 
 
 def flat(report: Any, name: str) -> tuple[list[str], list[list[object]]]:
-    """One of a report's tables as a header and rows."""
-    row_type = get_args(get_type_hints(type(report))[name])[0]
-    header = [each.name for each in fields(row_type)] if is_dataclass(row_type) else list(row_type._fields)
+    """One of a report's tables as a header and rows, as a download has them."""
+    header = [column for column, display in _columns_of(report, name).items() if display.in_data]
     return header, [[getattr(row, column) for column in header] for row in getattr(report, name)]
 
 
@@ -66,40 +95,72 @@ def table_names(shape: Any) -> list[str]:
     return [each.name for each in fields(shape) if "title" in each.metadata]
 
 
-def _merged(rows: Sequence[Any], header: Sequence[str], day: date) -> list[tuple[Any, dict[str, object]]]:
-    """One row for each set of rows that differ only in `hour`, with the values that are shown in place of its own."""
-    if "hour" not in header:
-        return [(row, {}) for row in rows]
-    alike = defaultdict(list)
-    for row in rows:
-        alike[tuple(getattr(row, name) for name in header if name != "hour")].append(row)
-    return [(same[0], {"hour": describe_hours(day, (row.hour for row in same))}) for same in alike.values()]
+def _shown_row(row: Any, columns: Mapping[str, Display]) -> ShownRow:
+    values = {name: getattr(row, name) for name in columns}
+    hours = (values["hour"],) if isinstance(values.get("hour"), int) else ()
+    texts = {name: columns[name].text(name, value) for name, value in values.items() if name != "hour" or not hours}
+    reasons = {name: columns[name].why_missing(row) for name, text in texts.items() if not text}
+    return ShownRow(values, texts, reasons, bool(getattr(row, "needs_attention", False)), hours)
 
 
-def _style(values: Sequence[object]) -> str:
-    if any(isinstance(value, Decimal | int) and not isinstance(value, bool) for value in values):
+def _has_something_to_say(name: str, display: Display, rows: Sequence[ShownRow]) -> bool:
+    if any(name not in row.reasons for row in rows):
+        return True
+    return not display.optional and any(row.reasons[name] for row in rows)
+
+
+def _style(name: str, display: Display, rows: Sequence[ShownRow]) -> str:
+    if name == "hour":
+        return "hours"
+    if display.unit or (not display.words and any(is_number(row.values[name]) for row in rows)):
         return "num"
-    return "wide" if any(isinstance(value, str) and len(value) > 40 for value in values) else ""
+    is_long = not display.words and any(len(row.texts[name]) > _LONG_TEXT for row in rows)
+    return "wide" if is_long else ""
 
 
-def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str]) -> ReportTable:
-    """One of a report's tables as a page shows it. A column that is empty in every row is left out."""
-    header, _ = flat(report, name)
-    merged = _merged(getattr(report, name), header, day)
-    shown = merged[:MOST_SHOWN]
-    values = [{column: getattr(row, column) for column in header} | hours for row, hours in shown]
+def _cell(row: ShownRow, heading: ReportCell, day: date, marks: dict[str, str]) -> ReportCell:
+    """One cell. A reason that is new to the table is added to its `marks`."""
+    column = heading.text
+    if column == "hour" and row.hours:
+        return heading._replace(text=describe_hours(day, row.hours))
+    reason = row.reasons.get(column)
+    if reason is None or (not reason and row.values[column] is not None):
+        return heading._replace(text=row.texts[column])
+    dash = MissingCell(heading.label, DASH, heading.style)
+    dash.reason = reason or _NO_REASON
+    times, letter = divmod(len(marks), len(ascii_lowercase))
+    dash.mark = marks.setdefault(dash.reason, f"{ascii_lowercase[letter]}{times or ''}")
+    return dash
 
-    headings = []
-    for column in header:
-        cells = [row_values[column] for row_values in values]
-        if column not in hidden and any(cell not in (None, "") for cell in cells):
-            label = "HE" if column == "hour" else label_of(column)
-            headings.append(ReportCell(label=label, text=column, style=_style(cells)))
 
-    rows = []
-    for (row, _), row_values in zip(shown, values, strict=True):
-        row_cells = [heading._replace(text=cell_text(heading.text, row_values[heading.text])) for heading in headings]
-        rows.append((bool(getattr(row, "needs_attention", False)), row_cells))
+def _filters(headings: Sequence[ReportCell], rows: Sequence[ShownRow], only: Mapping[str, str]) -> list[ColumnFilter]:
+    """A list for each of the first few columns of codes that tell the rows apart, and for any that is in use."""
+    found: list[ColumnFilter] = []
+    for label, column, style in headings:
+        choices = {row.texts.get(column, "") for row in rows} - {""}
+        is_useful = not style and len(rows) > _FEW_ROWS and 1 < len(choices) <= _MOST_CHOICES
+        if column in only:
+            found.append(ColumnFilter(column, label, sorted(choices | {only[column]}), only[column]))
+        elif is_useful and len(found) < _MOST_LISTS:
+            found.append(ColumnFilter(column, label, sorted(choices), ""))
+    return found
+
+
+def _shown(
+    report: Any, name: str, about: Any, day: date, hidden: Sequence[str], query: Mapping[str, Any]
+) -> ReportTable:
+    """One of a report's tables as a page shows it. A column with no value and no reason for that is left out."""
+    columns = {key: each for key, each in _columns_of(report, name).items() if each.on_page and key not in hidden}
+    every = folded([_shown_row(row, columns) for row in getattr(report, name)])
+    headings = [
+        ReportCell(label=heading_of(column, display), text=column, style=_style(column, display, every))
+        for column, display in columns.items()
+        if _has_something_to_say(column, display, every)
+    ]
+    arrangement = Arrangement.asked(query, name, [heading.text for heading in headings], day)
+    matched = arrangement.applied_to(every)
+    marks: dict[str, str] = {}
+    rows = [(row.is_marked, [_cell(row, each, day, marks) for each in headings]) for row in matched[:MOST_SHOWN]]
     return ReportTable(
         name=name,
         title=about["title"],
@@ -107,16 +168,33 @@ def _shown(report: Any, name: str, about: Any, day: date, hidden: Sequence[str])
         empty=about["empty"],
         headings=headings,
         rows=rows,
-        left_out=len(merged) - len(shown),
+        left_out=len(matched) - len(rows),
+        row_count=len(every),
+        arrangement=arrangement,
+        filters=_filters(headings, every, arrangement.only),
+        marks=marks,
     )
 
 
-def tables_of(report: Any, day: date, hidden: Sequence[str] = ()) -> list[ReportTable]:
+def tables_of(
+    report: Any, day: date, hidden: Sequence[str] = (), query: Mapping[str, Any] | None = None
+) -> list[ReportTable]:
+    """The report's tables, each filtered and sorted as the page's `query` asks."""
     marked = [each for each in fields(report) if "title" in each.metadata]
-    every = (_shown(report, each.name, each.metadata, day, hidden) for each in marked)
-    return [each for each in every if each.rows or each.empty]
+    every = (_shown(report, each.name, each.metadata, day, hidden, query or {}) for each in marked)
+    return [each for each in every if each.row_count or each.empty]
 
 
 def facts_of(report: Any) -> list[tuple[str, str]]:
-    marked = ((each, getattr(report, each.name)) for each in fields(report) if "fact" in each.metadata)
-    return [(each.metadata["fact"], cell_text(each.name, value)) for each, value in marked if value is not None]
+    """Each fact's title and text. One with no value is a dash and its reason, or is left out if it gives none."""
+    found = []
+    for each in fields(report):
+        display, value = displays_of(type(report))[each.name], getattr(report, each.name)
+        if "fact" not in each.metadata or not display.on_page:
+            continue
+        title = display.heading(each.metadata["fact"])
+        if value is not None:
+            found.append((title, display.text(each.name, value)))
+        elif reason := display.why_missing(report):
+            found.append((title, f"{DASH} {reason}"))
+    return found

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal, Self
 
@@ -26,7 +26,10 @@ def label_of(name: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
-    """One column of a sheet. `parse` gets a cell that is not blank, and its ValueError says how to mend the cell."""
+    """One column of a sheet. `parse` gets a cell that is not blank, and its ValueError says how to mend the cell.
+
+    A form shows it under its `label`, and its choices in their `words`.
+    """
 
     name: str
     parse: Callable[[str], Any]
@@ -37,6 +40,12 @@ class Column:
     default: Any = None
     other_names: Sequence[str] = ()
     needs_heading: bool = False
+    label: str = ""
+    words: Mapping[str, str] = field(default_factory=dict, compare=False)
+
+    @property
+    def title(self) -> str:
+        return self.label or label_of(self.name)
 
     def optional(self, default: Any = None) -> Self:
         return replace(self, is_required=False, default=default)
@@ -47,6 +56,9 @@ class Column:
 
     def described(self, help: str) -> Self:
         return replace(self, help=help)
+
+    def labelled(self, label: str, words: Mapping[Any, str] | None = None) -> Self:
+        return replace(self, label=label, words=words or self.words)
 
     def also_called(self, *names: str) -> Self:
         return replace(self, other_names=names)
@@ -121,7 +133,7 @@ def choice(name: str, values: Iterable[str], other_spellings: Mapping[str, str] 
     return Column(name, one_of({**(other_spellings or {}), **spellings}), choices=[str(v) for v in spellings.values()])
 
 
-MARKET = choice("market", Market, MARKET_SPELLINGS)
+MARKET = choice("market", Market, MARKET_SPELLINGS).labelled("Market", {"DA": "Day-ahead", "RT": "Real-time"})
 TRADE_DATE = day("trade_date")
-HOUR = Column("hour", parse_hour_label, "number")
-HOURS = Column("hour", parse_hours_strictly, help="7, 7-22, 1,2,5, all, peak or offpeak.")
+HOUR = Column("hour", parse_hour_label, "number", label="Hour ending")
+HOURS = Column("hour", parse_hours_strictly, help="7, 7-22, 1,2,5, all, peak or offpeak.", label="Hours ending")

@@ -39,6 +39,20 @@ class Sender(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Grid:
+    """Has a page take a sheet in the hourly grid. The sheet needs the columns `TRADE_DATE` and `HOURS`.
+
+    The cells hold `column`, and the form leaves out the columns that it `omits`. With `in_bid_window`, an SC sees
+    which hours are not open for bids. `note` stands under the grid.
+    """
+
+    column: str
+    in_bid_window: bool = False
+    omits: Sequence[str] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True)
 class SheetKind:
     """A kind of table. The ISO loads it as any other file, and a scenario has it as `<name>.csv` or a workbook.
 
@@ -58,6 +72,11 @@ class SheetKind:
     suggest: Callable[[str | None, date], Mapping[str, Iterable[str]]] = lambda sc_id, day: {}
     attestation: str = ""
     total_rows: TotalRows = TotalRows.READ
+    grid: Grid | None = None
+
+    def __post_init__(self) -> None:
+        if self.grid and (lacking := {self.grid.column, "trade_date", "hour"} - set(self.header)):
+            raise ValueError(f"The grid of the sheet {self.name} needs the column {min(lacking)}.")
 
     @property
     def header(self) -> list[str]:
@@ -104,17 +123,28 @@ def register_sheet(kind: SheetKind) -> None:
     )
 
 
-@transaction.atomic
-def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = False) -> Receipt:
-    """Stores what a page or the API was sent, and keeps it as it was typed."""
+def _take_in(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool) -> str:
     if not sheet.rows:
         raise FileError(sheet.name, "has no rows")
     attestation = kind.attestation if sender.sc_id else ""
     if attestation and not attested:
         raise ValidationError({"attested": f"You must attest: {attestation}"})
     summary = kind.apply(sheet, sender)
-    if attestation:
-        summary += f" Attested: {attestation}"
+    return f"{summary} Attested: {attestation}" if attestation else summary
+
+
+@transaction.atomic
+def check_sheet(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = False) -> None:
+    """Raises what `receive` would raise, and stores nothing. Whatever it wrote or would have told anyone is undone."""
+    sheet.is_check = True
+    _take_in(kind, sheet, sender, attested=attested)
+    transaction.set_rollback(True)
+
+
+@transaction.atomic
+def receive(kind: SheetKind, sheet: Sheet, sender: Sender, *, attested: bool = False) -> Receipt:
+    """Stores what a page or the API was sent, and keeps it as it was typed."""
+    summary = _take_in(kind, sheet, sender, attested=attested)
     return Receipt.objects.create(
         summary=" ".join([summary, *sheet.notes]),
         kind=kind.name,

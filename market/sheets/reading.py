@@ -29,13 +29,18 @@ class Row:
 
 
 class Sheet:
-    """Rows that have been parsed. `notes` say what was left out of their file, or assumed."""
+    """Rows that have been parsed. `notes` say what was left out of their file, or assumed.
+
+    A sheet that `is_check` is stored and then undone. `cautions` are what its `store` wants said with that check.
+    """
 
     def __init__(
         self, name: str, columns: Sequence[Column], records: Iterable[Record], notes: Sequence[str] = ()
     ) -> None:
         self.name = name
         self.notes = notes
+        self.is_check = False
+        self.cautions: list[str] = []
         self._problems = Problems(name)
         self.rows = [row for record in records if (row := self._read(record, columns))]
         self.check()

@@ -1,6 +1,7 @@
 """Form fields for columns. They hold text, which the column's own parser reads."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -8,26 +9,31 @@ from django import forms
 from market.forms import DayForm
 from market.import_export.errors import FileError
 from market.reports.pages import WHOLE_MARKET, Scope
-from market.sheets.columns import Column, label_of
+from market.sheets.columns import Column
 from market.sheets.kinds import SheetKind
 
 
 def _widget(column: Column) -> forms.Widget:
     if column.kind == "date":
         return forms.TextInput({"type": "date"})
-    choices = ("Y", "N") if column.kind == "flag" else column.choices
-    if choices:
-        return forms.Select(choices=[("", ""), *((each, each) for each in choices)])
+    if column.kind == "flag":
+        return forms.Select(choices=[("", ""), ("Y", "Yes"), ("N", "No")])
+    if column.choices:
+        return forms.Select(choices=[("", ""), *((each, column.words.get(each, each)) for each in column.choices)])
     if column.kind == "number":
         return forms.TextInput({"size": 8, "inputmode": "decimal"})
     return forms.TextInput()
 
 
-def _field(column: Column) -> forms.CharField:
+def field_for(column: Column) -> forms.CharField:
     widget = _widget(column)
     if column.help:
         widget.attrs["title"] = column.help
-    return forms.CharField(label=label_of(column.name), required=False, widget=widget)
+    return forms.CharField(label=column.title, required=False, widget=widget)
+
+
+def as_sentence(cause: str) -> str:
+    return f"{cause[:1].upper()}{cause[1:].rstrip('.')}."
 
 
 class ScopeForm(DayForm):
@@ -38,7 +44,7 @@ class ScopeForm(DayForm):
         choices = [(each, "The whole market" if each == WHOLE_MARKET else each) for each in viewpoints]
         widget = forms.Select(choices=choices) if len(choices) > 1 else forms.HiddenInput()
         self.fields["sc_id"] = forms.CharField(label="SC", required=False, widget=widget)
-        self.fields |= {column.name: _field(column) for column in asks}
+        self.fields |= {column.name: field_for(column) for column in asks}
         self._asks = asks
 
     def clean(self) -> None:
@@ -49,25 +55,47 @@ class ScopeForm(DayForm):
             except ValueError as error:
                 self.add_error(column.name, f"{error}.")
 
+    def scope(self, sc_id: str | None, now: datetime) -> Scope:
+        if not self.is_valid():
+            raise ValueError(f"The page cannot open there: {self.errors.as_text()}")
+        asked = {column.name: self.cleaned_data[column.name] for column in self._asks}
+        return Scope(sc_id, self.cleaned_data["trade_date"], now, asked)
 
-class RowsForm(forms.Form):
+
+class SheetForm(forms.Form):
+    """What the forms that send a sheet share. After a check, `outcome` and `cautions` say what it found."""
+
+    def __init__(self, *args: Any, kind: SheetKind, scope: Scope, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.kind = kind
+        self.outcome = ""
+        self.cautions: Sequence[str] = ()
+        self.suggestions: Mapping[str, Iterable[str]] = {}
+        if kind.attestation and scope.sc_id:
+            self.fields["attested"] = forms.BooleanField(label=f"I attest: {kind.attestation}", required=False)
+
+    def add_column(self, name: str, column: Column) -> None:
+        self.fields[name] = field_for(column)
+        if column.name in self.suggestions:
+            self.fields[name].widget.attrs["list"] = f"{self.prefix}-{column.name}"
+
+    def show(self, error: FileError) -> None:
+        self.add_error(None, forms.ValidationError(error.messages))
+
+
+class RowsForm(SheetForm):
     """A few rows to type, or a file."""
 
     file = forms.FileField(label="Or a file, CSV or workbook", required=False)
 
     def __init__(self, data: Any = None, files: Any = None, *, kind: SheetKind, scope: Scope) -> None:
-        super().__init__(data, files, prefix=kind.name)
-        self.kind = kind
+        super().__init__(data, files, prefix=kind.name, kind=kind, scope=scope)
         self._usual = {"trade_date": str(scope.trade_date)}
         self.suggestions = kind.suggest(scope.sc_id, scope.trade_date)
-        if kind.attestation and scope.sc_id:
-            self.fields["attested"] = forms.BooleanField(label=f"I attest: {kind.attestation}", required=False)
         for line in self._lines:
             for column in kind.columns:
-                self.fields[f"{line}-{column.name}"] = _field(column)
+                self.add_column(f"{line}-{column.name}", column)
                 self.initial[f"{line}-{column.name}"] = self._usual.get(column.name, "")
-                if column.name in self.suggestions:
-                    self.fields[f"{line}-{column.name}"].widget.attrs["list"] = f"{kind.name}-{column.name}"
 
     @property
     def _lines(self) -> range:
@@ -87,9 +115,8 @@ class RowsForm(forms.Form):
     def show(self, error: FileError) -> None:
         """Puts each problem on its cell, or on the whole form if a file was sent."""
         if self.cleaned_data.get("file"):
-            self.add_error(None, forms.ValidationError(error.messages))
+            super().show(error)
             return
         for problem in error.problems:
             name = f"{problem.line}-{problem.field}"
-            cause = f"{problem.cause[:1].upper()}{problem.cause[1:].rstrip('.')}."
-            self.add_error(name if name in self.fields else None, cause)
+            self.add_error(name if name in self.fields else None, as_sentence(problem.cause))

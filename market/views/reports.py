@@ -1,26 +1,26 @@
 """The view behind every section's pages."""
 
+from dataclasses import replace
 from inspect import getdoc
+from typing import Any
 
-from django.contrib import messages
-from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import Http404, HttpResponse
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_http_methods
 
 from market.domain.hours import ONE_DAY
-from market.import_export.errors import FileError
-from market.import_export.input_file import InputFile
 from market.models import Receipt, User
-from market.reports.pages import WHOLE_MARKET, Page, Scope, Section, sections, sender_of
+from market.reports.pages import WHOLE_MARKET, Page, Scope, Section, sections
 from market.reports.tables import facts_of, flat, table_names, tables_of
 from market.services import clock
-from market.sheets.kinds import SheetKind, receive
-from market.sheets.reading import MOST_SENT_BYTES
+from market.sheets.kinds import SheetKind
 from market.views.downloads import FILE_TYPES, download
 from market.views.report_forms import RowsForm, ScopeForm
-from market.views.shortcuts import Request
+from market.views.report_grid import GridForm
+from market.views.report_sending import send_grid, send_rows
+from market.views.shortcuts import Request, go_to
 
 
 def _may_send(kind: SheetKind, user: User, sc_id: str | None) -> bool:
@@ -36,30 +36,13 @@ def _rows_form(request: Request, kind: SheetKind, scope: Scope) -> RowsForm:
     return RowsForm(kind=kind, scope=scope)
 
 
-def _send(request: Request, form: RowsForm, scope: Scope) -> bool:
-    """Sends the form's rows or file, and says whether they were stored. If not, the form has the errors."""
-    if not form.is_valid():
-        return False
-    kind, upload = form.kind, form.cleaned_data["file"]
-    typed = list(form.typed_rows())
-    if upload and typed:
-        form.add_error(None, "Type a row or choose a file, not both.")
-        return False
-    if not upload and not typed:
-        form.add_error(None, "Type a row or choose a file.")
-        return False
-    try:
-        sheet = kind.read(InputFile.read(upload.name, upload, MOST_SENT_BYTES)) if upload else kind.typed(typed)
-        sender = sender_of(kind, request.user, scope.sc_id or WHOLE_MARKET, scope.now)
-        receipt = receive(kind, sheet, sender, attested=form.cleaned_data.get("attested", False))
-    except ValidationError as error:
-        form.add_error(None, error.messages[0])
-        return False
-    except FileError as error:
-        form.show(error)
-        return False
-    messages.success(request, f"{receipt}: {receipt.summary}")
-    return True
+def _grid_form(request: Request, kinds: list[SheetKind], scope: Scope) -> GridForm | None:
+    """The grid of the first of these sheets that has one, filled in if it was posted."""
+    for kind in kinds:
+        if kind.grid:
+            data = request.POST.dict() if request.POST.get("grid") == kind.name else None
+            return GridForm(data, kind=kind, grid=kind.grid, scope=scope)  # type: ignore[arg-type]  # all are text
+    return None
 
 
 def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
@@ -75,6 +58,40 @@ def _download(request: Request, page: Page, scope: Scope) -> HttpResponse:
     raise Http404
 
 
+def _where_data_is(page: Page, scope: Scope, given: QueryDict) -> dict[str, str]:
+    """The date, market and hour on which the page opens, as far as its address leaves them open."""
+    names = [name for name in ("trade_date", *scope.asked) if name in ("trade_date", "market", "hour")]
+    left_open = [name for name in names if name not in given]
+    opening = page.opens_on(scope) if left_open else None
+    if opening is None or ("trade_date" in given and opening.trade_date != scope.trade_date):
+        return {}
+    return {name: str(value) for name in left_open if (value := getattr(opening, name))}
+
+
+def _address_after(request: Request, page: Page, grid: GridForm) -> str:
+    """The page that shows what the grid has just sent, with no filter that could hide it."""
+    query = QueryDict(mutable=True)
+    query["sc_id"] = grid.scope.sc_id or WHOLE_MARKET
+    query["trade_date"] = str(grid.day)
+    if grid.cleaned_data.get("market") and any(column.name == "market" for column in page.asks):
+        query["market"] = grid.cleaned_data["market"]
+    return f"{request.path}?{query.urlencode()}"
+
+
+def _contents(page: Page, scope: Scope, query: QueryDict, kinds: list[SheetKind]) -> dict[str, Any]:
+    found = page.report(scope)
+    receipts = Receipt.objects.filter(sc=scope.sc_id, kind__in=[kind.name for kind in kinds]).select_related("user")
+    return {
+        "report": found,
+        "answer": page.answer(found, scope),
+        "facts": facts_of(found),
+        "tables": tables_of(found, scope.trade_date, hidden=["sc_id"] if scope.sc_id else [], query=query),
+        "receipts": receipts.defer("rows").order_by("-pk")[:5],
+        "day_before": scope.trade_date - ONE_DAY,
+        "day_after": scope.trade_date + ONE_DAY,
+    }
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
 def report(request: Request, section: Section, page: Page) -> HttpResponse:
     _ = request.POST  # the whole body must be in before the clock is read
@@ -85,40 +102,41 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
     usual |= {column.name: str(column.default) for column in page.asks if column.default is not None}
     asked = usual | request.GET.dict() | {"sc_id": sc_id or WHOLE_MARKET}
     form = ScopeForm(asked, viewpoints=viewpoints, asks=page.asks)
-    context = {
-        "section": section,
-        "page": page,
-        "form": form,
-        "tabs": section.menu_for(user),
-        "about": getdoc(page.read),
-    }
+    context = {"section": section, "page": page, "tabs": section.menu_for(user), "about": getdoc(page.read)}
     if not form.is_valid():
-        return render(request, "market/report.html", context, status=400 if request.method == "POST" else 200)
-    day = form.cleaned_data["trade_date"]
-    scope = Scope(sc_id, day, now, {column.name: form.cleaned_data[column.name] for column in page.asks})
+        status = 400 if request.method == "POST" else 200
+        return render(request, "market/report.html", context | {"form": form}, status=status)
+    scope = form.scope(sc_id, now)
     if "download" in request.GET and request.method != "POST":
         return _download(request, page, scope)
+
+    # The page's links name what it opened on, so that a download holds what is shown.
+    asked_date = scope.trade_date
+    opened = _where_data_is(page, scope, request.GET)
+    query = request.GET.copy()
+    query.update(opened)
+    form = ScopeForm(asked | opened, viewpoints=viewpoints, asks=page.asks)
+    scope = form.scope(sc_id, now)
+    query["trade_date"] = str(scope.trade_date)
+
     kinds = [kind for kind in page.sheets if _may_send(kind, user, sc_id)]
-    entries = [_rows_form(request, kind, scope) for kind in kinds]
-    if request.method == "POST":
+    to_enter = replace(scope, trade_date=asked_date)  # the date with data may have closed long ago
+    entries = [_rows_form(request, kind, to_enter) for kind in kinds]
+    grid = _grid_form(request, kinds, to_enter)
+    context |= {"form": form, "scope": scope, "query": query, "entries": entries, "grid": grid}
+    context["passed_over"] = asked_date if asked_date != scope.trade_date else None
+    if grid and grid.is_bound:
+        if send_grid(request, grid, scope):
+            return go_to(request, _address_after(request, page, grid))
+        if request.htmx:
+            return render(request, "market/report_grid.html", context)
+    elif request.method == "POST":
         sent = next((each for each in entries if each.is_bound), None)
         if sent is None:
             raise PermissionDenied("Your role does not let you send that.")
-        if _send(request, sent, scope):
+        if send_rows(request, sent, scope):
             return redirect(request.get_full_path())
-    found = page.report(scope)
-    receipts = Receipt.objects.filter(sc=sc_id, kind__in=[kind.name for kind in kinds]).select_related("user")
-    context |= {
-        "scope": scope,
-        "report": found,
-        "facts": facts_of(found),
-        "tables": tables_of(found, day, hidden=["sc_id"] if sc_id else []),
-        "entries": entries,
-        "receipts": receipts.defer("rows").order_by("-pk")[:5],
-        "day_before": day - ONE_DAY,
-        "day_after": day + ONE_DAY,
-    }
-    return render(request, page.template, context)
+    return render(request, page.template, context | _contents(page, scope, query, kinds))
 
 
 def section_urls() -> list[URLPattern]:

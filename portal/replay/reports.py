@@ -72,8 +72,8 @@ class _Table:
         """Adds one date's rows. Hours in which the table is the same are written once."""
         alike = defaultdict(list)
         for view in views:
-            if rows := getattr(view.report, name):
-                alike[view.market, repr(rows)].append(view)
+            if getattr(view.report, name):
+                alike[view.market, repr(flat(view.report, name))].append(view)
         for same in alike.values():
             first = same[0]
             asked: dict[str, object] = {"trade_date": day}
