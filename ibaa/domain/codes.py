@@ -54,3 +54,17 @@ ANCILLARY = UPWARD | {Component.RDT}
 SELF_SCHEDULES = frozenset({Component.TOR, Component.ETC, Component.PT})
 ABOVE_BASE = SELF_SCHEDULES | {Component.ENERGY}
 BALANCING = "ibaa balancing"
+
+COMPONENT_WORDS = {
+    Component.IMPORT: "Import",
+    Component.EXPORT: "Export",
+    Component.BASE: "Base schedule",
+    Component.TOR: "Ownership right (TOR)",
+    Component.ETC: "Existing contract (ETC)",
+    Component.PT: "Price taker (PT)",
+    Component.ENERGY: "Energy bid",
+    Component.RUT: "Regulation up (RUT)",
+    Component.RDT: "Regulation down (RDT)",
+    Component.SPT: "Spinning reserve (SPT)",
+    Component.NST: "Non-spinning reserve (NST)",
+}

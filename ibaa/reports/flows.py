@@ -3,11 +3,19 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Annotated
 
 from ibaa.network.case import read_case
 from ibaa.queries.day_schedules import DaySchedules
 from ibaa.queries.studies import published_on
+from ibaa.reports.wording import (
+    hour_asked,
+    when_asked,
+    whose,
+)
 from market.import_export.errors import FileError
+from market.reports.display import Display, Megawatts
+from market.reports.formats import with_unit
 from market.reports.pages import Scope
 from market.reports.tables import fact, table
 
@@ -16,9 +24,9 @@ from market.reports.tables import fact, table
 class BranchFlow:
     from_bus: str
     to_bus: str
-    scheduled_mw: Decimal | None
-    radial_mw: Decimal
-    mapped_mw: Decimal
+    scheduled_mw: Annotated[Decimal | None, Display("As scheduled", unit="MW")]
+    radial_mw: Annotated[Decimal, Display("In the radial model", unit="MW")]
+    mapped_mw: Annotated[Decimal, Display("As mapped", unit="MW")]
 
 
 @dataclass
@@ -34,8 +42,8 @@ class DrawnBus:
 @dataclass
 class Flows:
     problem: str = ""
-    net_import_mw: Decimal | None = fact("Net import scheduled (MW)")
-    largest_miss_mw: Decimal | None = fact("The radial model's largest miss on a tie (MW)")
+    net_import_mw: Megawatts | None = fact("Net import scheduled")
+    largest_miss_mw: Megawatts | None = fact("The radial model's largest miss on a tie")
     ties: list[BranchFlow] = table(
         "Ties", note="MW into the ISO. A point with several ties shares its schedule by rating."
     )
@@ -91,3 +99,17 @@ def read(scope: Scope) -> Flows:
         for bus, (x, y) in ties.positions(corridors).items()
     ]
     return found
+
+
+def answer(found: Flows, scope: Scope) -> str:
+    if not hour_asked(scope).exists:
+        return f"{scope.trade_date} has no HE {scope.asked['hour']}."
+    if found.net_import_mw is None:
+        return f"There are no flows to draw for {when_asked(scope)}. {found.problem}"
+    way = "export" if found.net_import_mw < 0 else "import"
+    busiest = max(found.ties, key=lambda each: abs(each.mapped_mw))
+    return (
+        f"In {when_asked(scope)}, {whose(scope)} net {way} of {with_unit(abs(found.net_import_mw), 'MW')} flows most "
+        f"on the tie from {busiest.from_bus} to {busiest.to_bus}: {with_unit(busiest.mapped_mw, 'MW')} into the ISO, "
+        f"against {with_unit(busiest.scheduled_mw or Decimal(0), 'MW')} scheduled there."
+    )

@@ -3,14 +3,21 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Annotated
 
 from ibaa.domain.codes import Direction, Measure
 from ibaa.domain.interchange import compensating_mw
-from ibaa.queries.day_schedules import DaySchedules
+from ibaa.queries.day_schedules import DaySchedules, IntertieUse
 from ibaa.queries.interties import use_of_interties
+from ibaa.reports.wording import (
+    market_asked,
+    whose,
+)
 from market.domain.codes import Market
-from market.domain.hours import place_in_day
+from market.domain.hours import describe_hours, place_in_day
 from market.domain.values import ZERO, plain
+from market.reports.display import Display, Megawatts
+from market.reports.formats import with_unit
 from market.reports.pages import Scope
 from market.reports.tables import table
 
@@ -19,11 +26,18 @@ from market.reports.tables import table
 class IntertieHour:
     intertie: str
     hour: int
-    import_use_mw: Decimal
-    import_limit_mw: Decimal
-    export_use_mw: Decimal
-    export_limit_mw: Decimal
-    overloaded: bool | None
+    import_use_mw: Megawatts
+    import_limit_mw: Megawatts
+    export_use_mw: Megawatts
+    export_limit_mw: Megawatts
+    overloaded: Annotated[bool | None, Display(missing="Only the ISO sees this, because it rests on every SC's use.")]
+
+    @property
+    def ways(self) -> dict[str, IntertieUse]:
+        return {
+            "import": IntertieUse(self.import_use_mw, self.import_limit_mw),
+            "export": IntertieUse(self.export_use_mw, self.export_limit_mw),
+        }
 
     @property
     def needs_attention(self) -> bool:
@@ -31,13 +45,9 @@ class IntertieHour:
 
     @property
     def warning(self) -> str:
-        ways = {
-            "import": (self.import_use_mw, self.import_limit_mw),
-            "export": (self.export_use_mw, self.export_limit_mw),
-        }
         return " ".join(
             f"{self.intertie} is overloaded: {plain(use_mw)} MW against an {way} limit of {plain(limit_mw)}."
-            for way, (use_mw, limit_mw) in ways.items()
+            for way, (use_mw, limit_mw) in self.ways.items()
             if use_mw > limit_mw
         )
 
@@ -45,11 +55,11 @@ class IntertieHour:
 @dataclass
 class Compensation:
     kind: str
-    code: str
+    code: Annotated[str, Display("Place")]
     hour: int
-    scheduled_mw: Decimal
-    observed_mw: Decimal | None
-    compensating_mw: Decimal
+    scheduled_mw: Megawatts
+    observed_mw: Annotated[Decimal | None, Display(unit="MW", missing="No State Estimator value has been loaded.")]
+    compensating_mw: Megawatts
 
 
 @dataclass
@@ -109,3 +119,31 @@ def read(scope: Scope) -> Interties:
         )
     found.use.sort(key=lambda each: (each.intertie, place_in_day(each.hour)))
     return found
+
+
+def _fullness(use: IntertieUse) -> Decimal:
+    return use.use_mw / use.limit_mw if use.limit_mw else Decimal("Infinity")
+
+
+def answer(found: Interties, scope: Scope) -> str:
+    """Names the use that comes nearest to its limit, or furthest past it."""
+    used = [(each, way, use) for each in found.use for way, use in each.ways.items() if use.use_mw]
+    schedules = f"{whose(scope)} {market_asked(scope)} schedules"
+    if not used:
+        return f"On {scope.trade_date}, {schedules} take no room on any intertie."
+    fullest, way, use = max(used, key=lambda each: _fullness(each[2]))
+    hours = [each.hour for each in found.use if each.intertie == fullest.intertie and each.ways[way] == use]
+    verb = "come nearest to a limit on"
+    if use.excess_mw:
+        verb = "by themselves pass a limit on" if scope.sc_id else "overload"
+    sentence = (
+        f"On {scope.trade_date}, {schedules} {verb} "
+        f"{fullest.intertie}: {with_unit(use.use_mw, 'MW')} against its {way} limit of "
+        f"{with_unit(use.limit_mw, 'MW')}, in HE {describe_hours(scope.trade_date, hours)}."
+    )
+    if scope.sc_id:
+        return f"{sentence} Other SCs' use is not shown."
+    overloaded = sorted({each.intertie for each in found.use if each.overloaded} - {fullest.intertie})
+    if overloaded:
+        return f"{sentence} Also overloaded: {', '.join(overloaded)}."
+    return sentence if use.excess_mw else f"{sentence} No intertie is overloaded."

@@ -2,48 +2,58 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Annotated
 
 from ibaa.domain.codes import Direction
 from ibaa.queries.layout import IbaaLayout
+from ibaa.reports.wording import (
+    AllowsPhy,
+    PricingOption,
+    SystemResourceCode,
+)
 from market.domain.hours import hour_starts
+from market.domain.values import counted
+from market.reports.display import Display, Megawatts
 from market.reports.pages import Scope
 from market.reports.tables import table
 from settlement.domain.money import display_price
+
+_Name = Annotated[str, Display(missing="It has been given no name.", optional=True)]
 
 
 @dataclass
 class IbaaTerms:
     ibaa: str
-    name: str
-    ibaa_set: str
-    subsystems: str
-    modeling_option: int
-    pricing_option: int
-    phy_agreement: bool
+    name: _Name
+    ibaa_set: Annotated[str, Display(missing="It is in no set, and is balanced by itself.", optional=True)]
+    subsystems: Annotated[str, Display(missing="It has no subsystem on this date.")]
+    modeling_option: Annotated[int, Display(words={1: "1: mapped intertie schedules", 2: "2: physical resources"})]
+    pricing_option: PricingOption
+    phy_agreement: AllowsPhy
 
 
 @dataclass
 class PointTerms:
     scheduling_point: str
-    name: str
-    location: str
+    name: _Name
+    location: Annotated[str, Display("Priced at")]
 
 
 @dataclass
 class IntertieLimits:
     intertie: str
-    import_limit_mw: Decimal
-    export_limit_mw: Decimal
+    import_limit_mw: Megawatts
+    export_limit_mw: Megawatts
 
 
 @dataclass
 class Share:
     aggregation: str
-    name: str
-    system_resource: str
+    name: _Name
+    system_resource: SystemResourceCode
     hour: int
-    import_factor: Decimal | None
-    export_factor: Decimal | None
+    import_factor: Annotated[Decimal | None, Display(unit="share of 1", missing="It takes no share of imports.")]
+    export_factor: Annotated[Decimal | None, Display(unit="share of 1", missing="It takes no share of exports.")]
 
 
 @dataclass
@@ -77,3 +87,15 @@ def read(scope: Scope) -> IbaaModel:
     found.scheduling_points = [PointTerms(code, each.name, each.node_id) for code, each in layout.points.items()]
     found.interties = [IntertieLimits(code, each.import_mw, each.export_mw) for code, each in layout.interties.items()]
     return found
+
+
+def answer(found: IbaaModel, scope: Scope) -> str:
+    if not found.ibaas:
+        return f"No IBAA is modelled on {scope.trade_date}."
+    return (
+        f"On {scope.trade_date}, the ISO models {counted(len(found.ibaas), 'IBAAs')} "
+        f"({', '.join(each.ibaa for each in found.ibaas)}), "
+        f"with {counted(len({each.aggregation for each in found.factors}), 'aggregations')}, "
+        f"{counted(len(found.scheduling_points), 'scheduling points')} "
+        f"and {counted(len(found.interties), 'interties')}."
+    )

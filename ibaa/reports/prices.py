@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Annotated
 
 from ibaa.domain.codes import Direction
 from ibaa.domain.pricing import Options, paper_examples
@@ -10,13 +11,32 @@ from ibaa.models import Aggregation
 from ibaa.queries.layout import IbaaLayout
 from ibaa.queries.prices import Pricer, all_nodes
 from ibaa.queries.settling_prices import adopted_price
+from ibaa.reports.wording import (
+    DirectionCode,
+    hour_asked,
+    when_asked,
+)
 from market.domain.hours import Hour
+from market.domain.values import counted
 from market.queries.lookups import load_rulebook
+from market.reports.display import Display
+from market.reports.formats import with_unit
 from market.reports.pages import Scope
 from market.reports.tables import table
 from settlement.domain import money
 from settlement.domain.pricing import Held, Quote, price_market
 from settlement.queries.inputs import price_reader
+
+_Reason = Annotated[str, Display(on_page=False, in_data=False)]
+_Price = Annotated[Decimal | None, Display(unit="$/MWh", missing=lambda row: row.why_no_price)]
+
+
+def _priced(label: str, option: int) -> Display:
+    return Display(label, unit="$/MWh", missing=lambda row: row.why_no_price[option - 1])
+
+
+def _why_no_option(row: "Compared") -> str:
+    return "" if row.scenario else "Its IBAA settles at default or agreed prices, and under none of the options."
 
 
 @dataclass
@@ -24,13 +44,14 @@ class Compared:
     scheduling_point: str
     aggregation: str
     scenario: str
-    direction: str
-    dispatch_value: Decimal | None
-    option_1_price: Decimal | None
-    option_2_price: Decimal | None
-    option_3_price: Decimal | None
-    option_in_use: int | None
-    worse_off: str
+    direction: DirectionCode
+    dispatch_value: Annotated[Decimal | None, _priced("Dispatched at", 3)]
+    option_1_price: Annotated[Decimal | None, _priced("Option 1, the point", 1)]
+    option_2_price: Annotated[Decimal | None, _priced("Option 2, one hub", 2)]
+    option_3_price: Annotated[Decimal | None, _priced("Option 3, the aggregation", 3)]
+    option_in_use: Annotated[int | None, Display(words="Option {}".format, missing=_why_no_option)]
+    worse_off: Annotated[str, Display("Worse off, in $/MWh")]
+    why_no_price: Annotated[tuple[str, ...], Display(on_page=False, in_data=False)] = ("", "", "")
 
     @property
     def needs_attention(self) -> bool:
@@ -41,17 +62,19 @@ class Compared:
 @dataclass
 class OwnPrice:
     resource_id: str
-    price: Decimal | None
+    price: _Price
+    why_no_price: _Reason = ""
 
 
 @dataclass
 class AdoptedPrice:
     sc_id: str
     resource_id: str
-    direction: str
+    direction: DirectionCode
     priced_at: str
-    price: Decimal | None
+    price: _Price
     why: str
+    why_no_price: _Reason = ""
 
 
 @dataclass
@@ -59,7 +82,7 @@ class PricingOptions:
     routes: list[Compared] = table(
         "This market's Resource IDs",
         empty="No Resource ID is mapped in that hour.",
-        note="$/MWh. A blank price has not been loaded. A marked row is worse off under the option in use.",
+        note="A marked row is worse off under the option in use.",
     )
     own_resources: list[OwnPrice] = table("Physical resources, each at its own price")
     paper: list[Compared] = table(
@@ -68,7 +91,7 @@ class PricingOptions:
         "A marked row is worse off under Option 1.",
     )
     adopted: list[AdoptedPrice] = table(
-        "Default and agreed prices", note="$/MWh. These Resource IDs settle here, and under none of the three options."
+        "Default and agreed prices", note="These Resource IDs settle here, and under none of the three options."
     )
 
 
@@ -79,6 +102,13 @@ def shown(quote: Quote) -> Decimal | None:
     return money.amount(Decimal(1), quote) if (quote * 100).denominator == 1 else money.display_price(quote)
 
 
+def _why_held(quote: Quote) -> str:
+    if not isinstance(quote, Held):
+        return ""
+    reason = quote.reason.removeprefix("Held: ")
+    return reason[:1].upper() + reason[1:]
+
+
 def _compared(
     point: str, source: str, scenario: str, is_import: bool, options: Options, in_use: int | None
 ) -> Compared:
@@ -86,9 +116,8 @@ def _compared(
     verb = "pays {} less" if is_import else "charges {} more"
     worse = "; ".join(f"Option {option} {verb.format(shown(gap))}" for option, gap in gaps.items() if gap)
     first, second, third = map(shown, options)
-    return Compared(
-        point, source, scenario, "import" if is_import else "export", third, first, second, third, in_use, worse
-    )
+    way, reasons = "import" if is_import else "export", tuple(map(_why_held, options))
+    return Compared(point, source, scenario, way, third, first, second, third, in_use, worse, reasons)
 
 
 def read(scope: Scope) -> PricingOptions:
@@ -114,10 +143,33 @@ def read(scope: Scope) -> PricingOptions:
         for way in Direction:
             if scope.sees(route.sc_id) and (priced := adopted_price(pricer, route, way)):
                 place, why = priced.node or priced.name, " ".join(priced.steps)
-                found.adopted.append(AdoptedPrice(route.sc_id, code, way.lower(), place, shown(priced.quote), why))
-    found.own_resources = [
-        OwnPrice(code, shown(prices.hourly(plant.resource.node, source, hour)))
-        for code, plant in layout.plants.items()
-        if scope.sees(plant.resource.sc_id)
-    ]
+                price, held = shown(priced.quote), _why_held(priced.quote)
+                found.adopted.append(AdoptedPrice(route.sc_id, code, way.lower(), place, price, why, held))
+    for code, plant in layout.plants.items():
+        if scope.sees(plant.resource.sc_id):
+            quote = prices.hourly(plant.resource.node, source, hour)
+            found.own_resources.append(OwnPrice(code, shown(quote), _why_held(quote)))
     return found
+
+
+def _price_in_use(row: Compared) -> Decimal | None:
+    return {1: row.option_1_price, 2: row.option_2_price, 3: row.option_3_price}.get(row.option_in_use or 0)
+
+
+def answer(found: PricingOptions, scope: Scope) -> str:
+    if not hour_asked(scope).exists:
+        return f"{scope.trade_date} has no HE {scope.asked['hour']}."
+    routes = [each for each in found.routes if each.option_in_use]
+    settling = [*map(_price_in_use, routes), *(each.price for each in (*found.adopted, *found.own_resources))]
+    known = [price for price in settling if price is not None]
+    if not known:
+        return f"No IBAA price is known for {when_asked(scope)}."
+    lowest, highest = with_unit(min(known), "$/MWh"), with_unit(max(known), "$/MWh")
+    span = lowest if lowest == highest else f"prices from {lowest} to {highest}"
+    sentences = [f"In {when_asked(scope)}, schedules at the IBAAs settle at {span}."]
+    if routes:
+        worse = sum(each.needs_attention for each in routes)
+        sentences.append(f"Paths that are worse off than at their dispatch value: {worse} of {len(routes)}.")
+    if lacking := len(settling) - len(known):
+        sentences.append(f"Still missing: {counted(lacking, 'prices')}.")
+    return " ".join(sentences)

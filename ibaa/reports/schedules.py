@@ -1,11 +1,26 @@
 """The page of Modeling Option 1: intertie schedules, and where they arise inside the IBAA."""
 
 from dataclasses import dataclass
-from decimal import Decimal
+from typing import Annotated
 
+from ibaa.domain.codes import Direction
 from ibaa.queries.day_schedules import DaySchedules
+from ibaa.reports.wording import (
+    ComponentCode,
+    DirectionCode,
+    Label,
+    PricingOption,
+    SystemResourceCode,
+    Wheel,
+    market_asked,
+)
+from market.domain.values import ZERO, counted
+from market.reports.display import Display, Megawatts
+from market.reports.formats import with_unit
 from market.reports.pages import Scope
 from market.reports.tables import table
+
+_Mapped = Annotated[str, Display(missing="Its Resource ID is not mapped for that SC on this date.")]
 
 
 @dataclass
@@ -14,13 +29,13 @@ class IntertieSchedule:
     resource_id: str
     market: str
     hour: int
-    component: str
-    label: str
-    mw: Decimal
-    wheel: str
-    scheduling_point: str
-    aggregation: str
-    intertie: str
+    component: ComponentCode
+    label: Label
+    mw: Megawatts
+    wheel: Wheel
+    scheduling_point: _Mapped
+    aggregation: _Mapped
+    intertie: _Mapped
     note: str
 
     @property
@@ -35,11 +50,11 @@ class IntertieSchedule:
 @dataclass
 class Injection:
     resource_id: str
-    direction: str
+    direction: DirectionCode
     hour: int
-    system_resource: str
+    system_resource: SystemResourceCode
     subsystem: str
-    injection_mw: Decimal
+    injection_mw: Megawatts
 
 
 @dataclass
@@ -50,7 +65,7 @@ class ResourceId:
     scheduling_point: str
     aggregation: str
     intertie: str
-    pricing_option: int
+    pricing_option: PricingOption
 
 
 @dataclass
@@ -64,7 +79,8 @@ class Schedules:
 
 
 def read(scope: Scope) -> Schedules:
-    """Modeling Option 1. Schedules are due by 10:00 the day before, or 75 minutes before the hour in real time.
+    """Imports from and exports to neighbouring areas, under Modeling Option 1.
+    Schedules are due by 10:00 the day before, or 75 minutes before the hour in real time.
     A day-ahead schedule stands in real time until you send another."""
     schedules = DaySchedules(scope.trade_date)
     routes = schedules.layout.routes
@@ -93,3 +109,19 @@ def read(scope: Scope) -> Schedules:
         if scope.sees(r.sc_id)
     ]
     return found
+
+
+def answer(found: Schedules, scope: Scope) -> str:
+    who = f"{scope.sc_id} has" if scope.sc_id else "The SCs have"
+    if not found.schedules and not found.resource_ids:
+        return f"{who} no Resource ID at an IBAA on {scope.trade_date}, and so no intertie schedule."
+    imports, exports = (
+        with_unit(abs(sum((each.injection_mw for each in found.injections if each.direction == way), ZERO)), "MWh")
+        for way in Direction
+    )
+    sentence = f"{who} no {market_asked(scope)} energy scheduled on {scope.trade_date}."
+    if found.injections:
+        sentence = f"{who} {imports} of {market_asked(scope)} imports and {exports} of exports on {scope.trade_date}."
+    if lapsed := sum(each.needs_attention for each in found.schedules):
+        sentence += f" Not in force: {counted(lapsed, 'hourly schedules')}."
+    return sentence

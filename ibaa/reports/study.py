@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
+from typing import Annotated
 
 from ibaa.domain.codes import Direction
 from ibaa.models import AtBus, Study, SystemResource
@@ -12,6 +13,8 @@ from ibaa.network.results import BusPrice, Flow, Results
 from ibaa.queries.layout import IbaaLayout
 from ibaa.queries.prices import Pricer
 from ibaa.queries.studies import published_on
+from market.reports.display import Display, DollarsPerMwh
+from market.reports.formats import with_unit
 from market.reports.pages import Scope
 from market.reports.tables import fact, table
 from settlement.domain.money import amount
@@ -24,20 +27,20 @@ _PRICE_PARTS = ("lmp", "energy", "congestion", "loss")
 class StudyPrice:
     kind: str
     name: str
-    price: Decimal
-    energy_price: Decimal
-    congestion_price: Decimal
-    loss_price: Decimal
+    price: DollarsPerMwh
+    energy_price: Annotated[Decimal, Display("Energy part", unit="$/MWh")]
+    congestion_price: Annotated[Decimal, Display("Congestion part", unit="$/MWh")]
+    loss_price: Annotated[Decimal, Display("Loss part", unit="$/MWh")]
 
 
 @dataclass
 class StudyFlow:
-    name: str
-    mw: Decimal
-    limit_mw: Decimal | None
+    name: Annotated[str, Display("Branch or group")]
+    mw: Annotated[Decimal, Display("Flow", unit="MW")]
+    limit_mw: Annotated[Decimal | None, Display(unit="MW", missing="The case gives this branch no rating.")]
     enforced: bool
     overloaded: bool
-    shadow_price: Decimal
+    shadow_price: DollarsPerMwh
 
     @property
     def needs_attention(self) -> bool:
@@ -55,9 +58,7 @@ class NetworkStudy:
     study: str | None = fact("Case")
     losses: str | None = fact("Marginal losses")
     summary: str | None = fact("Result")
-    ibaa_prices: list[StudyPrice] = table(
-        "Prices at the IBAAs", note="$/MWh, with the factors of the hour chosen above."
-    )
+    ibaa_prices: list[StudyPrice] = table("Prices at the IBAAs", note="With the factors of the hour chosen above.")
     limits: list[StudyFlow] = table(
         "Limits that bind or are passed", note="A shadow price is what one more MW would save."
     )
@@ -136,3 +137,17 @@ def read(scope: Scope) -> NetworkStudy:
         ]
         found.limits = [each for each in found.flows if each.overloaded or each.shadow_price]
     return found
+
+
+def answer(found: NetworkStudy, scope: Scope) -> str:
+    if not found.study:
+        return f"No study is published for {scope.trade_date}." if scope.sc_id else "There is no such study."
+    if not found.bus_prices:
+        return f"{found.study} has no bus whose price you may see."
+    prices = [each.price for each in found.bus_prices]
+    lowest, highest = with_unit(min(prices), "$/MWh"), with_unit(max(prices), "$/MWh")
+    span = f"are all {lowest}" if lowest == highest else f"run from {lowest} to {highest}"
+    if scope.sc_id:
+        return f"In this study, the prices at the ISO's own buses {span}."
+    passed = sum(each.overloaded for each in found.limits)
+    return f"In this study, the prices {span}. Limits that bind: {len(found.limits) - passed}. Overloaded: {passed}."

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ibaa.domain import bid_rules
 from ibaa.domain.bid_rules import BidComponent, Bidder, Fault
-from ibaa.domain.codes import BALANCING, Component, Direction
+from ibaa.domain.codes import BALANCING, COMPONENT_WORDS, Component, Direction
 from ibaa.domain.interchange import LOADING
 from ibaa.models import PRICE_PLACES, SchedulePart
 from ibaa.queries.day_schedules import DaySchedules
@@ -25,12 +25,13 @@ from market.services.corrections import supply_changed
 from market.services.outbox.queueing import alert
 from market.services.stages import flag_for_settlement
 from market.sheets import columns
-from market.sheets.kinds import Sender, SheetKind, enter_bid_window
+from market.sheets.kinds import Grid, Sender, SheetKind, enter_bid_window
 from market.sheets.reading import Row, Sheet
 
 _KEY = ("market", "resource_id", "component", "label")
 _VALUES = ("mw", "price", "scheduling_point", "wheel", "block_hours")
 _SPELLINGS = {"I": "IMPORT", "E": "EXPORT", "PRICE_TAKER": "PT", "SRT": "SPT", "NRT": "NST"}
+_OWN_USE_ONLY = "A check holds only your own schedules against an intertie's limit. The other SCs' count when you send."
 
 
 class _Key(NamedTuple):
@@ -150,10 +151,12 @@ def _check_interties(
 
     An SC may lower a schedule that others lean on, and what the ISO loads is taken as a fact.
     """
+    # A check leaves no trace, so with the others' schedules it would be a way to sound out their use.
+    counted_sc = sender.sc_id if sheet.is_check else None
     overloads = defaultdict(set)
     refused = defaultdict(set)
     for market in Market:
-        worse = list(_worse_overloads(before, after, market))
+        worse = list(_worse_overloads(before, after, market, counted_sc))
         for _, _, label, limit in worse:
             overloads[limit].add(label)
         if not sender.sc_id:
@@ -202,6 +205,8 @@ def _store(sheet: Sheet, sender: Sender) -> str:
     sent = {_Key._make(key): row for key, row in sheet.by_hour(*_KEY).items()}
     market_hours = ((key.market, key.hour, row) for key, row in sent.items())
     finished = enter_bid_window(sheet, sender, market_hours, stage=BALANCING)
+    if sender.sc_id and sheet.is_check:
+        sheet.cautions.append(_OWN_USE_ONLY)
     by_day: dict[date, dict[_Key, Row]] = defaultdict(dict)
     for key, row in sent.items():
         by_day[key.hour.trade_date][key] = row
@@ -217,6 +222,8 @@ def _store(sheet: Sheet, sender: Sender) -> str:
     summary = f"{len(sent):,} hourly schedules stored."
     if sender.sc_id:  # an overload would tell an SC about the others' schedules
         return summary
+    if sheet.is_check:
+        sheet.cautions += overloads
     return " ".join([summary, *overloads])
 
 
@@ -240,13 +247,18 @@ SCHEDULES = SheetKind(
         columns.TRADE_DATE,
         columns.HOURS,
         columns.code("resource_id"),
-        columns.choice("component", Component, _SPELLINGS).also_called("direction", "product", "type"),
+        columns.choice("component", Component, _SPELLINGS)
+        .labelled("Component", COMPONENT_WORDS)
+        .also_called("direction", "product", "type"),
         columns.number("mw").described("This component's own MW. Zero withdraws it, but a BASE of zero is a base."),
-        columns.number("price", places=PRICE_PLACES, signed=True).optional().described("For an Option 2 bid."),
-        columns.code("scheduling_point").optional("").described("For Option 2, above base."),
+        columns.number("price", places=PRICE_PLACES, signed=True)
+        .optional()
+        .labelled("Price ($/MWh)")
+        .described("For a physical resource's bid."),
+        columns.code("scheduling_point").optional("").described("For a physical resource's MW above base."),
         columns.code("label").optional("").described("A TOR's or ETC's contract, or a bid segment's name."),
         columns.code("wheel").optional("").described("The same name on both legs."),
-        columns.whole_number("block_hours", 1, 25).optional(),
+        columns.whole_number("block_hours", 1, 25).optional().described("The length of a day-ahead block bid."),
         columns.flag("self_provided"),
     ],
     _store,
@@ -254,4 +266,5 @@ SCHEDULES = SheetKind(
     export=_export,
     form_rows=2,
     suggest=_suggest,
+    grid=Grid("mw", in_bid_window=True, omits=["self_provided"], note="Give each leg of a wheel a line."),
 )
