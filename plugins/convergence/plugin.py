@@ -33,8 +33,24 @@ PLUGIN = Plugin(
     prices_needed=reversal.prices_needed,
     sheets=[VIRTUALS],
     pages=[
-        _page("positions", "Positions", reports.positions, ScRole.SETTLEMENT_ANALYST, sheets=[VIRTUALS]),
-        _page("impact", "Impact", reports.impact, None, template="convergence/impact.html"),
+        _page(
+            "positions",
+            "Positions",
+            reports.positions,
+            ScRole.SETTLEMENT_ANALYST,
+            answer=reports.positions_answer,
+            opens_on=reports.positions_opening,
+            sheets=[VIRTUALS],
+        ),
+        _page(
+            "impact",
+            "Impact",
+            reports.impact,
+            None,
+            answer=reports.impact_answer,
+            opens_on=reports.impact_opening,
+            template="convergence/impact.html",
+        ),
     ],
     settings=[
         settings.REFERENCE_NODE,

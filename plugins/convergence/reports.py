@@ -3,38 +3,62 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
-from intersc.interface import Held, HourChart, Quote, Scope, display_price, fact, prices_on, table
-from plugins.convergence.models import VirtualPosition
+from intersc.interface import (
+    Display,
+    Dollars,
+    Held,
+    HourChart,
+    Megawatts,
+    Opening,
+    Quote,
+    Scope,
+    describe_hours,
+    display_price,
+    fact,
+    nearest_data,
+    prices_on,
+    table,
+    with_unit,
+)
+from plugins.convergence.models import DailyImpact, VirtualPosition
 from plugins.convergence.services.impact import running_totals
 from plugins.convergence.services.reversal import reversals
 from plugins.convergence.settings import THRESHOLD, is_in_force
 
 _MOST_CHARTED_DAYS = 366
+_NO_RTD = "Some of the hour's 5-minute real-time dispatch (RTD) prices have not been loaded."
+_NO_HASP = "Some of the hour's hour-ahead scheduling process (HASP) prices have not been loaded."
+
+
+def _why_no_amount(row: "BalancedHour") -> str:
+    return "It is held until both energy costs are known." if row.is_in_force else "The rule is not in force that day."
 
 
 @dataclass
 class BalancedHour:
     sc_id: str
     hour: int
-    internal_mw: Decimal
-    intertie_mw: Decimal
-    balanced_mw: Decimal
-    rtd_smec: Decimal | None
-    hasp_smec: Decimal | None
-    amount: Decimal | None
+    internal_mw: Megawatts
+    intertie_mw: Megawatts
+    balanced_mw: Megawatts
+    rtd_smec: Annotated[Decimal | None, Display("Energy cost in RTD", unit="$/MWh", missing=_NO_RTD)]
+    hasp_smec: Annotated[Decimal | None, Display("Energy cost in HASP", unit="$/MWh", missing=_NO_HASP)]
+    amount: Annotated[Decimal | None, Display("Charged", unit="$", missing=_why_no_amount)]
     note: str
+    is_in_force: Annotated[bool, Display(on_page=False, in_data=False)] = True
 
 
 @dataclass
 class VirtualPositions:
     in_force: bool | None = fact("The rule is in force")
-    total_amount: Decimal | None = fact("Charged so far ($)")
+    total_amount: Dollars | None = fact("Charged so far")
     hours: list[BalancedHour] = table(
         "Net positions",
         empty="No virtual positions are loaded for this date.",
-        note="Internal is demand less supply. Intertie is supply and cut imports, less demand and cut exports.",
+        note="Internal is demand less supply. Intertie is supply and cut imports, less demand and cut exports. "
+        "A negative charge is a credit.",
     )
 
 
@@ -60,19 +84,39 @@ def positions(scope: Scope) -> VirtualPositions:
                 hasp_smec=_shown(each.hasp),
                 amount=each.amount if found.in_force else None,
                 note=each.spread.reason if isinstance(each.spread, Held) and virtuals.balanced_mw else "",
+                is_in_force=bool(found.in_force),
             )
         )
     found.total_amount = sum(filter(None, (each.amount for each in found.hours)), Decimal("0.00"))
     return found
 
 
+def positions_opening(scope: Scope) -> Opening | None:
+    return nearest_data(scope, scope.own(VirtualPosition.objects.all()))
+
+
+def positions_answer(found: VirtualPositions, scope: Scope) -> str:
+    who = f"{scope.sc_id} has" if scope.sc_id else "the SCs have"
+    if not found.hours:
+        return f"On {scope.trade_date}, {who} no virtual position."
+    balanced = with_unit(sum((abs(each.balanced_mw) for each in found.hours), Decimal(0)), "MWh")
+    start = f"On {scope.trade_date}, {who} {balanced} of balanced virtual positions"
+    if not found.in_force:
+        return f"{start}, but the rule is not in force, so nothing is charged."
+    total = found.total_amount or Decimal(0)
+    sentence = f"{start}, for which the rule {'credits' if total < 0 else 'charges'} {with_unit(abs(total), '$')}."
+    if held := [each.hour for each in found.hours if each.amount is None]:
+        sentence += f" That leaves out HE {describe_hours(scope.trade_date, held)}, for which prices are missing."
+    return sentence
+
+
 @dataclass
 class ImpactDay:
     trade_date: date
-    balanced_mwh: Decimal
-    impact: Decimal
-    cumulative_impact: Decimal
-    unpriced_hours: int
+    balanced_mwh: Annotated[Decimal, Display(unit="MWh")]
+    impact: Dollars
+    cumulative_impact: Dollars
+    unpriced_hours: Annotated[int, Display("Positions with no price", unit="hours")]
 
 
 def _bar_chart(
@@ -87,8 +131,8 @@ def _bar_chart(
 
 @dataclass
 class Impact:
-    cumulative_impact: Decimal = fact("Cumulative impact ($)")
-    threshold: Decimal = fact("Threshold ($)")
+    cumulative_impact: Dollars = fact("Cumulative impact")
+    threshold: Dollars = fact("Threshold")
     is_above: bool = fact("Above the threshold")
     days: list[ImpactDay] = table("By trade date", empty="No date with virtual positions has been settled yet.")
 
@@ -114,3 +158,20 @@ def impact(scope: Scope) -> Impact:
     total = days[-1].cumulative_impact if days else Decimal("0.00")
     threshold = THRESHOLD.on(scope.trade_date)
     return Impact(cumulative_impact=total, threshold=threshold, is_above=total > threshold, days=list(reversed(days)))
+
+
+def impact_opening(scope: Scope) -> Opening | None:
+    """The page shows every date up to its own, so it moves only if all the data lies later."""
+    if DailyImpact.objects.filter(trade_date__lte=scope.trade_date).exists():
+        return None
+    return nearest_data(scope, DailyImpact.objects.all())
+
+
+def impact_answer(found: Impact, scope: Scope) -> str:
+    if not found.days:
+        return f"Through {scope.trade_date}, no date with virtual positions has been settled, so there is no impact."
+    gap = with_unit(abs(found.threshold - found.cumulative_impact), "$")
+    return (
+        f"Through {scope.trade_date}, balanced positions have earned {with_unit(found.cumulative_impact, '$')}, "
+        f"which is {gap} {'above' if found.is_above else 'below'} the threshold."
+    )

@@ -18,6 +18,7 @@ class Priority(StrEnum):
 
 
 HIGH = frozenset({Priority.DAPT, Priority.RTPT})
+TYPE_WORDS = {"PT": "Price taker (PT)", "LPT": "Lower price taker (LPT)"}
 
 
 class ReadingKind(StrEnum):

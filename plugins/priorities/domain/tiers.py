@@ -51,7 +51,13 @@ class Grant(NamedTuple):
 
 
 _NO_SUPPORTER = "It is a price taker with no supporting resource."
-_AS_SUBMITTED = "It was submitted as a lower price taker."
+# The parts of reasons by which `remedies` tells them apart.
+AS_SUBMITTED = "It was submitted as a lower price taker."
+NOT_FLAGGED = "is not flagged EXP_SUPPORT in the master file"
+TIER_1 = "Tier 1:"
+ABOVE_FORECAST = "exceed its lowest 15-minute forecast"
+ABOVE_RUC = "exceed its RUC schedule"
+BID_BELOW_RUC = "real-time bid does not cover its RUC award"
 
 
 def _totals(asked: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
@@ -112,7 +118,7 @@ def _day_ahead(request: ScheduleRequest, why_not: str) -> Iterator[Grant]:
         yield Grant(code, Priority.DALPT, request.pt_mw, why_not, request.supporter, is_downgrade=True)
     else:
         yield Grant(code, Priority.DAPT, request.pt_mw, f"{request.supporter} supports it.", request.supporter)
-    yield Grant(code, Priority.DALPT, request.lpt_mw, _AS_SUBMITTED)
+    yield Grant(code, Priority.DALPT, request.lpt_mw, AS_SUBMITTED)
 
 
 def day_ahead(requests: Sequence[ScheduleRequest], supporters: Mapping[str, Supporter]) -> list[Grant]:
@@ -190,11 +196,11 @@ class _RealTime:
     def _why_tier_1_fails(self, code: str) -> str:
         supporter = self.supporters[code]
         if supporter.lowest_forecast_mw is not None and self.tier_1_totals[code] > supporter.lowest_forecast_mw:
-            return f"Tier 1: the PT exports that name {code} exceed its lowest 15-minute forecast."
+            return f"{TIER_1} the PT exports that name {code} {ABOVE_FORECAST}."
         if self.tier_1_totals[code] > supporter.ruc_mw:
-            return f"Tier 1: the PT exports that name {code} exceed its RUC schedule, so all lose their priority."
+            return f"{TIER_1} the PT exports that name {code} {ABOVE_RUC}, so all lose their priority."
         if supporter.bid_mw < supporter.ruc_mw:
-            return f"Tier 1: {code}'s real-time bid does not cover its RUC award."
+            return f"{TIER_1} {code}'s {BID_BELOW_RUC}."
         return ""
 
     def _kept_mw(self, request: ScheduleRequest) -> Decimal:
@@ -217,8 +223,8 @@ class _RealTime:
             yield Grant(code, Priority.DALPT, pt_mw, _NO_SUPPORTER, is_downgrade=True)
             return
         tier_1_mw, kept_mw = self.tier_1_mw[code], self._kept_mw(request)
-        why_not = self._why_tier_1_fails(supporter) or "Tier 1: these MW cleared RUC as DALPT."
-        yield Grant(code, Priority.DAPT, kept_mw, f"Tier 1: {supporter}'s RUC schedule supports it.", supporter)
+        why_not = self._why_tier_1_fails(supporter) or f"{TIER_1} these MW cleared RUC as DALPT."
+        yield Grant(code, Priority.DAPT, kept_mw, f"{TIER_1} {supporter}'s RUC schedule supports it.", supporter)
         yield Grant(code, Priority.DALPT, tier_1_mw - kept_mw, why_not, supporter, is_downgrade=True)
         if why_not := _why_unsupported(request, self.supporters, self.spare_mw):
             low = Priority.DALPT if self.named_day_ahead.get(code, supporter) == supporter else Priority.RTLPT
@@ -230,7 +236,7 @@ class _RealTime:
     def grants(self, request: ScheduleRequest) -> Iterator[Grant]:
         """All of a request's grants. MW are DALPT only as far as the RUC schedule goes, and RTLPT beyond it."""
         code = request.resource_id
-        wanted = [*self._price_taker(request), Grant(code, Priority.DALPT, request.lpt_mw, _AS_SUBMITTED)]
+        wanted = [*self._price_taker(request), Grant(code, Priority.DALPT, request.lpt_mw, AS_SUBMITTED)]
         room_mw = self.ruc_mw[code] - sum(grant.mw for grant in wanted if grant.priority == Priority.DAPT)
         preface = "It was not bid again, so its RUC schedule was inserted. " if request.is_inserted else ""
         for grant in wanted:

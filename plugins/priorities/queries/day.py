@@ -53,6 +53,7 @@ class PriorityDay:
         self.trade_date = trade_date
         self.ties = IntertieResource.on(trade_date)
         self._grants: dict[tuple[str, int], list[Grant]] = {}
+        self._requests_by_resource: dict[tuple[str, int], dict[str, ScheduleRequest]] = {}
 
     @cached_property
     def resources(self) -> dict[str, ResourceFacts]:
@@ -94,7 +95,7 @@ class PriorityDay:
         return WheelRegistration.on(self.trade_date)
 
     @cached_property
-    def _why_no_priority_wheels(self) -> str:
+    def why_no_wheels(self) -> str:
         return why_no_priority_wheels(self.trade_date)
 
     @cached_property
@@ -136,7 +137,7 @@ class PriorityDay:
     def bar_on(self, resource_id: str) -> str:
         """Why a resource can support no export at all, or "" if it can."""
         if resource_id not in self.resources or not (resource_id in self.flags and self.flags[resource_id].exp_support):
-            return "is not flagged EXP_SUPPORT in the master file"
+            return tiers.NOT_FLAGGED
         if resource_id in self._in_ibaas:
             return "lies outside the ISO's own area"
         is_energy_only = resource_id in self.capacities and self.capacities[resource_id].energy_only
@@ -173,8 +174,8 @@ class PriorityDay:
         return self.ties[resource_id].direction == "IMPORT"
 
     def _as_wheel(self, request: ScheduleRequest, import_leg: str) -> ScheduleRequest:
-        if self._why_no_priority_wheels:
-            return request._replace(import_leg=import_leg, why_no_wheel=self._why_no_priority_wheels)
+        if self.why_no_wheels:
+            return request._replace(import_leg=import_leg, why_no_wheel=self.why_no_wheels)
         registration = self._registrations.get(request.resource_id)
         wheel_mw = registration.pt_wheel_mw if registration and registration.pt_wheel_sched else ZERO
         return request._replace(import_leg=import_leg, wheel_mw=wheel_mw)
@@ -208,6 +209,14 @@ class PriorityDay:
         return tiers.with_inserted(day_ahead, self._submitted(Market.RT, hour), self.readings(ReadingKind.RUC, hour))
 
     offers = requests  # its released name
+
+    def request_of(self, resource_id: str, market: str, hour: int) -> ScheduleRequest:
+        """The request that a resource's grants come from. That of a wheel's import is its export's."""
+        if (market, hour) not in self._requests_by_resource:
+            requests = self.requests(market, hour)
+            own = {each.resource_id: each for each in requests}
+            self._requests_by_resource[market, hour] = own | {each.import_leg: each for each in requests}
+        return self._requests_by_resource[market, hour][resource_id]
 
     def supporters(self, market: str, hour: int) -> dict[str, Supporter]:
         named = {row.supporting_resource for each in Market for row in self.schedules[each, hour]} - {""}

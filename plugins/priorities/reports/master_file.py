@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
-from intersc.interface import Scope, fact, table, trade_date_at
+from intersc.interface import Display, Scope, fact, table, trade_date_at, with_unit
 from plugins.priorities.domain import deadlines
 from plugins.priorities.models import GeneratorFlags, WheelRegistration
 from plugins.priorities.queries.day import PriorityDay
+from plugins.priorities.reports.wording import DirectionCode, whose
 from plugins.priorities.settings import why_no_priority_wheels
 
 
@@ -16,10 +18,13 @@ class FlaggedGenerator:
     sc_id: str
     resource_id: str
     effective_from: date
-    exp_support: bool
-    variable: bool
-    ra_mw: Decimal | None
-    energy_only: bool
+    exp_support: Annotated[bool, Display("May support exports")]
+    variable: Annotated[bool, Display("Variable output")]
+    ra_mw: Annotated[
+        Decimal | None,
+        Display("Resource adequacy", unit="MW", missing="The ISO has loaded none, so it counts as zero."),
+    ]
+    energy_only: Annotated[bool, Display("Energy-only")]
 
 
 @dataclass
@@ -27,32 +32,35 @@ class RegisteredWheel:
     sc_id: str
     resource_id: str
     effective_from: date
-    effective_to: date | None
-    pt_wheel_sched: bool
-    pt_wheel_mw: Decimal
+    effective_to: Annotated[date | None, Display(missing="It has no last date.")]
+    pt_wheel_sched: Annotated[bool, Display("Has priority")]
+    pt_wheel_mw: Annotated[Decimal, Display("Registered", unit="MW")]
 
 
 @dataclass
 class Tie:
     sc_id: str
     resource_id: str
-    direction: str
+    direction: DirectionCode
     intertie: str
-    registered: bool
+    registered: Annotated[bool, Display("In the master file")]
 
 
 @dataclass
 class MasterFile:
     earliest_change: date | None = fact("A flag sent now holds from")
     earliest_month: str | None = fact("The first month open to wheels")
-    registration_due: date | None = fact("Its registrations are due by")
+    registration_due: Annotated[date | None, Display(missing="No month is open.")] = fact(
+        "Its registrations are due by"
+    )
     generators: list[FlaggedGenerator] = table("Generator flags, from this date on", empty="No generator is flagged.")
     wheels: list[RegisteredWheel] = table("Priority wheels, from this date on", empty="No wheel is registered.")
     intertie_resources: list[Tie] = table("Intertie resources", empty="There are none. The ISO registers them.")
 
 
 def read(scope: Scope) -> MasterFile:
-    """Send a GRDT or an IRDT as it was downloaded, with its two header rows, or type a row."""
+    """The Generator Resource Data Template (GRDT) flags generators, and the Intertie Resource Data Template (IRDT)
+    registers wheels. Send either as it was downloaded, with its two header rows, or type a row."""
     day = PriorityDay(scope.trade_date)
     today = trade_date_at(scope.now)
     month = deadlines.earliest_month(today)
@@ -94,3 +102,14 @@ def read(scope: Scope) -> MasterFile:
         if scope.sees(tie.sc_id)
     ]
     return found
+
+
+def answer(found: MasterFile, scope: Scope) -> str:
+    day = scope.trade_date
+    flags = [each for each in found.generators if each.effective_from <= day and each.exp_support]
+    wheels = [each for each in found.wheels if each.effective_from <= day and each.pt_wheel_sched]
+    wheel_mw = sum({each.resource_id: each.pt_wheel_mw for each in wheels}.values(), Decimal(0))
+    return (
+        f"On {day}, {len(flags) or 'none'} of {whose(scope)} generators {'is' if len(flags) < 2 else 'are'} flagged "
+        f"to support exports, and {with_unit(wheel_mw, 'MW')} are registered for priority wheels."
+    )

@@ -5,11 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
+from typing import Annotated
 
-from intersc.interface import Hour, Market, Rules, Scope, hours_of, table
-from plugins.priorities.domain.codes import ZERO, ReadingKind
+from intersc.interface import Display, Hour, Market, Megawatts, Rules, Scope, hours_of, table, with_unit
+from plugins.priorities.domain.codes import HIGH, ZERO, ReadingKind
+from plugins.priorities.domain.remedies import Circumstances, is_at_the_top, remedy
 from plugins.priorities.domain.tiers import Grant, cleared_dapt
 from plugins.priorities.queries.day import PriorityDay
+from plugins.priorities.reports.wording import PENDING, PRIORITY_WORDS, DirectionCode, TypeCode, market_in_words, whose
+
+_MOST_NAMED = 5
 
 
 @dataclass
@@ -18,11 +23,11 @@ class SubmittedSchedule:
     resource_id: str
     market: str
     hour: int
-    direction: str
-    type: str
-    mw: Decimal
-    supporting_resource: str
-    wheel: str
+    direction: DirectionCode
+    type: TypeCode
+    mw: Megawatts
+    supporting_resource: Annotated[str, Display(missing="It names no supporting resource.")]
+    wheel: Annotated[str, Display(missing="It is not part of a wheel.", optional=True)]
 
 
 @dataclass
@@ -31,10 +36,11 @@ class GrantedPriority:
     resource_id: str
     market: str
     hour: int
-    priority: str
-    mw: Decimal
-    downgraded: bool
+    priority: Annotated[str, Display(words=PRIORITY_WORDS)]
+    mw: Megawatts
+    downgraded: Annotated[bool, Display("Lower than asked")]
     why: str
+    remedy: Annotated[str, Display("What would raise it", in_data=False)] = ""
 
     @property
     def needs_attention(self) -> bool:
@@ -45,16 +51,17 @@ class GrantedPriority:
 class RucPriority:
     resource_id: str
     hour: int
-    ruc_mw: Decimal
-    dapt_mw: Decimal
-    dalpt_mw: Decimal
+    ruc_mw: Annotated[Decimal, Display("Cleared RUC", unit="MW")]
+    dapt_mw: Annotated[Decimal, Display("High priority, DAPT", unit="MW")]
+    dalpt_mw: Annotated[Decimal, Display("Low priority, DALPT", unit="MW")]
 
 
 @dataclass
 class SelfSchedules:
     priorities: list[GrantedPriority] = table("Priorities", empty="Nothing is self-scheduled for this date.")
     ruc: list[RucPriority] = table(
-        "After RUC", note="To keep DAPT in real time, bid those MW again as PT and the rest as LPT."
+        "After residual unit commitment (RUC)",
+        note="To keep high priority in real time, send those MW again as a price taker (PT), and the rest as LPT.",
     )
     submitted: list[SubmittedSchedule] = table("As submitted")
 
@@ -74,6 +81,23 @@ def undecided(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> dict[s
     return found
 
 
+def _remedy(day: PriorityDay, scope: Scope, market: str, hour: Hour, grant: Grant) -> str:
+    """What would raise a grant that is decided, and whether there is time. Only an own resource's MW are given."""
+    request = day.request_of(grant.resource_id, market, hour.label)
+    bar = day.bar_on(grant.supporter) if grant.supporter else ""
+    advice = remedy(grant, request, Circumstances(market, bar, day.why_no_wheels))
+    if is_at_the_top(grant, request):
+        return advice
+    if market == Market.DA and grant.supporter and not bar and scope.sees(day.owner_of(grant.supporter)):
+        support_mw = day.supporter(grant.supporter, market, hour.label).support_mw
+        advice += f" {grant.supporter} can support {with_unit(support_mw, 'MW')}."
+    if scope.now < Rules().bids_close_at(market, hour):
+        return advice
+    if scope.now < Rules().bids_close_at(Market.RT, hour):
+        return f"{advice} Day-ahead bidding has closed, but real-time bidding has not."
+    return f"{advice} Bidding for this hour has closed."
+
+
 def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iterator[GrantedPriority]:
     grants_of: dict[str, list[Grant]] = defaultdict(list)
     for grant in day.grants(market, hour.label):
@@ -84,10 +108,12 @@ def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iter
         row = partial(GrantedPriority, sc_id=day.owner_of(code), resource_id=code, market=market, hour=hour.label)
         if code in pending:
             total_mw = sum((grant.mw for grant in grants), ZERO)
-            yield row(priority="pending", mw=total_mw, downgraded=False, why=pending[code])
+            unknown = "That can be said once it is decided."
+            yield row(priority=PENDING, mw=total_mw, downgraded=False, why=pending[code], remedy=unknown)
             continue
         for grant in grants:
-            yield row(priority=grant.priority, mw=grant.mw, downgraded=grant.is_downgrade, why=grant.why)
+            advice = _remedy(day, scope, market, hour, grant)
+            yield row(priority=grant.priority, mw=grant.mw, downgraded=grant.is_downgrade, why=grant.why, remedy=advice)
 
 
 def _submitted(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iterator[SubmittedSchedule]:
@@ -130,3 +156,30 @@ def read(scope: Scope) -> SelfSchedules:
     found.priorities.sort(key=lambda each: each.resource_id)
     found.submitted.sort(key=lambda each: each.resource_id)
     return found
+
+
+def _by_rank(rows: list[GrantedPriority]) -> str:
+    """Such as `400 MWh high and 200 MWh low`."""
+    mwh = dict.fromkeys(("high", "low", "not decided yet"), ZERO)
+    for row in rows:
+        rank = "high" if row.priority in HIGH else "low"
+        mwh["not decided yet" if row.priority == PENDING else rank] += row.mw
+    *others, last = (f"{with_unit(total, 'MWh')} {rank}" for rank, total in mwh.items() if total)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def answer(found: SelfSchedules, scope: Scope) -> str:
+    """Adds up the exports, so that a wheel counts once. With no export, it adds up the imports."""
+    exports = {each.resource_id for each in found.submitted if each.direction == "export"}
+    rows = [each for each in found.priorities if each.resource_id in exports]
+    what = "exports" if rows else "imports"
+    rows = rows or found.priorities
+    if not rows:
+        return f"{scope.sc_id or 'The market'} has no self-scheduled export or wheel on {scope.trade_date}."
+    by_market = {market: [each for each in rows if each.market == market] for market in Market}
+    ranks = "; ".join(f"{market_in_words(market)}, {_by_rank(its)}" for market, its in by_market.items() if its)
+    sentence = f"On {scope.trade_date}, {whose(scope)} {what} have these priorities: {ranks}."
+    if lowered := sorted({each.resource_id for each in rows if each.downgraded}):
+        more = f" and {len(lowered) - _MOST_NAMED} more" if len(lowered) > _MOST_NAMED else ""
+        sentence += f" Lower than asked: {', '.join(lowered[:_MOST_NAMED])}{more}."
+    return sentence

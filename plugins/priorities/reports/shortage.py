@@ -4,26 +4,38 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from intersc.interface import Hour, Market, Scope, hours_of, table
-from plugins.priorities.domain.codes import ZERO, Priority, ReadingKind
+from intersc.interface import Display, Hour, Market, Megawatts, Scope, describe_hours, hours_of, table, with_unit
+from plugins.priorities.domain.codes import PATH_26, ZERO, Priority, ReadingKind
 from plugins.priorities.domain.sharing import DEMAND, LADDERS, SUPPLY, cuts, rung_of
 from plugins.priorities.models import Override
 from plugins.priorities.queries.allocation import shares
 from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.reports.schedules import undecided
+from plugins.priorities.reports.wording import PRIORITY_WORDS, market_in_words, whose
+
+_EMPTY_RUNG = "No schedule that you may see is on this rung."
+_Limit = Annotated[str, Display(words={PATH_26: "Path 26"})]
+
+
+def _why_no_sc(row: "OnTheLadder") -> str:
+    return "The ISO's own load has no SC." if row.resource_id else _EMPTY_RUNG
+
+
+def _why_no_cut(row: "OnTheLadder") -> str:
+    return "Only the ISO sees cuts, which rest on the other SCs' schedules." if row.resource_id else _EMPTY_RUNG
 
 
 @dataclass
 class OnTheLadder:
-    cut_order: int
-    sc_id: str
-    resource_id: str
-    priority: str
-    mw: Decimal | None
-    cut_mw: Decimal | None
-    rung: str
+    cut_order: Annotated[int, Display("Cut", words={1: "First", 2: "Second", 3: "Third"})]
+    sc_id: Annotated[str, Display("SC", missing=_why_no_sc)]
+    resource_id: Annotated[str, Display(missing=_EMPTY_RUNG)]
+    priority: Annotated[str, Display(words=PRIORITY_WORDS, missing=_EMPTY_RUNG)]
+    mw: Annotated[Decimal | None, Display("Scheduled", unit="MW", missing=_EMPTY_RUNG)]
+    cut_mw: Annotated[Decimal | None, Display("Would be cut", unit="MW", missing=_why_no_cut)]
+    rung: Annotated[str, Display("Who is on this rung")]
 
     @property
     def needs_attention(self) -> bool:
@@ -36,6 +48,7 @@ class Ladders:
         "Demand, when supply is short", note="A rung is cut pro rata, once those before it are gone."
     )
     supply: list[OnTheLadder] = table("Supply, when there is no room for it", note="Each ladder is worked by itself.")
+    left_off: Annotated[tuple[str, ...], Display(in_data=False)] = ()
 
 
 class _Scheduled(NamedTuple):
@@ -87,19 +100,51 @@ def ladders(scope: Scope) -> Ladders:
     hour = Hour(scope.trade_date, scope.asked["hour"])
     if not hour.exists:
         return Ladders()
-    return Ladders(demand=list(_ladder(day, scope, DEMAND, hour)), supply=list(_ladder(day, scope, SUPPLY, hour)))
+    pending = undecided(day, scope, scope.asked["market"], hour) if scope.sc_id else {}
+    return Ladders(
+        demand=list(_ladder(day, scope, DEMAND, hour)),
+        supply=list(_ladder(day, scope, SUPPLY, hour)),
+        left_off=tuple(sorted(code for code in pending if scope.sees(day.owner_of(code)))),
+    )
+
+
+def _first_to_be_cut(rows: list[OnTheLadder], side: str, scope: Scope) -> str:
+    first = [each for each in rows if each.cut_order == rows[0].cut_order]
+    total_mw = with_unit(sum((each.mw or ZERO for each in first), ZERO), "MW")
+    names = ", ".join(dict.fromkeys(each.resource_id for each in first))
+    return f"the first of {whose(scope)} {side} to be cut would be {total_mw} of {names}."
+
+
+def ladders_answer(found: Ladders, scope: Scope) -> str:
+    label = scope.asked["hour"]
+    if not Hour(scope.trade_date, label).exists:
+        return f"{scope.trade_date} has no HE {label}."
+    demand, supply = ([each for each in rows if each.resource_id] for rows in (found.demand, found.supply))
+    if demand and scope.sc_id is None and scope.asked["shortfall_mw"]:
+        cut = [each for each in demand if each.cut_mw]
+        what = (
+            f"a shortfall of {with_unit(scope.asked['shortfall_mw'], 'MW')} would cut "
+            f"{with_unit(sum((each.cut_mw or ZERO for each in cut), ZERO), 'MW')} of demand, "
+            f"from {', '.join(dict.fromkeys(each.resource_id for each in cut))}."
+        )
+    elif demand or supply:
+        what = _first_to_be_cut(demand or supply, DEMAND if demand else SUPPLY, scope)
+    else:
+        what = f"none of {whose(scope)} schedules is on a ladder."
+    pending = f" Left off until their priority is decided: {', '.join(found.left_off)}." if found.left_off else ""
+    return f"In {market_in_words(scope.asked['market'])} HE {label} of {scope.trade_date}, {what}{pending}"
 
 
 @dataclass
 class Allocated:
-    limit: str
+    limit: _Limit
     hour: int
-    limit_mw: Decimal
+    limit_mw: Annotated[Decimal, Display("Its size", unit="MW")]
     sc_id: str
     resource_id: str
-    kind: str
-    asked_mw: Decimal
-    allocated_mw: Decimal
+    kind: Annotated[str, Display(words={"RA supply": "Resource adequacy supply", "priority wheel": "Priority wheel"})]
+    asked_mw: Megawatts
+    allocated_mw: Megawatts
     why: str
 
     @property
@@ -109,10 +154,10 @@ class Allocated:
 
 @dataclass
 class Overridden:
-    limit: str
+    limit: _Limit
     hour: int
     resource_id: str
-    mw: Decimal | None
+    mw: Annotated[Decimal | None, Display(unit="MW", missing="This withdrew the override, so the share is pro rata.")]
     reason: str
     made_at: datetime
     by: str
@@ -152,3 +197,17 @@ def allocation(scope: Scope) -> AfterHasp:
                 Overridden(row.limit, row.hour, row.resource_id, row.mw, row.reason, row.made_at, by)
             )
     return found
+
+
+def allocation_answer(found: AfterHasp, scope: Scope) -> str:
+    if not found.shares:
+        return f"On {scope.trade_date}, none of {whose(scope)} resources had to share a limit."
+    cut = [each for each in found.shares if each.needs_attention]
+    if not cut:
+        return f"On {scope.trade_date}, {whose(scope)} resources got all that they asked of each limit."
+    lost_mwh = sum((each.asked_mw - each.allocated_mw for each in cut), ZERO)
+    return (
+        f"On {scope.trade_date}, {whose(scope)} resources got {with_unit(lost_mwh, 'MWh')} less than they asked of "
+        f"{', '.join(dict.fromkeys(each.limit for each in cut))}, "
+        f"in HE {describe_hours(scope.trade_date, (each.hour for each in cut))}."
+    )

@@ -3,11 +3,31 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Annotated
 
-from intersc.interface import Market, Scope, hours_of, table
+from intersc.interface import Display, Market, Megawatts, Scope, describe_hours, hours_of, table, with_unit
 from plugins.priorities.domain.capacity import ruc_bid
 from plugins.priorities.domain.codes import ZERO, Priority, ReadingKind
 from plugins.priorities.queries.day import PriorityDay
+from plugins.priorities.reports.wording import whose
+
+_ACTION_WORDS = {
+    "inserted": "Inserted, as there was none",
+    "extended": "Extended, at $0",
+    "replaced": "Replaced by $0, as far as needed",
+}
+_LACKS_FORECASTS = "It is variable, and lacks some of the hour's four forecasts."
+_Adequacy = Annotated[Decimal, Display("Resource adequacy", unit="MW")]
+
+
+def _why_no_forecast(row: "SupportHour") -> str:
+    if row.note == _LACKS_FORECASTS:
+        return "No forecast has been loaded for that hour."
+    return "It can support no export, whatever its forecast." if row.note else "It is not a variable resource."
+
+
+def _why_no_price(row: "RucAvailability") -> str:
+    return "No price has been loaded for its bid." if row.mw_above else "Nothing is bid above the MW at $0."
 
 
 @dataclass
@@ -15,9 +35,9 @@ class Designation:
     supporting_resource: str
     market: str
     hour: int
-    export_sc: str
+    export_sc: Annotated[str, Display("Exporter")]
     export_resource: str
-    mw: Decimal
+    mw: Megawatts
 
 
 @dataclass
@@ -25,13 +45,13 @@ class SupportHour:
     resource_id: str
     market: str
     hour: int
-    bid_mw: Decimal
-    ra_mw: Decimal
-    outage_mw: Decimal
-    ancillary_mw: Decimal
-    lowest_forecast_mw: Decimal | None
-    can_support_mw: Decimal
-    pt_exports_mw: Decimal
+    bid_mw: Megawatts
+    ra_mw: _Adequacy
+    outage_mw: Megawatts
+    ancillary_mw: Annotated[Decimal, Display("Ancillary services", unit="MW")]
+    lowest_forecast_mw: Annotated[Decimal | None, Display(unit="MW", missing=_why_no_forecast)]
+    can_support_mw: Megawatts
+    pt_exports_mw: Annotated[Decimal, Display("Price-taker exports", unit="MW")]
     note: str
 
     @property
@@ -43,10 +63,10 @@ class SupportHour:
 class RucAvailability:
     resource_id: str
     hour: int
-    action: str
-    mw_at_zero: Decimal
-    mw_above: Decimal
-    price_above: Decimal | None
+    action: Annotated[str, Display("Its bid was", words=_ACTION_WORDS)]
+    mw_at_zero: Annotated[Decimal, Display("At $0", unit="MW")]
+    mw_above: Annotated[Decimal, Display("Above that", unit="MW")]
+    price_above: Annotated[Decimal | None, Display("Their price", unit="$/MW", missing=_why_no_price)]
 
 
 @dataclass
@@ -54,9 +74,9 @@ class MustOffer:
     resource_id: str
     hour: int
     ruc_was_short: bool
-    must_offer_mw: Decimal
-    bid_mw: Decimal
-    inserted_mw: Decimal
+    must_offer_mw: Megawatts
+    bid_mw: Megawatts
+    inserted_mw: Megawatts
 
 
 @dataclass
@@ -64,10 +84,10 @@ class OutageSplit:
     resource_id: str
     market: str
     hour: int
-    ra_total_mw: Decimal
-    outage_mw: Decimal
-    ra_outage_mw: Decimal
-    non_ra_outage_mw: Decimal
+    ra_total_mw: _Adequacy
+    outage_mw: Megawatts
+    ra_outage_mw: Annotated[Decimal, Display("Outage on RA", unit="MW")]
+    non_ra_outage_mw: Annotated[Decimal, Display("Outage on the rest", unit="MW")]
     split: str
 
 
@@ -81,9 +101,9 @@ class Support:
         note="The bid, less RA capacity and upward ancillary services. RA is net of its outage.",
     )
     ruc_bids: list[RucAvailability] = table(
-        "RUC availability bids", note="$0 covers the RA obligation and the DAPT exports."
+        "Availability bids in residual unit commitment (RUC)", note="$0 covers the RA obligation and the DAPT exports."
     )
-    must_offer: list[MustOffer] = table("RA imports in real time")
+    must_offer: list[MustOffer] = table("Resource adequacy (RA) imports in real time")
     outages: list[OutageSplit] = table("Outages")
 
 
@@ -95,7 +115,7 @@ def _support_hour(day: PriorityDay, code: str, market: str, hour: int, asked_mw:
     if supporter.bar:
         note = f"It {supporter.bar}."
     elif forecast is not None and len(forecast) < 4:
-        note = "It is variable, and lacks some of the hour's four forecasts."
+        note = _LACKS_FORECASTS
     return SupportHour(
         resource_id=code,
         market=market,
@@ -171,3 +191,21 @@ def read(scope: Scope) -> Support:
         if capacity.intertie and scope.sees(day.owner_of(code)):
             found.must_offer += _must_offer(day, code)
     return found
+
+
+def answer(found: Support, scope: Scope) -> str:
+    on = f"On {scope.trade_date},"
+    named = sorted({each.resource_id for each in found.support})
+    short = sorted({each.resource_id for each in found.support if each.needs_attention})
+    if not named:
+        sentences = [f"{on} no export names any of {whose(scope)} resources."]
+    elif short:
+        hours = describe_hours(scope.trade_date, (each.hour for each in found.support if each.needs_attention))
+        sentences = [f"{on} exports ask more of {', '.join(short)} than the bids so far can support, in HE {hours}."]
+    else:
+        sentences = [f"{on} every export that names {', '.join(named)} is within what the resource can support."]
+    if inserted_mwh := sum((each.inserted_mw for each in found.must_offer), ZERO):
+        sentences.append(f"Bids are inserted for {with_unit(inserted_mwh, 'MWh')} that RA imports must offer.")
+    if out := sorted({each.resource_id for each in found.outages}):
+        sentences.append(f"With an outage: {', '.join(out)}.")
+    return " ".join(sentences)

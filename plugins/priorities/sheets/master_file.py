@@ -25,7 +25,7 @@ from plugins.priorities.domain.codes import ZERO
 from plugins.priorities.models import Capacity, GeneratorFlags, IntertieResource, WheelRegistration
 from plugins.priorities.settings import why_no_priority_wheels
 
-_RESOURCE = columns.code("res_id")
+_RESOURCE = columns.code("res_id").labelled("Resource ID")
 
 
 def _store_flags(sheet: Sheet, sender: Sender) -> str:
@@ -118,8 +118,8 @@ GRDT = SheetKind(
     "GRDT flags",
     [
         _RESOURCE,
-        columns.flag("exp_support").needing_its_heading(),
-        columns.flag("ver_yn").described("Y for a variable energy resource."),
+        columns.flag("exp_support").labelled("May support exports").needing_its_heading(),
+        columns.flag("ver_yn").labelled("Variable output").described("Y for a variable energy resource."),
         columns.day("effective_from").optional().described("Blank: in five business days."),
     ],
     _store_flags,
@@ -135,8 +135,8 @@ IRDT = SheetKind(
     "IRDT priority wheels",
     [
         _RESOURCE,
-        columns.flag("pt_wheel_sched").needing_its_heading(),
-        Column("pt_wheel_mw", _parse_wheel_mw, "number").optional(),
+        columns.flag("pt_wheel_sched").labelled("Has priority").needing_its_heading(),
+        Column("pt_wheel_mw", _parse_wheel_mw, "number", label="Registered (MW)").optional(),
         Column("month", _parse_month).optional().described("As in 2027-03. Blank: the first that is still open."),
     ],
     _store_wheels,

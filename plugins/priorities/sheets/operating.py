@@ -5,6 +5,7 @@ from datetime import date
 from functools import cache
 
 from intersc.interface import (
+    Grid,
     Hour,
     Market,
     Row,
@@ -16,6 +17,7 @@ from intersc.interface import (
     columns,
     enter_bid_window,
     plain,
+    resources_on,
     write_rows,
 )
 from plugins.priorities.domain.capacity import fault_in_split
@@ -108,6 +110,10 @@ def _store_outages(sheet: Sheet, sender: Sender) -> str:
     return f"{len(outages):,} hourly outages stored."
 
 
+def _suggest_resources(sc_id: str | None, trade_date: date) -> dict[str, list[str]]:
+    return {"resource_id": [code for code, each in resources_on(trade_date).items() if each.sc_id == sc_id]}
+
+
 def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
     found = {(each.limit, each.resource_id): each for each in shares(PriorityDay(hour.trade_date), hour.label)}
     for row in rows:
@@ -167,12 +173,18 @@ OUTAGES: SheetKind = SheetKind(
         columns.HOURS,
         columns.code("resource_id"),
         columns.number("outage_mw").also_called("curt_mw").described("The MW curtailed. Zero ends it."),
-        columns.number("ra_outage_mw").optional().also_called("ra_curt_mw").described("Blank: pro rata."),
+        columns.number("ra_outage_mw")
+        .optional()
+        .also_called("ra_curt_mw")
+        .labelled("Of which RA (MW)")
+        .described("Blank: pro rata."),
         columns.MARKET.optional().described("Blank: each that is still open."),
     ],
     _store_outages,
     role=ScRole.TRADER,
     export=lambda day: Outage.objects.filter(trade_date=day).values_list(*OUTAGES.header),
+    suggest=_suggest_resources,
+    grid=Grid("outage_mw"),
 )
 OVERRIDES: SheetKind = SheetKind(
     "allocation_overrides",

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from intersc.interface import (
+    Grid,
     Hour,
     Market,
     Row,
@@ -17,7 +18,7 @@ from intersc.interface import (
     plain,
     write_rows,
 )
-from plugins.priorities.domain.codes import AT_BID_CLOSE, ZERO
+from plugins.priorities.domain.codes import AT_BID_CLOSE, TYPE_WORDS, ZERO
 from plugins.priorities.models import IntertieResource, SelfSchedule
 from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.services.notices import announce, designation, tell_each
@@ -172,7 +173,9 @@ SELF_SCHEDULES = SheetKind(
         columns.TRADE_DATE,
         columns.HOURS,
         columns.code("resource_id"),
-        columns.choice("type", ("PT", "LPT"), {"SS_STD": "PT", "SS_LPT": "LPT"}).described("An import is always PT."),
+        columns.choice("type", ("PT", "LPT"), {"SS_STD": "PT", "SS_LPT": "LPT"})
+        .labelled("Type", TYPE_WORDS)
+        .described("An import is always PT."),
         columns.number("mw").described("Zero withdraws it."),
         columns.code("supporting_resource").optional("").described("For a PT export."),
         columns.code("wheel").optional("").described("The same name on both legs."),
@@ -182,4 +185,5 @@ SELF_SCHEDULES = SheetKind(
     export=_export,
     form_rows=2,
     suggest=_suggest,
+    grid=Grid("mw", in_bid_window=True, note="Give PT and LPT MW a line each, and each leg of a wheel too."),
 )

@@ -2,7 +2,7 @@
 
 from market.models import Alert, User
 from tests.plugins.convergence.support import needs_plugin, position, settled
-from tests.support import DAY, get, load_rows
+from tests.support import DAY, at, get, load_rows, text_of
 
 pytestmark = needs_plugin
 
@@ -24,3 +24,21 @@ def test_an_sc_sees_only_its_own_positions(signed_in):
     assert hour["internal_mw"] == "100.000"
     assert hour["intertie_mw"] == "50.000"
     assert hour["amount"] == "250.00"
+
+
+def test_the_page_opens_on_the_scs_own_date_and_starts_with_its_charge(signed_in, set_clock):
+    """50 MW are balanced, and RTD is $5 above HASP."""
+    settled(position("A", internal_demand=100, intertie_supply=50))
+    load_rows("virtuals", position("B", internal_demand=7) | {"trade_date": "2026-07-19"})
+    set_clock(at("07-20 09:00"))
+    shown = text_of(signed_in("A").get("/convergence/positions/"))
+    assert f"On {DAY}, A has 50 MWh of balanced virtual positions, for which the rule charges $250.00." in shown
+
+
+def test_an_amount_that_waits_for_prices_is_a_dash_on_the_page_and_null_in_the_json(signed_in):
+    load_rows("virtuals", position("A", internal_demand=100, intertie_supply=50))
+    client = signed_in("A")
+    assert "It is held until both energy costs are known." in text_of(client.get("/convergence/positions/"))
+    (hour,) = get(client, "convergence/positions", trade_date=DAY)["hours"]
+    assert hour["amount"] is None
+    assert "is_in_force" not in hour
