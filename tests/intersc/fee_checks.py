@@ -142,6 +142,19 @@ def test_the_page_shows_an_sc_only_its_own_fees(three_trades, signed_in):
     assert "0.75" in shown
 
 
+def test_the_page_opens_on_a_date_with_fees_and_starts_with_their_sum(three_trades, signed_in):
+    charged()
+    shown = text_of(signed_in("B").get("/fee/fees/"))
+    assert f"The fees for {DAY} come to $0.75." in shown
+    assert "This SC has no discount." in shown
+
+
+def test_an_hourly_rate_from_the_grid_takes_the_place_of_the_usual_one(three_trades, admin_client):
+    admin_client.post("/fee/fees/", {"grid": "fee_rates", "do": "submit", "grid-trade_date": DAY, "grid-1-he1": "0.40"})
+    charged()
+    assert get(admin_client, "fee/fees", trade_date=DAY)["total_amount"] == "2.40"
+
+
 def test_the_page_shows_staff_the_whole_market(three_trades, admin_client):
     charged()
     assert get(admin_client, "fee/fees", trade_date=DAY)["total_amount"] == "1.50"

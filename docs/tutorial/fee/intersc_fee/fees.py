@@ -2,9 +2,10 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Annotated
 
-from intersc.interface import amount, matched_sides_on
-from intersc_fee.models import Discount, Waiver
+from intersc.interface import Display, Dollars, amount, matched_sides_on
+from intersc_fee.models import Discount, HourlyRate, Waiver
 from intersc_fee.settings import RATE
 
 
@@ -15,9 +16,10 @@ class Fee:
     sc_id: str
     market: str
     hour: int
-    trade_hours: int
-    rate: Decimal
-    amount: Decimal
+    trade_hours: Annotated[int, Display("Settled", unit="trade-hours")]
+    rate: Annotated[Decimal, Display(unit="$/trade-hour")]
+    amount: Dollars
+    discount: Annotated[int | None, Display(unit="%", missing="This SC has no discount.", in_data=False)]
 
 
 def fees_on(trade_date: date, sc_id: str | None = None) -> list[Fee]:
@@ -28,12 +30,14 @@ def fees_on(trade_date: date, sc_id: str | None = None) -> list[Fee]:
         for side in matched_sides_on(trade_date, sc_id)
         if side.settled_mw and side.hour not in waived_hours
     )
-    full_rate = RATE.on(trade_date)
+    usual_rate = RATE.on(trade_date)
+    hourly_rates = dict(HourlyRate.objects.filter(trade_date=trade_date).values_list("hour", "rate"))
     discounts = Discount.on(trade_date)
     fees = []
     for (payer, market, hour), count in counts.items():
-        rate = full_rate
+        rate, percent = hourly_rates.get(hour, usual_rate), None
         if discount := discounts.get(payer.upper()):
-            rate = full_rate * (100 - discount.percent) / 100
-        fees.append(Fee(payer, market, hour, count, rate, amount(count, rate)))
+            percent = discount.percent
+            rate = rate * (100 - percent) / 100
+        fees.append(Fee(payer, market, hour, count, rate, amount(count, rate), percent))
     return fees

@@ -27,6 +27,15 @@ class Waiver(Hourly):
         constraints = [models.UniqueConstraint(fields=["trade_date", "hour"], name="one_fee_waiver")]
 
 
+class HourlyRate(Hourly):
+    """A rate that takes the place of the usual one in an hour."""
+
+    rate = ExactField(decimal_places=2)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trade_date", "hour"], name="one_fee_rate")]
+
+
 class DailyTotal(models.Model):
     """All the fees of a settled trade date."""
 

@@ -1,13 +1,15 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from intersc.interface import Page, Scope, ScRole, fact, table
+from intersc.interface import Dollars, Opening, Page, Scope, ScRole, fact, nearest_data, table, with_unit
 from intersc_fee.fees import Fee, fees_on
+from intersc_fee.models import DailyTotal
+from intersc_fee.rates import HOURLY_RATES
 
 
 @dataclass
 class FeeReport:
-    total_amount: Decimal = fact("Fees so far ($)")
+    total_amount: Dollars = fact("Fees so far")
     fees: list[Fee] = table("Fees by hour", empty="No fee is due for this date.")
 
 
@@ -18,4 +20,22 @@ def read_fees(scope: Scope) -> FeeReport:
     return FeeReport(total_amount=total, fees=fees)
 
 
-FEES = Page("fees", "Fees", read_fees, role=ScRole.SETTLEMENT_ANALYST, permission="fee.view_dailytotal")
+def sum_up(report: FeeReport, scope: Scope) -> str:
+    return f"The fees for {scope.trade_date} come to {with_unit(report.total_amount, '$')}."
+
+
+def date_with_fees(scope: Scope) -> Opening | None:
+    """Any SC's trades give a date its total, so `shows` asks whether the viewer has a fee on it."""
+    return nearest_data(scope, DailyTotal.objects.all(), shows=lambda there: fees_on(there.trade_date, there.sc_id))
+
+
+FEES = Page(
+    "fees",
+    "Fees",
+    read_fees,
+    role=ScRole.SETTLEMENT_ANALYST,
+    permission="fee.view_dailytotal",
+    sheets=[HOURLY_RATES],
+    answer=sum_up,
+    opens_on=date_with_fees,
+)

@@ -1,5 +1,5 @@
 from intersc.interface import Plugin
-from intersc_fee import charges, demo, pages, settings, sheets, stages, surcharge, totals
+from intersc_fee import charges, demo, pages, rates, settings, sheets, stages, surcharge, totals
 
 PLUGIN = Plugin(
     settings=[settings.RATE, settings.SURCHARGE_HUB],
@@ -8,7 +8,7 @@ PLUGIN = Plugin(
     prices_needed=surcharge.hub_prices,
     after_settling=[totals.record_total],
     pages=[pages.FEES],
-    sheets=[sheets.WAIVERS, sheets.DISCOUNTS],
+    sheets=[sheets.WAIVERS, sheets.DISCOUNTS, rates.HOURLY_RATES],
     stages={"fee notice": stages.FEE_NOTICE},
     demo=demo.DEMO,
 )
