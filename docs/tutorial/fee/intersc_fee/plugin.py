@@ -8,6 +8,7 @@ PLUGIN = Plugin(
     prices_needed=surcharge.hub_prices,
     after_settling=[totals.record_total],
     pages=[pages.FEES],
+    business=[],  # every SC pays the fee, so the page is the business of all
     sheets=[sheets.WAIVERS, sheets.DISCOUNTS, rates.HOURLY_RATES],
     stages={"fee notice": stages.FEE_NOTICE},
     demo=demo.DEMO,
