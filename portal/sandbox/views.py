@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth import login
+from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY, user_logged_in
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import Resolver404, resolve, reverse
@@ -54,6 +54,18 @@ def _place_for(user: User, path: str) -> str:
     return reverse("dashboard")
 
 
+def _become(request: Request, user: User) -> None:
+    """Hands this session to another user.
+
+    Django's `login` would end the session. A poll that the open page had on its way would then be refused, and
+    would clear the new session's cookie.
+    """
+    request.session[SESSION_KEY] = str(user.pk)
+    request.session[HASH_SESSION_KEY] = user.get_session_auth_hash()
+    request.user = user
+    user_logged_in.send(sender=User, request=request, user=user)
+
+
 @require_POST
 def switch_user(request: Request) -> HttpResponse:
     """Signs in as another of the demo's users."""
@@ -61,6 +73,6 @@ def switch_user(request: Request) -> HttpResponse:
     chosen = by_name.get(request.POST.get("username", ""))
     if chosen is None:
         raise Http404
-    login(request, chosen, backend="django.contrib.auth.backends.ModelBackend")
+    _become(request, chosen)
     messages.info(request, f"You are now {chosen.username}, who acts for {cast.PARTS[chosen.username]}.")
     return redirect(_place_for(chosen, request.POST.get("from", "")))

@@ -1,5 +1,6 @@
 """One click switches between the demo's users, and nowhere but in the demo."""
 
+from copy import deepcopy
 from datetime import date
 
 import pytest
@@ -41,6 +42,15 @@ def test_one_click_signs_in_as_another_of_the_cast(alder):
     alder.post(PATH, {"username": "birch"})
 
     assert who(alder) == "birch"
+
+
+def test_a_poll_that_was_on_its_way_is_not_signed_out(alder):
+    open_page = Client()
+    open_page.cookies = deepcopy(alder.cookies)
+
+    alder.post(PATH, {"username": "birch"})
+
+    assert open_page.get("/pulse/", headers={"HX-Request": "true"}).status_code == 200
 
 
 @pytest.mark.parametrize(("username", "stays"), [("birch", True), ("cedar", False)])
