@@ -232,7 +232,10 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": 0},
+    # This is JavaScript, and api_reference.js has the plugin. Highlighted code has too little contrast.
+    "SWAGGER_UI_SETTINGS": """{
+        deepLinking: true, defaultModelsExpandDepth: 0, syntaxHighlight: false, plugins: [byTask]
+    }""",
     "POSTPROCESSING_HOOKS": [
         "drf_spectacular.hooks.postprocess_schema_enums",
         "portal.api_reference.schema.as_reference",

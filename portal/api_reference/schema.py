@@ -25,21 +25,29 @@ site's address with `/api/v1` after it, set `TOKEN`, and put in your own SCs, da
 
 def as_reference(result: Json, **_: object) -> Json:
     """Changes only what is there to be read. Operation ids, paths and shapes stay as they are."""
-    first_example = {}
     for path, operations in result["paths"].items():
         for method, operation in operations.items():
             operation["tags"] = [task_of(path).name]
-            for number, example in enumerate(examples()):
+            for example in examples():
                 if example.operation_id == operation["operationId"]:
                     _add_example(operation, example, method, path)
-                    first_example[path] = min(number, first_example.get(path, number))
 
-    paths = sorted(result["paths"], key=lambda path: first_example.get(path, len(examples())))
-    result["paths"] = {path: result["paths"][path] for path in paths}
-    in_use = {task_of(path) for path in paths}
+    result["paths"] = _in_order_of_examples(result["paths"])
+    in_use = {task_of(path) for path in result["paths"]}
     result["tags"] = [_tag(task) for task in TASKS if task in in_use]
     result["info"]["description"] = _INTRODUCTION.format(tokens=reverse("tokens"), manual=_in_manual("api/"))
     return result
+
+
+def _in_order_of_examples(paths: Json) -> Json:
+    """The same paths and methods, with those that have an example first."""
+    place = {example.operation_id: number for number, example in enumerate(examples())}
+    operations = [(path, method, each) for path, by_method in paths.items() for method, each in by_method.items()]
+    operations.sort(key=lambda found: place.get(found[-1]["operationId"], len(examples())))
+    ordered: Json = {}
+    for path, method, operation in operations:
+        ordered.setdefault(path, {})[method] = operation
+    return ordered
 
 
 def _in_manual(place: str) -> str:
@@ -53,9 +61,9 @@ def _tag(task: Task) -> Json:
 
 def _add_example(operation: Json, example: Example, method: str, path: str) -> None:
     response = operation["responses"]["4XX" if example.is_refusal else str(example.status)]
-    if example.answer is not None:
-        _put(response["content"]["application/json"], example, example.answer)
+    response["content"]["application/json"]["example"] = example.answer
     if example.is_refusal:
+        response["description"] += f" For example, {example.status}: {example.summary}"
         return
 
     about = operation.get("description", "")
@@ -67,10 +75,6 @@ def _add_example(operation: Json, example: Example, method: str, path: str) -> N
             parameter["example"] = str(value) if parameter["schema"].get("type") == "string" else value
     if example.file is not None:
         form = {"file": example.file, **(example.body or {})}
-        _put(operation["requestBody"]["content"]["multipart/form-data"], example, form)
+        operation["requestBody"]["content"]["multipart/form-data"]["example"] = form
     elif example.body is not None:
-        _put(operation["requestBody"]["content"]["application/json"], example, example.body)
-
-
-def _put(content: Json, example: Example, value: Any) -> None:
-    content["examples"] = {"example": {"summary": example.summary, "value": value}}
+        operation["requestBody"]["content"]["application/json"]["example"] = example.body

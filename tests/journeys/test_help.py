@@ -6,8 +6,9 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from settlement.models import Statement
 from tests.journeys.test_every_page import AXE_OPTIONS
-from tests.support import send
+from tests.support import converted_trade, send
 
 UNMATCHED = "The side is unmatched"
 DAY_AHEAD = "The day-ahead market"
@@ -100,6 +101,39 @@ def test_a_tap_on_a_phone_explains_a_code_even_if_a_plugin_gave_it(open_page):
 
     page.locator("footer").dispatch_event("click")
     expect(box).to_be_hidden()
+
+
+def test_a_term_in_a_link_is_explained_and_the_link_still_leads_on(open_page):
+    converted_trade()
+    page = open_page(Statement.objects.get(sc="A").get_absolute_url())
+    link = page.get_by_role("link", name="CPT", exact=True)
+
+    link.hover()
+    expect(page.locator("#help")).to_contain_text("A converted physical trade")
+    link.click()
+    expect(page).to_have_url(re.compile("CPT"))
+
+
+def test_no_stop_comes_between_the_fields_of_a_trade(open_page):
+    page = open_page("/trades/new/")
+    page.locator("#id_market").focus()
+
+    page.keyboard.press("Tab")
+
+    expect(page.locator("#id_trade_date")).to_be_focused()
+
+
+def test_the_api_reference_has_every_task_on_the_page_and_axe_finds_nothing(visit):
+    page = visit("/api/docs/", "A")
+
+    page.get_by_role("navigation", name="Tasks").get_by_role("link", name="Run the market").click()
+    expect(page.get_by_text("/api/v1/feeds/").first).to_be_in_viewport()
+    page.locator(".opblock-summary-post", has_text="/api/v1/submissions/").first.click()
+    expect(page.locator(".opblock.is-open")).to_contain_text('"reason": "NO_TO_SIDE"')
+
+    # The later tasks repeat the first, and would only slow axe down.
+    found = Axe().run(page, context={"exclude": [["[id^=task-]:nth-of-type(n+3)"]]}, options=AXE_OPTIONS)
+    assert found.violations_count == 0, found.generate_report()
 
 
 def test_a_name_that_holds_a_term_is_left_alone(open_page):

@@ -14,6 +14,7 @@ const keysHint = document.getElementById("help-keys");
 
 let shown = null; // the word that the box is about
 let isPinned = false; // by focus or a tap, so that the box stays when the pointer leaves
+let pointer;
 let pointedAt = null;
 let timer;
 
@@ -77,9 +78,16 @@ function after(milliseconds, act) {
   timer = setTimeout(act, milliseconds);
 }
 
+// The word is looked up afresh, because a live update may have replaced it during the wait.
+function showPointedAt() {
+  pointedAt = wordAt(document.elementFromPoint(...pointer) ?? main);
+  if (pointedAt) show(pointedAt);
+}
+
 // Only a pointer that moves counts, and not one that a new row has slid under.
-function followPointer({ target, pointerType, buttons }) {
+function followPointer({ target, pointerType, buttons, clientX, clientY }) {
   if (pointerType === "touch" || buttons) return;
+  pointer = [clientX, clientY];
   const now = box.contains(target) ? box : wordAt(target);
   if (now === pointedAt) return;
   pointedAt = now;
@@ -87,23 +95,32 @@ function followPointer({ target, pointerType, buttons }) {
     clearTimeout(timer);
   } else if (now) {
     takeTitle(now);
-    after(OPEN_MS, () => show(now));
+    after(OPEN_MS, showPointedAt);
   } else {
     after(CLOSE_MS, () => isPinned || hide());
   }
 }
 
-function followClick({ target }) {
-  if (box.contains(target)) return;
-  const word = wordAt(target);
-  if (word && !word.closest("a, button")) show(word, { pinned: true });
-  else hide();
+function followClick(event) {
+  if (box.contains(event.target)) return;
+  const word = wordAt(event.target);
+  if (!word || word.closest("a, button, summary")) return hide();
+  // A finger cannot hover, so its tap on a label's word explains it. A tick box's label always ticks.
+  const field = word.closest("label")?.control;
+  if (field && (event.pointerType !== "touch" || field.type === "checkbox")) return hide();
+  if (field) event.preventDefault();
+  show(word, { pinned: true });
 }
 
 function followFocus({ target }) {
   if (box.contains(target) || target === shown) return;
-  if (target.matches(".explained")) show(target, { pinned: true, byKeyboard: target.matches(":focus-visible") });
-  else hide();
+  if (target.matches(".explained")) {
+    show(target, { pinned: true, byKeyboard: target.matches(":focus-visible") });
+  } else if (target.matches("a:focus-visible:not([data-row])")) {
+    show(target, { pinned: true }); // the terms in a link, if it has any. The j and k keys pass through rows in peace
+  } else {
+    hide();
+  }
 }
 
 function moveFrom(word, step) {
@@ -140,7 +157,7 @@ function followKeys(event) {
   }
 }
 
-// A live page replaces its words. These two carry the focus and the open box over to the word in the same place.
+// A live page replaces its words. `rememberPlace` and `restorePlace` carry the focus and the open box over.
 let beforeSwap = null;
 const allWords = () => [...main.querySelectorAll(`${STRIP_CELL}, .explained`)];
 
@@ -150,14 +167,26 @@ function rememberPlace() {
   beforeSwap = word && { word, index: allWords().indexOf(word), hadFocus: Boolean(focused) };
 }
 
+// New rows are painted first, so that no news waits for its explanations.
+let preparing;
+function prepareSoon() {
+  requestAnimationFrame(() => {
+    clearTimeout(preparing);
+    preparing = setTimeout(prepareWords, 0, main);
+  });
+}
+
 function restorePlace() {
+  if (!beforeSwap || beforeSwap.word.isConnected) {
+    if (shown && !shown.isConnected) hide();
+    return prepareSoon();
+  }
   prepareWords(main);
-  if (!beforeSwap || beforeSwap.word.isConnected) return;
   const { word: old, index, hadFocus } = beforeSwap;
   beforeSwap = null;
   const words = allWords();
   const isAlike = (each) => each.textContent === old.textContent && each.dataset.help === old.dataset.help;
-  const alike = words.slice(index).find(isAlike) ?? words.findLast(isAlike);
+  const alike = words.slice(Math.max(index, 0)).find(isAlike) ?? words.findLast(isAlike);
   const wasOpen = shown === old;
   if (wasOpen && alike) {
     alike.setAttribute("aria-describedby", old.getAttribute("aria-describedby"));
@@ -165,7 +194,8 @@ function restorePlace() {
     shown = alike;
     place();
   }
-  if (hadFocus) (alike ?? words.slice(0, index + 1).findLast((each) => each.hasAttribute("tabindex")))?.focus({ preventScroll: true });
+  const nearest = alike ?? words.slice(0, index + 1).findLast((each) => each.hasAttribute("tabindex"));
+  if (hadFocus) nearest?.focus({ preventScroll: true });
   if (!wasOpen || !alike) hide();
 }
 
@@ -178,6 +208,8 @@ async function start() {
   document.addEventListener("keydown", followKeys, { capture: true });
   document.addEventListener("scroll", place, { capture: true, passive: true });
   window.addEventListener("resize", place);
+  matchMedia("(max-width: 767px)").addEventListener("change", prepareSoon);
+  main.addEventListener("toggle", prepareSoon, { capture: true });
   document.addEventListener("htmx:beforeSwap", rememberPlace);
   document.addEventListener("htmx:afterSwap", restorePlace);
   box.dataset.ready = "";

@@ -2,9 +2,15 @@
 
 export const STRIP_CELL = '.strip i[class^="s-"]';
 const MARKED = "[data-help], .strip:not(.ruler)";
-// A link or a control has its own job, code is for copying, and a hidden word cannot be pointed at.
+// A word in one of these takes no focus of its own.
 const CONTROLS = "a, button, summary, [aria-hidden=true]";
-const LEFT_ALONE = `${MARKED}, ${CONTROLS}, [data-no-help], .strip, .clip, .visually-hidden, svg, select, datalist, textarea, code, pre`;
+// No terms are looked for in buttons, in code, or in the cells that hold only a user's own names.
+const LEFT_ALONE = [
+  MARKED,
+  "[data-no-help], button, .btn, select, datalist, textarea, code, pre, .clip",
+  "svg, .strip, .visually-hidden, [aria-hidden=true]",
+].join();
+const IN_A_FIELD = ".field, label";
 const HEADINGS = "th, dt, h2, label, legend, .steps b";
 
 let explanations = {};
@@ -35,18 +41,16 @@ function explanationFor(key) {
   return ofPlugins && { ...ofPlugins, name: key.slice("code:".length) };
 }
 
-// What an element has to say. A strip of hours explains each status in it.
+function keyOf(word) {
+  const mark = word.dataset.help ?? "status";
+  return mark.includes(":") ? mark : `${mark}:${word.textContent.trim().replace(/\s+/g, " ")}`;
+}
+
+// What an element has to say. A strip of hours, or a link, explains each word in it.
 export function explanationsOf(element) {
-  let keys;
-  if (element.matches(".strip")) {
-    keys = [...element.querySelectorAll(STRIP_CELL)].map((cell) => `status:${cell.textContent}`);
-  } else if (element.matches(STRIP_CELL)) {
-    keys = [`status:${element.textContent}`];
-  } else {
-    const mark = element.dataset.help;
-    keys = [mark.includes(":") ? mark : `${mark}:${element.textContent.trim().replace(/\s+/g, " ")}`];
-  }
-  return [...new Set(keys)].map(explanationFor).filter(Boolean);
+  const selector = `[data-help], ${STRIP_CELL}`;
+  const inside = element.matches(selector) ? [element] : [...element.querySelectorAll(selector)];
+  return [...new Set(inside.map(keyOf))].map(explanationFor).filter(Boolean);
 }
 
 function wordsIn(node) {
@@ -86,26 +90,41 @@ function markWords(within) {
   }
 }
 
-export const groupOf = (element) => element.closest(".panel, main");
+// The words of a form's fields belong to the page, so that no stop comes between one field and the next.
+export const groupOf = (element) => element.closest(element.closest(IN_A_FIELD) ? "main" : ".panel, main");
 
 // Each panel is one tab stop. Inside it, the arrow keys visit the first use of each explanation.
 export function prepareWords(main) {
   markWords(main);
-  const seenIn = new Map();
-  for (const element of main.querySelectorAll(MARKED)) {
+  const marked = [...main.querySelectorAll(MARKED)];
+  // A word that is out of sight, as in a closed part of the page or a phone's table, cannot stand for the others.
+  const inSight = new Set(marked.filter((element) => element.checkVisibility()));
+  const groups = new Map();
+  for (const element of marked) {
     const texts = explanationsOf(element).map(({ name, text }) => `${name}: ${text}`);
     element.classList.toggle("explained", texts.length > 0);
     if (!texts.length || element.closest(CONTROLS)) continue;
-
     const group = groupOf(element);
-    if (!seenIn.has(group)) seenIn.set(group, new Set());
-    const seen = seenIn.get(group);
-    const isFirst = texts.some((text) => !seen.has(text));
-    element.tabIndex = seen.size ? -1 : 0;
-    element.classList.toggle("first", isFirst);
-    // A screen reader that reads on through the page gives each explanation once, and not in every row.
-    if (isFirst) element.setAttribute("aria-description", texts.join(" "));
-    else element.removeAttribute("aria-description");
-    texts.forEach((text) => seen.add(text));
+    if (!groups.has(group)) groups.set(group, []);
+    groups.get(group).push({ element, texts, isInSight: inSight.has(element) });
   }
+  groups.forEach(prepareGroup);
+}
+
+function prepareGroup(members) {
+  const seen = new Set();
+  const firsts = [];
+  for (const { element, texts, isInSight } of members) {
+    const isFirst = isInSight && texts.some((text) => !seen.has(text));
+    element.tabIndex = -1;
+    element.classList.toggle("first", isFirst);
+    element.removeAttribute("aria-description");
+    if (!isFirst) continue;
+    // A screen reader that reads on through the page gives each explanation once, and not in every row.
+    element.setAttribute("aria-description", texts.join(" "));
+    texts.forEach((text) => seen.add(text));
+    firsts.push(element);
+  }
+  const stop = firsts.find((element) => !element.closest(IN_A_FIELD)) ?? firsts.at(-1);
+  if (stop) stop.tabIndex = 0;
 }

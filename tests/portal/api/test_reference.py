@@ -127,8 +127,8 @@ def published_examples():
                 yield operation_id, parameter["schema"], parameter["example"]
         for part in (operation.get("requestBody", {}), *operation["responses"].values()):
             for content in part.get("content", {}).values():
-                for example in content.get("examples", {}).values():
-                    yield operation_id, content["schema"], example["value"]
+                if "example" in content:
+                    yield operation_id, content["schema"], content["example"]
 
 
 def test_every_example_fits_the_schema():
