@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse, QueryDict
+from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path
 from django.views.decorators.http import require_http_methods, require_safe
@@ -23,19 +24,23 @@ from market.models import Coordinator, Location, Resource
 from market.queries.lookups import load_directory, load_rulebook
 from market.services import clock
 from market.services.members import MAY_INVITE, invitation_path
-from market.services.taking_on import OWN_RESOURCES, TakenOn, take_on
+from market.services.taking_on import OWN_RESOURCES, TakenOn, add_sc_admin, take_on
 from market.views.downloads import download
 from market.views.shortcuts import Request, errors_on
 
-MAY_TAKE_ON = ("market.add_coordinator", "market.add_user", "market.add_membership", MAY_INVITE)
+_MAY_ADD_ADMIN = ("market.add_user", "market.add_membership", MAY_INVITE)
+MAY_TAKE_ON = ("market.add_coordinator", *_MAY_ADD_ADMIN)
 _ROWS_AT_A_TIME = 3
 _MOST_ROWS = 60
 _MOST_FILE_BYTES = 2**20
 
 
-class TakeOnForm(forms.ModelForm):
+class ScAdminForm(forms.Form):
     username = forms.CharField(max_length=150)
     email = forms.EmailField(label="E-mail", required=False, help_text="For notifications and password resets.")
+
+
+class TakeOnForm(ScAdminForm, forms.ModelForm):
     file = forms.FileField(label="File of resources", required=False)
     adds_nodes = forms.BooleanField(
         label="Add any new node as a pricing node",
@@ -163,12 +168,18 @@ def resources_template(request: Request) -> HttpResponse:
     return download("resources", "csv", [column for column in OWN_RESOURCES.columns if column != "sc_id"], [])
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 def invitations(request: Request, sc_id: str) -> HttpResponse:
     """The links at which an SC's new users choose their passwords, and what the SC can do next."""
-    if not request.user.is_operator(MAY_INVITE):
+    may_add = request.user.has_perms(_MAY_ADD_ADMIN)
+    if not request.user.is_operator(MAY_INVITE) or (request.method == "POST" and not may_add):
         raise PermissionDenied
     sc = get_object_or_404(Coordinator, pk=sc_id)
+    form = ScAdminForm(request.POST or None)
+    if form.is_valid():
+        with errors_on(form):
+            messages.success(request, f"Added {add_sc_admin(sc, **form.cleaned_data)} as an admin of {sc}.")
+            return redirect("admin:invitations", sc.pk)
     members = []
     for membership in sc.memberships.select_related("user").order_by("user__username"):
         link = invitation_path(membership, request.user)
@@ -181,6 +192,8 @@ def invitations(request: Request, sc_id: str) -> HttpResponse:
         f"Invitations for {sc}",
         sc=sc,
         members=members,
+        form=form if may_add else None,
+        is_local=split_domain_port(request.get_host())[0] in ("127.0.0.1", "localhost", "[::1]"),
         has_resources=Resource.objects.filter(sc=sc).exists(),
         is_alone=not Coordinator.objects.exclude(pk=sc.pk).exists(),
         first_open_date=hour.trade_date,

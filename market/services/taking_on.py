@@ -42,7 +42,9 @@ class TakenOn:
     notes: list[str] = field(default_factory=list)
 
 
-def _add_admin(sc: Coordinator, username: str, email: str) -> User:
+@transaction.atomic
+def add_sc_admin(sc: Coordinator, username: str, email: str) -> User:
+    """Makes a user with every role at the SC, and no password. Raises ValidationError."""
     user = User(username=User.normalize_username(username), email=email)
     user.set_unusable_password()
     user.full_clean(validate_unique=False)
@@ -121,7 +123,7 @@ def take_on(
     if load_directory(coordinators=[sc.sc_id]).coordinator(sc.sc_id):
         raise ValidationError({"sc_id": "That SC ID is already in use."})
     sc.save(force_insert=True)
-    taken = TakenOn(sc, _add_admin(sc, username, email))
+    taken = TakenOn(sc, add_sc_admin(sc, username, email))
     try:
         _add_resources("Resources", typed, taken, adds_nodes=adds_nodes)
         if file:

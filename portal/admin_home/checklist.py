@@ -90,14 +90,14 @@ def _users(now: datetime) -> Step:
     served = set(Membership.objects.filter(can_sign_in, user__is_active=True).values_list("sc", flat=True))
     unserved = [sc_id for sc_id in sc_ids if sc_id not in served]
     if not sc_ids:
-        return Step("Users", False, "Each SC gets its first user when you take it on.", [])
+        return Step("Users", False, "Each SC gets its first user when you take it on.", [to_taking_on()])
     if not unserved:
         return Step("Users", True, "Each SC has a user who can sign in.", [to_list("Users", "market.user")])
     links = [
         Link(f"Invitations for {sc_id}", reverse("admin:invitations", args=[sc_id]), (MAY_INVITE,))
         for sc_id in unserved[:_MOST_NAMED]
     ]
-    says = f"Nobody can sign in yet for {listed(unserved, _MOST_NAMED)}. Hand out the invitation links."
+    says = f"Nobody can sign in yet for {listed(unserved, _MOST_NAMED)}. Invite a user, and hand over the link."
     return Step("Users", False, says, links, is_optional=len(sc_ids) - len(unserved) >= 2)
 
 

@@ -83,6 +83,13 @@ def first_admin() -> User | None:
     return User.objects.filter(is_superuser=True, is_staff=True, is_active=True).order_by("pk").first()
 
 
+def public_address() -> str:
+    """Where users reach the portal, or blank if the settings do not say."""
+    if settings.PRODUCTION and settings.ALLOWED_HOSTS and not settings.PUBLIC_URL:
+        return f"https://{settings.ALLOWED_HOSTS[0].lstrip('.')}"
+    return str(settings.PUBLIC_URL)
+
+
 def how_to_sign_in(address: str) -> list[str]:
     """Lines that say where to sign in. For a first admin with no password, they give the link for choosing one."""
     admin = first_admin()

@@ -45,13 +45,13 @@ def running(market):
     run_the_workers()
 
 
-def test_a_new_install_has_only_its_rule_set_and_each_other_step_says_so(admin_client, settings):
+def test_a_new_install_has_only_its_rule_set_and_each_step_has_a_link(admin_client, settings):
     settings.SENDS_EMAIL = False
 
     found = steps(admin_client)
 
     assert [title for title, step in found.items() if step.is_done] == ["Rule set"]
-    assert [title for title, step in found.items() if not step.links] == ["Users"]
+    assert all(step.links for step in found.values())
 
 
 def test_every_link_of_the_checklist_opens(market, admin_client):

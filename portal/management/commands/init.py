@@ -62,15 +62,6 @@ def _given(flag: str, text: str, parse: Callable[[str], T]) -> T:
         raise CommandError(f"{flag}: {' '.join(error.messages)}", returncode=BAD_INPUT) from error
 
 
-def _address() -> str:
-    """Where the portal will answer, as far as the settings say."""
-    if settings.PUBLIC_URL:
-        return str(settings.PUBLIC_URL)
-    if settings.PRODUCTION and settings.ALLOWED_HOSTS:
-        return f"https://{settings.ALLOWED_HOSTS[0].lstrip('.')}"
-    return f"http://{HOST}:{DEFAULT_PORT}"
-
-
 class Command(BaseCommand):
     help = (
         "Readies an empty install: tables, the three hubs and four default LAPs, a rule set and a first admin. "
@@ -230,7 +221,7 @@ class Command(BaseCommand):
         else:
             same = ", with the same DATABASE_URL" if os.environ.get("DATABASE_URL") else ""
             self._say(f"\nStart the portal{same}:", f"  {command_for('serve')}")
-        self._say(*first_run.how_to_sign_in(_address()))
+        self._say(*first_run.how_to_sign_in(first_run.public_address() or f"http://{HOST}:{DEFAULT_PORT}"))
 
     def _say(self, *lines: str) -> None:
         self.stdout.write("\n".join(lines))

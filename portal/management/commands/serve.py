@@ -50,7 +50,7 @@ class Command(BaseCommand):
         try:
             with serving.sole_use_of(folder, "portal"), serving.listen(port) as listener:
                 own_address = f"http://{serving.HOST}:{listener.getsockname()[1]}"
-                address = settings.PUBLIC_URL or own_address
+                address = first_run.public_address() or own_address
                 self._prepare()
                 with Processes(folder, _environment(address)) as processes:
                     announce = partial(self._announce, address, own_address)

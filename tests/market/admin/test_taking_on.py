@@ -139,3 +139,16 @@ def test_invitations_are_not_for_an_operator_who_only_views():
     client = operator_client("market.view_coordinator", "market.view_user")
 
     assert client.get("/admin/market/coordinator/A/invitations/").status_code == 403
+
+
+def test_an_sc_that_came_from_a_file_can_be_given_its_first_admin(admin_client):
+    page = admin_client.post("/admin/market/coordinator/A/invitations/", {"username": "ann"}, follow=True)
+
+    assert User.objects.get(username="ann").manages == ["A"]
+    assert "/accounts/invitation/" in page.text
+
+
+def test_adding_that_admin_needs_the_permission_to_add_users():
+    client = operator_client("market.change_user")
+
+    assert client.post("/admin/market/coordinator/A/invitations/", {"username": "ann"}).status_code == 403
