@@ -7,8 +7,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from market.import_export.input_file import InputFile
 from market.models import Delivery, User, Webhook
 from market.reports.pages import sections
+from market.services.loading.staging import stage_files
 from market.services.members import invitation_path, invite
 from market.services.stages import run_due_work
 from market.services.tokens import make_token
@@ -47,6 +49,11 @@ LISTS = {
     "password": "/accounts/password/set/",
     "second-factor": "/accounts/2fa/",
     "operations": f"/admin/market/markethour/operations/?trade_date={DAY}",
+    "admin-home": "/admin/",
+    "admin-servers": "/admin/servers/",
+    "take-on": "/admin/market/coordinator/take-on/",
+    "invitations": "/admin/market/coordinator/A/invitations/",
+    "load-files": "/admin/market/sourcefile/load/",
 }
 # To preload the admin's imported style sheets, axe would add inline styles, which the portal's policy forbids.
 AXE_OPTIONS = {"resultTypes": ["violations"], "preload": False}
@@ -56,6 +63,15 @@ APN,DA,{DAY},A,NOBODY,NP15,BAD,5,5,5
 PHY,DA,{DAY},A,B,G,TOO-MUCH,100,900,x
 APN,DA,2026-08-15,A,B,NP15,LATER,5,5,7.5
 """
+
+
+def staged_files_page(user):
+    files = [
+        InputFile("places.csv", b"location,kind\nNP15,PNODE"),
+        InputFile("fleet.csv", b"resource_id,sc_id,node,hub,pmax_mw\nR,NOBODY,NODE,NP15,5"),
+        InputFile("prices.csv", b"location,market,start,minutes,lmp\n"),
+    ]
+    return f"/admin/market/sourcefile/load/{stage_files(files, batch=None, user=user, now=MORNING).pk}/"
 
 
 def deal_pages():
@@ -146,6 +162,7 @@ def busy_pages(user):
         "statement": statement.get_absolute_url(),
         "checked": "/trades/new/?product=PHY&to_sc=B&location=G&name=N&hour=7-9&mw=90&end_date=2026-07-16",
         "invitation": invitation_path(invited, user),
+        "preview-files": staged_files_page(user),
     }
 
 

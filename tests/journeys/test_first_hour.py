@@ -87,8 +87,12 @@ def test_an_operator_goes_from_an_empty_folder_to_a_matched_trade_between_two_ne
         day = offered + timedelta(days=1)
         seller.get_by_label("Trade date").fill(day.isoformat())
         expect(seller.get_by_label(f"{day} HE1", exact=True)).to_be_visible()
-        seller.get_by_label("To-SC").fill(seller.locator("#coordinators option", has_text="Pine").get_attribute("value"))
-        seller.get_by_label("Location", exact=True).fill(seller.locator("#locations option").first.get_attribute("value"))
+        seller.get_by_label("To-SC").fill(
+            seller.locator("#coordinators option", has_text="Pine").get_attribute("value")
+        )
+        seller.get_by_label("Location", exact=True).fill(
+            seller.locator("#locations option").first.get_attribute("value")
+        )
         seller.get_by_label("Name", exact=True).fill("FIRST")
         seller.get_by_label(f"{day} HE12", exact=True).fill("25")
         seller.get_by_role("button", name="Submit", exact=True).click()
@@ -102,3 +106,5 @@ def test_an_operator_goes_from_an_empty_folder_to_a_matched_trade_between_two_ne
         admin.reload()
         expect(admin.locator("#checklist summary")).to_contain_text("SCs can trade")
         expect(admin.locator("#attention")).to_contain_text("Nothing has failed, is late or is waiting")
+        for page in (admin, seller, buyer):
+            page.close()  # or the server would wait for their connections before it stops

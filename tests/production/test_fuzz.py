@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date
 from random import Random
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from ibaa.services.studies import run_study
@@ -16,7 +17,10 @@ from market.import_export.demo import demos
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.workbooks import write_xlsx
+from market.models import Coordinator
 from market.services.loading.kinds import file_kinds, load_file
+from market.services.loading.recognising import recognise
+from market.services.taking_on import take_on
 from portal.sandbox import made_up_files as made_up
 from settlement.models import Statement
 from settlement.services.reconciling import reconcile
@@ -105,6 +109,21 @@ def test_every_kind_of_file_that_the_iso_loads(db):
 
     for number, (kind, good) in enumerate(goods):
         fuzz(f"{number} {kind}", good, lambda file, kind=kind: load_file(kind=kind, file=file, now=MORNING))
+
+
+def test_telling_a_files_kind(db):
+    goods = [SMALL["trades.csv"].encode(), OASIS.encode(), zipped(a=OASIS, b="location,kind\nN,HUB")]
+    for number, good in enumerate([*goods, write_xlsx({"s": (["sc", "name"], [["A", "a"]])})]):
+        fuzz(f"kind {number}", good, recognise)
+
+
+def test_the_resources_of_an_sc_that_is_taken_on(market):
+    def take_on_with(file):
+        with suppress(ValidationError), transaction.atomic():
+            take_on(Coordinator("NEW", "New"), username="new", email="", file=file, adds_nodes=True, now=MORNING)
+            transaction.set_rollback(True)
+
+    fuzz("fleet", b"resource_id,node,hub,pmax_mw,kind,effective_from\nR,N,NP15,5,GEN,2026-08-01", take_on_with)
 
 
 def test_a_file_of_trades(market):
