@@ -42,6 +42,8 @@ NAMES_BY_KIND = {
     "received": [*ReceivedState],
     "study": [*StudyState],
 }
+# The admin shows a conflict's sentence and never its code, and no route of the API raises these.
+ONLY_IN_THE_ADMIN = {"decided", "finished", "invoicing_begun", "loaded", "file_refused"}
 
 
 def unexplained(keys):
@@ -87,11 +89,11 @@ def test_every_code_in_a_file_that_refuses_or_gives_reasons_is_explained():
     assert unexplained(f"code:{code}" for code in [*codes, "AGREED", "CANCELLED", "REPLACED"]) == []
 
 
-def test_every_code_of_a_conflict_is_explained():
+def test_every_code_of_a_conflict_in_the_api_is_explained():
     codes = codes_given_to("ConflictError")
 
     assert {"changed", "last_admin", "compared_again"} <= codes
-    assert unexplained(f"refusal:{code}" for code in codes) == []
+    assert unexplained(f"refusal:{code}" for code in codes - ONLY_IN_THE_ADMIN) == []
 
 
 def test_every_mark_of_a_deals_calendar_is_explained():
