@@ -34,6 +34,7 @@ def needing_an_act(user: User, now: datetime) -> Notifications:
     """The unread notifications that the user can still do something about. Those with a close to meet come first."""
     unread = Notification.objects.visible_to(user).filter(pk__gt=user.notifications_read_through)
     found: Notifications = unread.filter(is_important=True, is_routine=False)
+    found = found.exclude(statement_id__lte=user.statements_seen_through)
     for narrow in act_filters:
         found = narrow(found, user, now)
     return found.alias(can_wait=Q(topic__in=ANALYST_TOPICS)).order_by("can_wait", "-id")

@@ -8,7 +8,8 @@ from market.models import User
 from market.models.notifications import Topic
 from market.queries.inbox import Notifications
 from market.queries.lookups import load_rulebook
-from trades.domain.news import WORDING
+from trades.domain.codes import NEEDS_ATTENTION
+from trades.domain.news import STATUS_WORDS, WORDING
 from trades.models import Deal, Submission, Trade
 from trades.queries.deal_summaries import summaries
 from trades.queries.declines import declined_by
@@ -16,6 +17,8 @@ from trades.queries.near_misses import troubled_hours
 
 # `has_key` keeps this from being NULL, which `exclude` would take for a match.
 _TELLS_OF_HOURS = Q(lines__has_key="wording", lines__wording=WORDING)
+# A close tells only of hours that can no longer be mended, even if the trade has later ones that can.
+_TELLS_OF_OPEN_HOURS = _TELLS_OF_HOURS & Q(title__regex="|".join(STATUS_WORDS[each] for each in NEEDS_ATTENTION))
 # As `deal_plans.tell_both` words it. A note or a proposal on a deal has another title.
 _TELLS_OF_A_DEAL = Q(title__regex=r"^[^:]+'s deal [0-9]+ was ")
 
@@ -52,7 +55,7 @@ def still_open(notifications: Notifications, user: User, now: datetime) -> Notif
     if not user.trades_for:
         return notifications.exclude(of_trading)
     own = notifications.filter(of_trading, sc__in=user.trades_for)
-    current = _newest_of_each_troubled_trade(own.filter(_TELLS_OF_HOURS), user, now)
+    current = _newest_of_each_troubled_trade(own.filter(_TELLS_OF_OPEN_HOURS), user, now)
     current |= _newest_of_each_unanswered_deal(own.filter(_TELLS_OF_A_DEAL), user, now)
     # Nothing shows whether rejected rows were sent again, so their notification stays until it is read.
     has_rejections = Exists(Submission.objects.filter(pk=OuterRef("submission_id"), rejected_hours__gt=0))

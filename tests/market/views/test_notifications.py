@@ -7,7 +7,8 @@ import pytest
 from market.models import Notification
 from market.services.outbox.queueing import tell
 from market.services.stages import run_due_work
-from tests.support import DA_CLOSE, MORNING, at, get, post, send
+from settlement.models import Statement
+from tests.support import DA_CLOSE, MORNING, at, converted_trade, get, post, send
 from tests.trades.deal_support import enter
 from trades.models import Trade
 
@@ -50,6 +51,24 @@ def test_a_close_needs_no_act_and_its_bad_news_is_counted(buyer, set_clock):
 
     assert page["acts"] == []
     assert latest_day.problems == 1
+
+
+def test_an_hourly_close_needs_no_act_though_later_hours_do(buyer, set_clock):
+    send("A", market="RT", trade_date="2026-07-14", hour="12-13")
+    first_close = at("07-14 10:15")
+    set_clock(first_close)
+    run_due_work(first_close)
+
+    assert Notification.objects.filter(sc="B", title="1 hour rejected").exists()
+    assert acts(buyer) == ["2 hours unmatched"]
+
+
+def test_a_statement_needs_no_act_once_it_is_marked_as_seen(buyer):
+    converted_trade()
+    assert acts(buyer) == ["Statement for 2026-07-15, version 1"]
+
+    buyer.post("/statements/seen/", {"through": Statement.objects.get(sc="B").pk})
+    assert acts(buyer) == []
 
 
 def test_rejected_rows_need_an_act_until_they_are_read(buyer):
