@@ -160,7 +160,8 @@ def answer(found: PricingOptions, scope: Scope) -> str:
     if not hour_asked(scope).exists:
         return f"{scope.trade_date} has no HE {scope.asked['hour']}."
     routes = [each for each in found.routes if each.option_in_use]
-    settling = [*map(_price_in_use, routes), *(each.price for each in (*found.adopted, *found.own_resources))]
+    settling = [_price_in_use(each) for each in routes]
+    settling += [each.price for each in found.adopted] + [each.price for each in found.own_resources]
     known = [price for price in settling if price is not None]
     if not known:
         return f"No IBAA price is known for {when_asked(scope)}."

@@ -71,7 +71,8 @@ class _Exact(DataclassSerializer):
         return _Exact
 
     def get_field_names(self) -> list[str]:
-        displays = displays_of(self.dataclass_definition.dataclass_type)
+        shape: Any = self.dataclass_definition.dataclass_type
+        displays = displays_of(shape)
         return [name for name in super().get_field_names() if displays[name].in_data]
 
     def build_typed_field(self, field_name: str, type_info: Any, extra_kwargs: Any) -> Any:

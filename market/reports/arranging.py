@@ -12,6 +12,7 @@ from market.domain.hours import place_in_day
 from market.reports.display import is_number
 
 _DIGITS = re.compile(r"([0-9]{1,18})")
+_HOURS = re.compile(r"(?:HE)?([0-9]{1,2})(?:-([0-9]{1,2}))?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class ShownRow:
     hours: tuple[int, ...]
 
     def has(self, word: str) -> bool:
-        """Whether a cell holds this lower-case word, as it is shown or as its code."""
+        """Whether a cell holds this word, as it is shown or as its code. `18` and `HE18` are found in `7-22`."""
+        if (span := _HOURS.fullmatch(word)) and all(int(end) in self.hours for end in span.groups() if end):
+            return True
         cells = [*self.texts.values(), *(value for value in self.values.values() if isinstance(value, str))]
         return any(_as_typed(word) in _as_typed(cell) for cell in cells)
 

@@ -94,7 +94,10 @@ def _stated_in(hint: Any) -> Display | None:
 def displays_of(shape: Any) -> dict[str, Display]:
     """Each field of a dataclass or a named tuple, in order, with how it is shown."""
     names = [each.name for each in fields(shape)] if is_dataclass(shape) else shape._fields
-    hints = get_type_hints(shape, include_extras=True)
+    try:
+        hints = get_type_hints(shape, include_extras=True)
+    except NameError:  # a type is imported only for type checkers, which has never kept a table from being shown
+        hints = {}
     return {name: _stated_in(hints.get(name)) or _BY_NAME.get(name, _PLAIN) for name in names}
 
 

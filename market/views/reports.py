@@ -41,7 +41,7 @@ def _grid_form(request: Request, kinds: list[SheetKind], scope: Scope) -> GridFo
     for kind in kinds:
         if kind.grid:
             data = request.POST.dict() if request.POST.get("grid") == kind.name else None
-            return GridForm(data, kind=kind, grid=kind.grid, scope=scope)  # type: ignore[arg-type]  # all are text
+            return GridForm(data, kind=kind, grid=kind.grid, scope=scope)
     return None
 
 

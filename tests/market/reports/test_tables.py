@@ -1,6 +1,6 @@
 """How a declared table is worded, folded, filtered and sorted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, NamedTuple, get_args, get_type_hints
@@ -67,6 +67,11 @@ def test_an_hour_is_found_inside_a_fold():
     assert column(found, "hour") == ["18-22"]
 
 
+@pytest.mark.parametrize("word", ["18", "he18", "7-22"])
+def test_an_hour_among_the_words_is_found_inside_a_fold(word):
+    assert column(shown(*over(range(7, 23)), *over([1], name="NIGHT"), find=word), "hour") == ["7-22"]
+
+
 def test_hours_that_cannot_be_read_are_said_to_be_ignored():
     found = shown(*over([1, 2]), hours="soon")
     assert column(found, "hour") == ["1-2"]
@@ -129,6 +134,12 @@ def test_a_stated_unit_decides_what_is_money_and_the_name_decides_otherwise():
 )
 def test_a_figure_in_a_sentence(value, unit, text):
     assert with_unit(Decimal(value), unit) == text
+
+
+def test_a_row_whose_types_cannot_be_looked_up_is_shown_by_its_names():
+    row = make_dataclass("Row", [("price", "OnlyForTypeCheckers")])
+    report = make_dataclass("Report", [("rows", list[row], table("Rows"))])([row(Decimal("2.50"))])
+    assert column(tables_of(report, DAY)[0], "price") == ["2.50"]
 
 
 def test_every_shipped_column_of_figures_states_its_unit():
