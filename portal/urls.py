@@ -29,6 +29,7 @@ from trades.views import (
 )
 
 urlpatterns = [
+    path("api/v1/", include("portal.api_urls")),  # first, because routes are tried in order
     path("", views.dashboard, name="dashboard"),
     path("search/", search, name="search"),
     path("trades/", blotter.blotter, name="trades"),
@@ -120,7 +121,6 @@ urlpatterns = [
     path("manual/<path:address>", manual.page, name="manual-page"),
     path("", include("portal.signin.urls")),
     path("admin/", admin.site.urls),
-    path("api/v1/", include("portal.api_urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
     path("healthz", monitoring.healthz, name="healthz"),

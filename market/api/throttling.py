@@ -11,6 +11,7 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from market.db.prepared import run_prepared
 from market.models import RequestCount, User
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -62,12 +63,10 @@ class ByCoordinator(BaseThrottle):
         most_used = 0
         commits_alone = connection.vendor == "postgresql" and not connection.in_atomic_block
         statement = _COUNT_WITHOUT_WAITING if commits_alone else _COUNT
-        with connection.cursor() as cursor:
-            for sc_id in request.user.sc_ids:
-                sends = request.method not in SAFE_METHODS and sc_id in request.user.trades_for
-                cursor.execute(statement, [f"{sc_id} {'sends' if sends else 'reads'}", minute])
-                [(used, *_)] = cursor.fetchall()
-                most_used = max(most_used, used)
+        for sc_id in request.user.sc_ids:
+            sends = request.method not in SAFE_METHODS and sc_id in request.user.trades_for
+            [(used, *_)] = run_prepared(statement, [f"{sc_id} {'sends' if sends else 'reads'}", minute])
+            most_used = max(most_used, used)
         return bool(most_used <= settings.RATE_LIMIT)
 
     def wait(self) -> float:

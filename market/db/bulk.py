@@ -12,6 +12,7 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import BooleanField, Field, JSONField, Model
 
 from market.db.fields import ExactField
+from market.db.prepared import run_prepared
 from market.memo import Memo
 
 T = TypeVar("T")
@@ -204,10 +205,10 @@ def write_rows(
         shared, varying = _stored_columns(model, names, batch, already_stored)
         insert = _Insert(model, tuple(shared), tuple(varying), tuple(key), tuple(updated))
         connection = connections[DEFAULT_DB_ALIAS]
-        with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                cursor.execute(_postgresql_statement(insert), [*shared.values(), *map(_array, varying.values())])
-            else:
+        if connection.vendor == "postgresql":
+            run_prepared(_postgresql_statement(insert), [*shared.values(), *map(_array, varying.values())])
+        else:
+            with connection.cursor() as cursor:
                 _write_to_sqlite(cursor, insert, list(shared.values()), list(varying.values()), len(batch))
 
 
@@ -215,20 +216,18 @@ def insert_rows(model: type[Model], names: Sequence[str], rows: Sequence[Sequenc
     """Inserts rows and returns their ids, in order. For more than one row, it must be called in a transaction."""
     if not rows:
         return []
-    connection = connections[DEFAULT_DB_ALIAS]
-    with connection.cursor() as cursor:
-        if connection.vendor != "postgresql":
-            write_rows(model, names, rows)
-            # There is one writer, so they were numbered one after another.
-            last = cursor.execute("SELECT last_insert_rowid()").fetchone()[0]
-            return range(last - len(rows) + 1, last + 1)
-        ids: list[int] = []
-        for batch in batches(rows):
-            shared, varying = _stored_columns(model, names, batch)
-            statement = _postgresql_statement(_Insert(model, tuple(shared), tuple(varying), (), ()))
-            cursor.execute(f"{statement} RETURNING id", [*shared.values(), *map(_array, varying.values())])
-            ids += sorted(pk for (pk,) in cursor.fetchall())  # they were numbered in the order given
-        return ids
+    if connections[DEFAULT_DB_ALIAS].vendor != "postgresql":
+        write_rows(model, names, rows)
+        # There is one writer, so they were numbered one after another.
+        [(last,)] = run_prepared("SELECT last_insert_rowid()")
+        return range(last - len(rows) + 1, last + 1)
+    ids: list[int] = []
+    for batch in batches(rows):
+        shared, varying = _stored_columns(model, names, batch)
+        statement = _postgresql_statement(_Insert(model, tuple(shared), tuple(varying), (), ()))
+        numbered = run_prepared(f"{statement} RETURNING id", [*shared.values(), *map(_array, varying.values())])
+        ids += sorted(pk for (pk,) in numbered)  # they were numbered in the order given
+    return ids
 
 
 def insert_instances(model: type[Model], instances: Sequence[Model]) -> None:
@@ -245,5 +244,4 @@ def update_instance(instance: Model, names: Sequence[str]) -> None:
     fields = [field_named(type(instance), name) for name in names]
     changes = ", ".join(f'"{field.column}" = %s' for field in fields)
     values = [stored for field in fields for stored in as_stored(field, [getattr(instance, field.attname)])]
-    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
-        cursor.execute(f'UPDATE "{instance._meta.db_table}" SET {changes} WHERE id = %s', [*values, instance.pk])
+    run_prepared(f'UPDATE "{instance._meta.db_table}" SET {changes} WHERE id = %s', [*values, instance.pk])

@@ -20,7 +20,7 @@ from zlib import crc32
 
 from django.db import DEFAULT_DB_ALIAS, Error, connections
 
-from market.db.reading import fetch
+from market.db.prepared import run_prepared
 
 if sys.platform != "win32":  # no web server runs there, but the commands do
     import fcntl
@@ -78,7 +78,7 @@ def marks_before(now: datetime) -> list[Mark]:
     """The requests that were stamped before that instant, and are still in flight."""
     database = connections[DEFAULT_DB_ALIAS]
     if database.vendor == "postgresql":
-        keys = {key for (key,) in fetch(_MARKS)}
+        keys = {key for (key,) in run_prepared(_MARKS)}
     else:
         # A request moves its mark once. One look can miss both files: the new one is not listed, and the old has gone.
         keys = {*_keys_of_files(database), *_keys_of_files(database)}
@@ -94,13 +94,13 @@ def marks_before(now: datetime) -> list[Mark]:
 @contextmanager
 def _advisory_locks(database: Any, keys: list[int]) -> Iterator[None]:
     if keys:
-        fetch("SELECT " + ", ".join(["pg_advisory_lock_shared(%s::bigint)"] * len(keys)), keys)
+        run_prepared("SELECT " + ", ".join(["pg_advisory_lock_shared(%s::bigint)"] * len(keys)), keys)
     try:
         yield
     finally:
         try:
             if keys:
-                fetch("SELECT " + ", ".join(["pg_advisory_unlock_shared(%s::bigint)"] * len(keys)), keys)
+                run_prepared("SELECT " + ", ".join(["pg_advisory_unlock_shared(%s::bigint)"] * len(keys)), keys)
         except Error:
             database.close()  # which ends its locks too
 

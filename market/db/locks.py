@@ -16,6 +16,7 @@ from django.conf import settings
 from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections
 from django.db.transaction import TransactionManagementError
 
+from market.db.prepared import run_prepared
 from market.domain.hours import ONE_DAY, Hour, dates_through, hours_of, trade_date_at
 from market.domain.rule_set import DA_OPEN_DAYS
 from market.errors import BusyError
@@ -98,8 +99,7 @@ def _take(locks: Sequence[_Lock], seconds: float | None = None) -> None:
     timeout = f"{round(1000 * seconds_to_wait(seconds))}ms"
     arrays = ["{" + ",".join(map(str, column)) + "}" for column in zip(*locks, strict=True)]
     try:
-        with database.cursor() as cursor:
-            cursor.execute(_TAKE, [timeout, *arrays])
+        run_prepared(_TAKE, [timeout, *arrays])
     except OperationalError as error:
         if is_busy(error):
             raise BusyError(_IN_THE_WAY) from error

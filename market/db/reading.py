@@ -16,9 +16,13 @@ from django.utils.dateparse import parse_date, parse_datetime
 
 from market.db.bulk import as_stored, field_named, json_text
 from market.db.fields import ExactField, decimals
+from market.db.prepared import run_prepared
 from market.memo import Memo
 
 _Converter = Callable[[Any], Any]
+
+# A query for no more values of each column than this is prepared.
+_FEW_VALUES = 2
 
 
 def fetch(sql: str, parameters: Sequence[Any] = ()) -> list[tuple]:
@@ -38,16 +42,29 @@ def stored_rows(rows: QuerySet) -> list[tuple]:
 
 def among(column: str, field: Field, values: Collection[Any]) -> tuple[str, Any]:
     """The SQL for `column IN values`, and its one parameter, however many values there are."""
-    return _among(column, field, values, connections[DEFAULT_DB_ALIAS].vendor)
-
-
-def _among(column: str, field: Field, values: Collection[Any], vendor: str) -> tuple[str, Any]:
     stored = list(as_stored(field, list(values)))
-    if vendor == "postgresql":
+    if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
         return f"{column} = ANY(%s)", stored
     if len(stored) == 1:  # SQLite builds a table for each IN, which takes longer than most of these queries
         return f"{column} = %s", stored[0]
     return f"{column} IN (SELECT value FROM json_each(%s))", json_text(stored)
+
+
+def _condition(column: str, field: Field, values: Collection[Any]) -> tuple[str, list[Any]]:
+    """The SQL for `column IN values`, and its parameters. A few values have one each, which is quicker than a list."""
+    if len(values) > _FEW_VALUES:
+        condition, parameter = among(column, field, values)
+        return condition, [parameter]
+    return f"{column} IN ({', '.join(['%s'] * len(values))})", list(as_stored(field, list(values)))
+
+
+def fetch_among(sql: str, parameters: Sequence[Any], column: str, field: Field, values: Collection[Any]) -> list[tuple]:
+    """Runs a query that ends in a condition, with `column IN values` as one more."""
+    if not values:
+        return []
+    condition, its_parameters = _condition(column, field, values)
+    run = run_prepared if len(values) <= _FEW_VALUES else fetch
+    return run(f"{sql} AND {condition}", [*parameters, *its_parameters])
 
 
 def _converter(field: Field) -> _Converter | None:
@@ -76,9 +93,9 @@ def selection(model: type[Model], names: Sequence[str], **wanted: Collection[Any
     vendor = connections[DEFAULT_DB_ALIAS].vendor
     conditions, parameters = [], []
     for name, values in wanted.items():
-        condition, parameter = _among(*_compared(model, name), values, vendor)
+        condition, its_parameters = _condition(*_compared(model, name), values)
         conditions.append(condition)
-        parameters.append(parameter)
+        parameters += its_parameters
     selecting, converters = _selection(model, tuple(names), vendor)
     return Select(f"{selecting} WHERE {' AND '.join(conditions) or 'TRUE'}", parameters, converters)
 
@@ -90,7 +107,8 @@ def select(
     query = selection(model, names, **wanted)
     if query is None:
         return []
-    rows = fetch(query.sql, query.parameters)
+    run = run_prepared if all(len(values) <= _FEW_VALUES for values in wanted.values()) else fetch
+    rows = run(query.sql, query.parameters)
     return _converted(rows, query.converters) if converted else rows
 
 

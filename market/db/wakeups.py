@@ -2,6 +2,8 @@
 
 from django.db import connection, transaction
 
+from market.db.prepared import run_prepared
+
 CHANNEL = "intersc_news"
 
 
@@ -16,5 +18,4 @@ def wake_pages() -> None:
 
 
 def _send() -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(f"NOTIFY {CHANNEL}")
+    run_prepared(f"NOTIFY {CHANNEL}")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import Max, QuerySet
 
 from market.db.bulk import field_named
-from market.db.reading import among, fetch, select
+from market.db.reading import among, fetch, fetch_among, select
 from market.domain.hours import Hour, describe_hours
 from market.domain.rule_set import Rules
 from market.models import Heartbeat, MarketHour, StageRecord, StageSwitch, User
@@ -66,14 +66,12 @@ class PendingStage:
 
 def hours_past(stage: str, hours: Iterable[Hour]) -> set[tuple[str, Hour]]:
     """The market hours, on the same dates as these, that have finished the stage."""
-    on_those_dates, dates = among(
-        "h.trade_date", field_named(MarketHour, "trade_date"), {hour.trade_date for hour in hours}
-    )
-    rows = fetch(
+    finished = (
         "SELECT h.market, h.trade_date, h.hour FROM market_markethour h JOIN market_stagerecord r "
-        f"ON r.market_hour_id = h.id WHERE r.stage = %s AND r.done_at IS NOT NULL AND {on_those_dates}",
-        [stage, dates],
+        "ON r.market_hour_id = h.id WHERE r.stage = %s AND r.done_at IS NOT NULL"
     )
+    dates = {hour.trade_date for hour in hours}
+    rows = fetch_among(finished, [stage], "h.trade_date", field_named(MarketHour, "trade_date"), dates)
     return {(market, Hour(trade_date, label)) for market, trade_date, label in rows}
 
 

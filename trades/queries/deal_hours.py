@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef
 
 from market.db.bulk import field_named
-from market.db.reading import among, fetch
+from market.db.reading import fetch, fetch_among
 from market.domain.codes import ENERGY
 from market.domain.hours import Hour, hour_at
 from market.domain.master_data import Rulebook
@@ -32,13 +32,11 @@ class NextHour(NamedTuple):
 def next_hours(lock_names: Collection[str] | None = None) -> list[NextHour]:
     """The next hours of all deals, or of those under these locks. Every submission asks, so it skips the ORM."""
     sql = "SELECT DISTINCT market, next_hour_at FROM trades_deal WHERE next_hour_at IS NOT NULL"
-    parameters = []
-    if lock_names is not None:
-        condition, names = among("resource_or_buyer", field_named(Deal, "resource_or_buyer"), lock_names)
-        sql += f" AND {condition}"
-        parameters.append(names)
+    if lock_names is None:
+        rows = fetch(sql)
+    else:
+        rows = fetch_among(sql, [], "resource_or_buyer", field_named(Deal, "resource_or_buyer"), lock_names)
     # SQLite gives an instant without its zone.
-    rows = fetch(sql, parameters)
     return [NextHour(market, hour_at(at if at.tzinfo else at.replace(tzinfo=UTC))) for market, at in rows]
 
 

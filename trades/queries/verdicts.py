@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from market.db.reading import fetch
+from market.db.prepared import run_prepared
 from market.domain.hours import Hour, describe_hours, place_in_day
 from market.domain.values import counted
 from trades.domain.codes import AGREED, Status
@@ -176,7 +176,7 @@ def _on_rejections(submission: Submission, rows: Mapping[int, TradeRow]) -> Iter
 
 def _on_sides(submission: Submission, rows: Mapping[int, TradeRow], waits: Waits | None) -> Iterator[Verdict]:
     submission_id = submission.pk
-    sides = fetch(_SIDES_AND_FIGURES, [submission_id])
+    sides = run_prepared(_SIDES_AND_FIGURES, [submission_id])
     trades = {trade.id: trade for trade in select_trades(id={side[0] for side in sides})}
     for side in sides:
         trade_id, line, label, caution, ended_as, sent_mw = side[:6]
