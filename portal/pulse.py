@@ -4,6 +4,7 @@ A page that has a stream from `portal.events` polls only when that tells it to.
 """
 
 from itertools import compress
+from time import monotonic
 from typing import Any
 
 from allauth.mfa.models import Authenticator
@@ -25,12 +26,17 @@ from market.models import Membership, User
 from market.queries.notifications import latest_ids, latest_ids_query
 from market.services import clock
 from market.views.shortcuts import Request
+from portal import turns
 from portal.guards.refusals import Handler
 from portal.guards.sign_in import must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 
 PATH = "/pulse/"
 _MOST_COUNTED = 100
+
+# The headers by which `pulse.js` takes turns. A poll's turn is "wanted", or "due" once the page has waited for it.
+_TURN, _IS_RELOAD = "InterSC-Turn", "InterSC-Reload"
+_RELOAD_IN, _POLL_IN = "InterSC-Reload-In", "InterSC-Poll-In"
 
 # A row for each of the user's SCs, and none at all once the user is deactivated or the session has ended.
 _QUIET_POLL = f"""
@@ -112,26 +118,46 @@ def _is_quiet(request: HttpRequest) -> bool:
     return bool(version == _version(viewer, int(sum_of_ids)))
 
 
+def _seconds_until_turn(queue: turns.Turns, request: HttpRequest) -> float:
+    if request.headers.get(_TURN) != "wanted":
+        return 0
+    return round(queue.book(request.COOKIES[settings.SESSION_COOKIE_NAME], monotonic()), 2)
+
+
+def _record_if_part_of_a_reload(request: HttpRequest, response: HttpResponse, seconds: float) -> None:
+    if request.path != PATH and _IS_RELOAD not in request.headers:
+        return
+    if response.status_code == 200 and request.resolver_match and request.user.is_authenticated:
+        turns.reloads.record("poll" if request.path == PATH else "reload", seconds)
+
+
 def answer_quiet_polls(get_response: Handler) -> Handler:
     """Middleware that answers a poll with no news in one query, before the session and the user are loaded.
 
     What a page has seen is signed for its session, with the user and the roles that it was seen under.
+    It also times polls and reloads, by which their turns are spaced.
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        started_at = monotonic()
         if request.path == PATH and request.method == "GET" and _is_quiet(request):
-            return HttpResponse(status=204)
-        return get_response(request)
+            turns.quiet_polls.record("poll", monotonic() - started_at)
+            return HttpResponse(status=204, headers={_POLL_IN: _seconds_until_turn(turns.quiet_polls, request)})
+        response = get_response(request)
+        _record_if_part_of_a_reload(request, response, monotonic() - started_at)
+        return response
 
     return middleware
 
 
 @require_safe
 def pulse(request: Request) -> HttpResponse:
-    """Answers a poll that has news, and so makes the page reload its live parts.
+    """Answers a poll that has news, and so makes the page reload its live parts, or tells it to wait for its turn.
 
     A page's first poll has seen nothing, so a change made while the page was being built is not missed.
     """
+    if seconds := _seconds_until_turn(turns.reloads, request):
+        return HttpResponse(status=204, headers={_RELOAD_IN: seconds})
     user = request.user
     version = _version(user, sum(latest_ids(user, _MOST_COUNTED)))
     seen = _signer(request).sign_object([version, user.pk, user.roles], compress=True)

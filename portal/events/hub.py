@@ -17,7 +17,7 @@ from django.conf import settings
 from portal.events.access import Access, read_access
 from portal.events.link import DatabaseLink
 from portal.events.news import NewsReader, listen, market_moment, wait_for_news
-from portal.events.streams import Pace, Stream
+from portal.events.streams import Pace, Stream, newly_behind
 
 logger = logging.getLogger(__name__)
 
@@ -138,11 +138,17 @@ class Hub:
         return stream
 
     async def _tell(self, checker: DatabaseLink) -> None:
-        """Tells the streams whose turn it is. One whose user has just lost its rights ends instead."""
+        """Tells the streams whose turn it is, and warns those that are kept waiting.
+
+        One whose user has just lost its rights ends instead.
+        """
         due = self._pace.choose(self.streams, monotonic())
-        await self._end_those_without_access(checker, due)
+        behind = newly_behind(self.streams.difference(due), monotonic())
+        await self._end_those_without_access(checker, due + behind)
         for stream in due:
             stream.tell(monotonic())
+        for stream in behind:
+            stream.warn()
 
     async def _end_those_without_access(self, checker: DatabaseLink, streams: list[Stream]) -> None:
         if not streams:

@@ -27,6 +27,7 @@ SECONDS_BETWEEN_KEEP_ALIVES = 15.0
 
 _ALIVE = b"data: alive\n\n"
 _CHANGED = b"data: changed\n\n"
+_BEHIND = b"data: behind\n\n"
 _SESSION_KEY = re.compile(r"[a-z0-9]{8,40}")
 _HEADERS = [(b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff")]
 _STREAM_HEADERS = [*_HEADERS, (b"content-type", b"text/event-stream"), (b"x-accel-buffering", b"no")]
@@ -128,4 +129,5 @@ async def _next_event(stream: Stream) -> bytes:
     except TimeoutError:
         return _ALIVE
     stream.stirred.clear()
-    return _CHANGED
+    must_reload, stream.must_reload = stream.must_reload, False
+    return _CHANGED if must_reload else _BEHIND

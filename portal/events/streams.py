@@ -1,7 +1,7 @@
 """One page's stream of events, and the pace at which streams are told. An event makes its page reload."""
 
 import asyncio
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -9,6 +9,8 @@ from portal.events.access import Access
 
 # A page with no news reloads this often, if the server has the time, for what no notification reports.
 SECONDS_BETWEEN_REFRESHES = 60
+# A page whose news has waited this long is told that it is behind.
+SECONDS_UNTIL_BEHIND = 2
 _SECONDS_OF_BURST = 5
 
 
@@ -41,6 +43,10 @@ class Stream:
     is_behind_the_clock: bool = False
     allowance: Allowance = field(default_factory=lambda: Allowance(a_second=2, most=4))
     is_ended: bool = False
+    passed_over_at: float | None = None
+    knows_it_is_behind: bool = False
+    # Whether the event to be sent is `changed`. Otherwise it is `behind`.
+    must_reload: bool = False
     # Set when there is an event to send, or the stream has ended.
     stirred: asyncio.Event = field(default_factory=asyncio.Event)
 
@@ -48,6 +54,13 @@ class Stream:
         self.has_news = False
         self.is_behind_the_clock = False
         self.told_at = now
+        self.passed_over_at = None
+        self.knows_it_is_behind = False
+        self.must_reload = True
+        self.stirred.set()
+
+    def warn(self) -> None:
+        self.knows_it_is_behind = True
         self.stirred.set()
 
     def end(self) -> None:
@@ -59,8 +72,21 @@ def _longest_untold(streams: list[Stream], count: int) -> list[Stream]:
     return sorted(streams, key=attrgetter("told_at"))[: max(0, count)]
 
 
+def newly_behind(passed_over: Iterable[Stream], now: float) -> list[Stream]:
+    """Those of the streams whose news has now waited long enough for their pages to be warned."""
+    behind = []
+    for stream in passed_over:
+        if not stream.has_news or stream.knows_it_is_behind:
+            continue
+        if stream.passed_over_at is None:
+            stream.passed_over_at = now
+        if now - stream.passed_over_at >= SECONDS_UNTIL_BEHIND:
+            behind.append(stream)
+    return behind
+
+
 class Pace:
-    """Chooses the streams to tell, so that their pages' reloads never crowd out submissions.
+    """Chooses the streams to tell, so that their pages do not all ask the web server for a turn at once.
 
     News comes first. Pages that are behind the clock leave half of the burst for it, and the rest have a tenth of the
     rate.

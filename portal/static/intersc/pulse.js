@@ -3,6 +3,8 @@
 const SILENCE_MS = 40_000;
 const SHORTEST_WAIT_MS = 2_000;
 const LONGEST_WAIT_MS = 60_000;
+// A page says that it may be behind if it must wait this long for a reload, or for its next poll.
+const NOTICEABLE_WAIT_MS = { reload: 2_000, poll: 5_000 };
 const poller = () => document.getElementById("poller");
 
 // Asking
@@ -20,11 +22,15 @@ function ask(what) {
 
 document.addEventListener("htmx:confirm", (event) => {
   if (event.target !== poller()) return;
-  if (isAsking || document.hidden || (isStreaming() && !owed)) event.preventDefault();
+  const hasReason = owed || (!isStreaming() && performance.now() >= nextPollAt);
+  if (isAsking || document.hidden || isWaitingForTurn || !hasReason) event.preventDefault();
 });
 
 document.addEventListener("htmx:configRequest", ({ target, detail }) => {
-  if (target === poller() && owed === "reload") detail.path = detail.path.split("?")[0];
+  if ("live" in target.dataset) detail.headers["InterSC-Reload"] = "true";
+  if (target !== poller()) return;
+  if (owed === "reload") detail.path = detail.path.split("?")[0];
+  detail.headers["InterSC-Turn"] = hasTurn ? "due" : "wanted";
 });
 
 document.addEventListener("htmx:beforeSend", ({ target, detail: { xhr } }) => {
@@ -33,11 +39,13 @@ document.addEventListener("htmx:beforeSend", ({ target, detail: { xhr } }) => {
   if (isPoll) {
     isAsking = true;
     owed = null;
+    hasTurn = false;
   }
   xhr.addEventListener("error", askAgainLater);
   xhr.addEventListener("timeout", askAgainLater);
   xhr.addEventListener("loadend", () => {
     if (isPoll) isAsking = false;
+    if (isPoll && xhr.status) waitAsTold(xhr);
     if (xhr.status >= 500) askAgainLater();
     else if (isPoll && xhr.status && owed) ask(owed); // news came while it was asking
   });
@@ -48,6 +56,36 @@ function askAgainLater() {
   owed = "reload";
 }
 
+// Taking turns. A busy portal tells the page how long to wait, and keeps its place: see portal/turns.py.
+
+let nextPollAt = -Infinity;
+let isWaitingForTurn = false;
+let hasTurn = false;
+let hasLongWait = false;
+let hasUntoldNews = false;
+
+function waitAsTold(xhr) {
+  const [reloadMs, pollMs] = ["InterSC-Reload-In", "InterSC-Poll-In"].map((name) => 1000 * xhr.getResponseHeader(name));
+  nextPollAt = performance.now() + pollMs;
+  if (reloadMs) {
+    isWaitingForTurn = true;
+    setTimeout(takeTurn, reloadMs);
+  }
+  hasLongWait = reloadMs >= NOTICEABLE_WAIT_MS.reload || pollMs >= NOTICEABLE_WAIT_MS.poll;
+  sayIfBehind();
+}
+
+function takeTurn() {
+  isWaitingForTurn = false;
+  hasTurn = true;
+  ask("reload");
+}
+
+function sayIfBehind() {
+  const notice = document.getElementById("behind");
+  if (notice) notice.hidden = !hasLongWait && !hasUntoldNews;
+}
+
 // Listening. A browser has six connections to a site, so one visible tab holds the stream and tells the others.
 
 const otherTabs = new BroadcastChannel("intersc-events");
@@ -56,6 +94,8 @@ otherTabs.onmessage = ({ data }) => hear(data);
 function hear(word) {
   const wasStreaming = isStreaming();
   lastHeardAt = word === "ended" ? -Infinity : performance.now();
+  if (word !== "alive") hasUntoldNews = word === "behind";
+  if (word === "behind") sayIfBehind();
   if (word === "changed") ask("reload");
   else if (isStreaming() !== wasStreaming) ask("check"); // for what happened between polling and listening
 }

@@ -5,7 +5,7 @@ from django.db import connection
 
 from market.models import Membership, Notification
 from market.services.outbox.queueing import tell
-from portal.events import hub, link, server
+from portal.events import hub, link, server, streams
 from soak.cluster import wait_until
 from tests.production.support import on_postgresql
 from tests.support import MORNING, at, send
@@ -64,6 +64,18 @@ def test_a_close_reaches_a_page_with_no_news(events, signed_in, set_clock):
     reply = opened(events, signed_in("A"))
 
     set_clock(at("07-14 09:15"))
+
+    assert next_event(reply) == "data: changed"
+
+
+def test_a_page_that_is_kept_waiting_hears_that_it_is_behind_and_then_the_news(events, signed_in, monkeypatch):
+    reply = opened(events, signed_in("A"))
+    monkeypatch.setattr(streams, "SECONDS_UNTIL_BEHIND", 0)
+
+    with monkeypatch.context() as crowded:
+        crowded.setattr(streams.Pace, "choose", lambda *_: [])
+        tell("A", "Made-up news", now=MORNING)
+        assert next_event(reply) == "data: behind"
 
     assert next_event(reply) == "data: changed"
 

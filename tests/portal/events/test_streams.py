@@ -1,7 +1,7 @@
 """The pace, at ten pages a second. That allows a burst of 50, and one refresh a second."""
 
 from portal.events.access import Access
-from portal.events.streams import Pace, Stream
+from portal.events.streams import Pace, Stream, newly_behind
 
 START = 1000.0
 
@@ -62,3 +62,24 @@ def test_a_thousand_pages_do_not_refresh_together_after_a_minute():
     pace, pages = Pace(10), streams(1000)
 
     assert [len(told(pace, pages, START + 60 + second)) for second in range(3)] == [2, 1, 1]
+
+
+def test_a_page_whose_news_has_waited_two_seconds_is_warned_once():
+    [waiting] = streams(1, has_news=True)
+    pages = [waiting, *streams(1)]
+    assert newly_behind(pages, START) == []
+    assert newly_behind(pages, START + 2) == [waiting]
+
+    waiting.warn()
+    assert newly_behind(pages, START + 3) == []
+
+
+def test_a_page_that_has_been_told_starts_its_next_wait_afresh():
+    [page] = streams(1, has_news=True)
+    newly_behind([page], START)
+    page.warn()
+    page.tell(START + 5)
+    page.has_news = True
+
+    assert newly_behind([page], START + 6) == []
+    assert newly_behind([page], START + 8) == [page]
