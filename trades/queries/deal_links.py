@@ -4,17 +4,22 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from market.db.bulk import batches
+from market.db.bulk import field_named
+from market.db.reading import fetch_among
 from market.domain.codes import Product
 from trades.models import Deal, Side
+
+_DEALS = (
+    "SELECT DISTINCT deal_id, sc_id, trade_id FROM trades_side JOIN trades_deal ON trades_deal.id = deal_id "
+    "WHERE deal_id IS NOT NULL AND ended_as = ''"
+)
 
 
 def own_deal_ids(trade_ids: Collection[int], sc_ids: Collection[str]) -> dict[int, list[int]]:
     """By trade, these SCs' own deals whose sides stand in it. Peak and off-peak deals may share a trade."""
     found = defaultdict(list)
-    for some in batches(list(trade_ids)):
-        sides = Side.objects.filter(trade__in=some, deal__sc__in=sc_ids, ended_as="")
-        for trade_id, deal_id in sides.values_list("trade", "deal").distinct().order_by("deal"):
+    for deal_id, sc_id, trade_id in sorted(fetch_among(_DEALS, [], "trade_id", field_named(Side, "trade"), trade_ids)):
+        if sc_id in sc_ids:
             found[trade_id].append(deal_id)
     return dict(found)
 

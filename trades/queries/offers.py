@@ -27,12 +27,13 @@ class Offer:
 
 def offers(own_sides: Collection[OwnSide], rulebook: Rulebook, now: datetime) -> dict[tuple[int | None, str], Offer]:
     """The offer that is open to each of these sides, by trade id and SC. A side with nothing to accept is left out."""
-    directory = load_directory(resources={each.trade.terms.location for each in own_sides})
-    found = {}
+    on_offer = []
     for own_side in own_sides:
-        offered = own_side.offered_hours(own_side.open_hours(rulebook, now))
-        if not offered:
-            continue
+        if offered := own_side.offered_hours(own_side.open_hours(rulebook, now)):
+            on_offer.append((own_side, offered))
+    directory = load_directory(resources={own_side.trade.terms.location for own_side, _ in on_offer})
+    found = {}
+    for own_side, offered in on_offer:
         sizes = [own_hour.mw for own_hour in offered.values()]
         found[own_side.trade.id, own_side.sc_id] = Offer(
             version=own_side.version,

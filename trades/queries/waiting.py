@@ -7,10 +7,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from django.db import connection
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
+from market.db.reading import fetch
 from market.domain.codes import Feed, Market, Product
 from market.domain.hours import ONE_DAY, Hour, describe_hours, trade_date_at
 from market.domain.rule_set import Rules
@@ -78,6 +80,27 @@ def _is_complete(feed: Feed) -> Exists:
     return Exists(CompleteFeed.objects.filter(feed=feed, **same_hour))
 
 
+@lru_cache(maxsize=4)
+def _unconfirmed_query(through: date, vendor: str) -> tuple[str, tuple]:
+    """The SQL for the market hours that are not confirmed, with what each has. Every live page asks, so it is kept.
+
+    `vendor` is only part of the cache's key.
+    """
+    records = StageRecord.objects.filter(market_hour=OuterRef("pk"))
+    unconfirmed = MarketHour.objects.filter(
+        ~Exists(records.filter(stage=CONFIRMATION, done_at__isnull=False)), trade_date__lte=through
+    )
+    rows = unconfirmed.values_list(
+        "market",
+        "trade_date",
+        "hour",
+        _is_complete(Feed.BIDS),
+        _is_complete(Feed.SCHEDULES),
+        Exists(records.filter(done_at=None, waiting_for=DA_CONFIRMATION)),
+    )
+    return rows.query.sql_with_params()
+
+
 class Waits:
     """The market's waits at one instant. It reads them once, and only if asked about an hour that may have closed."""
 
@@ -89,19 +112,7 @@ class Waits:
     @cached_property
     def _due(self) -> dict[tuple[str, Hour], _Due]:
         """The market hours that are past their close and have not been confirmed."""
-        records = StageRecord.objects.filter(market_hour=OuterRef("pk"))
-        unconfirmed = MarketHour.objects.filter(
-            ~Exists(records.filter(stage=CONFIRMATION, done_at__isnull=False)),
-            trade_date__lte=trade_date_at(self._now) + ONE_DAY,
-        )
-        rows = unconfirmed.values_list(
-            "market",
-            "trade_date",
-            "hour",
-            _is_complete(Feed.BIDS),
-            _is_complete(Feed.SCHEDULES),
-            Exists(records.filter(done_at=None, waiting_for=DA_CONFIRMATION)),
-        )
+        rows = fetch(*_unconfirmed_query(trade_date_at(self._now) + ONE_DAY, connection.vendor))
         rulebook = load_rulebook()
         due = {}
         for market, day, label, has_bids, has_schedules, needs_day_ahead in rows:

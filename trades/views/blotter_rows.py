@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import lru_cache
+from hashlib import sha256
 from typing import NamedTuple
 
 from django.template.loader import render_to_string
@@ -58,7 +59,9 @@ class BlotterRow(NamedTuple):
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
 def render_row(row: BlotterRow) -> SafeString:
-    context = {"row": row, "trade": row.trade, "terms": row.terms, "user": row.viewer}
+    # By this a live page knows the rows that it need not replace.
+    digest = sha256(repr(row).encode()).hexdigest()[:16]
+    context = {"row": row, "digest": digest, "trade": row.trade, "terms": row.terms, "user": row.viewer}
     return render_to_string("trades/blotter_row.html", context)
 
 

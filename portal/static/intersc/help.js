@@ -176,7 +176,8 @@ function prepareSoon() {
   });
 }
 
-function restorePlace() {
+function restorePlace({ target }) {
+  if (!main.contains(target)) return; // a poll changes only the masthead
   if (!beforeSwap || beforeSwap.word.isConnected) {
     if (shown && !shown.isConnected) hide();
     return prepareSoon();

@@ -10,6 +10,31 @@ function showTicks() {
   for (const each of all("[data-needs-ticks]")) each.disabled = !count;
 }
 
+// Replacing a hundred rows takes a browser longer than the portal takes to send them, so only those that differ are.
+htmx.defineExtension("keep-rows", {
+  handleSwap(_style, target, fresh) {
+    const [table, freshTable] = [target, fresh].map((part) => part.querySelector("table"));
+    const shown = new Map(all("tr[data-digest]", table).map((row) => [row.dataset.digest, row]));
+    const rows = [...freshTable.tBodies[0].rows].map((row) => shown.get(row.dataset.digest) ?? row);
+    const parts = [...fresh.children].map((part) => (part === freshTable ? table : part));
+    return [
+      ...setChildren(table.tBodies[0], rows),
+      ...setChildren(table, [freshTable.tHead, table.tBodies[0]]),
+      ...setChildren(target, parts),
+    ];
+  },
+});
+
+// Like replaceChildren, but a child that stays is not taken out and put back. It returns those that are new.
+function setChildren(parent, wanted) {
+  const added = wanted.filter((child) => child.parentNode !== parent);
+  for (const child of [...parent.childNodes]) if (!wanted.includes(child)) child.remove();
+  wanted.forEach((child, place) => {
+    if (parent.children[place] !== child) parent.insertBefore(child, parent.children[place] ?? null);
+  });
+  return added;
+}
+
 // htmx gives the focus back by id. This gives back the rest.
 const remembered = new WeakMap();
 
@@ -25,11 +50,19 @@ document.addEventListener("htmx:beforeSwap", ({ detail: { target } }) => {
   });
 });
 
+const releases = new WeakMap();
+
 function holdBack(button, until) {
+  if (Number(button.dataset.heldUntil) >= until) return;
   button.dataset.heldUntil = until;
   button.disabled = true;
   button.classList.add("just-changed");
-  setTimeout(() => (button.disabled = false), until - Date.now());
+  clearTimeout(releases.get(button));
+  const release = () => {
+    button.disabled = false;
+    button.classList.remove("just-changed");
+  };
+  releases.set(button, setTimeout(release, until - Date.now()));
 }
 
 document.addEventListener("htmx:afterSwap", ({ target }) => {
@@ -38,7 +71,7 @@ document.addEventListener("htmx:afterSwap", ({ target }) => {
   const restore = (pairs, put) => pairs.forEach(([id, value]) => all(`#${CSS.escape(id)}`).forEach((each) => put(each, value)));
   // A tick keeps the version that was ticked, so a trade that changes afterwards is not accepted unseen.
   restore(before.ticked, (box, value) => {
-    box.dataset.latest = box.value;
+    box.dataset.latest ??= box.value;
     Object.assign(box, { checked: true, value });
   });
   restore(before.chosen, (field, value) => (field.value = value));
