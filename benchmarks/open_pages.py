@@ -1,9 +1,12 @@
-"""Open blotters without their browsers. Each holds a stream, and asks for what `pulse.js` and htmx would ask for."""
+"""Open blotters without their browsers. Each asks for what `pulse.js` and htmx would ask for."""
 
 import asyncio
 import multiprocessing
+import os
 import re
-from collections.abc import Iterator
+import signal
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from multiprocessing.sharedctypes import Synchronized
 from typing import NamedTuple
@@ -13,7 +16,10 @@ from django.db import connection
 from soak.cluster import wait_until
 
 _OPENING_AT_ONCE = 4
+_SECONDS_BETWEEN_POLLS = 1.25
 _LONGEST_RUN_SECONDS = 900
+# The web server answers what frozen pages had already asked for in this time.
+_SECONDS_TO_DRAIN = 0.5
 
 
 class Ports(NamedTuple):
@@ -22,10 +28,29 @@ class Ports(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """Counts that the pages' process shares with the benchmark's."""
+    """Figures that the pages' process shares with the benchmark's."""
 
     open_pages: Synchronized
     reloads: Synchronized
+    longest_wait: Synchronized
+
+
+class OpenPages(NamedTuple):
+    pid: int
+    tally: Tally
+
+
+class _Answer(NamedTuple):
+    status: int
+    text: str  # with the headers
+
+    def seconds(self, header: str) -> float:
+        found = re.search(rf"^{header}: ([\d.]+)", self.text, re.MULTILINE)
+        return float(found[1]) if found else 0
+
+    @property
+    def next_poll(self) -> str:
+        return str(re.findall(r'hx-get="([^"]+)"', self.text)[0])
 
 
 class _Page:
@@ -34,29 +59,56 @@ class _Page:
         self._session_key = session_key
         self._tally = tally
         self._is_told = asyncio.Event()
+        self._poll_path = ""
 
-    async def _request(self, port: int, path: str) -> tuple[asyncio.StreamReader, asyncio.StreamWriter, int]:
+    async def _request(
+        self, port: int, path: str, *more_headers: str
+    ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter, int]:
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
-        headers = f"Host: localhost\r\nCookie: sessionid={self._session_key}\r\nHX-Request: true\r\nConnection: close"
-        writer.write(f"GET {path} HTTP/1.1\r\n{headers}\r\n\r\n".encode())
+        usual = ["Host: localhost", f"Cookie: sessionid={self._session_key}", "HX-Request: true", "Connection: close"]
+        writer.write("\r\n".join([f"GET {path} HTTP/1.1", *usual, *more_headers, "", ""]).encode())
         status = int((await reader.readline()).split()[1])
         if status not in (200, 204):
             raise RuntimeError(f"{path} answered {status}.")
         return reader, writer, status
 
-    async def _get(self, path: str) -> tuple[int, str]:
-        reader, writer, status = await self._request(self._ports.web, path)
+    async def _get(self, path: str, *more_headers: str) -> _Answer:
+        reader, writer, status = await self._request(self._ports.web, path, *more_headers)
         text = (await reader.read()).decode()
         writer.close()
-        return status, text
+        return _Answer(status, text)
 
-    async def stay_open(self, opening: asyncio.Semaphore) -> None:
+    async def _ask(self, path: str) -> float:
+        """Polls, and if there is news reloads in its turn. It returns how long to wait before the next poll."""
+        answer = await self._get(path, "InterSC-Turn: wanted")
+        if wait := answer.seconds("InterSC-Reload-In"):
+            self._tally.longest_wait.value = max(self._tally.longest_wait.value, wait)
+            await asyncio.sleep(wait)
+            self._is_told.clear()
+            answer = await self._get("/pulse/", "InterSC-Turn: due")
+        if answer.status == 200:
+            self._poll_path = answer.next_poll
+            await self._get("/trades/", "InterSC-Reload: true", "HX-Target: blotter")
+            self._tally.reloads.value += 1
+        return max(_SECONDS_BETWEEN_POLLS, answer.seconds("InterSC-Poll-In"))
+
+    async def keep_polling(self, opening: asyncio.Semaphore) -> None:
+        """Opens as a page with no stream does, and then polls as often as it may."""
+        async with opening:
+            self._poll_path = (await self._get("/pulse/")).next_poll
+        self._tally.open_pages.value += 1
+        wait = _SECONDS_BETWEEN_POLLS
+        while True:
+            await asyncio.sleep(wait)
+            wait = await self._ask(self._poll_path)
+
+    async def keep_listening(self, opening: asyncio.Semaphore) -> None:
         """Opens as a page does, with a poll, a stream and a check, and then reloads whenever it is told to."""
         async with opening:
-            _, first_poll = await self._get("/pulse/")
+            first_poll = await self._get("/pulse/")
             stream, _writer, _ = await self._request(self._ports.events, "/events/")
-            status, _ = await self._get(re.findall(r'hx-get="([^"]+)"', first_poll)[0])
-        if status == 200:
+            check = await self._get(first_poll.next_poll)
+        if check.status == 200:
             self._is_told.set()
         self._tally.open_pages.value += 1
         await asyncio.gather(self._listen(stream), self._reload_when_told())
@@ -70,33 +122,47 @@ class _Page:
     async def _reload_when_told(self) -> None:
         while await self._is_told.wait():
             self._is_told.clear()
-            await self._get("/pulse/")
-            await self._get("/trades/")
-            self._tally.reloads.value += 1
+            await self._ask("/pulse/")
 
 
-def _keep_open(ports: Ports, session_keys: list[str], tally: Tally) -> None:
+def _keep_open(ports: Ports, session_keys: list[str], tally: Tally, have_streams: bool) -> None:
+    stay_open = _Page.keep_listening if have_streams else _Page.keep_polling
+
     async def every_page() -> None:
         opening = asyncio.Semaphore(_OPENING_AT_ONCE)
         async with asyncio.timeout(_LONGEST_RUN_SECONDS):
-            await asyncio.gather(*(_Page(ports, key, tally).stay_open(opening) for key in session_keys))
+            await asyncio.gather(*(stay_open(_Page(ports, key, tally), opening) for key in session_keys))
 
     asyncio.run(every_page())
 
 
 @contextmanager
-def pages_open(ports: Ports, session_keys: list[str]) -> Iterator[Tally]:
+def pages_open(ports: Ports, session_keys: list[str], *, have_streams: bool = True) -> Iterator[OpenPages]:
     """Keeps a blotter open for each session key, in another process. It raises if any of them fails."""
     processes = multiprocessing.get_context("fork")
-    tally = Tally(processes.Value("i", 0), processes.Value("i", 0))
+    tally = Tally(processes.Value("i", 0), processes.Value("i", 0), processes.Value("d", 0))
     connection.close()
-    process = processes.Process(target=_keep_open, args=(ports, session_keys, tally))
+    process = processes.Process(target=_keep_open, args=(ports, session_keys, tally, have_streams))
     process.start()
+    assert process.pid
     try:
         wait_until(lambda: tally.open_pages.value == len(session_keys) or not process.is_alive(), "the pages", 300)
-        yield tally
+        yield OpenPages(process.pid, tally)
         if not process.is_alive():
             raise RuntimeError("The open pages failed, so the figures that were taken beside them do not count.")
     finally:
         process.kill()
         process.join()
+
+
+@contextmanager
+def frozen(pids: Collection[int]) -> Iterator[None]:
+    """Holds these processes still. The events server would take five seconds of it for a lost database."""
+    try:
+        for pid in pids:
+            os.kill(pid, signal.SIGSTOP)
+        time.sleep(_SECONDS_TO_DRAIN)
+        yield
+    finally:
+        for pid in pids:
+            os.kill(pid, signal.SIGCONT)
