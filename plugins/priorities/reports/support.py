@@ -201,7 +201,7 @@ def answer(found: Support, scope: Scope) -> str:
         sentences = [f"{on} no export names any of {whose(scope)} resources."]
     elif short:
         hours = describe_hours(scope.trade_date, (each.hour for each in found.support if each.needs_attention))
-        sentences = [f"{on} exports ask more of {', '.join(short)} than the bids so far can support, in HE {hours}."]
+        sentences = [f"{on} exports ask more of {', '.join(short)} than can be supported so far, in HE {hours}."]
     else:
         sentences = [f"{on} every export that names {', '.join(named)} is within what the resource can support."]
     if inserted_mwh := sum((each.inserted_mw for each in found.must_offer), ZERO):
