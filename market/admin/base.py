@@ -30,9 +30,6 @@ class ReadOnly(NeverEdited):
 class ReadOnlyAdmin(ReadOnly, admin.ModelAdmin):
     show_full_result_count = False
 
-    class Media:
-        css = {"all": ["intersc/admin.css"]}
-
 
 class ReadOnlyInline(ReadOnly, admin.TabularInline):
     pass

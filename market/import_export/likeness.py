@@ -17,11 +17,20 @@ _ENOUGH_KNOWN = 3
 
 
 class Fit(NamedTuple):
-    """How many of a row's `headings` a layout knows, and whether they are all that it needs."""
+    """How many of a row's `headings` a layout knows, and how many of the columns that it needs are `missing`."""
 
     known: int
-    is_whole: bool
+    missing: int
     headings: list[str]
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.missing
+
+    @property
+    def is_nearly_whole(self) -> bool:
+        """Whether it is whole, or has only known headings and lacks just one."""
+        return self.is_whole or (self.missing == 1 and self.known == len(self.headings))
 
     @property
     def rank(self) -> tuple[int, bool]:
@@ -39,7 +48,7 @@ def fits(file: InputFile, layouts: Mapping[str, FileLayout]) -> dict[str, Fit]:
     found = {}
     for name, layout in layouts.items():
         tried = [
-            Fit(len(set(header.names) - {""}), not header.missing, [cell for cell in header.headings if cell.strip()])
+            Fit(len(set(header.names) - {""}), len(header.missing), [cell for cell in header.headings if cell.strip()])
             for delimiter, rows in tops
             for header in headers.candidates(rows, layout, delimiter)
         ]

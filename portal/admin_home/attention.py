@@ -1,11 +1,13 @@
 """What has failed, is late or is waiting, each with the pages on which it is mended."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from django.db.models import Count, Max, Min
 
+from market.domain.codes import Feed
 from market.domain.hours import describe_hours, pacific_text
 from market.domain.values import counted
 from market.import_export.errors import listed
@@ -66,15 +68,18 @@ def _overdue_stages(now: datetime) -> Iterator[Item]:
 
 
 def _waiting_stages(now: datetime) -> Iterator[Item]:
-    waits: dict[tuple, list] = {}
+    waiting = defaultdict(list)
     for record in waiting_records().select_related("market_hour"):
         hour = record.market_hour
-        wait = record.stage, hour.market, hour.period, record.waiting_for
-        waits.setdefault((hour.trade_date, hour.market), []).append(wait)
-    for (day, market), of_the_day in sorted(waits.items()):
-        links = [to_loading(), to_add("Mark a feed complete", "market.completefeed", market=market, trade_date=day)]
-        for sentence in describe_waits(of_the_day):
-            yield Item("waiting", sentence, links)
+        waiting[hour.trade_date, hour.market, record.stage, record.waiting_for].append(hour.period)
+    for (day, market, stage, need), hours in sorted(waiting.items()):
+        [sentence] = describe_waits((stage, market, hour, need) for hour in hours)
+        links = [to_loading(), to_operations(trade_date=day)]
+        if feed := next((each for each in Feed if f"{market} {each}" in need), None):
+            # Only these hours, because marking an hour that is yet to come would take its absent rows for zero.
+            which = {"market": market, "trade_date": day, "hours": describe_hours(day, (each.label for each in hours))}
+            links = [to_loading(), to_add("Mark complete", "market.completefeed", feed=feed, **which)]
+        yield Item("waiting", sentence, links)
 
 
 def _unsettled_dates(now: datetime) -> Iterator[Item]:

@@ -127,8 +127,8 @@ def _workers(now: datetime) -> Step:
 
 
 def _feeds(now: datetime) -> Step:
-    feeds = {"bids": Bid, "schedules": Schedule, "prices": Price}
-    missing = [name for name, model in feeds.items() if not model.objects.exists()]
+    feeds = {"bids": Bid.objects.exists(), "schedules": Schedule.objects.exists(), "prices": Price.objects.exists()}
+    missing = [name for name, is_loaded in feeds.items() if not is_loaded]
     says = "Bids, schedules and prices have been loaded."
     if missing:
         says = f"Not loaded yet: {', '.join(missing)}. "

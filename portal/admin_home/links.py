@@ -1,6 +1,6 @@
 """Links to the admin's pages, each offered only to a user who may open it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.urls import reverse
 from django.utils.http import urlencode
@@ -21,7 +21,7 @@ def allowed(user: User, *links: Link) -> list[Link]:
     return [link for link in links if user.has_perms(link.permissions)]
 
 
-def _url(route: str, query: dict[str, object]) -> str:
+def _url(route: str, query: dict[str, Any]) -> str:
     return reverse(f"admin:{route}") + (f"?{urlencode(query)}" if query else "")
 
 

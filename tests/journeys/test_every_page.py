@@ -54,6 +54,7 @@ LISTS = {
     "take-on": "/admin/market/coordinator/take-on/",
     "invitations": "/admin/market/coordinator/A/invitations/",
     "load-files": "/admin/market/sourcefile/load/",
+    "admin-list": "/admin/market/coordinator/",
 }
 # To preload the admin's imported style sheets, axe would add inline styles, which the portal's policy forbids.
 AXE_OPTIONS = {"resultTypes": ["violations"], "preload": False}

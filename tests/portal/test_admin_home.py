@@ -193,3 +193,14 @@ def test_a_mail_servers_refusal_is_shown(admin_client, monkeypatch):
 
 def test_the_page_on_workers_and_e_mail_needs_the_operations_permission(db):
     assert operator_client("market.view_location").post("/admin/servers/").status_code == 403
+
+
+def test_the_link_of_a_waiting_stage_marks_only_the_hours_that_wait(running, admin_client, set_clock):
+    physical("A", "B", mw=10, name="AB", hour="7-9")
+    run_due_work(DA_CLOSE)
+    set_clock(DA_CLOSE)
+
+    [waits] = admin_client.get("/admin/").context["attention"]
+
+    form = admin_client.get(waits.links[-1].url).context["form"]
+    assert form.initial == {"feed": "bids", "market": "DA", "trade_date": DAY, "hours": "7-9"}

@@ -57,7 +57,7 @@ def _kind_of_table(file: InputFile) -> str:
     likely = {
         kind: fit for kind, fit in found.items() if fit.is_telling or (fit.is_whole and _is_named(file.name, kind))
     }
-    if not any(fit.is_whole for fit in likely.values()) and has_price_headings(file):
+    if not any(fit.is_nearly_whole for fit in likely.values()) and has_price_headings(file):
         return PRICES
     if likely:  # a file that lacks a column gets its kind too, so that its reader can say which
         return _best_of(file, likely)

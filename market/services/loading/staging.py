@@ -7,7 +7,6 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from market.domain.hours import ONE_DAY
-from market.errors import ConflictError
 from market.import_export.input_file import InputFile
 from market.import_export.price_options import PriceOptions
 from market.models import FileBatch, StagedFile, User
@@ -63,7 +62,7 @@ def describe_file(staged: StagedFile, *, kind: str, completes: Completes, price_
 def load_batch(batch: FileBatch, *, seen: str, user: User, now: datetime) -> list[Outcome]:
     """Loads the batch as `load_together` does, and deletes it, so that a second click loads nothing."""
     if not FileBatch.objects.select_for_update().filter(pk=batch.pk).first():
-        raise ConflictError("These files have been loaded already.", "loaded")
+        raise ValidationError("These files have been loaded already.")
     outcomes = load_together(chosen_files(batch), seen=seen, user=user, now=now)
     batch.delete()
     return outcomes

@@ -10,7 +10,6 @@ from django.db import transaction
 
 from market.db.locks import lock_data, lock_rules
 from market.domain.hours import pacific_text
-from market.errors import ConflictError
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
 from market.import_export.price_options import NO_OPTIONS, PriceOptions
@@ -135,13 +134,13 @@ def rehearse(files: Sequence[ChosenFile], *, user: User | None, now: datetime) -
 def load_together(files: Sequence[ChosenFile], *, seen: str, user: User, now: datetime) -> list[Outcome]:
     """Loads or queues every file. `seen` is the fingerprint of the rehearsal that the user has agreed to.
 
-    Raises ConflictError, and stores nothing, if any file is refused or would now do something else.
+    Raises ValidationError, and stores nothing, if any file is refused or would now do something else.
     """
     outcomes = _take_all(files, user, now)
     if any(each.errors for each in outcomes):
-        raise ConflictError("A file cannot be loaded as it is. Mend it, or leave it out.", "file_refused")
+        raise ValidationError("A file cannot be loaded as it is. Mend it, or leave it out.")
     if fingerprint(outcomes) != seen:
-        raise ConflictError("The files would now do something else than you were shown. Look again.", "changed")
+        raise ValidationError("What the files would do has changed since you were shown it. Look again.")
     for chosen in (each.chosen for each in outcomes if each.why_queued):
         queue_file(
             kind=chosen.kind,

@@ -38,7 +38,8 @@ _DEFAULT_RULES = "tariff"
 
 
 def _user_field(name: str, text: str) -> str:
-    return str(User._meta.get_field(name).clean(text, None))
+    field: Any = User._meta.get_field(name)
+    return str(field.clean(text, None))
 
 
 def _username(text: str) -> str:

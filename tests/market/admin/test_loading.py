@@ -285,3 +285,8 @@ def test_the_command_loads_nothing_while_a_kind_is_in_doubt(command):
 def test_the_command_names_the_files_that_a_refusal_kept_out(command):
     with pytest.raises(CommandError, match=r"not loaded either: bids\.csv"):
         command("bids.csv", "c.csv")
+
+
+@pytest.mark.parametrize("text", ["", "a,b\x00c,d\n1,2,3", "\x00" * 99, '"open', "<html></html>"])
+def test_a_file_that_is_no_table_is_shown_as_refused(admin_client, text):
+    assert preview(admin_client, {"x.csv": text}).context["refused"] == 1

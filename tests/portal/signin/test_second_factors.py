@@ -39,3 +39,11 @@ def test_an_admin_takes_away_a_lost_second_factor_without_seeing_its_secret(user
 
     admin_client.post(f"{path}/delete/", {"post": "yes"})
     assert not user.authenticator_set.exists()
+
+
+def test_a_user_who_must_set_one_up_is_told_why(admin_client, settings):
+    why = "This portal needs a second factor from you"
+    assert why not in admin_client.get("/accounts/2fa/").text
+
+    settings.REQUIRE_TOTP = "staff"
+    assert why in admin_client.get("/admin/", follow=True).text

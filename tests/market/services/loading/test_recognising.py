@@ -41,6 +41,7 @@ def test_each_example_is_told_by_its_headings_alone():
         ("x.xlsx", write_xlsx({"Notes": (["a"], []), "SCs": (["SC ID", "Name"], [["A", "a"]])}), "coordinators"),
         ("x.gz", gzip.compress(HEADERS["locations"].encode()), "locations"),
         ("x.csv", "resource_id,sc_id,node,hub", "resources"),
+        ("x.csv", "trade_date,hour,cost,quantity_mw", "costs"),
         ("x.csv", OASIS, "prices"),
         ("x.csv", "Date,HE,Market,Location,Price", "prices"),
         ("x.csv", "Date,Hour Ending,NP15 LMP,SP15 LMP", "prices"),
