@@ -188,8 +188,9 @@ def tables_of(
 def facts_of(report: Any) -> list[tuple[str, str]]:
     """Each fact's title and text. One with no value is a dash and its reason, or is left out if it gives none."""
     found = []
+    shape: type = type(report)
     for each in fields(report):
-        display, value = displays_of(type(report))[each.name], getattr(report, each.name)
+        display, value = displays_of(shape)[each.name], getattr(report, each.name)
         if "fact" not in each.metadata or not display.on_page:
             continue
         title = display.heading(each.metadata["fact"])

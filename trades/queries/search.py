@@ -34,7 +34,7 @@ def own_deals_with_reference(sc_ids: Collection[str], fits: Callable[[str], bool
 
 
 def trade_mentions(text: str, sc_ids: Collection[str]) -> Q:
-    return _terms_hold(text) | has_own_side(sc_ids, reference__icontains=text)
+    return _terms_hold(text) | Q(has_own_side(sc_ids, reference__icontains=text))
 
 
 def deal_mentions(text: str, sc_ids: Collection[str]) -> Q:

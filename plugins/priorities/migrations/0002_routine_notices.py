@@ -1,8 +1,10 @@
+from typing import Any
+
 from django.db import migrations
 from django.db.models import Q
 
 
-def mark_routine(apps, schema_editor):
+def mark_routine(apps: Any, schema_editor: Any) -> None:
     """The notices that were sent before they could be marked as routine would all be listed as needing an act."""
     notifications = apps.get_model("market", "Notification").objects.using(schema_editor.connection.alias)
     is_ours = Q(title__contains=" export priorities for ") | Q(title__startswith="Exports name your resources for ")
