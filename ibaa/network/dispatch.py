@@ -126,18 +126,25 @@ class _Dispatcher:
             return
         bounds = Bounds(self.bounds.sums[limits], self.bounds.least[limits], self.bounds.most[limits])
         problem = IslandProblem(self.grid, islands, pieces, self.at[own], bounds, self.losses)
-        faults = []
+        faults, nearly_solved = [], []
         for answer in answers_to(problem.programme):
             if answer.is_infeasible:
                 self._explain_infeasible(problem, own, limits)
             if not answer.is_solved:
                 faults.append(answer.says)
+                if answer.is_nearly_solved:
+                    nearly_solved.append(answer)
             else:
                 self._take(problem, answer, own, limits)
                 if self._is_proved(problem, islands, own, limits):
                     return
                 faults.append(f"{answer.says}, but its answer did not pass the checks")
             self.on_step("Solving again, in another way", 50)
+        # These come last, because their prices have fewer right digits. The proof of their cost is the same.
+        for answer in nearly_solved:
+            self._take(problem, answer, own, limits)
+            if self._is_proved(problem, islands, own, limits):
+                return
         self._explain_infeasible(problem, own, limits)
         self._refuse(f"could not be dispatched to one part in a million. {'. '.join(dict.fromkeys(faults))}")
 

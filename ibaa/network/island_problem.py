@@ -6,6 +6,7 @@ bus balances, that each flow follows its angles, what the losses are, and that e
 
 import math
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from scipy import sparse
 
 from ibaa.network.case import Unit
 from ibaa.network.grid import PowerGrid, Vector
-from ibaa.network.solvers import Programme
+from ibaa.network.loops import loops_of
+from ibaa.network.programme import Programme
 
 Indexes = NDArray[np.intp]
 
@@ -112,6 +114,9 @@ class IslandProblem:
             row_most=np.concatenate([*targets, bounds.most]),
             columns_are_basic=np.arange(column_count) >= len(at),
             rows_are_basic=rows_are_basic,
+            angle_columns=slice(len(at), len(at) + angles.shape[1]),
+            angle_rows=slice(len(self.buses), len(self.buses) + len(branches)),
+            loops=cache(partial(loops_of, incidence, grid.reactance[branches])),
         )
 
     def piece_mw(self, x: Vector) -> Vector:

@@ -1,56 +1,50 @@
 """Solves a sparse programme: with HiGHS if its costs are linear, and with Clarabel if any is quadratic.
 
-Where one try falls short, another follows with other settings. Clarabel also takes over a linear programme in which
-so many limits bind that HiGHS would need minutes.
+Where one try falls short, another follows in another form or with other settings. Clarabel also takes over a linear
+programme in which so many limits bind that HiGHS would need minutes.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import clarabel
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from ibaa.network.grid import Vector
+from ibaa.network.programme import Form, Programme, in_angles, in_loops, in_megawatts
 
 MOST_SECONDS = 60.0
 _MOST_PIVOTS = 1000
 _DEVEX = 1
-_CLARABEL_SETTINGS: list[dict[str, Any]] = [
-    {"tol_gap_rel": 1e-10, "tol_feas": 1e-10, "iterative_refinement_enable": False},  # in half the time
-    {"tol_gap_rel": 1e-10, "tol_feas": 1e-10},
-    {"static_regularization_constant": 1e-10},
-    {"equilibrate_enable": False},
+_CLOSE: dict[str, Any] = {"tol_gap_rel": 1e-10, "tol_feas": 1e-10}
+_QUICK = _CLOSE | {"iterative_refinement_enable": False}  # in half the time
+_UNSCALED = _CLOSE | {"equilibrate_enable": False}
+_CLARABEL_TRIES: list[tuple[Callable[[Programme], Form], dict[str, Any]]] = [
+    (in_angles, _QUICK),
+    (in_loops, _QUICK),
+    (in_angles, _CLOSE),
+    (in_loops, _UNSCALED),
+    (in_megawatts, _CLOSE),
+    (in_angles, _UNSCALED),
+    (in_loops, _CLOSE),
+    (in_megawatts, {"equilibrate_enable": False}),
 ]
 
 
-class Programme(NamedTuple):
-    """Find the x between `least` and `most`, with `matrix @ x` between the rows' bounds, that costs least.
-
-    The cost is `slopes @ x + squares @ x**2`. The simplex method starts with the columns and rows marked as basic.
-    """
-
-    slopes: Vector
-    squares: Vector
-    least: Vector
-    most: Vector
-    matrix: sparse.csc_array
-    row_least: Vector
-    row_most: Vector
-    columns_are_basic: NDArray[np.bool_]
-    rows_are_basic: NDArray[np.bool_]
-
-
 class Answer(NamedTuple):
-    """A solver's answer. `duals` has the cost of raising each row by one. They and `x` count only if it `is_solved`."""
+    """A solver's answer. `duals` has the cost of raising each row by one.
+
+    They and `x` count only if it `is_solved`, or `is_nearly_solved`, which is to a wider tolerance than was asked.
+    """
 
     is_solved: bool
     is_infeasible: bool
     says: str
     x: Vector
     duals: Vector
+    is_nearly_solved: bool = False
 
 
 def _starting_basis(programme: Programme) -> highspy.HighsBasis:
@@ -112,6 +106,7 @@ def _by_clarabel(programme: Programme, settings: dict[str, Any]) -> Answer:
         says=f"Clarabel says: {solution.status}",
         x=np.array(solution.x),
         duals=-(picked.T @ np.array(solution.z))[: len(programme.row_least)],
+        is_nearly_solved=solution.status == clarabel.SolverStatus.AlmostSolved,
     )
 
 
@@ -119,5 +114,7 @@ def answers_to(programme: Programme) -> Iterator[Answer]:
     """An answer for each try. Stop at the first that will do."""
     if not programme.squares.any():
         yield _by_highs(programme)
-    for settings in _CLARABEL_SETTINGS:
-        yield _by_clarabel(programme, settings)
+    for form_of, settings in _CLARABEL_TRIES:
+        form = form_of(programme)
+        answer = _by_clarabel(form.of(programme), settings)
+        yield answer._replace(x=form.given_x(answer.x), duals=form.given_duals(answer.duals))

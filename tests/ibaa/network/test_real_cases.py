@@ -97,9 +97,10 @@ def test_a_passed_angle_limit_is_said():
     [
         lambda answer: answer._replace(is_solved=False),
         lambda answer: answer._replace(x=answer.x * 1.001),
+        lambda answer: answer._replace(x=answer.x * 1.001, is_solved=False, is_nearly_solved=True),
         lambda answer: answer._replace(x=answer.x + ([1, -1] + [0] * (len(answer.x) - 2))),
     ],
-    ids=["almost solved", "unbalanced", "not the cheapest"],
+    ids=["not solved", "unbalanced", "nearly solved and unbalanced", "not the cheapest"],
 )
 def test_an_answer_that_is_not_proved_is_refused(monkeypatch, spoil):
     monkeypatch.setattr(dispatch, "answers_to", lambda programme: map(spoil, solvers.answers_to(programme)))
