@@ -15,7 +15,7 @@ from market.import_export.csv_writer import CsvWriter, write_csv
 from market.queries.stages import waiting_stages
 from portal.progress import Progress
 from portal.replay.deal_results import deal_verdicts
-from portal.replay.rejected_rows import rejected_rows
+from portal.replay.outcomes import Outcomes
 from portal.replay.reports import FOLDER, write_reports
 from portal.replay.results import RESULT_COLUMNS, status_counts
 from portal.replay.results_file import ResultsFile, result_rows
@@ -113,13 +113,20 @@ def _writing(
         try:
             yield results, statement
             statement.write_new_runs()
+            of_deals = Outcomes()
             # One that an earlier replay left there would pass for this one's.
             if deals is not None or (out / "deal_results.csv").exists():
-                _write_deal_results(folder, deals or (), summary)
-            summary.statuses = results.finish()
+                summary.files.insert(1, "deal_results.csv")
+                of_deals = _write_deal_results(folder, deals or ())
+            of_trades = results.finish()
+            summary.statuses, summary.deal_statuses = of_trades.statuses, of_deals.statuses
             summary.waiting = waiting_stages()
             reports = write_reports(out)
-            summary.warnings = [*rejected_rows(), *reports.warnings]
+            summary.warnings = [
+                *of_trades.rejections("Trades", "results.csv"),
+                *of_deals.rejections("Deals", "deal_results.csv"),
+                *reports.warnings,
+            ]
             summary.failed_pages = reports.failed_pages
             if reports.file_count:
                 summary.files.append(f"{FOLDER}/")
@@ -127,10 +134,11 @@ def _writing(
             results.stop()
 
 
-def _write_deal_results(folder: Path, deals: Sequence[PlayedDeal], summary: Summary) -> None:
-    summary.files.insert(1, "deal_results.csv")
+def _write_deal_results(folder: Path, deals: Sequence[PlayedDeal]) -> Outcomes:
+    outcomes = Outcomes()
     with (folder / "deal_results.csv").open("w", encoding="utf-8", newline="") as sink:
-        write_csv(sink, RESULT_COLUMNS, result_rows(deal_verdicts(deals), summary.deal_statuses))
+        write_csv(sink, RESULT_COLUMNS, result_rows(deal_verdicts(deals), outcomes))
+    return outcomes
 
 
 def write_outputs(played: Played, out: Path) -> Summary:

@@ -1,6 +1,6 @@
 """Writes results.csv, a few submissions at a time."""
 
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, wait
 from datetime import date
@@ -15,6 +15,7 @@ from market.db.bulk import batches
 from market.import_export.csv_writer import CsvWriter, write_csv
 from portal.replay.database import share_database, use_database
 from portal.replay.deal_results import verdicts_of_rows
+from portal.replay.outcomes import Outcomes
 from portal.replay.results import RESULT_COLUMNS, mw_text
 from portal.replay.scenario import Played
 from trades.import_export.reader import tidied
@@ -33,8 +34,8 @@ class ResultsFile:
     def __init__(self, path: Path, played: Played, helper: Executor | None) -> None:
         self._path = path
         self._helper = helper
-        self._calls: list[Future[Counter[str]]] = []
-        self._statuses: Counter[str] = Counter()
+        self._calls: list[Future[Outcomes]] = []
+        self._outcomes = Outcomes()
         self._unwritten = deque(submission.pk for submission in played.submissions)
         self._unknown_submitters = _unknown_submitters(played)
         self._made_deals = played.made_deals
@@ -54,16 +55,16 @@ class ResultsFile:
             if self._helper and database:
                 self._calls.append(self._helper.submit(_append_from, database, *arguments))
             else:
-                self._statuses += _append(*arguments)
+                self._outcomes.add_all(_append(*arguments))
 
-    def finish(self) -> Counter[str]:
-        """Writes whatever is left, and returns how many hours have each status."""
+    def finish(self) -> Outcomes:
+        """Writes whatever is left, and returns what became of the hours."""
         self.write_through(date.max)
         for call in self._calls:
-            self._statuses += call.result()
+            self._outcomes.add_all(call.result())
         with self._path.open("a", encoding="utf-8", newline="") as sink:
-            CsvWriter(sink).write(result_rows(verdicts_of_rows(self._made_deals, self._rows_of_deals), self._statuses))
-        return self._statuses
+            CsvWriter(sink).write(result_rows(verdicts_of_rows(self._made_deals, self._rows_of_deals), self._outcomes))
+        return self._outcomes
 
     def stop(self) -> None:
         """Makes sure that the helper writes no more."""
@@ -84,7 +85,7 @@ def _unknown_submitters(played: Played) -> dict[int, str]:
     return {each.row.line: each.submitter for each in played.rows if each.row.line in lines}
 
 
-def _append_from(database: dict[str, Any], *arguments: Any) -> Counter[str]:
+def _append_from(database: dict[str, Any], *arguments: Any) -> Outcomes:
     """`_append`, as the helper runs it."""
     use_database(database)
     try:
@@ -93,9 +94,9 @@ def _append_from(database: dict[str, Any], *arguments: Any) -> Counter[str]:
         connection.close()
 
 
-def _append(path: Path, submission_ids: Sequence[int], unknown_submitters: Mapping[int, str]) -> Counter[str]:
-    """Adds a row for each hour of these submissions to the file. It returns how many have each status."""
-    statuses: Counter[str] = Counter()
+def _append(path: Path, submission_ids: Sequence[int], unknown_submitters: Mapping[int, str]) -> Outcomes:
+    """Adds a row for each hour of these submissions to the file. It returns what became of them."""
+    outcomes = Outcomes()
     submissions = Submission.objects.filter(pk__in=submission_ids).order_by("pk").iterator(1)
     found = (
         (submission.sc_id or unknown_submitters[verdict.row.line], verdict)
@@ -103,14 +104,14 @@ def _append(path: Path, submission_ids: Sequence[int], unknown_submitters: Mappi
         for verdict in verdicts([submission])
     )
     with path.open("a", encoding="utf-8", newline="") as sink:
-        CsvWriter(sink).write(result_rows(found, statuses))
-    return statuses
+        CsvWriter(sink).write(result_rows(found, outcomes))
+    return outcomes
 
 
-def result_rows(found: Iterable[tuple[str, Verdict]], statuses: Counter[str]) -> Iterator[tuple[object, ...]]:
-    """The `RESULT_COLUMNS` for each submitter and verdict. It counts them in `statuses` as it goes."""
+def result_rows(found: Iterable[tuple[str, Verdict]], outcomes: Outcomes) -> Iterator[tuple[object, ...]]:
+    """The `RESULT_COLUMNS` for each submitter and verdict. It counts them in `outcomes` as it goes."""
     for submitter, verdict in found:
-        statuses[verdict.status] += 1
+        outcomes.add(verdict)
         row = verdict.row
         clean = verdict.trade.terms if verdict.trade else tidied(row)
         yield (

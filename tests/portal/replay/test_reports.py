@@ -71,6 +71,27 @@ def test_with_no_such_data_earlier_reports_go_and_rejected_rows_are_named(tmp_pa
     assert summary.warnings[0].endswith(": line 4.")
 
 
+def test_a_row_that_is_unmatched_at_the_close_is_named(tmp_path):
+    one_sided = "2026-07-14T11:30-07:00,A,APN,DA,2026-07-15,2-3,A,B,NP15,Y,,5\n"
+    write(tmp_path, {"trades.csv": SMALL["trades.csv"] + one_sided})
+
+    assert summary_of(tmp_path, tmp_path / "out").warnings == ["Trades rejected as unmatched at the close: line 4."]
+
+
+def test_the_rejected_rows_of_deals_are_named(tmp_path):
+    deals = (
+        "submitted_at,submitter,product,market,start_date,end_date,hours,from_sc,to_sc,location,name,mw\n"
+        "2026-07-14T11:30-07:00,A,APN,DA,2026-07-15,2026-07-15,2,A,B,NP15,ALONE,5\n"
+        "2026-07-14T11:30-07:00,A,APN,DA,2026-07-15,2026-07-15,2,A,B,NOWHERE,LOST,5\n"
+    )
+    write(tmp_path, {"deals.csv": deals})
+
+    assert summary_of(tmp_path, tmp_path / "out").warnings == [
+        "Deals rejected as WRONG_LOCATION: line 3.",
+        "Deals rejected as unmatched at the close: line 2.",
+    ]
+
+
 def test_a_balance_left_over_is_named(tmp_path):
     """Balancing never raises a load of zero, and the unit cannot go below its PMin."""
     folder = shutil.copytree(ROOT / "examples/ibaa", tmp_path / "in")
