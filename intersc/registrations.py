@@ -11,6 +11,7 @@ from ibaa.queries.bases import base_energy
 from ibaa.reports.section import SECTION
 from ibaa.services import charges as ibaa_charges
 from ibaa.services.bases import balance_at_bid_close
+from ibaa.services.overloads import alert_to_overloads
 from ibaa.services.screening import ibaa_agreement
 from ibaa.services.studies import load_network
 from ibaa.sheets.model import MODEL, READINGS
@@ -27,7 +28,7 @@ from market.queries.inbox import act_filters
 from market.queries.own_supply import outside_energy, price_restrictions
 from market.queries.stages import CLOSE, Stage, stages
 from market.reports.pages import sections
-from market.services.corrections import supply_listeners
+from market.services.corrections import clearing_listeners, supply_listeners
 from market.services.loading import atlas, feeds, master_data, prices, rule_file
 from market.services.loading.kinds import FileKind, file_kinds
 from market.services.loading.staging import discard_old_batches
@@ -184,6 +185,9 @@ def _for_loading_files() -> None:
     supply_listeners.register("pre-market validation", pre_market.validate_hours)
     reviewers.register("half-entered submissions", finish_screened)
     reviewers.register("standing sides", review_sides)
+
+    # What the market clears is taken as a fact, so the admins are told if it overloads an intertie.
+    clearing_listeners.register("intertie overloads", alert_to_overloads)
 
 
 def _for_pages() -> None:

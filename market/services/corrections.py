@@ -15,11 +15,19 @@ from market.services.stages import flag_for_settlement
 
 # Called, with those hours locked, when bids or awards have changed or have been marked complete.
 supply_listeners: Registry[Callable[[Collection[Hour], datetime], None]] = Registry("supply listener")
+# Likewise, when the market's schedules or awards have changed, or its schedules have been marked complete.
+clearing_listeners: Registry[Callable[[Collection[Hour], datetime], None]] = Registry("clearing listener")
 
 
 def supply_changed(hours: Collection[Hour], now: datetime) -> None:
     """Tells the `supply_listeners`, which `intersc/registrations.py` lists. The caller has those hours locked."""
     for listener in supply_listeners:
+        listener(hours, now)
+
+
+def clearing_changed(hours: Collection[Hour], now: datetime) -> None:
+    """Likewise tells the `clearing_listeners`."""
+    for listener in clearing_listeners:
         listener(hours, now)
 
 
@@ -41,3 +49,5 @@ def mark_complete(
     write_rows(CompleteFeed, [*key, "marked_at", "marked_by", "reason"], rows, key=key, keep_stored=True)
     if feed == Feed.BIDS:
         supply_changed(hours, now)
+    else:
+        clearing_changed(hours, now)

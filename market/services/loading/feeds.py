@@ -23,7 +23,7 @@ from market.import_export.feeds import (
 from market.models import Award, Bid, Cost, Obligation, Schedule, SourceFile, StageRecord
 from market.models.feeds import HourlyRow
 from market.queries.lookups import load_directory
-from market.services.corrections import mark_complete, supply_changed
+from market.services.corrections import clearing_changed, mark_complete, supply_changed
 from market.services.loading.changes import feed_changes
 from market.services.loading.kinds import Completes, Load, Store
 from market.services.stages import flag_for_settlement
@@ -82,6 +82,8 @@ def _store_energy(load: Load, feed: Feed, values: Mapping[ResourceHour, Decimal]
     if load.completes == Completes.NOTHING:
         if feed == Feed.BIDS:
             supply_changed(hours, source.loaded_at)
+        else:
+            clearing_changed(hours, source.loaded_at)
         return f"{summary}. This file marks no hour complete."
     complete = {(market.value, hour) for hour, market, _ in values}
     if load.completes == Completes.DAYS:
@@ -106,6 +108,7 @@ def load_awards(load: Load) -> Store:
         hours = _store(load, source, Award, ["resource_id", "product"], ["mw"], awards)
         _date_after_stages(source, hours)
         supply_changed(hours, source.loaded_at)
+        clearing_changed(hours, source.loaded_at)
         return f"{counted(len(awards), 'awards')} in {counted(len(hours), 'hours')}."
 
     return store
