@@ -23,6 +23,7 @@ from django_htmx.http import trigger_client_event
 from market.db.reading import fetch
 from market.domain.roles import GRANTED_ROLES, ScRole
 from market.models import Membership, User
+from market.queries.inbox import worth_a_look
 from market.queries.notifications import latest_ids, latest_ids_query
 from market.services import clock
 from market.views.shortcuts import Request
@@ -56,7 +57,7 @@ def page_context(request: HttpRequest) -> dict[str, Any]:
     def header() -> dict[str, Any]:
         assert isinstance(request.user, User)
         now = clock.now()
-        unread = sum(each > request.user.notifications_read_through for each in latest_ids(request.user, _MOST_COUNTED))
+        unread = worth_a_look(request.user)[:_MOST_COUNTED].count()
         shown: dict[str, Any] = {"now": now, "unread": "99+" if unread == _MOST_COUNTED else unread}
         if settings.SANDBOX:
             shown["next_event"] = next(iter(upcoming(request.user, now)), None)

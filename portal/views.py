@@ -14,7 +14,7 @@ from market.domain.hours import ONE_DAY, Hour, dates_through, trade_date_at
 from market.domain.timeline import next_to_close
 from market.forms import DayForm
 from market.models import Notification
-from market.models.notifications import Topic
+from market.models.notifications import TRADING_TOPICS
 from market.queries.lookups import load_rulebook
 from market.queries.sc_admin_work import sc_admin_work
 from market.services import clock
@@ -85,17 +85,17 @@ def _trading(request: Request, sc_ids: list[str], now: datetime) -> dict[str, An
 
 @require_safe
 def dashboard(request: Request) -> HttpResponse:
-    """Each role's work. The open trades are shown for every SC but one at which the user settles and does not trade."""
+    """The work of each of the user's roles."""
     user, now = request.user, clock.now()
     news = Notification.objects.visible_to(user).filter(is_routine=False).defer("trade_ids")
     context: dict[str, Any] = {
         "now": now,
         "waiting": Waits(now).in_trades(Trade.objects.visible_to(user)),
     }
-    if watched := [each for each in user.sc_ids if each in user.trades_for or each not in user.settles_for]:
-        context |= _trading(request, watched, now)
+    if user.watches_trades_of:
+        context |= _trading(request, user.watches_trades_of, now)
     else:
-        news = news.exclude(topic__in=(Topic.TRADES, Topic.REMINDER))
+        news = news.exclude(topic__in=TRADING_TOPICS)
     context["notifications"] = news.order_by("-id")[:4]
     if user.settles_for:
         context["settlement"] = analyst_work(user, now)

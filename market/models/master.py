@@ -88,6 +88,11 @@ class User(AbstractUser):
     def manages(self) -> list[str]:
         return self.scs_as(ScRole.SC_ADMIN)
 
+    @property
+    def watches_trades_of(self) -> list[str]:
+        """Every SC of the user's but those at which it settles and does not trade."""
+        return [sc_id for sc_id in self.sc_ids if sc_id in self.trades_for or sc_id not in self.settles_for]
+
     def require(self, role: ScRole) -> list[str]:
         """The SCs at which the user has this role. There must be one."""
         if not (sc_ids := self.scs_as(role)):

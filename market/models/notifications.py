@@ -19,6 +19,8 @@ class Topic(StrEnum):
     DISPUTE = "dispute"
 
 
+# These tell of trades and deals.
+TRADING_TOPICS = (Topic.TRADES, Topic.REMINDER)
 # Only settlement analysts see these.
 ANALYST_TOPICS = (Topic.STATEMENT, Topic.INVOICE, Topic.DISPUTE)
 # A webhook gets these only while the user who added it is a settlement analyst.

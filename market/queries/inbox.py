@@ -9,7 +9,7 @@ from django.db.models.functions import TruncDate
 
 from market.domain.hours import ONE_DAY, PACIFIC, pacific_instant, trade_date_at
 from market.models import Notification, User
-from market.models.notifications import ANALYST_TOPICS
+from market.models.notifications import ANALYST_TOPICS, TRADING_TOPICS
 from market.registry import Registry
 
 Notifications = QuerySet[Notification]
@@ -30,11 +30,20 @@ class DayOfNews(NamedTuple):
     problems: int
 
 
+def worth_a_look(user: User) -> Notifications:
+    """The unread notifications that are important and not routine. The masthead counts these.
+
+    Where a user only settles, the news of open trades is left to the traders, as it is on the dashboard.
+    """
+    unread = Notification.objects.visible_to(user).filter(pk__gt=user.notifications_read_through)
+    important: Notifications = unread.filter(is_important=True, is_routine=False)
+    for_the_user = important.filter(Q(sc__in=user.watches_trades_of) | ~Q(topic__in=TRADING_TOPICS))
+    return for_the_user.exclude(statement_id__lte=user.statements_seen_through)
+
+
 def needing_an_act(user: User, now: datetime) -> Notifications:
     """The unread notifications that the user can still do something about. Those with a close to meet come first."""
-    unread = Notification.objects.visible_to(user).filter(pk__gt=user.notifications_read_through)
-    found: Notifications = unread.filter(is_important=True, is_routine=False)
-    found = found.exclude(statement_id__lte=user.statements_seen_through)
+    found = worth_a_look(user)
     for narrow in act_filters:
         found = narrow(found, user, now)
     return found.alias(can_wait=Q(topic__in=ANALYST_TOPICS)).order_by("can_wait", "-id")

@@ -6,13 +6,14 @@ from typing import Any
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import Max
 from django.urls import reverse
 from django.utils.http import urlsafe_base64_encode
 
 from market.db.locks import lock_data
 from market.domain.roles import ScRole, flags_of
 from market.errors import ConflictError
-from market.models import Membership, TokenScope, User
+from market.models import Membership, Notification, TokenScope, User
 from market.queries.members import admins_of, users_with_address
 
 # Whoever may change users could as well set a new user's password, so such an operator may hand out the link.
@@ -56,6 +57,8 @@ def invite(*, admin: User, sc_id: str, username: str, email: str, roles: Collect
     sc_id = admin.acting_as(ScRole.SC_ADMIN, sc_id)
     user = User(username=User.normalize_username(username), email=email)
     user.set_unusable_password()
+    # A newcomer should not meet the SC's whole past as unread news.
+    user.notifications_read_through = Notification.objects.filter(sc=sc_id).aggregate(last=Max("pk", default=0))["last"]
     user.full_clean(validate_unique=False)
     taken = ValidationError({"username": "That username is taken. Only the ISO can add an existing user to your SC."})
     if User.objects.filter(username__iexact=user.username).exists():

@@ -5,12 +5,15 @@ from datetime import date, timedelta
 import pytest
 
 from market.models import Notification
+from market.queries.inbox import worth_a_look
+from market.services.members import invite
 from market.services.outbox.queueing import tell
 from market.services.stages import run_due_work
 from settlement.models import Statement
-from tests.support import DA_CLOSE, MORNING, at, converted_trade, get, post, send
-from tests.trades.deal_support import enter
-from trades.models import Trade
+from tests.support import DA_CLOSE, MORNING, agree, at, converted_trade, get, post, send
+from tests.trades.deal_support import agree_deal, enter
+from tests.trades.parties.support import propose, trade_path
+from trades.models import Deal, Trade
 
 
 @pytest.fixture
@@ -123,3 +126,101 @@ def test_earlier_days_are_a_page_away(buyer):
 @pytest.mark.parametrize("query", ["day=soon", "before=0001-01-01", "id=x"])
 def test_a_bad_address_is_not_found(buyer, query):
     assert buyer.get(f"/notifications/?{query}").status_code == 404
+
+
+def test_the_days_of_an_unanswered_deal_are_not_listed_apart(buyer):
+    enter("A")
+
+    assert [title.split(":")[0] for title in acts(buyer)] == [f"A's deal {Deal.objects.get().pk} was entered"]
+
+
+@pytest.mark.parametrize(("sc_id", "answer"), [("B", "accept"), ("B", "decline"), ("A", "withdraw")])
+def test_a_proposal_needs_an_act_until_it_is_answered(buyer, signed_in, sc_id, answer):
+    agree(name="N")
+    proposal = propose(signed_in("A"), mw="5")
+    assert len(acts(buyer)) == 1
+
+    post(signed_in(sc_id), f"{proposal}/{answer}")
+    assert acts(buyer) == []
+
+
+def test_a_proposal_on_a_deal_needs_an_act_until_it_is_answered(buyer, signed_in):
+    deal, _ = agree_deal(start_date="2026-07-25")
+    proposal = propose(signed_in("A"), f"deals/{deal.pk}", mw="5")
+    assert len(acts(buyer)) == 1
+
+    post(buyer, f"{proposal}/accept")
+    assert acts(buyer) == []
+
+
+def test_a_proposal_needs_no_act_once_its_hours_have_closed(buyer, signed_in, set_clock):
+    agree(name="N")
+    propose(signed_in("A"), mw="5")
+    set_clock(DA_CLOSE)
+
+    assert acts(buyer) == []
+
+
+@pytest.mark.parametrize(("answer", "act_count"), [("accept", 0), ("decline", 1)])
+def test_only_a_no_to_my_proposal_needs_an_act(buyer, signed_in, answer, act_count):
+    agree(name="N")
+    post(signed_in("A"), f"{propose(buyer, mw='5')}/{answer}")
+
+    assert len(acts(buyer)) == act_count
+
+
+def test_a_note_needs_no_act_once_it_is_answered_on_that_trade(buyer, signed_in):
+    for name in ("ONE", "TWO"):
+        agree(name=name)
+        post(signed_in("A"), f"{trade_path(name)}/notes", text="Call me.")
+
+    post(buyer, f"{trade_path('ONE')}/notes", text="Calling.")
+
+    [title] = acts(buyer)
+    assert "TWO" in title
+
+
+def test_a_note_on_their_deal_is_answered_by_one_on_mine(buyer, signed_in):
+    theirs, mine = agree_deal(start_date="2026-07-25")
+    post(signed_in("A"), f"deals/{theirs.pk}/notes", text="Call me.")
+    assert len(acts(buyer)) == 1
+
+    post(buyer, f"deals/{mine.pk}/notes", text="Calling.")
+    assert acts(buyer) == []
+
+
+def test_a_decline_needs_an_act_until_the_side_is_cancelled(buyer, signed_in):
+    send("B", name="N")
+    post(signed_in("A"), f"{trade_path()}/decline", reason="Not ours")
+    assert acts(buyer)[0].startswith("A declined B's side")
+
+    send("B", name="N", action="cancel")
+    assert acts(buyer) == []
+
+
+def badge(client):
+    return client.get("/notifications/").context["header"]["unread"]
+
+
+def test_the_badge_counts_neither_good_news_nor_routine_notices(buyer):
+    tell("B", "All is well", now=MORNING)
+    tell("B", "Export priorities", now=MORNING, is_important=True, is_routine=True)
+    tell("B", "The window is extended", now=MORNING, is_important=True)
+
+    assert badge(buyer) == 1
+
+
+@pytest.mark.parametrize(("roles", "count"), [(["trader"], 1), ([], 1), (["settlement_analyst"], 0)])
+def test_the_badge_counts_an_offer_for_all_but_one_who_only_settles(signed_in, roles, count):
+    send("A")
+
+    assert badge(signed_in("B", roles=roles)) == count
+
+
+def test_an_invited_user_has_only_later_news_unread(signed_in):
+    admin = signed_in("B", roles=["sc_admin"])
+    send("A", name="BEFORE")
+    newcomer = invite(admin=admin.user, sc_id="B", username="newcomer", email="", roles=["trader"]).user
+    send("A", name="AFTER", hour="2-3")
+
+    assert [each.title for each in worth_a_look(newcomer)] == ["2 hours unmatched"]
