@@ -10,6 +10,7 @@ from market.domain.codes import fold, name_key
 from market.domain.hours import ONE_DAY, pacific_instant, pacific_text
 from market.models import User
 from portal.search.words import Word
+from settlement.domain.ranges import DateRange
 from settlement.domain.wording import in_words
 from settlement.models import Dispute, DisputedLine, Invoice, Statement
 from trades.models import Deal, Submission, Trade
@@ -36,12 +37,28 @@ class Kind(ABC):
         """All that the user may see."""
 
     @abstractmethod
-    def mentions(self, word: Word) -> Q:
-        """Picks those that hold the word. It reads no field that is private to another SC."""
+    def mentions(self, text: str) -> Q:
+        """Picks those that hold the text. It reads no field that is private to another SC."""
+
+    @abstractmethod
+    def falls_in(self, dates: DateRange) -> Q:
+        """Picks those that belong to any of these dates."""
 
     @abstractmethod
     def hits(self, rows: Sequence[Any]) -> list[Hit]:
         """How these rows are listed."""
+
+    def is_asked_for_by(self, word: Word) -> bool:
+        return word.text.lower() in (self.name, f"{self.name}s")
+
+    def fits(self, word: Word) -> Q:
+        """Picks those that the word fits as text, as a number or as dates."""
+        found = self.mentions(word.text)
+        if word.number is not None:
+            found |= Q(pk=word.number)
+        if word.dates:
+            found |= self.falls_in(word.dates)
+        return found
 
     def is_exactly(self, words: Sequence[Word]) -> Q:
         return Q(pk__in=[word.number for word in words if word.number is not None])
@@ -50,10 +67,8 @@ class Kind(ABC):
         """Those that every word fits. An exact number or name comes first, and then the newest."""
         rows = self.visible()
         for word in words:
-            if word.text.lower() in (self.name, f"{self.name}s"):
-                continue
-            is_numbered = Q(pk__in=[] if word.number is None else [word.number])
-            rows = rows.filter(is_numbered | self.mentions(word))
+            if not self.is_asked_for_by(word):
+                rows = rows.filter(self.fits(word))
         return rows.order_by(Case(When(self.is_exactly(words), then=0), default=1), *self.newest_first)
 
 
@@ -61,8 +76,8 @@ def _is_named(words: Sequence[Word]) -> Q:
     return Q(name_key=name_key(" ".join(word.text for word in words)))
 
 
-def _has_code(word: Word) -> Q:
-    return Q(market=fold(word.text)) | Q(product=fold(word.text))
+def _has_code(text: str) -> Q:
+    return Q(market=fold(text)) | Q(product=fold(text))
 
 
 def _references(references: Sequence[str]) -> list[str]:
@@ -76,9 +91,11 @@ class Trades(Kind):
     def visible(self) -> QuerySet:
         return Trade.objects.visible_to(self.user)
 
-    def mentions(self, word: Word) -> Q:
-        found = trade_mentions(word.text, self.user.sc_ids) | _has_code(word)
-        return found | Q(trade_date__range=(word.dates.first, word.dates.last)) if word.dates else found
+    def mentions(self, text: str) -> Q:
+        return trade_mentions(text, self.user.sc_ids) | _has_code(text)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        return Q(trade_date__range=(dates.first, dates.last))
 
     def is_exactly(self, words: Sequence[Word]) -> Q:
         return super().is_exactly(words) | _is_named(words)
@@ -99,9 +116,11 @@ class Deals(Kind):
     def visible(self) -> QuerySet:
         return Deal.objects.visible_to(self.user)
 
-    def mentions(self, word: Word) -> Q:
-        found = deal_mentions(word.text, self.user.sc_ids) | _has_code(word)
-        return found | Q(first_date__lte=word.dates.last, last_date__gte=word.dates.first) if word.dates else found
+    def mentions(self, text: str) -> Q:
+        return deal_mentions(text, self.user.sc_ids) | _has_code(text)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        return Q(first_date__lte=dates.last, last_date__gte=dates.first)
 
     def is_exactly(self, words: Sequence[Word]) -> Q:
         return super().is_exactly(words) | _is_named(words)
@@ -121,12 +140,11 @@ class Submissions(Kind):
     def visible(self) -> QuerySet:
         return Submission.objects.visible_to(self.user).defer("rows")
 
-    def mentions(self, word: Word) -> Q:
-        found = submission_mentions(word.text, self.user.sc_ids)
-        if word.dates:
-            start, end = pacific_instant(word.dates.first), pacific_instant(word.dates.last + ONE_DAY)
-            found |= Q(received_at__gte=start, received_at__lt=end)
-        return found
+    def mentions(self, text: str) -> Q:
+        return submission_mentions(text, self.user.sc_ids)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        return Q(received_at__gte=pacific_instant(dates.first), received_at__lt=pacific_instant(dates.last + ONE_DAY))
 
     def hits(self, rows: Sequence[Submission]) -> list[Hit]:
         hits = []
@@ -144,9 +162,19 @@ class Statements(Kind):
     def visible(self) -> QuerySet:
         return Statement.objects.visible_to(self.user)
 
-    def mentions(self, word: Word) -> Q:
-        found = Q(sc__sc_id__iexact=word.text)
-        return found | Q(trade_date__range=(word.dates.first, word.dates.last)) if word.dates else found
+    def mentions(self, text: str) -> Q:
+        return Q(sc__sc_id__iexact=text)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        return Q(trade_date__range=(dates.first, dates.last))
+
+    def is_asked_for_by(self, word: Word) -> bool:
+        # A statement's title is such as "ALDER 2026-07-15 version 2".
+        return super().is_asked_for_by(word) or word.text.lower() == "version"
+
+    def fits(self, word: Word) -> Q:
+        found = super().fits(word)
+        return found if word.number is None else found | Q(version=word.number)
 
     def hits(self, rows: Sequence[Statement]) -> list[Hit]:
         return [Hit(str(each), each.get_absolute_url(), [in_words(each.net_amount)]) for each in rows]
@@ -158,9 +186,11 @@ class Invoices(Kind):
     def visible(self) -> QuerySet:
         return Invoice.objects.visible_to(self.user)
 
-    def mentions(self, word: Word) -> Q:
-        found = Q(number__icontains=word.text)
-        return found | Q(period=word.dates.first.replace(day=1)) if word.dates else found
+    def mentions(self, text: str) -> Q:
+        return Q(number__icontains=text)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        return Q(period=dates.first.replace(day=1))
 
     def hits(self, rows: Sequence[Invoice]) -> list[Hit]:
         return [
@@ -175,12 +205,12 @@ class Disputes(Kind):
     def visible(self) -> QuerySet:
         return Dispute.objects.visible_to(self.user)
 
-    def mentions(self, word: Word) -> Q:
-        found = Q(reason__icontains=word.text)
-        if word.dates:
-            lines = DisputedLine.objects.filter(trade_date__range=(word.dates.first, word.dates.last))
-            found |= Q(pk__in=lines.values("dispute"))
-        return found
+    def mentions(self, text: str) -> Q:
+        return Q(reason__icontains=text)
+
+    def falls_in(self, dates: DateRange) -> Q:
+        lines = DisputedLine.objects.filter(trade_date__range=(dates.first, dates.last))
+        return Q(pk__in=lines.values("dispute"))
 
     def hits(self, rows: Sequence[Dispute]) -> list[Hit]:
         return [Hit(str(each), each.get_absolute_url(), [each.sc_id, each.state_label]) for each in rows]

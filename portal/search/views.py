@@ -12,7 +12,7 @@ from market.views.shortcuts import Request, page_of
 from portal.search.kinds import Hit, Kind, kinds_for
 from portal.search.words import Word, words_in
 
-_MOST_WORDS = 8
+_MOST_WORDS = 12
 _MOST_OF_A_KIND = 8
 
 
@@ -52,7 +52,7 @@ def search(request: Request) -> HttpResponse:
         found = [_Found(only, kinds[only].hits(list(page)))]
     elif words:
         # Whoever types `invoice 12` wants the invoice above any trade whose name holds those words.
-        asked_first = sorted(kinds.values(), key=lambda kind: kind.name != words[0].text.lower())
+        asked_first = sorted(kinds.values(), key=lambda kind: not kind.is_asked_for_by(words[0]))
         found = [_first_few(kind, words) for kind in asked_first]
     context = {
         "form": form,

@@ -12,6 +12,8 @@ from settlement.domain.ranges import DateRange
 _NUMBER = re.compile(r"#?(\d{1,18})", re.ASCII)
 # What a trade's title has between its terms, so that a pasted title finds the trade.
 _TITLE_MARKS = re.compile(r"[“”→]| at ")
+# What may stand around a word that is quoted, or pasted from a sentence.
+_PUNCTUATION = "\"'\u2018\u2019()[],;:?"
 
 
 class Word(NamedTuple):
@@ -36,7 +38,10 @@ def _dates_in(text: str) -> DateRange | None:
 def words_in(text: str) -> list[Word]:
     """The words of a search. One that cannot be seen, such as a zero-width space, would be in every name."""
     words = []
-    for each in filter(name_key, _TITLE_MARKS.sub(" ", text).split()):
+    for typed in filter(name_key, _TITLE_MARKS.sub(" ", text).split()):
+        each = typed.strip(_PUNCTUATION)
+        if not name_key(each):
+            each = typed
         number = _NUMBER.fullmatch(each)
         words.append(Word(each, int(number[1]) if number else None, _dates_in(each)))
     return words

@@ -107,7 +107,27 @@ def test_a_long_list_is_cut_and_leads_to_the_rest(seller):
 
 
 @pytest.mark.parametrize(
-    ("text", "error"), [("x" * 201, "at most 200 characters"), ("x " * 9, "at most 8 words"), ("\0", "Null characters")]
+    ("text", "error"),
+    [("x" * 201, "at most 200 characters"), ("x " * 13, "at most 12 words"), ("\0", "Null characters")],
 )
 def test_a_search_past_a_limit_is_refused(seller, text, error):
     assert error in text_of(seller.get("/search/", {"q": text}))
+
+
+@pytest.mark.parametrize("text", ['"july-1"', "'july-1'", "(july-1),", "july-1?"])
+def test_quotes_and_brackets_around_a_word_are_ignored(seller, text):
+    send("A", name="JULY-1")
+
+    assert found(seller, text)["trade"] == [url_of("JULY-1")]
+
+
+def test_whatever_is_listed_is_found_by_its_pasted_title(seller):
+    converted_trade()
+    start_invoicing()
+    issue_due(JULY_DUE)
+    enter("A", name="Late July nights", start_date="2026-07-25")
+    listed = seller.get("/search/?q=2026-07").context["found"]
+    assert [group.kind for group in listed] == ["trade", "deal", "submission", "statement", "invoice"]
+
+    for kind, hits, _ in listed:
+        assert hits[0].url in found(seller, hits[0].title).get(kind, []), hits[0].title
