@@ -9,6 +9,8 @@ from market.models import User
 from market.reports.business import business_of
 from market.reports.pages import WHOLE_MARKET, sections
 
+_MOST_PAGES_NAMED = 2
+
 
 class Link(NamedTuple):
     """One entry. Every page whose path begins with `prefix` belongs to it, and `key` is its keyboard shortcut."""
@@ -55,15 +57,20 @@ def _settlement(user: User) -> Group:
     if user.settles_for:
         links = [
             _link("statements", "Statements", "Each trade date's amounts"),
+            _link("lines", "Lines", "Every charge in a range of dates"),
             _link("invoices", "Invoices", "Each month's bill"),
             _link("disputes", "Disputes", "Lines that you say are wrong"),
-            _link("reconciliations", "Reconcile", "Compare your own figures"),
-            _link("lines", "Lines", "Every charge in a range of dates"),
             _link("totals", "Totals", "Sums by counterparty or charge"),
             _link("position", "Position", "Schedules and trades together"),
             _link("obligations", "Obligations", "Ancillary services and uplift"),
+            _link("reconciliations", "Reconcile", "Compare your own figures"),
         ]
     return Group("settlement", "Settlement", links)
+
+
+def _first_few(titles: Sequence[str]) -> str:
+    named = ", ".join(titles[:_MOST_PAGES_NAMED])
+    return f"{named} and more" if len(titles) > _MOST_PAGES_NAMED else named
 
 
 def _market(user: User) -> Group:
@@ -77,8 +84,8 @@ def _market(user: User) -> Group:
         pages = section.menu_for(user)
         if not pages:
             continue
-        first_route, _title = pages[0]
-        link = Link(section.title, reverse(first_route), prefix=f"/{section.name}/")
+        routes, titles = zip(*pages, strict=True)
+        link = Link(section.title, reverse(routes[0]), prefix=f"/{section.name}/", hint=_first_few(titles))
         is_operator = any(WHOLE_MARKET in page.viewpoints(user) for page in section.pages)
         (links if is_operator or section.name in business.section_names else unused).append(link)
     return Group("market", "Market", links, unused)

@@ -7,7 +7,8 @@ from market.services.members import invite
 from market.services.stages import run_due_work
 from market.services.tokens import make_token
 from settlement.models import Statement
-from tests.support import HUB, SETTLED, agree, load_lmps, member, send, statuses, text_of
+from tests.support import HUB, SETTLED, agree, at, load_lmps, member, send, statuses, text_of
+from trades.models import TradeHour
 
 
 def groups_of(client):
@@ -112,3 +113,72 @@ def test_an_sc_admin_is_told_of_empty_roles_invitations_and_tokens(signed_in):
     assert "A has no trader" not in page
     assert "Invited, and not yet signed in: 1" in page
     assert "API tokens that expire soon: 1" in page
+
+
+def differing(name, **terms):
+    """Sends 10 MW for A and 7 MW for B, and returns A's submission."""
+    sent = send("A", name=name, mw="10", **terms)
+    send("B", name=name, mw="7", **terms)
+    return sent
+
+
+def press(client, group):
+    """Presses a group's button, and returns what the page then says."""
+    return text_of(client.post("/trades/act/", {"do": "accept", "pick": group.picks}, headers={"HX-Request": "true"}))
+
+
+def buyers_mw():
+    return dict(TradeHour.objects.values_list("trade__name", "to_mw"))
+
+
+def test_one_act_takes_their_mw_in_a_group(signed_in):
+    sent = [differing("ONE"), differing("TWO", hour="2")]
+    buyer = signed_in("B")
+    assert "Take their MW in all 2" in text_of(buyer.get("/"))
+
+    press(buyer, groups_of(buyer)["mismatch"])
+
+    assert statuses(*sent) == ["MT", "MT"]
+    assert buyers_mw() == {"ONE": 10, "TWO": 10}
+
+
+def test_a_groups_act_skips_and_names_a_trade_that_has_changed(signed_in):
+    differing("ONE")
+    differing("TWO", hour="2")
+    buyer = signed_in("B")
+    group = groups_of(buyer)["mismatch"]
+    send("A", name="TWO", hour="2", mw="900")
+
+    said = press(buyer, group)
+
+    assert buyers_mw() == {"ONE": 10, "TWO": 7}
+    assert "Not accepted: DA APN “TWO”" in said
+    assert "It has changed since you looked" in said
+
+
+def test_a_groups_act_skips_and_names_a_trade_that_has_closed(signed_in, set_clock):
+    differing("ONE")
+    differing("SOON", market="RT", trade_date="2026-07-14", hour="12")
+    buyer = signed_in("B")
+    group = groups_of(buyer)["mismatch"]
+    set_clock(at("07-14 10:15"))
+
+    said = press(buyer, group)
+
+    assert buyers_mw() == {"ONE": 10, "SOON": 7}
+    assert "Not accepted: RT APN “SOON”" in said
+
+
+def test_no_groups_act_chooses_between_two_of_the_users_own_scs(signed_in):
+    differing("ONE")
+
+    assert groups_of(signed_in("A", "B"))["mismatch"].picks == []
+
+
+def test_a_new_sc_is_shown_no_empty_chart_filter_or_link(signed_in):
+    page = signed_in("A").get("/")
+
+    assert "A neither buys nor sells energy on this date" in text_of(page)
+    assert 'class="chart"' not in page.text
+    assert "Awaiting their side" not in page.text
+    assert "See them in the blotter" not in page.text

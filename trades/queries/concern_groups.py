@@ -1,5 +1,6 @@
 """Concerns of one need, taken together so that one act can meet them all."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
@@ -55,6 +56,9 @@ def grouped_by_need(attention: Attention, trades_for: Collection[str]) -> list[C
     groups = []
     for need in dict.fromkeys(concern.need for concern in attention.concerns):
         alike = [concern for concern in attention.concerns if concern.need == need]
-        picks = [pick for each in alike if each.sc_id in trades_for and (pick := _pick_of(each))]
+        own = [concern for concern in alike if concern.sc_id in trades_for]
+        # A user who trades for both SCs must say whose MW are right.
+        sides_listed = Counter(concern.trade.id for concern in own)
+        picks = [pick for each in own if sides_listed[each.trade.id] == 1 and (pick := _pick_of(each))]
         groups.append(ConcernGroup(need, alike, attention.counts[need], picks))
     return groups

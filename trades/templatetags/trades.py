@@ -126,6 +126,11 @@ def _larger_side_mw(figures: Figures) -> Decimal:
     return max(figures.from_mw or ZERO, figures.to_mw or ZERO)
 
 
+@register.filter
+def has_trades(position: Sequence[NetPosition]) -> bool:
+    return any(each.bought_mw or each.sold_mw or each.if_mended_mw for each in position)
+
+
 @register.inclusion_tag("trades/position_chart.html")
 def position_chart(position: Sequence[NetPosition], number: int) -> dict[str, Any]:
     """An SC's net position as bars, with a line where mending its trades would change it."""
