@@ -17,7 +17,7 @@ _page = partial(Page, permission="priorities.view_selfschedule", rests_on=_TABLE
 _LADDER_ASKS = [
     columns.MARKET.optional(Market.RT),
     columns.HOUR.optional(19),
-    columns.number("shortfall_mw").optional(ZERO).labelled("Shortfall (MW)"),
+    columns.number("shortfall_mw").optional(ZERO).labelled("Shortfall, MW (ISO only)"),
 ]
 
 PLUGIN = Plugin(

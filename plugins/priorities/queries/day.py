@@ -152,6 +152,17 @@ class PriorityDay:
         is_variable = resource_id in self.flags and self.flags[resource_id].ver_yn
         return self._series(ReadingKind.FORECAST, hour, market).get(resource_id, []) if is_variable else None
 
+    def support_mw(self, resource_id: str, market: str, hour: int, *, bid_mw: Decimal) -> Decimal:
+        """The MW of exports that a resource could support with that bid."""
+        split = self.split(resource_id, hour, market)
+        return capacity.support_mw(
+            bid_mw=bid_mw,
+            available_mw=split.pmax_mw - split.outage_mw,
+            ra_mw=split.ra_left_mw,
+            ancillary_mw=self.ancillary_mw(resource_id, market, hour),
+            forecast=self.forecast(resource_id, market, hour),
+        )
+
     def supporter(self, resource_id: str, market: str, hour: int) -> Supporter:
         if bar := self.bar_on(resource_id):
             return Supporter(bar=bar)
@@ -160,13 +171,7 @@ class PriorityDay:
         bid_mw = self.bids.get((market, resource_id, hour), ZERO)
         if split.outage_mw:  # what is out cannot cover its RUC schedule, whatever is still bid
             bid_mw = min(bid_mw, split.pmax_mw - split.outage_mw)
-        support_mw = capacity.support_mw(
-            bid_mw=bid_mw,
-            available_mw=split.pmax_mw - split.outage_mw,
-            ra_mw=split.ra_left_mw,
-            ancillary_mw=self.ancillary_mw(resource_id, market, hour),
-            forecast=forecast,
-        )
+        support_mw = self.support_mw(resource_id, market, hour, bid_mw=bid_mw)
         ruc_mw = self.readings(ReadingKind.RUC, hour).get(resource_id, ZERO)
         return Supporter(support_mw, bid_mw, ruc_mw, lowest_forecast_mw=min(forecast or [], default=None))
 
@@ -183,8 +188,11 @@ class PriorityDay:
     def _submitted(self, market: str, hour: int) -> list[ScheduleRequest]:
         """Each resource's PT and LPT rows as one request. A wheel's import is part of its export's."""
         rows = self.schedules[market, hour]
+        # Each SC names its own wheels, so two SCs may use the same name.
         import_legs = {
-            row.wheel: row.resource_id for row in rows if row.wheel and row.mw and self._is_import(row.resource_id)
+            (row.sc_id, row.wheel): row.resource_id
+            for row in rows
+            if row.wheel and row.mw and self._is_import(row.resource_id)
         }
         requests: dict[str, ScheduleRequest] = {}
         for row in rows:
@@ -196,8 +204,8 @@ class PriorityDay:
                 request = request._replace(pt_mw=row.mw, supporter=row.supporting_resource if row.mw else "")
             else:
                 request = request._replace(lpt_mw=row.mw)
-            if row.mw and row.wheel in import_legs:
-                request = self._as_wheel(request, import_legs[row.wheel])
+            if row.mw and (import_leg := import_legs.get((row.sc_id, row.wheel))):
+                request = self._as_wheel(request, import_leg)
             requests[row.resource_id] = request
         return list(requests.values())
 

@@ -7,14 +7,14 @@ from decimal import Decimal
 from functools import partial
 from typing import Annotated
 
-from intersc.interface import Display, Hour, Market, Megawatts, Rules, Scope, hours_of, table, with_unit
+from intersc.interface import Display, Hour, Market, Megawatts, Rules, Scope, hours_of, table, trade_date_at, with_unit
 from plugins.priorities.domain.codes import HIGH, ZERO, ReadingKind
-from plugins.priorities.domain.remedies import Circumstances, is_at_the_top, remedy
+from plugins.priorities.domain.remedies import NOTHING, Circumstances, SupportFigures, remedy
 from plugins.priorities.domain.tiers import Grant, cleared_dapt
 from plugins.priorities.queries.day import PriorityDay
-from plugins.priorities.reports.wording import PENDING, PRIORITY_WORDS, DirectionCode, TypeCode, market_in_words, whose
+from plugins.priorities.reports.wording import PENDING, PRIORITY_WORDS, DirectionCode, TypeCode, listed, whose
 
-_MOST_NAMED = 5
+_IN_MARKET = {Market.DA: "day-ahead", Market.RT: "in real time"}
 
 
 @dataclass
@@ -81,17 +81,32 @@ def undecided(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> dict[s
     return found
 
 
-def _remedy(day: PriorityDay, scope: Scope, market: str, hour: Hour, grant: Grant) -> str:
-    """What would raise a grant that is decided, and whether there is time. Only an own resource's MW are given."""
-    request = day.request_of(grant.resource_id, market, hour.label)
+def _figures(day: PriorityDay, code: str, hour: int) -> SupportFigures:
+    """A supporting resource's day-ahead figures."""
+    return SupportFigures(
+        asked_mw=sum((each.pt_mw for each in day.requests(Market.DA, hour) if each.supporter == code), ZERO),
+        support_mw=day.supporter(code, Market.DA, hour).support_mw,
+        most_mw=day.support_mw(code, Market.DA, hour, bid_mw=day.split(code, hour, Market.DA).pmax_mw),
+    )
+
+
+def _cleared_with(day: PriorityDay, scope: Scope, hour: Hour) -> dict[str, str]:
+    """The resource that gave each export DAPT, if the viewer can see that some of its MW cleared RUC as DALPT."""
+    partly_low = {each.resource_id for each in _after_ruc(day, scope, hour) if each.dalpt_mw}
+    high = (each for each in day.grants(Market.DA, hour.label) if each.priority in HIGH)
+    return {each.resource_id: each.supporter for each in high if each.resource_id in partly_low}
+
+
+def _circumstances(day: PriorityDay, scope: Scope, market: str, hour: Hour, grant: Grant) -> Circumstances:
     bar = day.bar_on(grant.supporter) if grant.supporter else ""
-    advice = remedy(grant, request, Circumstances(market, bar, day.why_no_wheels))
-    if is_at_the_top(grant, request):
-        return advice
+    case = Circumstances(market, day.trade_date, trade_date_at(scope.now), bar, day.why_no_wheels)
     if market == Market.DA and grant.supporter and not bar and scope.sees(day.owner_of(grant.supporter)):
-        support_mw = day.supporter(grant.supporter, market, hour.label).support_mw
-        advice += f" {grant.supporter} can support {with_unit(support_mw, 'MW')}."
-    if scope.now < Rules().bids_close_at(market, hour):
+        return case._replace(figures=_figures(day, grant.supporter, hour.label))
+    return case
+
+
+def _with_time_left(advice: str, scope: Scope, market: str, hour: Hour) -> str:
+    if advice.startswith(NOTHING) or scope.now < Rules().bids_close_at(market, hour):
         return advice
     if scope.now < Rules().bids_close_at(Market.RT, hour):
         return f"{advice} Day-ahead bidding has closed, but real-time bidding has not."
@@ -104,6 +119,7 @@ def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iter
         if scope.sees(day.owner_of(grant.resource_id)):
             grants_of[grant.resource_id].append(grant)
     pending = undecided(day, scope, market, hour)
+    cleared_with = _cleared_with(day, scope, hour) if market == Market.RT else {}
     for code, grants in grants_of.items():
         row = partial(GrantedPriority, sc_id=day.owner_of(code), resource_id=code, market=market, hour=hour.label)
         if code in pending:
@@ -112,7 +128,9 @@ def _priorities(day: PriorityDay, scope: Scope, market: str, hour: Hour) -> Iter
             yield row(priority=PENDING, mw=total_mw, downgraded=False, why=pending[code], remedy=unknown)
             continue
         for grant in grants:
-            advice = _remedy(day, scope, market, hour, grant)
+            case = _circumstances(day, scope, market, hour, grant)._replace(cleared_with=cleared_with.get(code, ""))
+            advice = remedy(grant, day.request_of(code, market, hour.label), case)
+            advice = _with_time_left(advice, scope, market, hour)
             yield row(priority=grant.priority, mw=grant.mw, downgraded=grant.is_downgrade, why=grant.why, remedy=advice)
 
 
@@ -159,13 +177,12 @@ def read(scope: Scope) -> SelfSchedules:
 
 
 def _by_rank(rows: list[GrantedPriority]) -> str:
-    """Such as `400 MWh high and 200 MWh low`."""
-    mwh = dict.fromkeys(("high", "low", "not decided yet"), ZERO)
+    """Such as `400 MWh at high priority and 200 MWh at low priority`."""
+    mwh = dict.fromkeys(("at high priority", "at low priority", "not decided yet"), ZERO)
     for row in rows:
-        rank = "high" if row.priority in HIGH else "low"
+        rank = "at high priority" if row.priority in HIGH else "at low priority"
         mwh["not decided yet" if row.priority == PENDING else rank] += row.mw
-    *others, last = (f"{with_unit(total, 'MWh')} {rank}" for rank, total in mwh.items() if total)
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed(f"{with_unit(total, 'MWh')} {rank}" for rank, total in mwh.items() if total)
 
 
 def answer(found: SelfSchedules, scope: Scope) -> str:
@@ -177,9 +194,8 @@ def answer(found: SelfSchedules, scope: Scope) -> str:
     if not rows:
         return f"{scope.sc_id or 'The market'} has no self-scheduled export or wheel on {scope.trade_date}."
     by_market = {market: [each for each in rows if each.market == market] for market in Market}
-    ranks = "; ".join(f"{market_in_words(market)}, {_by_rank(its)}" for market, its in by_market.items() if its)
-    sentence = f"On {scope.trade_date}, {whose(scope)} {what} have these priorities: {ranks}."
+    ranks = ", and ".join(f"{_by_rank(its)} {_IN_MARKET[market]}" for market, its in by_market.items() if its)
+    sentence = f"On {scope.trade_date}, {whose(scope)} {what} have {ranks}."
     if lowered := sorted({each.resource_id for each in rows if each.downgraded}):
-        more = f" and {len(lowered) - _MOST_NAMED} more" if len(lowered) > _MOST_NAMED else ""
-        sentence += f" Lower than asked: {', '.join(lowered[:_MOST_NAMED])}{more}."
+        sentence += f" {listed(lowered)} got a lower priority than was asked for."
     return sentence

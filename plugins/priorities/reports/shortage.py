@@ -13,10 +13,11 @@ from plugins.priorities.models import Override
 from plugins.priorities.queries.allocation import shares
 from plugins.priorities.queries.day import PriorityDay
 from plugins.priorities.reports.schedules import undecided
-from plugins.priorities.reports.wording import PRIORITY_WORDS, market_in_words, whose
+from plugins.priorities.reports.wording import PRIORITY_WORDS, listed, market_in_words, whose
 
 _EMPTY_RUNG = "No schedule that you may see is on this rung."
-_Limit = Annotated[str, Display(words={PATH_26: "Path 26"})]
+_LIMIT_WORDS = {PATH_26: "Path 26"}
+_Limit = Annotated[str, Display(words=_LIMIT_WORDS)]
 
 
 def _why_no_sc(row: "OnTheLadder") -> str:
@@ -111,7 +112,7 @@ def ladders(scope: Scope) -> Ladders:
 def _first_to_be_cut(rows: list[OnTheLadder], side: str, scope: Scope) -> str:
     first = [each for each in rows if each.cut_order == rows[0].cut_order]
     total_mw = with_unit(sum((each.mw or ZERO for each in first), ZERO), "MW")
-    names = ", ".join(dict.fromkeys(each.resource_id for each in first))
+    names = listed(each.resource_id for each in first)
     return f"the first of {whose(scope)} {side} to be cut would be {total_mw} of {names}."
 
 
@@ -125,21 +126,22 @@ def ladders_answer(found: Ladders, scope: Scope) -> str:
         what = (
             f"a shortfall of {with_unit(scope.asked['shortfall_mw'], 'MW')} would cut "
             f"{with_unit(sum((each.cut_mw or ZERO for each in cut), ZERO), 'MW')} of demand, "
-            f"from {', '.join(dict.fromkeys(each.resource_id for each in cut))}."
+            f"from {listed(each.resource_id for each in cut)}."
         )
     elif demand or supply:
         what = _first_to_be_cut(demand or supply, DEMAND if demand else SUPPLY, scope)
     else:
         what = f"none of {whose(scope)} schedules is on a ladder."
-    pending = f" Left off until their priority is decided: {', '.join(found.left_off)}." if found.left_off else ""
-    return f"In {market_in_words(scope.asked['market'])} HE {label} of {scope.trade_date}, {what}{pending}"
+    pending = f" Left off until their priority is decided: {listed(found.left_off)}." if found.left_off else ""
+    unused = " Only the ISO sees what a shortfall would cut." if scope.sc_id and scope.asked["shortfall_mw"] else ""
+    return f"In {market_in_words(scope.asked['market'])} HE {label} of {scope.trade_date}, {what}{pending}{unused}"
 
 
 @dataclass
 class Allocated:
     limit: _Limit
     hour: int
-    limit_mw: Annotated[Decimal, Display("Its size", unit="MW")]
+    limit_mw: Annotated[Decimal, Display("Size of the limit", unit="MW")]
     sc_id: str
     resource_id: str
     kind: Annotated[str, Display(words={"RA supply": "Resource adequacy supply", "priority wheel": "Priority wheel"})]
@@ -208,6 +210,6 @@ def allocation_answer(found: AfterHasp, scope: Scope) -> str:
     lost_mwh = sum((each.asked_mw - each.allocated_mw for each in cut), ZERO)
     return (
         f"On {scope.trade_date}, {whose(scope)} resources got {with_unit(lost_mwh, 'MWh')} less than they asked of "
-        f"{', '.join(dict.fromkeys(each.limit for each in cut))}, "
+        f"{listed(_LIMIT_WORDS.get(each.limit, each.limit) for each in cut)}, "
         f"in HE {describe_hours(scope.trade_date, (each.hour for each in cut))}."
     )

@@ -9,7 +9,7 @@ from intersc.interface import Display, Market, Megawatts, Scope, describe_hours,
 from plugins.priorities.domain.capacity import ruc_bid
 from plugins.priorities.domain.codes import ZERO, Priority, ReadingKind
 from plugins.priorities.queries.day import PriorityDay
-from plugins.priorities.reports.wording import whose
+from plugins.priorities.reports.wording import listed, whose
 
 _ACTION_WORDS = {
     "inserted": "Inserted, as there was none",
@@ -201,11 +201,13 @@ def answer(found: Support, scope: Scope) -> str:
         sentences = [f"{on} no export names any of {whose(scope)} resources."]
     elif short:
         hours = describe_hours(scope.trade_date, (each.hour for each in found.support if each.needs_attention))
-        sentences = [f"{on} exports ask more of {', '.join(short)} than can be supported so far, in HE {hours}."]
+        sentences = [f"{on} exports ask more of {listed(short)} than can be supported so far, in HE {hours}."]
     else:
-        sentences = [f"{on} every export that names {', '.join(named)} is within what the resource can support."]
+        sentences = [f"{on} the exports that name {listed(named)} are within what can be supported."]
+    if any(each.market == Market.RT for each in found.support):
+        sentences.append("In real time, their priority also rests on the resource's RUC schedule.")
     if inserted_mwh := sum((each.inserted_mw for each in found.must_offer), ZERO):
         sentences.append(f"Bids are inserted for {with_unit(inserted_mwh, 'MWh')} that RA imports must offer.")
     if out := sorted({each.resource_id for each in found.outages}):
-        sentences.append(f"With an outage: {', '.join(out)}.")
+        sentences.append(f"An outage holds for {listed(out)}.")
     return " ".join(sentences)

@@ -72,3 +72,11 @@ def test_a_wheel_that_is_not_bid_again_keeps_its_low_mw_low_and_waits_for_no_str
 def test_a_wheels_import_cannot_be_bid_again_alone(wheel_cleared_ruc):
     with pytest.raises(FileError, match="IN is in a day-ahead wheel, so send THRU again too"):
         schedule("RT", pt("IN", 0, wheel="W"))
+
+
+def test_two_scs_may_give_their_wheels_the_same_name(signed_in):
+    """B's wheel is registered, and D's is not."""
+    load_rows("intertie_resources", resource_id="IN2", sc_id="D", direction="IMPORT", intertie="NORTH")
+    schedule("DA", *wheel(100), pt("IN2", 7, wheel="W"), pt("OUT2", 7, wheel="W"))
+    assert priorities(signed_in("B"), "DA", "IN") == {"DAPT": 100}
+    assert priorities(signed_in("D"), "DA", "IN2") == {"DALPT": 7}
