@@ -233,6 +233,10 @@ def _export(day: date) -> Iterator[list[object]]:
         yield [getattr(part, name, None) for name in SCHEDULES.header]
 
 
+def _standing(sender: Sender, day: date, market: str) -> list[SchedulePart]:
+    return [part for part in DaySchedules(day).standing(market) if part.mw and sender.acts_for(part.sc_id)]
+
+
 def _suggest(sc_id: str | None, day: date) -> dict[str, list[str]]:
     layout = IbaaLayout(day)
     own = [code for code in (*layout.routes, *layout.plants) if sc_id in (None, layout.owner_of(code))]
@@ -266,5 +270,7 @@ SCHEDULES = SheetKind(
     export=_export,
     form_rows=2,
     suggest=_suggest,
-    grid=Grid("mw", in_bid_window=True, omits=["self_provided"], note="Give each leg of a wheel a line."),
+    grid=Grid(
+        "mw", in_bid_window=True, omits=["self_provided"], note="Give each leg of a wheel a line.", standing=_standing
+    ),
 )

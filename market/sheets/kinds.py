@@ -44,12 +44,16 @@ class Grid:
 
     The cells hold `column`, and the form leaves out the columns that it `omits`. With `in_bid_window`, an SC sees
     which hours are not open for bids. `note` stands under the grid.
+
+    `standing` gets a sender, a trade date and a market, and gives the stored rows that this sender may revise. Each
+    has the sheet's columns as attributes.
     """
 
     column: str
     in_bid_window: bool = False
     omits: Sequence[str] = ()
     note: str = ""
+    standing: Callable[[Sender, date, str], Iterable[object]] = lambda sender, day, market: ()
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django import forms
 
@@ -20,8 +20,9 @@ from market.import_export.errors import FileError, Problem
 from market.queries.lookups import load_rulebook
 from market.reports.pages import Scope
 from market.sheets.columns import Column
-from market.sheets.kinds import Grid, SheetKind
+from market.sheets.kinds import Grid, Sender, SheetKind
 from market.views.report_forms import SheetForm, as_sentence, field_for
+from market.views.report_standing import StandingLine, standing_lines
 
 MOST_LINES = 12
 _LONGEST_CELL = 200
@@ -116,6 +117,53 @@ class GridForm(SheetForm):
         open_markets = [str(market) for market, hours in (self._open_hours or {}).items() if hours]
         return open_markets[0] if open_markets and shown not in open_markets else shown
 
+    @property
+    def _market(self) -> str:
+        return self._text("market") if self.is_bound else self.initial["market"]
+
+    @property
+    def _open_labels(self) -> Collection[int]:
+        return (self._open_hours or {}).get(self._market, _LABELS)
+
+    @cached_property
+    def standing(self) -> list[StandingLine]:
+        """What is stored for the grid's date and market, in the hours that can still be revised."""
+        market, choice = self._market, self._columns.get("market")
+        if choice and market not in choice.choices and (market or choice.is_required):
+            return []
+        rows: Iterable[Any] = self.grid.standing(Sender(self.scope.sc_id, None, self.scope.now), self.day, market)
+        open_rows = (row for row in rows if row.hour in self._open_labels)
+        return standing_lines(open_rows, [self._columns[name] for name in self._terms], self.grid.column)
+
+    def _typed_terms(self, line: int) -> dict[str, str]:
+        return {name: self._text(f"{line}-{name}") for name in self._terms}
+
+    def _has_terms(self, line: int) -> bool:
+        return any(self._typed_terms(line).values()) or bool(self._text(f"{line}-fill"))
+
+    def _revise(self) -> None:
+        """Copies the chosen stored line into the first empty line, or else into a new one."""
+        chosen = next((each for each in self.standing if each.key == self.data.get("grid-standing")), None)
+        used = {place.line for place in self._typed}
+        line = next((n for n in range(1, MOST_LINES + 1) if n not in used and not self._has_terms(n)), None)
+        if chosen is None:
+            self.add_error(None, "That no longer stands in any open hour of this date and market.")
+        elif line is None:
+            self.add_error(None, f"The grid holds {MOST_LINES} lines. Send these first, or empty one.")
+        else:
+            self.data = {**self.data, **{f"grid-{line}-{name}": text for name, text in chosen.terms.items()}}
+            self._typed |= {_Place(line, hour): text for hour, text in chosen.cells.items()}
+            if line > self.line_count:
+                self.add_line()
+
+    def left_standing(self) -> Iterator[str]:
+        """Names the hours that a line leaves blank and that are stored, because a blank does not withdraw them."""
+        for line in range(1, self.line_count + 1):
+            for stored in (each for each in self.standing if each.has_terms(self._typed_terms(line))):
+                if hours := [hour for hour in stored.cells if _Place(line, hour) not in self._typed]:
+                    blank = describe_hours(self.day, hours)
+                    yield f"Line {line} is blank in HE {blank}, so what is stored there stays."
+
     def add_line(self) -> None:
         if not self.has_room:
             return
@@ -131,9 +179,11 @@ class GridForm(SheetForm):
         return self.line_count < MOST_LINES
 
     def edit(self, action: str) -> None:
-        """Does what a button asks: `add` a line, or `clear-1`, `all-1`, `peak-1` or `offpeak-1` for line 1."""
+        """Does what a button asks: `add`, `revise`, or `clear-1`, `all-1`, `peak-1` or `offpeak-1` for line 1."""
         if action == "add":
             self.add_line()
+        elif action == "revise":
+            self._revise()
         shape, _, number = action.partition("-")
         if f"{number}-fill" not in self.fields:
             return
@@ -167,14 +217,12 @@ class GridForm(SheetForm):
         return [self._line(number) for number in range(1, self.line_count + 1)]
 
     def _line(self, number: int) -> _Line:
-        market = self._text("market") if self.is_bound else self.initial["market"]
-        open_hours = (self._open_hours or {}).get(market, _LABELS)
         typed = {place.hour: text for place, text in self._typed.items() if place.line == number}
         cells = []
         for hour in hours_of(self.day):
             error = " ".join(self._cell_errors.get(_Place(number, hour.label), ()))
             name = self.add_prefix(f"{number}-he{hour.label}")
-            cells.append(_Cell(name, hour, typed.pop(hour.label, ""), hour.label not in open_hours, error))
+            cells.append(_Cell(name, hour, typed.pop(hour.label, ""), hour.label not in self._open_labels, error))
         terms = [self[f"{number}-{name}"] for name in self._terms]
         return _Line(number, terms, self[f"{number}-fill"], cells, parked=typed)
 
@@ -188,8 +236,7 @@ class GridForm(SheetForm):
         """Refuses a grid with no figure, and a line that has terms but no figure."""
         filled = {place.line for place in self.places}
         for line in range(1, self.line_count + 1):
-            has_terms = any(self._text(f"{line}-{name}") for name in (*self._terms, "fill"))
-            if line not in filled and has_terms:
+            if line not in filled and self._has_terms(line):
                 self.add_error(None, f"Line {line} has no {self.cell_label} in any hour. Fill its hours, or empty it.")
         if not filled and not self.errors:
             self.add_error(None, f"Type the {self.cell_label} of at least one hour.")

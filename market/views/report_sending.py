@@ -81,4 +81,5 @@ def send_grid(request: Request, form: GridForm, scope: Scope) -> bool:
     sheet = _take(request, form, scope, read, is_check=action == "check")
     if sheet and action == "check":
         form.outcome = f"{counted(len(sheet.rows), 'hourly figures')} would be accepted."
+        form.cautions = [*form.left_standing(), *form.cautions]
     return bool(sheet) and action == "submit"

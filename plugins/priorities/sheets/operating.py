@@ -16,6 +16,7 @@ from intersc.interface import (
     SheetKind,
     columns,
     enter_bid_window,
+    hours_of,
     plain,
     resources_on,
     write_rows,
@@ -70,10 +71,14 @@ def _store_readings(sheet: Sheet, sender: Sender) -> str:
     return f"{len(values):,} readings."
 
 
+def _is_open_to(sender: Sender, market: str, hour: Hour) -> bool:
+    return not sender.sc_id or sender.now < Rules().bids_close_at(market, hour)
+
+
 def _markets_reached(row: Row, hour: Hour, sender: Sender) -> list[Market]:
     """The markets in which an outage counts. An SC's counts only in open ones, so it cannot rewrite a result."""
     named = [row["market"]] if row["market"] else list(Market)
-    return [each for each in named if not sender.sc_id or sender.now < Rules().bids_close_at(each, hour)]
+    return [each for each in named if _is_open_to(sender, each, hour)]
 
 
 def _outage_fault(row: Row, hour: Hour, day: PriorityDay, sender: Sender) -> tuple[str, str] | None:
@@ -111,7 +116,18 @@ def _store_outages(sheet: Sheet, sender: Sender) -> str:
 
 
 def _suggest_resources(sc_id: str | None, trade_date: date) -> dict[str, list[str]]:
-    return {"resource_id": [code for code, each in resources_on(trade_date).items() if each.sc_id == sc_id]}
+    return {"resource_id": [code for code, each in resources_on(trade_date).items() if sc_id in (None, each.sc_id)]}
+
+
+def _standing_outages(sender: Sender, trade_date: date, market: str) -> list[Outage]:
+    """With no market, the real-time outages, because that market stays open longer."""
+    day, market = PriorityDay(trade_date), market or Market.RT
+    own = (each for each in day.outages.values() if sender.acts_for(day.owner_of(each.resource_id)))
+    return [
+        each
+        for each in own
+        if each.market == market and each.outage_mw and _is_open_to(sender, market, Hour(trade_date, each.hour))
+    ]
 
 
 def _check_overrides(sheet: Sheet, hour: Hour, rows: list[Row]) -> None:
@@ -141,13 +157,23 @@ def _store_overrides(sheet: Sheet, sender: Sender) -> str:
     return f"{len(overrides):,} hourly overrides recorded."
 
 
-def _export_overrides(day: date) -> list[tuple[object, ...]]:
-    """The overrides that hold: the latest of each share, unless it withdraws those before it."""
+def _overrides_in_force(day: date) -> list[Override]:
+    """The latest override of each share, unless it withdraws those before it."""
     latest = {
         (each.hour, each.limit, each.resource_id): each
         for each in Override.objects.filter(trade_date=day).order_by("pk")
     }
-    return [tuple(getattr(each, name) for name in OVERRIDES.header) for each in latest.values() if each.mw is not None]
+    return [each for each in latest.values() if each.mw is not None]
+
+
+def _export_overrides(day: date) -> list[tuple[object, ...]]:
+    return [tuple(getattr(each, name) for name in OVERRIDES.header) for each in _overrides_in_force(day)]
+
+
+def _suggest_shares(sc_id: str | None, trade_date: date) -> dict[str, list[str]]:
+    day = PriorityDay(trade_date)
+    found = [share for hour in hours_of(trade_date) for share in shares(day, hour.label)]
+    return {name: sorted({getattr(share, name) for share in found}) for name in ("limit", "resource_id")}
 
 
 READINGS: SheetKind = SheetKind(
@@ -184,7 +210,7 @@ OUTAGES: SheetKind = SheetKind(
     role=ScRole.TRADER,
     export=lambda day: Outage.objects.filter(trade_date=day).values_list(*OUTAGES.header),
     suggest=_suggest_resources,
-    grid=Grid("outage_mw"),
+    grid=Grid("outage_mw", standing=_standing_outages),
 )
 OVERRIDES: SheetKind = SheetKind(
     "allocation_overrides",
@@ -194,10 +220,16 @@ OVERRIDES: SheetKind = SheetKind(
         columns.HOURS,
         columns.code("limit"),
         columns.code("resource_id"),
-        columns.number("mw").optional().described("Blank: back to pro rata."),
+        columns.number("mw").optional().described("The share. In a row, a blank goes back to pro rata."),
         columns.text("reason").described("The resource's SC reads it."),
     ],
     _store_overrides,
     permission="priorities.add_override",
     export=_export_overrides,
+    suggest=_suggest_shares,
+    grid=Grid(
+        "mw",
+        note="To go back to pro rata, send a row with no MW from the form below.",
+        standing=lambda sender, day, market: _overrides_in_force(day),
+    ),
 )

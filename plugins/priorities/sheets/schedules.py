@@ -157,6 +157,11 @@ def _suggest(sc_id: str | None, day: date) -> dict[str, list[str]]:
     return {"resource_id": [code for code, each in IntertieResource.on(day).items() if sc_id in (None, each.sc_id)]}
 
 
+def _standing(sender: Sender, day: date, market: str) -> list[SelfSchedule]:
+    rows = (row for rows in PriorityDay(day).schedules.values() for row in rows)
+    return [row for row in rows if row.market == market and row.mw and sender.acts_for(row.sc_id)]
+
+
 def _export(day: date) -> Iterator[list[object]]:
     return (
         [getattr(row, name) for name in SELF_SCHEDULES.header]
@@ -185,5 +190,10 @@ SELF_SCHEDULES = SheetKind(
     export=_export,
     form_rows=2,
     suggest=_suggest,
-    grid=Grid("mw", in_bid_window=True, note="Give PT and LPT MW a line each, and each leg of a wheel too."),
+    grid=Grid(
+        "mw",
+        in_bid_window=True,
+        note="Give PT and LPT MW a line each, and each leg of a wheel too.",
+        standing=_standing,
+    ),
 )

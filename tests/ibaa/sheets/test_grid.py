@@ -14,9 +14,9 @@ def line(mw_by_hour, **terms):
     return {"resource_id": "IMP", "component": "IMPORT", **terms} | {f"he{hour}": mw for hour, mw in mw_by_hour.items()}
 
 
-def press(client, button, *lines, day=DAY, shown=None):
+def press(client, button, *lines, day=DAY, shown=None, **more):
     fields = {f"{number}-{name}": text for number, each in enumerate(lines, start=1) for name, text in each.items()}
-    fields |= {"market": "DA", "trade_date": day, "shown_date": shown or day, "lines": len(lines)}
+    fields |= {"market": "DA", "trade_date": day, "shown_date": shown or day, "lines": len(lines), **more}
     body = {f"grid-{name}": text for name, text in fields.items()} | {"grid": "ibaa_schedules", "do": button}
     return client.post("/ibaa/schedules/", body, headers={"HX-Request": "true"})
 
@@ -79,6 +79,44 @@ def test_an_hour_that_the_new_date_lacks_is_not_dropped_unseen(signed_in, set_cl
     reply = press(signed_in("A"), "submit", line({2: "2", 3: "3"}), day="2026-03-08", shown="2026-03-09")
     assert "This date has no HE3, so its 3 will not be sent." in text_of(reply)
     assert stored() == {}
+
+
+def offered(client):
+    return client.get(f"/ibaa/schedules/?trade_date={DAY}").context["grid"].standing
+
+
+def typed(reply):
+    lines = reply.context["grid"].lines
+    return [(each.terms[0].value(), {cell.hour.label: cell.text for cell in each.cells if cell.text}) for each in lines]
+
+
+def test_revising_copies_what_is_stored_into_a_new_line_and_keeps_what_was_typed(signed_in):
+    send_parts(part("IMP", "IMPORT", "12.5"), hour="7-8")
+    client = signed_in("A")
+    (own,) = offered(client)
+    reply = press(client, "revise", line({1: "5"}, resource_id="IMP2"), standing=own.key)
+    assert typed(reply) == [("IMP2", {1: "5"}), ("IMP", {7: "12.5", 8: "12.5"})]
+
+
+def test_another_scs_schedule_cannot_be_called_up(signed_in, operator):
+    send_parts(part("OTHER", "IMPORT", 97))
+    (others,) = offered(operator)
+    client = signed_in("A")
+    assert offered(client) == []
+    assert typed(press(client, "revise", {}, standing=others.key)) == [(None, {})]
+
+
+def test_real_time_offers_the_day_ahead_schedule_in_the_hours_that_are_still_open(signed_in, set_clock):
+    """HE 8 starts at 07:00, so its bidding closes at 05:45."""
+    send_parts(part("IMP", "IMPORT", 50), hour="7-10")
+    set_clock(at("07-15 05:45"))
+    assert [each.cells for each in offered(signed_in("A"))] == [{9: "50", 10: "50"}]
+
+
+def test_a_check_says_that_a_blank_does_not_withdraw_what_is_stored(signed_in):
+    send_parts(part("IMP", "IMPORT", 50), hour="7-10")
+    text = text_of(press(signed_in("A"), "check", line({7: "0", 8: "60"})))
+    assert "Line 1 is blank in HE 9-10, so what is stored there stays." in text
 
 
 def test_a_viewer_cannot_check(signed_in):
