@@ -1,6 +1,7 @@
 """What the drawing of each IBAA holds: its interties with their use, its scheduling points, and what feeds them."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -25,6 +26,15 @@ class PeakUse(NamedTuple):
     limit_mw: Decimal
     hours: str
 
+    @property
+    def is_over(self) -> bool:
+        return self.use_mw > self.limit_mw
+
+    @property
+    def percent(self) -> float:
+        """How much of its bar it fills."""
+        return 100.0 if self.is_over else round(float(100 * self.use_mw / (self.limit_mw or 1)), 1)
+
 
 class Place(NamedTuple):
     """A box of the drawing. Its `kind` says in which column it stands."""
@@ -35,12 +45,20 @@ class Place(NamedTuple):
     uses: tuple[PeakUse, ...] = ()
 
 
+class Path(NamedTuple):
+    """The codes of the places that some power passes. A physical resource's may lack an intertie or a point."""
+
+    intertie: str
+    point: str
+    source: str
+
+
 class AreaMap(NamedTuple):
-    """`links` join two places, each by its kind and code, and say whether a resource of the viewer's uses them."""
+    """`paths` say of each path whether a resource of the viewer's uses it."""
 
     title: str
     places: list[Place]
-    links: dict[tuple[tuple[str, str], tuple[str, str]], bool]
+    paths: dict[Path, bool]
 
 
 Uses = Mapping[tuple[str, Direction, int], IntertieUse]
@@ -69,45 +87,45 @@ def _members(layout: IbaaLayout, aggregation: str) -> str:
     return ", ".join(sorted(named - layout.resource_specific_in(aggregation))) or "No System Resources"
 
 
-def _area_map(layout: IbaaLayout, uses: Uses, area: Area, scope: Scope) -> AreaMap:
+def _points_named(schedules: DaySchedules, market: str) -> dict[str, set[str]]:
+    """The scheduling points that each resource's bids and self-schedules name."""
+    named = defaultdict(set)
+    for part in schedules.standing(market):
+        if part.mw and part.scheduling_point in schedules.layout.points:
+            named[part.resource_id].add(part.scheduling_point)
+    return named
+
+
+def _area_map(layout: IbaaLayout, uses: Uses, named: Mapping[str, set[str]], area: Area, scope: Scope) -> AreaMap:
     """Paths from an aggregation are drawn without their SC. A resource by itself is drawn only for its own SC."""
     sources = {code: _members(layout, code) for code in layout.aggregations_of(area)}
-    links: dict[tuple[tuple[str, str], tuple[str, str]], bool] = {}
+    paths: dict[Path, bool] = {}
     for route in layout.routes.values():
         is_seen = scope.sees(route.sc_id)
-        if route.area is not area or not (is_seen or isinstance(route.source, Aggregation)):
-            continue
-        sources.setdefault(route.source.code, "A System Resource by itself")
-        point = POINT, route.point.code
-        for link in (((INTERTIE, route.intertie.code), point), (point, (SOURCE, route.source.code))):
-            links[link] = links.get(link, False) or bool(is_seen and scope.sc_id)
+        if route.area is area and (is_seen or isinstance(route.source, Aggregation)):
+            sources.setdefault(route.source.code, "A System Resource by itself")
+            path = Path(route.intertie.code, route.point.code, route.source.code)
+            paths[path] = paths.get(path, False) or bool(is_seen and scope.sc_id)
     for code, plant in layout.plants.items():
         if plant.area is area and scope.sees(plant.resource.sc_id):
             sources[code] = "A physical resource"
-            if plant.terms.intertie in layout.interties:
-                links[(INTERTIE, plant.terms.intertie), (SOURCE, code)] = bool(scope.sc_id)
-    ends = [end for link in links for end in link]
-    border = _border(layout, uses, _codes(ends, INTERTIE), _codes(ends, POINT))
+            intertie = plant.terms.intertie if plant.terms.intertie in layout.interties else ""
+            for point in named.get(code) or ([""] if intertie else []):
+                paths[Path(intertie, point, code)] = bool(scope.sc_id)
+    border = _border(layout, uses, {path.intertie for path in paths}, {path.point for path in paths})
     title = f"{area.code}: {area.name}" if area.name else area.code
-    return AreaMap(title, border + [Place(SOURCE, code, detail) for code, detail in sources.items()], links)
-
-
-def _codes(places: Iterable[tuple], kind: str) -> set[str]:
-    return {code for its_kind, code, *_ in places if its_kind == kind}
+    return AreaMap(title, border + [Place(SOURCE, code, detail) for code, detail in sources.items()], paths)
 
 
 def area_maps(scope: Scope, market: str) -> list[AreaMap]:
     """A map of each IBAA, and one of the interties and points that are in none. An SC's show only its own use."""
     schedules = DaySchedules(scope.trade_date)
     layout = schedules.layout
-    uses = use_of_interties(schedules, market, scope.sc_id)
-    maps = [_area_map(layout, uses, area, scope) for area in layout.areas.values()]
-    drawn = [place for each in maps for place in each.places]
-    interties, points = layout.interties.keys() - _codes(drawn, INTERTIE), layout.points.keys() - _codes(drawn, POINT)
+    uses, named = use_of_interties(schedules, market, scope.sc_id), _points_named(schedules, market)
+    maps = [_area_map(layout, uses, named, area, scope) for area in layout.areas.values()]
+    paths = [path for each in maps for path in each.paths]
+    interties = layout.interties.keys() - {path.intertie for path in paths}
+    points = layout.points.keys() - {path.point for path in paths}
     if maps and (interties or points):
-        maps.append(
-            AreaMap(
-                "Interties and scheduling points that no path above uses", _border(layout, uses, interties, points), {}
-            )
-        )
+        maps.append(AreaMap("Other interties and scheduling points", _border(layout, uses, interties, points), {}))
     return maps

@@ -15,7 +15,7 @@ def test_each_ties_flow_as_scheduled_radial_and_mapped(operator, signed_in):
     ties = [list(each.values()) for each in page(signed_in("A"), "flows")["ties"]]
     assert ties == [["2", "1", "90.000", "90.000", "30.000"], ["3", "1", "0.000", "0.000", "60.000"]]
     assert page(operator, "flows")["net_import_mw"] == "101.000"
-    assert signed_in("A").get(f"/ibaa/flows/?trade_date={DAY}").text.count('class="chart network"') == 2
+    assert signed_in("A").get(f"/ibaa/flows/?trade_date={DAY}").text.count('class="chart network"') == 4
 
 
 @pytest.fixture
