@@ -101,6 +101,10 @@ def read(scope: Scope) -> Flows:
     return found
 
 
+def _in_or_out(mw: Decimal) -> str:
+    return f"{with_unit(abs(mw), 'MW')} {'out of' if mw < 0 else 'into'} the ISO"
+
+
 def answer(found: Flows, scope: Scope) -> str:
     if not hour_asked(scope).exists:
         return f"{scope.trade_date} has no HE {scope.asked['hour']}."
@@ -110,6 +114,6 @@ def answer(found: Flows, scope: Scope) -> str:
     busiest = max(found.ties, key=lambda each: abs(each.mapped_mw))
     return (
         f"In {when_asked(scope)}, {whose(scope)} net {way} of {with_unit(abs(found.net_import_mw), 'MW')} flows most "
-        f"on the tie from {busiest.from_bus} to {busiest.to_bus}: {with_unit(busiest.mapped_mw, 'MW')} into the ISO, "
-        f"against {with_unit(busiest.scheduled_mw or Decimal(0), 'MW')} scheduled there."
+        f"on the tie between {busiest.from_bus} and {busiest.to_bus}: {_in_or_out(busiest.mapped_mw)}, where "
+        f"{_in_or_out(busiest.scheduled_mw or Decimal(0))} are scheduled."
     )

@@ -202,6 +202,17 @@ def read(scope: Scope) -> Physical:
     )
 
 
+def _bases_in_words(found: Physical) -> str:
+    """Supply and demand are kept apart, because their sum means nothing."""
+    side_of = {each.resource_id: "supply" if each.role in ("GEN", "IMPORT") else "demand" for each in found.resources}
+    mwh = dict.fromkeys(("supply", "demand"), ZERO)
+    for part in found.bids:
+        if (part.market, part.component) == _DAY_AHEAD_BASE:
+            mwh[side_of[part.resource_id]] += part.mw
+    sides = " and ".join(f"{with_unit(total, 'MWh')} of {side}" for side, total in mwh.items() if total)
+    return f"day-ahead bases, as sent, of {sides}" if sides else "no day-ahead base"
+
+
 def answer(found: Physical, scope: Scope) -> str:
     if not found.resources:
         return f"{scope.sc_id or 'The market'} has no physical resource in an IBAA on {scope.trade_date}."
@@ -214,10 +225,9 @@ def answer(found: Physical, scope: Scope) -> str:
         f"and a change of {real_time} in real time."
     ]
     if not found.energy:
-        base_mwh = sum((each.mw for each in found.bids if (each.market, each.component) == _DAY_AHEAD_BASE), ZERO)
         sentences = [
-            f"On {scope.trade_date}, {whose(scope)} physical resources have {with_unit(base_mwh, 'MWh')} of day-ahead "
-            "base schedules as sent, and nothing is scheduled above base."
+            f"On {scope.trade_date}, {whose(scope)} physical resources have {_bases_in_words(found)}, "
+            "and nothing is scheduled above base."
         ]
     if held := sum(each.how.startswith("Held") for each in found.energy):
         sentences.append(f"Held for want of a base: {counted(held, 'resource-hours')}.")

@@ -106,7 +106,7 @@ def positions_answer(found: VirtualPositions, scope: Scope) -> str:
     total = found.total_amount or Decimal(0)
     sentence = f"{start}, for which the rule {'credits' if total < 0 else 'charges'} {with_unit(abs(total), '$')}."
     if held := [each.hour for each in found.hours if each.amount is None]:
-        sentence += f" That leaves out HE {describe_hours(scope.trade_date, held)}, for which prices are missing."
+        sentence += f" That amount leaves out HE {describe_hours(scope.trade_date, held)}, where prices are missing."
     return sentence
 
 
@@ -171,7 +171,11 @@ def impact_answer(found: Impact, scope: Scope) -> str:
     if not found.days:
         return f"Through {scope.trade_date}, no date with virtual positions has been settled, so there is no impact."
     gap = with_unit(abs(found.threshold - found.cumulative_impact), "$")
-    return (
-        f"Through {scope.trade_date}, balanced positions have earned {with_unit(found.cumulative_impact, '$')}, "
-        f"which is {gap} {'above' if found.is_above else 'below'} the threshold."
+    side = "above" if found.is_above else "below"
+    sentence = (
+        f"On the dates settled through {found.days[0].trade_date}, balanced positions have earned "
+        f"{with_unit(found.cumulative_impact, '$')}, which is {gap} {side} the threshold."
     )
+    if unpriced := sum(day.unpriced_hours for day in found.days):
+        sentence += f" It leaves out hourly positions that have no price yet: {unpriced:,}."
+    return sentence

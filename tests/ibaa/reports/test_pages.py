@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ibaa.support import load_prices, page, part, send_parts
+from tests.ibaa.support import load_prices, page, part, send_bases, send_parts
 from tests.support import DAY, at, text_of
 
 pytestmark = pytest.mark.usefixtures("ibaa")
@@ -25,6 +25,11 @@ def test_an_sc_reads_and_is_drawn_only_its_own_use(two_importers, signed_in):
 def test_the_operator_reads_and_is_drawn_the_overload(two_importers, operator):
     assert "overload BG: 217 MW against its import limit of 200 MW" in text_of(operator.get("/ibaa/interties/"))
     assert "Import 217 of 200 MW (overloaded)" in text_of(operator.get("/ibaa/model/"))
+
+
+def test_the_bases_of_supply_and_of_demand_are_not_added_together(operator):
+    send_bases(U1=60, CITY=70)
+    assert "of 60 MWh of supply and 70 MWh of demand" in text_of(operator.get("/ibaa/physical/"))
 
 
 def test_a_page_opens_on_the_viewers_nearest_date_and_its_downloads_name_that(two_importers, signed_in, set_clock):

@@ -42,3 +42,11 @@ def test_an_amount_that_waits_for_prices_is_a_dash_on_the_page_and_null_in_the_j
     (hour,) = get(client, "convergence/positions", trade_date=DAY)["hours"]
     assert hour["amount"] is None
     assert "is_in_force" not in hour
+
+
+def test_the_impact_says_through_which_date_it_has_been_counted(signed_in):
+    settled(position("A", internal_demand=100, intertie_supply=50))
+    operator = signed_in()
+    User.objects.update(is_staff=True, is_superuser=True)
+    shown = text_of(operator.get("/convergence/impact/?trade_date=2026-07-20"))
+    assert f"On the dates settled through {DAY}, balanced positions have earned $250.00" in shown
