@@ -137,3 +137,12 @@ def test_the_api_changes_the_choice_only_when_it_is_named(reader):
     assert post(reader, "email-choices", emails="none").json()["digest"] is True
     assert post(reader, "email-choices", emails="none", digest=False).json()["digest"] is False
     assert get(reader, "email-choices") == [{"sc_id": "B", "emails": "none", "digest": False}]
+
+
+def test_news_that_needs_no_act_still_names_its_trade(reader, mailoutbox):
+    send("A", name="JULY-1")
+    send("B", name="JULY-1")
+
+    send_due_digests(SIX)
+
+    assert "“JULY-1”" in mailoutbox[0].body.partition("THE REST")[2]
