@@ -168,9 +168,8 @@ def answer(found: PricingOptions, scope: Scope) -> str:
     lowest, highest = with_unit(min(known), "$/MWh"), with_unit(max(known), "$/MWh")
     span = lowest if lowest == highest else f"prices from {lowest} to {highest}"
     sentences = [f"In {when_asked(scope)}, schedules at the IBAAs settle at {span}."]
-    if routes:
-        worse = sum(each.needs_attention for each in routes)
-        sentences.append(f"Paths that are worse off than at their dispatch value: {worse} of {len(routes)}.")
+    if worse := sum(each.needs_attention for each in routes):
+        sentences.append(f"That is worse than the value at which they are dispatched on {counted(worse, 'paths')}.")
     if lacking := len(settling) - len(known):
         sentences.append(f"Still missing: {counted(lacking, 'prices')}.")
     return " ".join(sentences)

@@ -13,6 +13,7 @@ from ibaa.network.results import BusPrice, Flow, Results
 from ibaa.queries.layout import IbaaLayout
 from ibaa.queries.prices import Pricer
 from ibaa.queries.studies import published_on
+from market.domain.values import counted
 from market.reports.display import Display, DollarsPerMwh
 from market.reports.formats import with_unit
 from market.reports.pages import Scope
@@ -140,8 +141,10 @@ def read(scope: Scope) -> NetworkStudy:
 
 
 def answer(found: NetworkStudy, scope: Scope) -> str:
+    if not found.study and scope.sc_id:
+        return f"No study is published for {scope.trade_date}."
     if not found.study:
-        return f"No study is published for {scope.trade_date}." if scope.sc_id else "There is no such study."
+        return f"There is no study {scope.asked['study']}." if scope.asked["study"] else "No study has been run yet."
     if not found.bus_prices:
         return f"{found.study} has no bus whose price you may see."
     prices = [each.price for each in found.bus_prices]
@@ -150,4 +153,5 @@ def answer(found: NetworkStudy, scope: Scope) -> str:
     if scope.sc_id:
         return f"In this study, the prices at the ISO's own buses {span}."
     passed = sum(each.overloaded for each in found.limits)
-    return f"In this study, the prices {span}. Limits that bind: {len(found.limits) - passed}. Overloaded: {passed}."
+    binding = counted(len(found.limits) - passed, "binding limits")
+    return f"In this study, the prices {span}, with {binding} and {counted(passed, 'overloads')}."

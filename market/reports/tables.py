@@ -114,8 +114,8 @@ def _style(name: str, display: Display, rows: Sequence[ShownRow]) -> str:
         return "hours"
     if display.unit or (not display.words and any(is_number(row.values[name]) for row in rows)):
         return "num"
-    is_long = not display.words and any(len(row.texts[name]) > _LONG_TEXT for row in rows)
-    return "wide" if is_long else ""
+    is_prose = not display.words and any(len(row.texts[name]) > _LONG_TEXT and " " in row.texts[name] for row in rows)
+    return "wide" if is_prose else ""
 
 
 def _cell(row: ShownRow, heading: ReportCell, day: date, marks: dict[str, str]) -> ReportCell:

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.ibaa.support import page, part, publish, send_parts, three_buses
-from tests.support import DAY
+from tests.support import DAY, text_of
 
 pytestmark = pytest.mark.usefixtures("ibaa")
 
@@ -42,3 +42,12 @@ def test_a_study_shows_an_operator_every_limit(congested, operator):
     assert [each["name"] for each in limits] == ["1 to 2", "2 to 3"]
     assert [each["enforced"] for each in limits] == [True, False]
     assert [each["overloaded"] for each in limits] == [False, True]
+
+
+def test_a_study_starts_with_its_prices_and_limits(congested, operator):
+    shown = text_of(operator.get("/ibaa/study/"))
+    assert "run from $10.00/MWh to $30.00/MWh, with 1 binding limit and 1 overload." in shown
+
+
+def test_an_operator_is_told_that_no_study_has_been_run(operator):
+    assert "No study has been run yet." in text_of(operator.get("/ibaa/study/"))

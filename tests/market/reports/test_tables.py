@@ -154,3 +154,8 @@ def test_every_shipped_column_of_figures_states_its_unit():
     ]
     assert rows
     assert unstated == []
+
+
+def test_long_codes_can_be_picked_from_a_list():
+    names = [f"{'LONG_' * 10}{number}" for number in range(4)]
+    assert [each.choices for each in shown(*(Flow(name=name) for name in names)).filters] == [names]
