@@ -19,7 +19,7 @@ _ISOLATED, _REFERENCE, _PIECEWISE, _POLYNOMIAL = 4, 3, 1, 2
 LEAST_REACTANCE = 1e-8
 _NO_ANGLE_LIMIT = 360
 # These change a dispatch in other programs.
-_LEFT_OUT = ("A", "N", "dclinecost", "if.map", "reserves.req", "storage", "switch")
+_LEFT_OUT = ("A", "N", "branchdc", "dcbranch", "dclinecost", "if.map", "reserves.req", "storage", "switch")
 
 
 class Bus(NamedTuple):

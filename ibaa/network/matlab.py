@@ -8,8 +8,11 @@ from urllib.parse import quote, unquote
 from market.import_export.errors import FileError, Problem, Problems
 
 LEAST_CELLS = {"bus": 7, "gen": 10, "branch": 11, "gencost": 4, "dcline": 3}
+# Columns that a DC study never reads, counted from 0. Other programs leave NaN or 1e30 in them.
+_UNREAD_COLUMNS = {"bus": {3, 5, *range(7, 17)}, "gen": {2, 3, 4, 5, 6, *range(10, 25)}, "branch": {4, 6, 7}}
 _LARGEST = 1e12
 _ASSIGNMENT = re.compile(r"\s*\w+\.([\w.]+)\s*(\(.*\))?\s*=\s*(.*)")
+_BEFORE_AN_ASSIGNMENT = re.compile(r";(?=\s*[A-Za-z]\w*\.[\w.]+\s*[(=])")
 _HARMLESS = re.compile(r"\s*(function\s.*|end(function)?|return|define_constants)?[\s;]*")
 _SWITCH_OFF = re.compile(r"\s*(\w+)\s*=\s*(0|false)[\s;]*")
 _CONTROL = re.compile(r"\s*(end|else|elseif|if|for|while|switch|try)\b")
@@ -32,7 +35,7 @@ def _as_code(match: re.Match[str]) -> str:
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each line without its comment, and with its continuations."""
+    """Each line without its comment, and with its continuations. A line that sets several fields comes in parts."""
     in_block, carried = False, ""
     for line, raw in enumerate(text.splitlines(), start=1):
         if raw.strip() in ("%{", "%}"):
@@ -44,7 +47,10 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
                 code, continues, _ = raw.partition("%")[0].partition("...")
             carried += f" {code}"
             if not continues:
-                yield line, carried
+                if "=" in carried and not _CONTROL.match(carried):
+                    yield from ((line, statement) for statement in _BEFORE_AN_ASSIGNMENT.split(carried))
+                else:
+                    yield line, carried
                 carried = ""
 
 
@@ -101,17 +107,17 @@ def strings_in(rows: TextRows) -> list[str]:
     return [unquote(found) for _, row in rows for found in re.findall(r"'([^']*)'", row)]
 
 
-def _number(cell: str) -> float:
+def _number(cell: str, *, is_read: bool) -> float:
     try:
         value = float(cell.replace("\u2212", "-").replace("_", "!"))
     except ValueError:
-        value = math.nan
-    if math.isnan(value) or _LARGEST < abs(value) < math.inf:
+        value = None
+    if value is None or (is_read and (math.isnan(value) or _LARGEST < abs(value) < math.inf)):
         raise ValueError(f"'{cell}' is not a number that a case can hold")
     return value
 
 
-def _numbers(row: str) -> list[float]:
+def _numbers(field: str, row: str) -> list[float]:
     """A row's numbers. Only a row with something unusual in it is read cell by cell, which takes far longer."""
     cells = row.replace(",", " ").split()
     try:
@@ -120,14 +126,15 @@ def _numbers(row: str) -> list[float]:
         values = [math.nan]
     if "_" not in row and math.hypot(*values) <= _LARGEST:
         return values
-    return [_number(cell) for cell in cells]
+    unread = _UNREAD_COLUMNS.get(field, set())
+    return [_number(cell, is_read=column not in unread) for column, cell in enumerate(cells)]
 
 
 def numbers_in(field: str, rows: TextRows, problems: Problems) -> CaseRows:
     table: CaseRows = []
     for line, row in rows:
         try:
-            cells = _numbers(row)
+            cells = _numbers(field, row)
             if len(cells) < LEAST_CELLS[field]:
                 raise ValueError(f"has {len(cells)} numbers, and needs at least {LEAST_CELLS[field]}")
             if table and field != "gencost" and len(cells) != len(table[0][1]):

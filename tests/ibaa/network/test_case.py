@@ -2,6 +2,7 @@
 
 import pytest
 
+from ibaa.network.case import read_case
 from ibaa.services.studies import run_study
 from market.import_export.errors import FileError
 from market.import_export.input_file import InputFile
@@ -15,6 +16,7 @@ from tests.ibaa.support import flows, study, three_buses
         (three_buses(statuses=(1, 0, 0)).replace("3 1 0 0", "3 1 5 0"), "bus 3 needs 5.0 MW, and has no generator"),
         (three_buses() + "\nmpc.dcline = [1 2 1 50];", "mpc.dcline: has 4 numbers, and a line in service needs 17"),
         (three_buses() + "\noff = 0;\nif off\nelse\nmpc.bus(1, 3) = 0;\nend", "line 20: this is MATLAB code"),
+        (three_buses() + "\noff = 0;\nif off; mpc.bus(1, 3) = 0; end", "line 19: this is MATLAB code"),
         (three_buses(load_mw=700), "infeasible: it needs 700.0 MW, and its generators can give 650.0"),
         (three_buses(ratings=(20, 0, 0)), "The nearest overloads branch 1-2 by 13.3 MW"),
         (three_buses((20, 0, 0), ("2 0 0 3 1 1 0",) * 2), "The nearest overloads branch 1-2 by 13.3 MW"),
@@ -57,3 +59,24 @@ def test_a_quoted_name_may_hold_anything(written, name):
 
 def test_code_behind_a_switch_that_is_off_changes_nothing():
     assert study(f"fixed = 0;\n{three_buses()}\nif fixed\n  mpc.bus(1, 3) = 0;\nend").cost == 3000
+
+
+def test_a_line_may_set_several_fields():
+    case = read_case("case.m", f"{three_buses()} mpc.version = '2'; mpc.dcline = [2 1 1 60{' 0' * 13}];")
+    assert [each.sent_mw for each in case.dc_lines] == [60]
+
+
+def test_code_that_follows_a_field_on_its_line_is_refused():
+    with pytest.raises(FileError, match="this is MATLAB code"):
+        read_case("case.m", f"{three_buses()}\nmpc.version = '2'; mpc.bus(1, 3) = 5;")
+
+
+def test_a_column_that_is_not_read_may_hold_any_number():
+    case = read_case("case.m", three_buses().replace("1 0 0 0 0 1 100 1 250 0", "1 0 NaN 1e30 -1e30 1 NaN 1 250 0"))
+    assert case.units[0].most_mw == 250
+
+
+@pytest.mark.parametrize("field", ["branchdc", "dcbranch"])
+def test_a_dc_grid_is_said_to_be_left_out(field):
+    case = read_case("case.m", f"{three_buses()}\nmpc.{field} = [1 2 0.052 0 0 100 100 100 1];")
+    assert case.notes == [f"mpc.{field} is not modelled, and was left out."]
