@@ -76,7 +76,7 @@ class _Dispatcher:
         self.limit_duals = np.zeros(len(limits))
 
     def _refuse(self, cause: str) -> NoReturn:
-        raise FileError(self.grid.case.name, cause)
+        raise FileError(self.grid.case.name, f"{cause}. It can be dispatched without losses" if self.losses else cause)
 
     def _check_capacity(self) -> None:
         grid = self.grid

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.cluster.hierarchy import DisjointSet
 
 from ibaa.network.grid import Vector
 
@@ -28,6 +27,8 @@ def _ends_of(incidence: sparse.csr_array) -> list[Ends]:
 
 def _closing_branches(ends: list[Ends], reactance: Vector, bus_count: int) -> list[int]:
     """The branches that are left over when those of least reactance have joined the buses."""
+    from scipy.cluster.hierarchy import DisjointSet  # it is slow to import, and few studies need it
+
     joined = DisjointSet(range(bus_count))
     return [branch for branch in np.argsort(abs(reactance)).tolist() if not joined.merge(*ends[branch])]
 

@@ -72,6 +72,12 @@ def test_each_island_covers_its_own_losses():
     assert found.lost_mw == pytest.approx(1 / 0.98)
 
 
+def test_a_case_that_only_its_losses_make_infeasible_says_so():
+    """The units can give just the 650 MW of load."""
+    with pytest.raises(FileError, match=r"is infeasible: .* It can be dispatched without losses"):
+        study(three_buses(load_mw=650, resistance=0.01), losses=True)
+
+
 def test_a_power_flow_needs_a_reference_in_each_unbalanced_island():
     with pytest.raises(FileError, match="to balance the island of bus 2, 3"):
         study(three_buses(statuses=(0, 0, 1)), power_flow=True)
