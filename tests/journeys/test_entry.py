@@ -210,6 +210,16 @@ def test_a_double_click_submits_once(visit):
     assert Submission.objects.count() == 1
 
 
+def test_a_stored_submission_is_not_called_lost_while_its_receipt_loads(visit):
+    page = visit(f"{TERMS}&hour=1&mw=5", "A")
+    page.route("**/submissions/*/", lambda route: route.fulfill(status=204))  # so the browser stays on the form
+
+    with page.expect_response("**/submissions/*/"):
+        page.get_by_role("button", name="Submit", exact=True).click()
+
+    assert page.evaluate("document.getElementById('messages').innerText").strip() == ""
+
+
 def test_a_request_that_fails_says_so_and_keeps_the_form(visit):
     page = visit(f"{TERMS}&hour=1&mw=5", "A")
 

@@ -140,7 +140,7 @@ function warn(textContent) {
 
 // A request that fails must never look like one that worked.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
-  const { xhr, requestConfig, successful } = detail;
+  const { xhr, requestConfig } = detail;
   if (xhr.status === 0 && !detail.error) return; // replaced by a newer one
   if (xhr.status === 401) {
     // A typed trade is worth more than a fresh page.
@@ -150,7 +150,8 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
     document.getElementById("offline").hidden = xhr.status > 0 && xhr.status < 500;
   } else if (xhr.status === 503 && xhr.getResponseHeader("InterSC-Busy")) {
     warn(xhr.responseText);
-  } else if (!successful) {
+  } else if (xhr.status === 0 || xhr.status >= 400) {
+    // htmx's own `successful` is not set for an answer that redirects, as that to a stored submission does.
     warn(
       xhr.status === 403
         ? "That was refused: your role does not allow it."
