@@ -9,6 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import load_command_class
 
 from intersc.apps import PluginError
+from portal.installing.usage import USAGE
 from portal.management.data_option import data_folder_in
 from portal.memory import collect_garbage_less_often
 
@@ -17,6 +18,9 @@ def _run() -> None:
     collect_garbage_less_often()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # `read` prints users' text, whatever the locale
+    if sys.argv[1:] in ([], ["--help"], ["-h"]):
+        sys.stdout.write(USAGE)
+        return
     if sys.argv[1:2] == ["shadow"]:  # it needs no settings, and setting Django up would take longer than most runs
         load_command_class("portal", "shadow").run_from_argv(sys.argv)
         return

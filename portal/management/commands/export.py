@@ -6,8 +6,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.domain.values import parse_date
 from portal.installing.database import require_market
+from portal.management.dates import date_argument
 from portal.upkeep.exporting import export_scenario, why_a_replay_differs
 from portal.upkeep.verifying import one_snapshot
 
@@ -16,7 +16,7 @@ class Command(BaseCommand):
     help = "Writes a trade date as a scenario folder. Exit 3: its replay will differ from the statement."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("day", type=parse_date, metavar="DATE")
+        parser.add_argument("day", type=date_argument, metavar="DATE")
         parser.add_argument("--out", type=Path, required=True, help="a new or empty folder")
 
     def handle(self, *, day: date, out: Path, **_: Any) -> None:

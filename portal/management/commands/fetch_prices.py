@@ -6,9 +6,9 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from market.domain.codes import PriceMarket, fold
-from market.domain.values import parse_date
 from market.services.loading.oasis import fetch_all, queries_for
 from portal.installing.database import require_market
+from portal.management.dates import date_argument
 from settlement.services.wanted_prices import wanted_queries
 
 
@@ -16,8 +16,8 @@ class Command(BaseCommand):
     help = "Downloads and loads LMPs from the OASIS service that INTERSC_OASIS_URL names."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("first", type=parse_date, metavar="FIRST_DATE")
-        parser.add_argument("last", type=parse_date, metavar="LAST_DATE", nargs="?")
+        parser.add_argument("first", type=date_argument, metavar="FIRST_DATE")
+        parser.add_argument("last", type=date_argument, metavar="LAST_DATE", nargs="?")
         parser.add_argument("--node", action="append", dest="nodes", help="default: those that the dates' trades need")
         parser.add_argument(
             "--market", choices=[each.value for each in PriceMarket], help="default: DA with --node, else those needed"

@@ -5,8 +5,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from market.domain.values import counted, parse_date
+from market.domain.values import counted
 from portal.installing.database import require_market
+from portal.management.dates import date_argument
 from portal.signin.second_factors import KeyState, concerns
 from portal.upkeep.verifying import Finding, one_snapshot, verify
 from portal.upkeep.verifying_deals import faults_of_deals
@@ -38,7 +39,7 @@ class Command(BaseCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("dates", type=parse_date, nargs="*", metavar="DATE", help="by default, every trade date")
+        parser.add_argument("dates", type=date_argument, nargs="*", metavar="DATE", help="by default, every trade date")
 
     def handle(self, *, dates: list[date], **_: Any) -> None:
         require_market()
