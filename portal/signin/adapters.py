@@ -18,6 +18,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpRequest
 from django.shortcuts import redirect
+from django.urls import reverse
 
 from market.models import User
 from market.queries.members import users_with_address
@@ -79,6 +80,13 @@ class Accounts(DefaultAccountAdapter):
 
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
+
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        """The ISO's staff begin in the admin, unless they act for an SC. Their dashboard would be empty."""
+        user: Any = request.user
+        if user.is_staff and not user.sc_ids:
+            return reverse("admin:index")
+        return str(super().get_login_redirect_url(request))
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         # The library's key has the Host header in it, which would give a guesser fresh tries at each name and port.

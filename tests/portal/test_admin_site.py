@@ -8,7 +8,7 @@ from django.contrib import admin
 from django.urls import reverse
 from django.utils.html import strip_tags
 
-from market.models import Coordinator, Resource
+from market.models import Coordinator, Resource, User
 from tests.support import ROOT, converted_trade, html_of, load_master_data
 from trades.models import Trade
 
@@ -68,3 +68,12 @@ def test_a_models_list_add_and_change_pages_open(market, admin_client, models):
         assert admin_client.get(f"{root}add/").status_code in (200, 403)
         if first := model._default_manager.first():
             assert admin_client.get(f"{root}{first.pk}/change/", follow=True).status_code == 200
+
+
+@pytest.mark.parametrize(("sc_ids", "first_page"), [([], "/admin/"), (["A"], "/")])
+def test_staff_begin_in_the_admin_unless_they_act_for_an_sc(market, client, sc_ids, first_page):
+    user = User.objects.create_user("olga", password="a made-up phrase 42", is_staff=True)
+    for sc_id in sc_ids:
+        user.memberships.create(sc_id=sc_id)
+
+    assert client.post("/accounts/login/", {"login": "olga", "password": "a made-up phrase 42"}).url == first_page
