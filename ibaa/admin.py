@@ -27,12 +27,15 @@ for _model in (
     models.SchedulingPoint,
     models.SystemResource,
     models.Aggregation,
-    models.Mapping,
     models.DefaultPricing,
     models.PricingAgreement,
-    models.PhysicalResource,
 ):
     admin.site.register(_model, DatedAdmin)
+
+
+@admin.register(models.Mapping, models.PhysicalResource)
+class IbaaResourceAdmin(DatedAdmin):
+    also_called = "IBAA resource"  # an error about an unknown one links to both pages
 
 
 class FactorsThatSum(forms.BaseInlineFormSet):

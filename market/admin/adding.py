@@ -1,6 +1,7 @@
 """Links an error about something unknown to the admin's page where such a thing is added."""
 
 import re
+from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from django.apps import apps
 from django.contrib import admin
 from django.db.models import Model
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.http import urlencode
 
 from market.domain.codes import LocationKind
@@ -28,13 +29,16 @@ class _Place(NamedTuple):
 
 
 @cache
-def _places() -> dict[str, _Place]:
+def _places() -> dict[str, list[_Place]]:
     """Where each thing is added, by every name that an error may have for it, in lower case."""
     places = {}
+    shared = defaultdict(list)
     for model in filter(admin.site.is_registered, apps.get_models()):
         if not issubclass(model, Dated):
             continue
         places[str(model._meta.verbose_name)] = _Place(model)
+        if other_name := getattr(admin.site.get_model_admin(model), "also_called", ""):
+            shared[other_name.lower()].append(_Place(model))
         for field in model._meta.concrete_fields:
             if isinstance(field, CodeField) and field.of:
                 places[str(field.verbose_name)] = _Place(apps.get_model(field.of.split()[0]))
@@ -46,7 +50,21 @@ def _places() -> dict[str, _Place]:
         "trading hub": _Place(Location, kind=LocationKind.HUB),
         "resource": _Place(Resource, "resource_id"),
     }
-    return {name.lower(): place for name, place in places.items()}
+    return {name.lower(): [place] for name, place in places.items()} | shared
+
+
+def _may_add(user: User, model: type[Model]) -> bool:
+    return admin.site.is_registered(model) and user.has_perm(f"{model._meta.app_label}.add_{model._meta.model_name}")
+
+
+def _url(place: _Place, code: str, column: str | None) -> str:
+    """The page that adds it, with what is known filled in."""
+    initial = {place.field: code}
+    if place.model is Location and (kind := place.kind or (LocationKind.PNODE if column == "node" else "")):
+        initial["kind"] = kind
+    opts = place.model._meta
+    path = reverse("admin:take-on" if place.model is Coordinator else f"admin:{opts.app_label}_{opts.model_name}_add")
+    return f"{path}?{urlencode(initial)}"
 
 
 def with_add_link(message: str, user: User) -> str:
@@ -58,13 +76,13 @@ def with_add_link(message: str, user: User) -> str:
     names = [name for name in _places() if re.match(rf"{re.escape(name)}s?(\.|$| on | or )", rest.lower())]
     if not names:
         return message
-    place = _places()[max(names, key=len)]
-    opts = place.model._meta
-    if not admin.site.is_registered(place.model) or not user.has_perm(f"{opts.app_label}.add_{opts.model_name}"):
+    places = _places()[max(names, key=len)]
+    links = [
+        (_url(place, code, column), f"{code} as a {place.model._meta.verbose_name}" if len(places) > 1 else code)
+        for place in places
+        if _may_add(user, place.model)
+    ]
+    if not links:
         return message
-    initial = {place.field: code}
-    if place.model is Location and (kind := place.kind or (LocationKind.PNODE if column == "node" else "")):
-        initial["kind"] = kind
-    path = reverse("admin:take-on" if place.model is Coordinator else f"admin:{opts.app_label}_{opts.model_name}_add")
-    link = '{} <a href="{}?{}" target="_blank">Add {} in a new tab</a>'
-    return format_html(link, message, path, urlencode(initial), code)
+    link = '<a href="{}" target="_blank">Add {} in a new tab</a>'
+    return format_html("{} {}", message, format_html_join(" or ", link, links))

@@ -18,6 +18,7 @@ from market.admin.services import AddedByService, MarketHoursForm, ServiceForm
 from market.domain.codes import Feed, choices_of
 from market.domain.hours import describe_hours
 from market.domain.values import counted
+from market.import_export.errors import folded
 from market.import_export.input_file import InputFile
 from market.models import Award, Bid, CompleteFeed, Cost, Obligation, Price, QueuedFile, Schedule, SourceFile, User
 from market.queries.operations import completed_labels
@@ -86,7 +87,8 @@ class QueuedFileAdmin(ReadOnlyAdmin):
         return format_html('<progress max="100" value="{0}" aria-label="Read"></progress> {0}%', queued.percent_read)
 
     def outcome(self, queued: QueuedFile) -> str:
-        return format_html_join("", "<div>{}</div>", ((with_add_link(each, queued.user),) for each in queued.messages))
+        said = [(with_add_link(each, queued.user),) for each in folded(queued.messages)]
+        return format_html_join("", "<div>{}</div>", said)
 
 
 class CompleteForm(MarketHoursForm):

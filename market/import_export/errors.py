@@ -1,11 +1,13 @@
 """How a file is refused: every message names the file, the line, the field and the cause."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 _MOST_SHOWN = 20
 _MOST_SOUGHT = 1000
 _LONGEST_CAUSE = 500
+_AT_A_LINE = re.compile(r"(?P<file>.+?), line (?P<line>\d+)(?P<rest>[,:] .+)")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,20 @@ def _message(file_name: str, problem: Problem) -> str:
     where = ", ".join(part for part in (file_name, line, problem.field) if part)
     full_stop = "" if problem.cause.endswith("?") else "."
     return f"{where}: {problem.cause.rstrip('.')}{full_stop}"
+
+
+def folded(messages: Iterable[str]) -> list[str]:
+    """The messages, with those that differ only in their line made into one, which names all those lines."""
+    lines: dict[tuple[str, str], list[str]] = {}
+    for message in messages:
+        if found := _AT_A_LINE.fullmatch(message):
+            lines.setdefault((found["file"], found["rest"]), []).append(found["line"])
+        else:
+            lines.setdefault((message, ""), [])
+    return [
+        f"{start}, {'lines' if len(numbers) > 1 else 'line'} {', '.join(numbers)}{rest}" if numbers else start
+        for (start, rest), numbers in lines.items()
+    ]
 
 
 class FileError(Exception):

@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from market.db.locks import lock_data
+from market.domain.aliases import TRADING_HUBS
 from market.domain.codes import LocationKind, fold, name_key
 from market.domain.look_alikes import as_seen
 from market.domain.roles import GRANTED_ROLES, flags_of
@@ -79,9 +80,8 @@ def _add_resource(record: Record, taken: TakenOn, *, adds_nodes: bool) -> None:
         raise FieldError("sc_id", f"this page adds only the resources of {sc_id}. Take this row out")
     if adds_nodes:
         _add_node(record, taken)
-    directory = load_directory(
-        coordinators=[sc_id], locations=[record.text("node"), record.text("hub")], resources=[code]
-    )
+    locations = [record.text("node"), record.text("hub"), *TRADING_HUBS]
+    directory = load_directory(coordinators=[sc_id], locations=locations, resources=[code])
     if versions := directory.resources.get(fold(code)):
         if versions[0].sc_id == sc_id:
             raise FieldError("resource_id", f"{code} is given twice")

@@ -123,7 +123,8 @@ def register_sheet(kind: SheetKind) -> None:
     sheet_kinds.register(kind.name, kind)
     layout = layout_of(kind.columns)
     file_kinds.register(
-        kind.name, FileKind(kind.title, f"{kind.name}.csv", read, layout=layout, permission=kind.permission)
+        kind.name,
+        FileKind(kind.title, f"{kind.name}.csv", read, layout=layout, permission=kind.permission, is_core=False),
     )
 
 

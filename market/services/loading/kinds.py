@@ -49,7 +49,8 @@ class FileKind:
 
     `read` checks the whole file and writes nothing, so that a long read holds no lock. `pattern` finds the file in a
     scenario folder, which must have it if it is `required`. A table's `layout` tells it from other kinds, and gives
-    its template. Any other file has a `template` of its own.
+    its template. Any other file has a `template` of its own. The kinds of the IBAAs and the plugins are not `is_core`,
+    and are listed apart.
     """
 
     title: str
@@ -59,6 +60,7 @@ class FileKind:
     layout: FileLayout | None = None
     template: BlankFile | None = None
     permission: str = "market.add_sourcefile"
+    is_core: bool = True
 
 
 file_kinds: Registry[FileKind] = Registry("file kind")

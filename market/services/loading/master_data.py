@@ -10,7 +10,7 @@ from django.db.models import Model
 from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
 from market.db.locks import lock_data
-from market.domain.aliases import alias_key
+from market.domain.aliases import alias_key, location_named
 from market.domain.codes import ByCode, LocationKind, ResourceKind, fold
 from market.domain.hours import FIRST_DATE
 from market.domain.look_alikes import as_seen
@@ -137,8 +137,9 @@ def load_location_aliases(load: Load) -> Store:
 def resource_in(record: Record, directory: Directory) -> Resource:
     """The resource that a row gives, with each code spelt as the directory has it. Raises FieldError."""
     versions = directory.resources.get(fold(record.text("resource_id")))
-    place = directory.location(record.text("hub"))
-    hubs = ByCode({fold(place.code): place.code} if place and place.kind == LocationKind.HUB else {})
+    hub = record.text("hub")
+    place = directory.location(hub) or directory.location(location_named(hub) or hub)
+    hubs = ByCode({fold(hub): place.code} if place and place.kind == LocationKind.HUB else {})
     return Resource(
         resource_id=versions[0].resource_id if versions else record.value("resource_id", as_seen),
         effective_from=record.optional("effective_from", parse_date) or FIRST_DATE,

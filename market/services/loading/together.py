@@ -22,7 +22,10 @@ from market.services.reviewing import SIDES_STAND, FailingSides, noting_failing_
 
 # Trading waits while these are read, because a file can be checked only once those before it are stored.
 MOST_BYTES_AT_ONCE = 4 * 2**20
+# Narrow rows cost far more for each byte than an OASIS download does.
+MOST_LINES_AT_ONCE = 50_000
 _TOO_LARGE = f"It is past the {MOST_BYTES_AT_ONCE // 2**20} MB that can be checked at once."
+_TOO_LONG = f"It is past the {MOST_LINES_AT_ONCE:,} lines that can be checked at once."
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,17 @@ def fingerprint(outcomes: Sequence[Outcome]) -> str:
     return sha256(repr(facts).encode()).hexdigest()
 
 
+def _count_lines(file: InputFile) -> int:
+    """The lines of text in the file. A workbook's rows take so many bytes that its size is limit enough."""
+    return sum(len(part.read_bytes().splitlines()) for part in file.unpacked() if not part.is_workbook)
+
+
 class _Pass:
     """Takes files one after another, in the caller's transaction."""
 
     def __init__(self, user: User | None, now: datetime) -> None:
         self._user, self._now = user, now
-        self._room = MOST_BYTES_AT_ONCE
+        self._bytes_left, self._lines_left = MOST_BYTES_AT_ONCE, MOST_LINES_AT_ONCE
         self._queued: list[ChosenFile] = []
 
     def take(self, chosen: ChosenFile) -> Outcome:
@@ -93,9 +101,13 @@ class _Pass:
         if earlier := QueuedFile.objects.filter(kind=chosen.kind, state__in=UNFINISHED).first():
             return f"It must come after {earlier.name}, which is in the queue."
         size = unpacked_size(chosen.file)
-        if size > self._room:
+        if size > self._bytes_left:
             return _TOO_LARGE
-        self._room -= size
+        lines = _count_lines(chosen.file)
+        if lines > self._lines_left:
+            return _TOO_LONG
+        self._bytes_left -= size
+        self._lines_left -= lines
         return ""
 
     def _store(self, chosen: ChosenFile) -> Outcome:

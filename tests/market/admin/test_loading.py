@@ -14,12 +14,14 @@ from market.models import (
     Bid,
     CompleteFeed,
     Coordinator,
+    Delivery,
     FileBatch,
     Location,
     QueuedFile,
     Resource,
     Schedule,
     SourceFile,
+    Webhook,
 )
 from market.services.loading import together
 from market.services.loading.kinds import file_kinds
@@ -27,7 +29,7 @@ from market.services.loading.queue import load_queued_files
 from market.services.loading.recognising import recognise
 from market.services.loading.staging import discard_old_batches
 from tests.market.support import operator_client, told
-from tests.support import DAY, HEADERS, MORNING, html_of, load, load_bids, load_locations, text_of
+from tests.support import DAY, HEADERS, MORNING, html_of, load, load_bids, load_locations, member, text_of
 
 pytestmark = pytest.mark.usefixtures("market")
 
@@ -39,6 +41,7 @@ BACKWARDS = {
     "b.csv": "location,kind\nSUN_NODE,PNODE",
     "a.csv": "sc_id,name\nNEW,New Energy",
 }
+IBAA_SCHEDULE = f"market,trade_date,hour,resource_id,component,mw\nDA,{DAY},1,TIE,IMPORT,5"
 
 
 def uploads(files):
@@ -147,6 +150,48 @@ def test_the_scs_hear_of_broken_sides_only_once_the_file_is_loaded(standing, adm
     assert told("B")
 
 
+def test_a_preview_leaves_nothing_to_be_sent(standing, admin_client, django_capture_on_commit_callbacks, mailoutbox):
+    user = member("B", roles=["sc_admin"])
+    Webhook.objects.create(sc_id="B", url="https://hooks.example/in", created_at=MORNING, created_by=user)
+
+    with django_capture_on_commit_callbacks() as callbacks:
+        page = preview(admin_client, {"places.csv": "location,kind\nNP15,PNODE"})
+
+    assert not callbacks
+    assert not mailoutbox
+    assert not Delivery.objects.exists()
+
+    press(admin_client, page, "load")
+    assert Delivery.objects.exists()
+
+
+def test_the_limit_on_lines_is_for_all_the_files_together(admin_client, monkeypatch):
+    monkeypatch.setattr(together, "MOST_LINES_AT_ONCE", 6)
+
+    page = preview(admin_client, BACKWARDS)
+
+    assert [row.outcome.chosen.file.name for row in page.context["rows"] if row.outcome.why_queued] == ["bids.csv"]
+
+
+def test_an_error_that_many_lines_share_is_said_once(admin_client):
+    rows = [f"DA,{DAY},{hour},{resource},40" for hour, resource in enumerate(["SUN", "MOON", "SUN"], 1)]
+
+    text = text_of(preview(admin_client, {"bids.csv": "\n".join([HEADERS["bids"], *rows])}))
+
+    assert "bids.csv, lines 2, 4, resource_id: 'SUN' is not" in text
+    assert "bids.csv, line 3, resource_id: 'MOON' is not" in text
+    assert text.count("Add SUN") == 1
+
+
+@pytest.mark.parametrize(("short_name", "hub"), [("SP15", "TH_SP15_GEN-APND"), ("NP15", "NP15")])
+def test_a_hubs_short_name_is_understood_unless_it_is_a_locations_own_code(short_name, hub):
+    load("locations", "location,kind", "TH_SP15_GEN-APND,HUB", "TH_NP15_GEN-APND,HUB")
+
+    load("resources", HEADERS["resources"], f"SUN,A,NODE,{short_name},50,GEN")
+
+    assert Resource.objects.get(resource_id="SUN").hub_id == hub
+
+
 def test_what_is_too_large_to_check_is_queued_with_all_that_comes_after_it(admin_client, monkeypatch):
     monkeypatch.setattr(together, "MOST_BYTES_AT_ONCE", 100)
     page = preview(admin_client, BACKWARDS)
@@ -170,6 +215,8 @@ def test_what_is_too_large_to_check_is_queued_with_all_that_comes_after_it(admin
         (f"{HEADERS['resources']}\nR,A,NODE,SP15,5,GEN", "/admin/market/location/add/?code=SP15&amp;kind=HUB"),
         (f"{HEADERS['awards']}\n{DAY},1,R,SPT,5", "/admin/market/resource/add/?resource_id=R"),
         ("subsystem,ibaa\nS,TID", "/admin/ibaa/area/add/?code=TID"),
+        (IBAA_SCHEDULE, "/admin/ibaa/mapping/add/?code=TIE"),
+        (IBAA_SCHEDULE, "/admin/ibaa/physicalresource/add/?code=TIE"),
     ],
 )
 def test_an_error_about_something_unknown_links_to_where_it_is_added(admin_client, text, link):

@@ -152,3 +152,11 @@ def test_adding_that_admin_needs_the_permission_to_add_users():
     client = operator_client("market.change_user")
 
     assert client.post("/admin/market/coordinator/A/invitations/", {"username": "ann"}).status_code == 403
+
+
+def test_a_file_may_give_a_hub_by_its_short_name(admin_client):
+    Location.objects.create(code="TH_SP15_GEN-APND", kind="HUB")
+
+    take_on(admin_client, file=fleet("Resource,Node,Hub,PMax\nWIND,NODE,SP15,80"))
+
+    assert Resource.objects.get(resource_id="WIND").hub_id == "TH_SP15_GEN-APND"
