@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple, TypeVar
 
+from market.domain.aliases import location_named
 from market.domain.codes import (
     ANCILLARY,
     ENERGY,
@@ -152,6 +153,8 @@ def location_fits_product(candidate: Candidate) -> Refusal | None:
     if draft.product == Product.APN:
         fits = place is not None and place.kind in (LocationKind.HUB, LocationKind.LAP)
         advice = "An APN trades at a trading hub or a default LAP. Name one."
+        if not fits and (code := location_named(draft.location)) and code != fold(draft.location):
+            advice = f"A trade names a hub or LAP by its code. Did you mean {code}?"
     elif draft.product == Product.PHY:
         fits = resource is not None and _can_deliver(resource)
         advice = "A PHY trades at a generating unit or Physical Scheduling Plant. Give its resource ID."

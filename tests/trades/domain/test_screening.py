@@ -63,3 +63,10 @@ def test_an_sc_is_found_by_its_look(market):
     send("A", to_sc="\N{FULLWIDTH LATIN CAPITAL LETTER B}")
 
     assert Trade.objects.get().to_sc_id == "B"
+
+
+def test_a_hubs_short_name_is_refused_with_its_code(market):
+    [verdict] = verdicts([send("A", location="SP15")])
+
+    assert verdict.code == "WRONG_LOCATION"
+    assert "Did you mean TH_SP15_GEN-APND?" in verdict.message
