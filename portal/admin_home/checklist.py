@@ -52,6 +52,11 @@ class Checklist(NamedTuple):
         return all(step.is_done for step in self.steps)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether the user may see every step. Only then can it say that nothing holds up trading."""
+        return len(self.steps) == len(_STEPS)
+
+    @property
     def holds_up_trading(self) -> bool:
         return not all(step.is_done or step.is_optional for step in self.steps)
 

@@ -204,3 +204,10 @@ def test_the_link_of_a_waiting_stage_marks_only_the_hours_that_wait(running, adm
 
     form = admin_client.get(waits.links[-1].url).context["form"]
     assert form.initial == {"feed": "bids", "market": "DA", "trade_date": DAY, "hours": "7-9"}
+
+
+def test_one_who_sees_only_some_steps_is_not_told_that_scs_can_trade(db):
+    text = text_of(operator_client("market.add_sourcefile").get("/admin/"))
+
+    assert "First feeds" in text
+    assert "SCs can trade" not in text
