@@ -175,7 +175,9 @@ def _for_loading_files() -> None:
         file_kinds.register(name, kind)
     for sheet_kind in (COMPLETE_FEEDS, EXTENSIONS, *MODEL, READINGS, IBAA_SCHEDULES):
         register_sheet(sheet_kind)
-    network = FileKind("IBAA network case", "ibaa_network.m", load_network, template=blank_files.NETWORK, is_core=False)
+    network = FileKind(
+        "IBAA network case", "ibaa_network.m", load_network, template=blank_files.NETWORK, is_common=False
+    )
     file_kinds.register("ibaa_network", network)
     register_sheet(dated_sheet(PluginSetting, "plugin_settings", key="setting"))
 

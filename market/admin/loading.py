@@ -48,6 +48,11 @@ class StagedFileForm(FileOptionsForm):
     def price_fields(self) -> list[forms.BoundField]:
         return [self[option.field] for option in OPTIONS] if self.staged.kind == PRICES else []
 
+    @property
+    def has_new_answer(self) -> bool:
+        """Whether the operator has changed a field. One that the page did not show is absent, and does not count."""
+        return any(self.add_prefix(name) in self.data for name in self.changed_data)
+
     def save(self) -> None:
         kind = self.cleaned_data["kind"]
         if self.cleaned_data["leave_out"]:
@@ -115,6 +120,7 @@ def _load(request: Request, batch: FileBatch) -> HttpResponse:
 
 def _act(request: Request, batch: FileBatch, file_forms: list[StagedFileForm]) -> HttpResponse:
     """Keeps the operator's answers and any further files, and loads the batch if that was asked for."""
+    is_changed = bool(request.FILES) or any(form.has_new_answer for form in file_forms)
     for form in file_forms:
         form.save()
     try:
@@ -124,7 +130,9 @@ def _act(request: Request, batch: FileBatch, file_forms: list[StagedFileForm]) -
             batch.delete()
             messages.info(request, "No file is left, and nothing was loaded.")
             return redirect("admin:load-files")
-        if "load" in request.POST:
+        if "load" in request.POST and is_changed:
+            messages.warning(request, "Nothing is loaded yet. This is what your changes do. Press Load again to agree.")
+        elif "load" in request.POST:
             return _load(request, batch)
     except ValidationError as error:
         messages.error(request, " ".join(["Nothing was loaded.", *error.messages]))

@@ -124,7 +124,7 @@ def register_sheet(kind: SheetKind) -> None:
     layout = layout_of(kind.columns)
     file_kinds.register(
         kind.name,
-        FileKind(kind.title, f"{kind.name}.csv", read, layout=layout, permission=kind.permission, is_core=False),
+        FileKind(kind.title, f"{kind.name}.csv", read, layout=layout, permission=kind.permission, is_common=False),
     )
 
 

@@ -49,8 +49,7 @@ class FileKind:
 
     `read` checks the whole file and writes nothing, so that a long read holds no lock. `pattern` finds the file in a
     scenario folder, which must have it if it is `required`. A table's `layout` tells it from other kinds, and gives
-    its template. Any other file has a `template` of its own. The kinds of the IBAAs and the plugins are not `is_core`,
-    and are listed apart.
+    its template. Any other file has a `template` of its own. Only `is_common` kinds are listed at first.
     """
 
     title: str
@@ -60,7 +59,7 @@ class FileKind:
     layout: FileLayout | None = None
     template: BlankFile | None = None
     permission: str = "market.add_sourcefile"
-    is_core: bool = True
+    is_common: bool = True
 
 
 file_kinds: Registry[FileKind] = Registry("file kind")

@@ -125,11 +125,15 @@ def test_the_operator_says_what_the_headings_cannot(admin_client):
     assert CompleteFeed.objects.get().feed == "schedules"
 
 
-def test_an_answer_that_was_not_previewed_loads_nothing(admin_client):
+def test_an_answer_is_previewed_before_it_is_acted_on(admin_client):
     page = preview(admin_client, {"bids.csv": f"{HEADERS['bids']}\nDA,{DAY},1,G,40"})
 
-    assert "Look again" in text_of(press(admin_client, page, "load", completes="days"))
+    again = press(admin_client, page, "load", completes="days")
+    assert "Press Load again" in text_of(again)
     assert not Bid.objects.exists()
+
+    press(admin_client, again, "load")
+    assert Bid.objects.exists()
 
 
 def test_nothing_loads_if_the_market_has_changed_since_the_preview(admin_client):
