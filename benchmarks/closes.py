@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from datetime import date, datetime, time
 from functools import partial
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 
 from django.core.management import call_command
@@ -14,10 +15,10 @@ from django.db import connection
 
 from benchmarks.bare.apps import BEFORE_THE_CLOSE
 from benchmarks.markets import DAY
+from benchmarks.offline import beside_baseline
 from benchmarks.reporting import against, seconds
 from market.db.bulk import batches
 from market.domain.hours import ONE_DAY, hours_of, pacific_instant
-from market.domain.values import counted
 from market.import_export.input_file import InputFile
 from market.services.stages import run_due_stages, run_stages_on_time
 from portal.replay.database import use_database
@@ -70,19 +71,30 @@ def live_through(real_time: Sequence[Sequence[FileRow]], after: datetime) -> Non
     connection.cursor().execute("VACUUM ANALYZE")
 
 
-def measure(real_time: Sequence[Sequence[FileRow]], baseline: float) -> None:
-    for workers in (1, 2):
-        use_new(f"closed_by_{workers}", "heavy")
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
-            started_at = perf_counter()
-            list(pool.map(partial(run_due_stages, CLOSE), batches(hours_of(DAY), HOURS_IN_A_PART)))
-            taken = perf_counter() - started_at
-        against(f"heavy DA close with final validation, {counted(workers, 'workers')}", taken, baseline, 0.7)
+def _close(name: str, workers: int) -> float:
+    """The seconds that the close takes, in a new copy of the heavy day."""
+    use_new(name, "heavy")
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("fork")) as pool:
+        started_at = perf_counter()
+        list(pool.map(partial(run_due_stages, CLOSE), batches(hours_of(DAY), HOURS_IN_A_PART)))
+        return perf_counter() - started_at
+
+
+def measure(real_time: Sequence[Sequence[FileRow]], folder: Path) -> None:
+    by_one = [partial(_close, f"closed_by_one_{number}", 1) for number in range(3)]
+    [*alone, shared], baseline = beside_baseline(folder, *by_one, partial(_close, "closed_by_two", 2))
+    against("heavy DA close with final validation, 1 worker", median(alone), baseline, 0.7)
+    against("heavy DA close with final validation, 2 workers", shared, baseline, 0.7)
+
     live_through(real_time, CLOSE)
-    use_new("settled_in_parts", "closed_by_2")
-    against("heavy settlement in parts, 2 workers", _settle_in_parts(), baseline, 2)
-    use_new("settled_whole", "closed_by_2")
-    against("heavy settlement", seconds(lambda: settle(DAY, SETTLED)), baseline, 2)
+    [in_parts, whole], baseline = beside_baseline(folder, _settle_in_parts, _settle_whole)
+    against("heavy settlement in parts, 2 workers", in_parts, baseline, 2)
+    against("heavy settlement", whole, baseline, 2)
+
+
+def _settle_whole() -> float:
+    use_new("settled_whole", "closed_by_two")
+    return seconds(lambda: settle(DAY, SETTLED))
 
 
 def _help_to_settle(trade_date: date) -> None:
@@ -90,6 +102,7 @@ def _help_to_settle(trade_date: date) -> None:
 
 
 def _settle_in_parts() -> float:
+    use_new("settled_in_parts", "closed_by_two")
     connection.close()
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
         pool.submit(int).result()  # it forks now, while this process has no connection to share with it

@@ -6,19 +6,39 @@ import sqlite3
 import subprocess
 import sys
 import zipfile
+from collections.abc import Callable
 from contextlib import closing
 from functools import partial
 from pathlib import Path
 from statistics import median
 from threading import Event, Thread
 from time import perf_counter
+from typing import TypeVar
 
 from benchmarks.reporting import SHARED, against, report, seconds
 
+T = TypeVar("T")
+
+
+def _load_baseline(folder: Path) -> float:
+    return float(subprocess.check_output([sys.executable, str(SHARED / "tools/baseline_load.py"), str(folder)]))
+
 
 def baseline_seconds(folder: Path) -> float:
-    command = [sys.executable, str(SHARED / "tools/baseline_load.py"), str(folder)]
-    return median(float(subprocess.check_output(command)) for _ in range(3))
+    return median(_load_baseline(folder) for _ in range(3))
+
+
+def beside_baseline(folder: Path, *runs: Callable[[], T]) -> tuple[list[T], float]:
+    """What each run gives, and the median of the baseline's seconds before, halfway through and after them.
+
+    The machine's speed drifts, so a baseline that was taken minutes earlier would say little.
+    """
+    results, baselines = [], [_load_baseline(folder)]
+    for number, run in enumerate(runs, start=1):
+        results.append(run())
+        if number in (len(runs) // 2, len(runs)):
+            baselines.append(_load_baseline(folder))
+    return results, median(baselines)
 
 
 def _megabytes_of(pid: int) -> float:
@@ -53,10 +73,12 @@ def _replayed(folder: Path) -> tuple[float, float]:
     return perf_counter() - started, max(usage.ru_maxrss / 1024, *samples)
 
 
-def replay(folder: Path, baselines: dict[str, float]) -> None:
-    (ordinary, _), (heavy, peak_mb) = _replayed(folder / "ordinary"), _replayed(folder / "heavy")
-    against("replay, ordinary day", ordinary, baselines["ordinary"], 20)
-    against("replay, heavy day", heavy, baselines["heavy"], 12)
+def replay(ordinary_day: Path, heavy_day: Path) -> None:
+    runs, baseline = beside_baseline(ordinary_day, *[partial(_replayed, ordinary_day)] * 3)
+    ordinary = median(taken for taken, _ in runs)
+    against("replay, ordinary day", ordinary, baseline, 20)
+    [(heavy, peak_mb)], baseline = beside_baseline(heavy_day, partial(_replayed, heavy_day))
+    against("replay, heavy day", heavy, baseline, 12)
     against("growth from ordinary to heavy", heavy, ordinary, 13)
     report("peak memory, heavy day", f"{peak_mb:.0f} MB", "600 MB", peak_mb <= 600)
 
