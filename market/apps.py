@@ -9,11 +9,11 @@ class MarketConfig(AppConfig):
     def ready(self) -> None:
         from market.db import expressions
         from market.db.append_only import install_triggers, make_way_for_migrations
-        from market.db.prepared import add_preparing_cursor
+        from market.db.prepared import allow_preparing
         from market.db.reading import remember_sqlite_dates, remember_sqlite_queries
 
         expressions.install()
-        connection_created.connect(add_preparing_cursor)
+        connection_created.connect(allow_preparing)
         connection_created.connect(remember_sqlite_dates)
         connection_created.connect(remember_sqlite_queries)
         pre_migrate.connect(make_way_for_migrations, sender=self)

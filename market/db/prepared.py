@@ -11,13 +11,16 @@ from django.db import DEFAULT_DB_ALIAS, connections
 
 # A statement is prepared once a connection has run it this often.
 _RUNS_UNPREPARED = 2
+_MOST_CURSORS = 100
+# A cursor holds on to its last values and rows, so one that had more than this is not kept.
+_MOST_ROWS_KEPT = 100
 
 
-def add_preparing_cursor(connection: Any, **_: Any) -> None:
-    """Gives a new connection a cursor that sends values apart from the SQL. Django's own put them into its text."""
+def allow_preparing(connection: Any, **_: Any) -> None:
+    """Readies a new connection. Django's own cursors put the values into the SQL, and so still prepare nothing."""
     if connection.vendor == "postgresql":
         connection.connection.prepare_threshold = _RUNS_UNPREPARED
-        connection.preparing_cursor = connection.Database.Cursor(connection.connection)
+        connection.preparing_cursors = {}
 
 
 def run_prepared(sql: str, parameters: Sequence[Any] = ()) -> list[tuple]:
@@ -28,7 +31,11 @@ def run_prepared(sql: str, parameters: Sequence[Any] = ()) -> list[tuple]:
             return list(cursor.execute(sql, parameters).fetchall())
     database.close_if_health_check_failed()
     database.ensure_connection()
-    cursor = database.preparing_cursor
+    # A cursor that is given the very same string again need not look up how to convert its values.
+    kept = database.preparing_cursors
+    sql, cursor = kept.pop(sql, None) or (sql, database.Database.Cursor(database.connection))
     # Django's wrapper turns the driver's errors into its own, and lets tests count the queries.
     database._prepare_cursor(cursor).execute(sql, parameters)
+    if cursor.rowcount <= _MOST_ROWS_KEPT and len(kept) < _MOST_CURSORS:
+        kept[sql] = sql, cursor
     return [] if cursor.rownumber is None else list(cursor.fetchall())
