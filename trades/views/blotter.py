@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.vary import vary_on_headers
 
 from market.views.downloads import download
 from market.views.shortcuts import Request, cleaned, page_of, refusals_shown
@@ -34,15 +35,19 @@ def is_shown(filter_field: BoundField) -> bool:
 
 
 @require_safe
+@vary_on_headers("HX-Target", "InterSC-Rows")
 def blotter(request: Request) -> HttpResponse:
     filters = _filtered(request)
     page = page_of(request, filters.qs.values_list("pk", flat=True), _PAGE_SIZE)
+    rows = blotter_rows(request.user, list(page))
+    shown = set(request.headers.get("InterSC-Rows", "").split())
     context = {
         "form": filters.form,
         "filter_fields": [each for each in filters.form if is_shown(each)],
         "labels": range(1, 25),
         "page": page,
-        "rows": blotter_rows(request.user, list(page)),
+        "rows": rows,
+        "drawn_rows": [row.html_for(shown) for row in rows],
         "views": SavedView.objects.filter(user=request.user).order_by("title"),
         "statuses": list(Status),
     }

@@ -1,11 +1,13 @@
 """The rows of the blotter. A live page draws the same ones again and again, so each is rendered once."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
 
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from market.models import User
@@ -53,15 +55,24 @@ class BlotterRow(NamedTuple):
         return TradeRef(self.terms, self.name, self.trade_id)
 
     @property
+    def digest(self) -> str:
+        """By this a live page names a row that it shows."""
+        return sha256(repr(self).encode()).hexdigest()[:16]
+
+    @property
     def html(self) -> SafeString:
         return render_row(self)
+
+    def html_for(self, shown: Collection[str]) -> SafeString:
+        """The row for a page that shows the rows with those digests. If it is among them, it is sent empty."""
+        if shown and (digest := self.digest) in shown:
+            return format_html('<tr data-digest="{}"></tr>', digest)
+        return self.html
 
 
 @lru_cache(maxsize=_MOST_REMEMBERED)
 def render_row(row: BlotterRow) -> SafeString:
-    # By this a live page knows the rows that it need not replace.
-    digest = sha256(repr(row).encode()).hexdigest()[:16]
-    context = {"row": row, "digest": digest, "trade": row.trade, "terms": row.terms, "user": row.viewer}
+    context = {"row": row, "trade": row.trade, "terms": row.terms, "user": row.viewer}
     return render_to_string("trades/blotter_row.html", context)
 
 

@@ -11,10 +11,17 @@ function showTicks() {
 }
 
 // Replacing a hundred rows takes a browser longer than the portal takes to send them, so only those that differ are.
+// The page names the rows that it shows, and the portal sends each of those as an empty row with that digest.
+const rowsIn = (part) => all("tr[data-digest]", part);
+
 htmx.defineExtension("keep-rows", {
+  onEvent(name, { target, detail }) {
+    if (name !== "htmx:configRequest" || !("live" in target.dataset)) return;
+    detail.headers["InterSC-Rows"] = rowsIn(target).map((row) => row.dataset.digest).join(" ");
+  },
   handleSwap(_style, target, fresh) {
     const [table, freshTable] = [target, fresh].map((part) => part.querySelector("table"));
-    const shown = new Map(all("tr[data-digest]", table).map((row) => [row.dataset.digest, row]));
+    const shown = new Map(rowsIn(table).map((row) => [row.dataset.digest, row]));
     const rows = [...freshTable.tBodies[0].rows].map((row) => shown.get(row.dataset.digest) ?? row);
     const parts = [...fresh.children].map((part) => (part === freshTable ? table : part));
     return [

@@ -1,3 +1,5 @@
+import re
+
 from django.urls import reverse
 
 from tests.support import said, send, text_of
@@ -48,3 +50,17 @@ def test_a_row_is_drawn_again_when_its_trade_changes(signed_in):
     send("A", mw="20")
 
     assert "Accept 20 MW" in text_of(buyer.get("/trades/"))
+
+
+def test_a_reload_draws_only_the_rows_that_its_page_does_not_show(signed_in):
+    client = signed_in("B")
+    send("A", name="STEADY")
+    send("A", name="MOVING", mw="10")
+    moving, steady = re.findall(r'data-digest="(\w+)"', client.get("/trades/").text)
+    send("A", name="MOVING", mw="11")
+
+    reload = client.get("/trades/", headers={"InterSC-Rows": f"{moving} {steady}"}).text
+
+    assert f'<tr data-digest="{steady}"></tr>' in reload
+    assert "STEADY" not in reload
+    assert "Accept 11 MW" in reload
