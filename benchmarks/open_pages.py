@@ -17,6 +17,7 @@ from soak.cluster import wait_until
 
 _OPENING_AT_ONCE = 4
 _SECONDS_BETWEEN_POLLS = 1.25
+_RELOADING = ("InterSC-Reload: true", "HX-Target: blotter")
 _LONGEST_RUN_SECONDS = 900
 # The web server answers what frozen pages had already asked for in this time.
 _SECONDS_TO_DRAIN = 0.5
@@ -32,7 +33,6 @@ class Tally(NamedTuple):
 
     open_pages: Synchronized
     reloads: Synchronized
-    longest_wait: Synchronized
 
 
 class OpenPages(NamedTuple):
@@ -60,6 +60,7 @@ class _Page:
         self._tally = tally
         self._is_told = asyncio.Event()
         self._poll_path = ""
+        self._rows: list[str] = []  # none at first, so its first reload is of every row
 
     async def _request(
         self, port: int, path: str, *more_headers: str
@@ -78,17 +79,23 @@ class _Page:
         writer.close()
         return _Answer(status, text)
 
+    @property
+    def _reload_path(self) -> str:
+        return self._poll_path.replace("?", "?reload&")
+
     async def _ask(self, path: str) -> float:
         """Polls, and if there is news reloads in its turn. It returns how long to wait before the next poll."""
-        answer = await self._get(path, "InterSC-Turn: wanted")
-        if wait := answer.seconds("InterSC-Reload-In"):
-            self._tally.longest_wait.value = max(self._tally.longest_wait.value, wait)
+        answer = await self._get(path, "InterSC-Waited: 0")
+        waited = 0.0
+        while wait := answer.seconds("InterSC-Reload-In"):
             await asyncio.sleep(wait)
+            waited += wait
             self._is_told.clear()
-            answer = await self._get("/pulse/", "InterSC-Turn: due")
+            answer = await self._get(self._reload_path, f"InterSC-Waited: {waited:.0f}")
         if answer.status == 200:
             self._poll_path = answer.next_poll
-            await self._get("/trades/", "InterSC-Reload: true", "HX-Target: blotter")
+            blotter = await self._get("/trades/", *_RELOADING, f"InterSC-Rows: {' '.join(self._rows)}")
+            self._rows = re.findall(r'data-digest="(\w+)"', blotter.text)
             self._tally.reloads.value += 1
         return max(_SECONDS_BETWEEN_POLLS, answer.seconds("InterSC-Poll-In"))
 
@@ -105,9 +112,9 @@ class _Page:
     async def keep_listening(self, opening: asyncio.Semaphore) -> None:
         """Opens as a page does, with a poll, a stream and a check, and then reloads whenever it is told to."""
         async with opening:
-            first_poll = await self._get("/pulse/")
+            self._poll_path = (await self._get("/pulse/")).next_poll
             stream, _writer, _ = await self._request(self._ports.events, "/events/")
-            check = await self._get(first_poll.next_poll)
+            check = await self._get(self._poll_path)
         if check.status == 200:
             self._is_told.set()
         self._tally.open_pages.value += 1
@@ -122,7 +129,7 @@ class _Page:
     async def _reload_when_told(self) -> None:
         while await self._is_told.wait():
             self._is_told.clear()
-            await self._ask("/pulse/")
+            await self._ask(self._reload_path)
 
 
 def _keep_open(ports: Ports, session_keys: list[str], tally: Tally, have_streams: bool) -> None:
@@ -140,7 +147,7 @@ def _keep_open(ports: Ports, session_keys: list[str], tally: Tally, have_streams
 def pages_open(ports: Ports, session_keys: list[str], *, have_streams: bool = True) -> Iterator[OpenPages]:
     """Keeps a blotter open for each session key, in another process. It raises if any of them fails."""
     processes = multiprocessing.get_context("fork")
-    tally = Tally(processes.Value("i", 0), processes.Value("i", 0), processes.Value("d", 0))
+    tally = Tally(processes.Value("i", 0), processes.Value("i", 0))
     connection.close()
     process = processes.Process(target=_keep_open, args=(ports, session_keys, tally, have_streams))
     process.start()

@@ -117,14 +117,11 @@ def _beside_pages(what: str, clients: _Clients, pages: OpenPages, cluster: Clust
 
     before = with_pages_held_still()
     time.sleep(_SLICE_SECONDS)  # the pages make up for the pause
-    reloads_before, pages.tally.longest_wait.value = pages.tally.reloads.value, 0
+    reloads_before = pages.tally.reloads.value
     ours = clients.send(_SUBMISSIONS, SECONDS)
     reloads_a_second = (pages.tally.reloads.value - reloads_before) / ours.seconds
     _compare(what, ours, _Load.of_all([before, with_pages_held_still()]), 0.35)
-    print(
-        f"      (meanwhile the pages reloaded {reloads_a_second:.1f} times a second, "
-        f"and the furthest turn was {pages.tally.longest_wait.value:.0f} s away)"
-    )
+    print(f"      (meanwhile the pages reloaded {reloads_a_second:.1f} times a second)")
 
 
 def _time_to_the_page(port: int, nginx_port: int, tokens: dict[str, str], buyers_session: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.contrib.sessions.models import Session
-from django.core.signing import BadSignature, Signer
+from django.core.signing import BadSignature, TimestampSigner
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -27,17 +27,13 @@ from market.queries.inbox import worth_a_look
 from market.queries.notifications import latest_ids, latest_ids_query
 from market.services import clock
 from market.views.shortcuts import Request
-from portal import turns
+from portal.guards import pacing
 from portal.guards.refusals import Handler
 from portal.guards.sign_in import must_have_second_factor
 from portal.sandbox.events import is_catching_up, upcoming
 
 PATH = "/pulse/"
 _MOST_COUNTED = 100
-
-# The headers by which `pulse.js` takes turns. A poll's turn is "wanted", or "due" once the page has waited for it.
-_TURN, _IS_RELOAD = "InterSC-Turn", "InterSC-Reload"
-_RELOAD_IN, _POLL_IN = "InterSC-Reload-In", "InterSC-Poll-In"
 
 # A row for each of the user's SCs, and none at all once the user is deactivated or the session has ended.
 _QUIET_POLL = f"""
@@ -91,16 +87,22 @@ def _version(viewer: User, sum_of_ids: int) -> str:
     return salted_hmac("portal.pulse", repr(facts), algorithm="sha256").hexdigest()[:32]
 
 
-def _signer(request: HttpRequest) -> Signer:
-    return Signer(salt=f"pulse of {request.COOKIES.get(settings.SESSION_COOKIE_NAME)!a}")
+def _signer(request: HttpRequest) -> TimestampSigner:
+    return TimestampSigner(salt=f"pulse of {request.COOKIES.get(settings.SESSION_COOKIE_NAME)!a}")
 
 
-def _is_quiet(request: HttpRequest) -> bool:
-    """Whether the page's user is still signed in with the same rights, and has no news."""
+def _seen_by(request: HttpRequest) -> Any:
+    """The version, user and roles that a poll's page has seen. It is None unless they were signed for its session."""
+    if request.path != PATH or request.method != "GET":
+        return None
     try:
-        version, user_id, roles = _signer(request).unsign_object(request.GET.get("seen", ""))
+        return _signer(request).unsign_object(request.GET.get("seen", ""), max_age=settings.SESSION_COOKIE_AGE)
     except BadSignature:
-        return False
+        return None
+
+
+def _is_quiet(request: HttpRequest, version: str, user_id: int, roles: dict[str, list[ScRole]]) -> bool:
+    """Whether the page's user is still signed in with the same rights, and has no news."""
     viewer = User(pk=user_id)
     viewer.roles = roles
     sql, parameters = latest_ids_query(viewer, _MOST_COUNTED)
@@ -119,33 +121,24 @@ def _is_quiet(request: HttpRequest) -> bool:
     return bool(version == _version(viewer, int(sum_of_ids)))
 
 
-def _seconds_until_turn(queue: turns.Turns, request: HttpRequest) -> float:
-    if request.headers.get(_TURN) != "wanted":
-        return 0
-    return round(queue.book(request.COOKIES[settings.SESSION_COOKIE_NAME], monotonic()), 2)
-
-
-def _record_if_part_of_a_reload(request: HttpRequest, response: HttpResponse, seconds: float) -> None:
-    if request.path != PATH and _IS_RELOAD not in request.headers:
-        return
-    if response.status_code == 200 and request.resolver_match and request.user.is_authenticated:
-        turns.reloads.record("poll" if request.path == PATH else "reload", seconds)
-
-
 def answer_quiet_polls(get_response: Handler) -> Handler:
     """Middleware that answers a poll with no news in one query, before the session and the user are loaded.
 
     What a page has seen is signed for its session, with the user and the roles that it was seen under.
-    It also times polls and reloads, by which their turns are spaced.
+    A poll with news may be told to wait for its turn instead, which costs no query if its stream has told it to
+    `reload`. Polls and reloads are timed here, and their turns are spaced by that.
     """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         started_at = monotonic()
-        if request.path == PATH and request.method == "GET" and _is_quiet(request):
-            turns.quiet_polls.record("poll", monotonic() - started_at)
-            return HttpResponse(status=204, headers={_POLL_IN: _seconds_until_turn(turns.quiet_polls, request)})
-        response = get_response(request)
-        _record_if_part_of_a_reload(request, response, monotonic() - started_at)
+        if seen := _seen_by(request):
+            if "reload" not in request.GET and _is_quiet(request, *seen):
+                return pacing.quiet_answer(request, seconds_taken=monotonic() - started_at)
+            if put_off := pacing.put_off(request):
+                return put_off
+        with pacing.going_first(request):
+            response = get_response(request)
+        pacing.record(request, response, is_poll=request.path == PATH, seconds_taken=monotonic() - started_at)
         return response
 
     return middleware
@@ -153,12 +146,10 @@ def answer_quiet_polls(get_response: Handler) -> Handler:
 
 @require_safe
 def pulse(request: Request) -> HttpResponse:
-    """Answers a poll that has news, and so makes the page reload its live parts, or tells it to wait for its turn.
+    """Answers a poll that has news, and so makes the page reload its live parts.
 
     A page's first poll has seen nothing, so a change made while the page was being built is not missed.
     """
-    if seconds := _seconds_until_turn(turns.reloads, request):
-        return HttpResponse(status=204, headers={_RELOAD_IN: seconds})
     user = request.user
     version = _version(user, sum(latest_ids(user, _MOST_COUNTED)))
     seen = _signer(request).sign_object([version, user.pk, user.roles], compress=True)

@@ -26,7 +26,8 @@ MOST_STREAMS_FOR_A_USER = 20
 SECONDS_BETWEEN_CHECKS = 2.0
 SECONDS_BETWEEN_TRIES = 1.0
 _SECONDS_UNWOKEN = 1.0
-_SECONDS_TO_GATHER_NEWS = 0.02
+# The first news is told at once. While more keeps coming, it is read this often.
+_SECONDS_TO_GATHER_NEWS = 0.05
 _SECONDS_BETWEEN_ROUNDS = 0.25
 
 
@@ -97,10 +98,10 @@ class Hub:
         while True:
             if hearers := await listener.run(wait_for_news, reader, _SECONDS_UNWOKEN):
                 for stream in self.streams:
-                    if not hearers.isdisjoint(stream.access.roles):
+                    if not stream.has_news and not hearers.isdisjoint(stream.access.roles):
                         stream.has_news = True
                         self._has_work.set()
-            await asyncio.sleep(_SECONDS_TO_GATHER_NEWS)
+                await asyncio.sleep(_SECONDS_TO_GATHER_NEWS)
 
     async def _make_rounds(self, checker: DatabaseLink) -> None:
         checked_at = monotonic()
@@ -115,6 +116,8 @@ class Hub:
                 await self._end_those_without_access(checker, list(self.streams))
                 await self._watch_the_clock(checker)
                 checked_at = monotonic()
+            if self._pace.is_used_up(monotonic()):
+                await asyncio.sleep(_SECONDS_BETWEEN_ROUNDS)  # or each stream would have a round of its own
 
     async def _admit(self, checker: DatabaseLink) -> None:
         arrivals = list(self._arrivals)

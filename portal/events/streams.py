@@ -96,6 +96,9 @@ class Pace:
         self._all = Allowance(a_second=pages_a_second, most=_SECONDS_OF_BURST * pages_a_second)
         self._refreshes = Allowance(a_second=pages_a_second / 10, most=1 + pages_a_second / 10)
 
+    def is_used_up(self, now: float) -> bool:
+        return not self._all.left(now)
+
     def choose(self, streams: Collection[Stream], now: float) -> list[Stream]:
         with_news = [each for each in streams if each.has_news and each.allowance.left(now)]
         for_news = _longest_untold(with_news, self._all.left(now))

@@ -43,7 +43,7 @@ def test_a_page_that_must_wait_says_so_and_then_catches_up(visit, monkeypatch):
     page.wait_for_selector("#poller:not([hx-get$='seen='])", state="attached")
     notice = page.get_by_text("this page may be behind")
     expect(notice).to_be_hidden()
-    monkeypatch.setattr(turns.reloads, "book", lambda *_: 3)
+    monkeypatch.setattr(turns.reloads, "ask", lambda _now, seconds_waited: 0 if seconds_waited >= 3 else 3)
 
     send("A", name="LATE")
 

@@ -29,8 +29,8 @@ document.addEventListener("htmx:confirm", (event) => {
 document.addEventListener("htmx:configRequest", ({ target, detail }) => {
   if ("live" in target.dataset) detail.headers["InterSC-Reload"] = "true";
   if (target !== poller()) return;
-  if (owed === "reload") detail.path = detail.path.split("?")[0];
-  detail.headers["InterSC-Turn"] = hasTurn ? "due" : "wanted";
+  if (owed === "reload") detail.path = detail.path.replace("?", "?reload&");
+  detail.headers["InterSC-Waited"] = String(Math.round(waitedMs() / 1000));
 });
 
 document.addEventListener("htmx:beforeSend", ({ target, detail: { xhr } }) => {
@@ -39,7 +39,6 @@ document.addEventListener("htmx:beforeSend", ({ target, detail: { xhr } }) => {
   if (isPoll) {
     isAsking = true;
     owed = null;
-    hasTurn = false;
   }
   xhr.addEventListener("error", askAgainLater);
   xhr.addEventListener("timeout", askAgainLater);
@@ -56,28 +55,31 @@ function askAgainLater() {
   owed = "reload";
 }
 
-// Taking turns. A busy portal tells the page how long to wait, and keeps its place: see portal/turns.py.
+// Taking turns. A busy portal tells the page how long to wait: see portal/guards/pacing.py.
 
 let nextPollAt = -Infinity;
 let isWaitingForTurn = false;
-let hasTurn = false;
+let waitingSince = null;
 let hasLongWait = false;
 let hasUntoldNews = false;
+const waitedMs = () => (waitingSince === null ? 0 : performance.now() - waitingSince);
 
 function waitAsTold(xhr) {
   const [reloadMs, pollMs] = ["InterSC-Reload-In", "InterSC-Poll-In"].map((name) => 1000 * xhr.getResponseHeader(name));
   nextPollAt = performance.now() + pollMs;
   if (reloadMs) {
     isWaitingForTurn = true;
-    setTimeout(takeTurn, reloadMs);
+    waitingSince ??= performance.now();
+    setTimeout(askForTurn, reloadMs);
+  } else {
+    waitingSince = null;
   }
-  hasLongWait = reloadMs >= NOTICEABLE_WAIT_MS.reload || pollMs >= NOTICEABLE_WAIT_MS.poll;
+  hasLongWait = waitedMs() + reloadMs >= NOTICEABLE_WAIT_MS.reload || pollMs >= NOTICEABLE_WAIT_MS.poll;
   sayIfBehind();
 }
 
-function takeTurn() {
+function askForTurn() {
   isWaitingForTurn = false;
-  hasTurn = true;
   ask("reload");
 }
 
