@@ -66,7 +66,8 @@ SECTION = Section(
             answer=study.answer,
             opens_on=openings.for_study,
             permission="ibaa.view_study",
-            asks=[_HOUR, columns.whole_number("study", 1, 10**12).optional().labelled("Study number (ISO only)")],
+            asks=[_HOUR, columns.whole_number("study", 1, 10**12).optional().labelled("Study number")],
+            whole_market_asks=["study"],
             template="ibaa/study.html",
         ),
         _page(

@@ -73,7 +73,8 @@ class Page:
     passes over a page that `rests_on` some models if none of them has a row.
 
     The rest is for the HTML alone. `opens_on` gets the usual scope, and says where the viewer has data. `answer` gets
-    the report and the scope, and gives the page's first sentence.
+    the report and the scope, and gives the page's first sentence. `whole_market_asks` names those of `asks` that do
+    nothing for one SC, and so are offered only for the whole market.
     """
 
     name: str
@@ -89,6 +90,7 @@ class Page:
     rests_on: Sequence[type[Model]] = ()
     opens_on: Callable[[Scope], Opening | None] = lambda scope: None
     answer: Callable[[Any, Scope], str] = lambda report, scope: ""
+    whole_market_asks: Sequence[str] = ()
 
     @property
     def shape(self) -> type:

@@ -55,6 +55,11 @@ class ScopeForm(DayForm):
             except ValueError as error:
                 self.add_error(column.name, f"{error}.")
 
+    def leave_out(self, names: Sequence[str]) -> None:
+        """Takes these fields off the page. Their values have been read already."""
+        for name in names:
+            del self.fields[name]
+
     def scope(self, sc_id: str | None, now: datetime) -> Scope:
         if not self.is_valid():
             raise ValueError(f"The page cannot open there: {self.errors.as_text()}")

@@ -117,6 +117,8 @@ def report(request: Request, section: Section, page: Page) -> HttpResponse:
     query.update(opened)
     form = ScopeForm(asked | opened, viewpoints=viewpoints, asks=page.asks)
     scope = form.scope(sc_id, now)
+    if sc_id:
+        form.leave_out(page.whole_market_asks)
     query["trade_date"] = str(scope.trade_date)
 
     kinds = [kind for kind in page.sheets if _may_send(kind, user, sc_id)]

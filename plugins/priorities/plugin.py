@@ -17,7 +17,7 @@ _page = partial(Page, permission="priorities.view_selfschedule", rests_on=_TABLE
 _LADDER_ASKS = [
     columns.MARKET.optional(Market.RT),
     columns.HOUR.optional(19),
-    columns.number("shortfall_mw").optional(ZERO).labelled("Shortfall, MW (ISO only)"),
+    columns.number("shortfall_mw").optional(ZERO).labelled("Shortfall, MW"),
 ]
 
 PLUGIN = Plugin(
@@ -52,6 +52,7 @@ PLUGIN = Plugin(
             answer=shortage.ladders_answer,
             opens_on=openings.for_ladders,
             asks=_LADDER_ASKS,
+            whole_market_asks=["shortfall_mw"],
         ),
         _page(
             "allocation",

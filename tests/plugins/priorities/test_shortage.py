@@ -112,3 +112,8 @@ def test_an_override_cannot_give_more_than_was_asked(operator, short_hasp):
 def test_the_overrides_cannot_pass_the_limit(operator, short_hasp):
     override(operator, resource_id="THRU", mw=90)
     assert "more than the limit of 240 MW" in override(operator, resource_id="RA_IMPORT", mw=151)
+
+
+def test_only_the_whole_markets_page_offers_a_shortfall(operator, signed_in):
+    assert 'name="shortfall_mw"' in operator.get("/priorities/ladders/").text
+    assert 'name="shortfall_mw"' not in signed_in("B").get("/priorities/ladders/").text
