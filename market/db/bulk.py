@@ -23,6 +23,7 @@ _RUN_SIZES = (1, 8, 32, 64)
 # Stands for None on the way to SQLite, where NULLIF turns it back. See `_for_sqlite`.
 _NULL = -1e300
 _QUICK_TO_BIND = {None: _NULL, True: 1, False: 0}
+_WRITTEN_AS_IN_JSON = frozenset({int, bool, type(None)})
 _PLAIN_TYPES = frozenset({int, str, bool, type(None)})
 
 
@@ -127,8 +128,9 @@ def _sqlite_statement(insert: _Insert, run_size: int) -> str:
 def _array(values: Iterable[Any]) -> str:
     """PostgreSQL's text for an array. The driver would take ten times as long to write it."""
     cells = values if isinstance(values, list | tuple) else list(values)
-    # Each distinct value is written once, and with no call for a number, because a column of ids has no repeats.
-    forms = {each: str(each) if isinstance(each, int) else _quoted(each) for each in set(cells)}
+    if _WRITTEN_AS_IN_JSON.issuperset(map(type, cells)):
+        return "{" + json_text(cells)[1:-1] + "}"
+    forms = {each: _quoted(each) for each in set(cells)}  # they repeat, so each is written once
     forms[None] = "NULL"
     return "{" + ",".join(map(forms.__getitem__, cells)) + "}"
 
