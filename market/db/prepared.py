@@ -26,15 +26,17 @@ def allow_preparing(connection: Any, **_: Any) -> None:
 def run_prepared(sql: str, parameters: Sequence[Any] = ()) -> list[tuple]:
     """Runs one statement, and returns its rows if it has any. Values come as the driver gives them."""
     database: Any = connections[DEFAULT_DB_ALIAS]
-    if database.vendor != "postgresql":  # SQLite's driver keeps its statements by itself
+    # SQLite's driver keeps its statements by itself, and Django's log of queries cannot show a prepared one.
+    if database.vendor != "postgresql" or database.queries_logged:
         with database.cursor() as cursor:
-            return list(cursor.execute(sql, parameters).fetchall())
+            cursor.execute(sql, parameters)
+            return list(cursor.fetchall()) if cursor.description else []
     database.close_if_health_check_failed()
     database.ensure_connection()
     # A cursor that is given the very same string again need not look up how to convert its values.
     kept = database.preparing_cursors
     sql, cursor = kept.pop(sql, None) or (sql, database.Database.Cursor(database.connection))
-    # Django's wrapper turns the driver's errors into its own, and lets tests count the queries.
+    # Django's wrapper turns the driver's errors into its own, and refuses a transaction that has failed.
     database._prepare_cursor(cursor).execute(sql, parameters)
     if cursor.rowcount <= _MOST_ROWS_KEPT and len(kept) < _MOST_CURSORS:
         kept[sql] = sql, cursor

@@ -2,6 +2,7 @@
 
 import pytest
 from django.db import DataError, connection, transaction
+from django.test.utils import CaptureQueriesContext
 
 from market.db.prepared import run_prepared
 from market.db.reading import fetch, select
@@ -43,3 +44,11 @@ def test_it_runs_on_a_new_connection_once_the_old_has_closed(shared_market):
     connection.close()
 
     assert run_prepared(DIVIDE, [2]) == [(6,)]
+
+
+def test_the_log_of_queries_shows_each_run_with_its_values(db):
+    with CaptureQueriesContext(connection) as queries:
+        for number in (1, 2, 3, 4):
+            run_prepared("SELECT %s", [number])
+
+    assert [each["sql"] for each in queries] == ["SELECT 1", "SELECT 2", "SELECT 3", "SELECT 4"]
