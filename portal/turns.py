@@ -10,8 +10,6 @@ from math import inf
 from statistics import fmean
 from threading import Lock
 
-# A process that has been idle gives this many seconds' worth of turns at once.
-_SECONDS_OF_BURST = 3
 # No page is told to wait longer than this before it asks again, so the pace picks up soon after a rush.
 _LONGEST_WAIT = 30
 # A page may go a second ahead of the share for each 20 that it has waited. So the longest waiters come first.
@@ -23,9 +21,13 @@ _LONGEST_TIMING = 1.0
 
 
 class Turns:
-    """One process's share for one kind of turn. `steps` are a turn's requests, each with a guess at its seconds."""
+    """One process's share for one kind of turn. `steps` are a turn's requests, each with a guess at its seconds.
 
-    def __init__(self, *, share_of_a_thread: float, steps: dict[str, float]) -> None:
+    A process that has been idle gives `seconds_of_burst` worth of turns at once.
+    """
+
+    def __init__(self, *, share_of_a_thread: float, steps: dict[str, float], seconds_of_burst: float = 2) -> None:
+        self._seconds_of_burst = seconds_of_burst
         self._share = share_of_a_thread
         self._timings = {step: deque([guess], maxlen=_TIMINGS_KEPT) for step, guess in steps.items()}
         self._used_until = -inf
@@ -65,8 +67,9 @@ class Turns:
 
     def _use(self, seconds: float, now: float) -> None:
         # The debt has a limit too, or whoever asked without end would hold pages up long after it had stopped.
-        self._used_until = min(max(self._used_until, now - _SECONDS_OF_BURST) + seconds, now + 2 * _LONGEST_WAIT)
+        self._used_until = min(max(self._used_until, now - self._seconds_of_burst) + seconds, now + 2 * _LONGEST_WAIT)
 
 
 reloads = Turns(share_of_a_thread=1 / 2, steps={"poll": 0.01, "reload": 0.05})
-quiet_polls = Turns(share_of_a_thread=1 / 4, steps={"poll": 0.005})
+# The web server spends about as long again on a quiet poll as the portal can see.
+quiet_polls = Turns(share_of_a_thread=1 / 6, steps={"poll": 0.005})

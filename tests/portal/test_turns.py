@@ -13,7 +13,7 @@ FIRST_ASK = {"InterSC-Waited": "0"}
 
 
 def quarter_of_a_thread():
-    return Turns(share_of_a_thread=0.25, steps={"poll": 0.25, "reload": 0.25})
+    return Turns(share_of_a_thread=0.25, steps={"poll": 0.25, "reload": 0.25}, seconds_of_burst=3)
 
 
 def asks(share, count, now=START):
