@@ -12,6 +12,8 @@ from portal import turns
 _WAITED, _IS_RELOAD = "InterSC-Waited", "InterSC-Reload"
 _RELOAD_IN, _POLL_IN = "InterSC-Reload-In", "InterSC-Poll-In"
 _SHORTEST_WAIT = 0.05
+# How many times over a request is charged beside a submission. A quiet poll is too short to be slowed much by one.
+_RELOAD_WEIGHT, _QUIET_POLL_WEIGHT = 2, 4
 
 # This process's requests under way that may change something, such as submissions.
 _sending: set[HttpRequest] = set()
@@ -19,7 +21,7 @@ _sending: set[HttpRequest] = set()
 
 @contextmanager
 def going_first(request: HttpRequest) -> Iterator[None]:
-    """Halves the pages' shares for as long as this request takes, unless it only reads."""
+    """Cuts the pages' shares for as long as this request takes, unless it only reads."""
     if request.method not in ("GET", "HEAD"):
         _sending.add(request)
     try:
@@ -28,13 +30,13 @@ def going_first(request: HttpRequest) -> Iterator[None]:
         _sending.discard(request)
 
 
-def _charged(seconds_taken: float) -> float:
-    return 2 * seconds_taken if _sending else seconds_taken
+def _charged(seconds_taken: float, weight: int) -> float:
+    return weight * seconds_taken if _sending else seconds_taken
 
 
 def quiet_answer(request: HttpRequest, *, seconds_taken: float) -> HttpResponse:
     """The answer to a poll that found no news. It says when the page may poll next."""
-    turns.quiet_polls.record("poll", _charged(seconds_taken), monotonic())
+    turns.quiet_polls.record("poll", _charged(seconds_taken, _QUIET_POLL_WEIGHT), monotonic())
     seconds = turns.quiet_polls.book(monotonic()) if _WAITED in request.headers else 0
     return HttpResponse(status=204, headers={_POLL_IN: f"{seconds:.2f}"})
 
@@ -54,4 +56,4 @@ def record(request: HttpRequest, response: HttpResponse, *, is_poll: bool, secon
     if not is_poll and _IS_RELOAD not in request.headers:
         return
     if response.status_code == 200 and request.resolver_match and request.user.is_authenticated:
-        turns.reloads.record("poll" if is_poll else "reload", _charged(seconds_taken), monotonic())
+        turns.reloads.record("poll" if is_poll else "reload", _charged(seconds_taken, _RELOAD_WEIGHT), monotonic())
