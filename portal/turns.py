@@ -72,4 +72,4 @@ class Turns:
 
 reloads = Turns(share_of_a_thread=1 / 2, steps={"poll": 0.01, "reload": 0.05})
 # The web server spends about as long again on a quiet poll as the portal can see.
-quiet_polls = Turns(share_of_a_thread=1 / 6, steps={"poll": 0.005})
+quiet_polls = Turns(share_of_a_thread=1 / 3, steps={"poll": 0.005})

@@ -13,7 +13,7 @@ _WAITED, _IS_RELOAD = "InterSC-Waited", "InterSC-Reload"
 _RELOAD_IN, _POLL_IN = "InterSC-Reload-In", "InterSC-Poll-In"
 _SHORTEST_WAIT = 0.05
 # How many times over a request is charged beside a submission. A quiet poll is too short to be slowed much by one.
-_RELOAD_WEIGHT, _QUIET_POLL_WEIGHT = 2, 4
+_RELOAD_WEIGHT, _QUIET_POLL_WEIGHT = 2, 8
 
 # This process's requests under way that may change something, such as submissions.
 _sending: set[HttpRequest] = set()

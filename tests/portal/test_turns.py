@@ -147,7 +147,7 @@ def test_a_stranger_takes_no_turn(page, client):
     assert turns.reloads.ask(START) == 1
 
 
-def test_a_quiet_poll_is_charged_four_times_over_only_while_a_change_is_under_way(rf, monkeypatch):
+def test_a_quiet_poll_is_charged_eight_times_over_only_while_a_change_is_under_way(rf, monkeypatch):
     charged = []
     monkeypatch.setattr(turns.quiet_polls, "record", lambda _step, seconds, _now: charged.append(seconds))
 
@@ -155,7 +155,7 @@ def test_a_quiet_poll_is_charged_four_times_over_only_while_a_change_is_under_wa
         with pacing.going_first(other):
             pacing.quiet_answer(rf.get("/pulse/"), seconds_taken=1)
 
-    assert charged == [4, 1]
+    assert charged == [8, 1]
 
 
 def test_only_a_signed_in_page_s_polls_and_reloads_are_timed(signed_in, client, monkeypatch):
