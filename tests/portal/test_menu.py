@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 import pytest
+from django.apps import apps
 
 from intersc.declaring import Plugin
 from intersc.host import install
 from market.models import Receipt, User
 from market.reports.pages import sections
-from plugins.priorities.models import GeneratorFlags, IntertieResource
 from portal.menu import account_group, work_groups
+from tests.plugins.priorities.support import needs_plugin
 from tests.support import MORNING, html_of, member
 
 pytestmark = pytest.mark.usefixtures("market")
-PRIORITIES = sections["priorities"].title
+PRIORITIES = "Exports"
 
 
 def groups_of(user):
@@ -45,6 +46,7 @@ def test_only_an_sc_admin_is_offered_the_users():
     assert "Users" not in labels(account_group(member("B")).links)
 
 
+@needs_plugin
 def test_an_sc_with_no_such_business_can_still_reach_each_section():
     market = groups_of(member("C", roles=["trader"]))["Market"]
 
@@ -52,15 +54,18 @@ def test_an_sc_with_no_such_business_can_still_reach_each_section():
     assert labels(market.unused) == ["Resources", "IBAAs", PRIORITIES]
 
 
+@needs_plugin
 def test_an_export_resource_brings_its_section_forward_for_its_sc_alone():
-    IntertieResource.objects.create(code="OUT", sc_id="C", direction="EXPORT", intertie="TIE")
+    intertie_resources = apps.get_model("priorities", "IntertieResource").objects
+    intertie_resources.create(code="OUT", sc_id="C", direction="EXPORT", intertie="TIE")
 
     assert labels(groups_of(member("C"))["Market"].links) == [PRIORITIES]
     assert labels(groups_of(member("D"))["Market"].links) == []
 
 
+@needs_plugin
 def test_a_row_about_a_resource_is_the_business_of_that_resources_sc():
-    GeneratorFlags.objects.create(code="G")
+    apps.get_model("priorities", "GeneratorFlags").objects.create(code="G")
 
     assert labels(groups_of(member("A"))["Market"].links) == ["Resources", PRIORITIES]
     assert labels(groups_of(member("E"))["Market"].links) == ["Resources"]
@@ -72,6 +77,7 @@ def test_sending_a_sections_sheet_is_business_in_it():
     assert labels(groups_of(member("C"))["Market"].links) == ["IBAAs"]
 
 
+@needs_plugin
 def test_a_section_that_declares_no_business_is_shown_to_everyone(monkeypatch):
     monkeypatch.setitem(sections._entries, "priorities", replace(sections["priorities"], business=()))
 
